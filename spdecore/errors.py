@@ -1,0 +1,22 @@
+"""The one exception that bad input raises."""
+
+
+class InputError(ValueError):
+    """A value that cannot be used.
+
+    `field` is the name of the setting at fault, and `message` says what would be accepted.
+    """
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(field, message)
+        self.field = field
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}"
+
+
+def quoted(value: object, limit: int = 40) -> str:
+    """A user's value, cut to a length that fits in a message."""
+    text = "".join(c if c.isprintable() else " " for c in str(value)[: limit + 1])
+    return f"'{text[:limit]}…'" if len(text) > limit else f"'{text}'"

@@ -1,0 +1,6 @@
+"""The sizes past which input is refused, so that time and memory stay bounded."""
+
+MAX_MODES = 100_000
+MAX_STEPS = 1_000_000
+MAX_FORMULA = 200
+MAX_FILE_BYTES = 10_000_000

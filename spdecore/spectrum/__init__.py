@@ -1,0 +1,1 @@
+"""Spectra as people give them: formulas, lists and files."""
