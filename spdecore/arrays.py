@@ -1,6 +1,7 @@
 """Array types, and the two numerical helpers that every layer needs."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Numbers = float | NDArray[Any]
 
 
 def frozen(values: ArrayLike) -> Floats:

@@ -4,3 +4,7 @@ MAX_MODES = 100_000
 MAX_STEPS = 1_000_000
 MAX_FORMULA = 200
 MAX_FILE_BYTES = 10_000_000
+
+# Squares and ratios of numbers in this range stay far from overflow.
+SMALLEST = 1e-30
+LARGEST = 1e30

@@ -1,0 +1,1 @@
+"""The spdecore dashboard. It holds no mathematics."""

@@ -1,0 +1,5 @@
+"""python -m spdecore"""
+
+from .cli import main
+
+main()

@@ -1,0 +1,107 @@
+"""θ with no sampling, for m tied modes: then the norm is itself a Markov process."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model.problem import Problem
+
+_MOST_TERMS = 40_000
+_MOST_NODES = 720
+
+
+def exact_log10(problem: Problem) -> float | None:
+    """log₁₀ θ, or None if the modes differ or the problem is too stiff to solve in a moment."""
+    if np.ptp(problem.alpha) > 0 or np.ptp(problem.lam) > 0:
+        return None
+    log = _continuous(problem) if problem.exit == "continuous" else _on_grid(problem)
+    return None if log is None else min(0.0, log / math.log(10))
+
+
+def _log_kummer(a: np.ndarray, b: float, z: float, terms: int) -> np.ndarray:
+    """log M(a, b, z) by its series, for an array of complex a."""
+    if z == 0:
+        return np.zeros_like(a)
+    n = np.arange(terms)
+    logs = np.cumsum(np.log((a[:, None] + n) * (z / ((b + n) * (n + 1)))), axis=1)
+    top = np.maximum(logs.real.max(axis=1), 0.0)
+    return top + np.log(np.exp(-top) + np.exp(logs - top[:, None]).sum(axis=1))
+
+
+def _continuous(problem: Problem) -> float | None:
+    """Invert the Laplace transform of the exit time τ.
+
+    The backward equation gives E e^{−2αaτ} = M(a, m/2, z₀)/M(a, m/2, z), with z = αL²/(ελ²) and z₀
+    the same for the start. The contour is a parabola through the saddle point, on which the
+    integrand hardly oscillates, so that a tiny θ keeps its digits.
+    """
+    scale = float(problem.alpha[0] / problem._process.power[0])
+    z, z0 = scale * problem.radius**2, scale * float(problem.start @ problem.start)
+    time, b = 2 * float(problem.alpha[0]) * problem.horizon, problem.modes / 2
+    largest = max(4 * z / time**2, b / time) + 40 / time
+    terms = int(1.5 * z + 8 * math.sqrt(z * (largest + 1)) + 80)
+    if terms > _MOST_TERMS:
+        return None
+
+    def log_integrand(a: np.ndarray) -> np.ndarray:
+        a = a.astype(np.complex128)
+        return a * time + _log_kummer(a, b, z0, terms) - _log_kummer(a, b, z, terms) - np.log(a)
+
+    low, high = 2 / time, largest
+    for _ in range(4):
+        trials = np.geomspace(low, high, 9)
+        best = int(np.argmin(log_integrand(trials).real))
+        low, high = trials[max(best - 1, 0)], trials[min(best + 1, 8)]
+    saddle = float(trials[best])
+
+    spacing = min(0.12, 0.3 / math.sqrt(saddle * time))
+    top, total = float(log_integrand(np.array([saddle]))[0].real), 0.0
+    for first in range(0, 320, 16):
+        w = 1 + 1j * spacing * (np.arange(first, first + 16) + 0.5)
+        values = np.exp(log_integrand(saddle * w**2) - top) * w
+        total += float(values.real.sum())
+        if np.abs(values[-4:]).max() < 1e-9 * total:
+            return top + math.log(2 * saddle * spacing * total / math.pi)
+    return None
+
+
+def _on_grid(problem: Problem) -> float | None:
+    """Iterate the norm's transition kernel. All terms are positive, so no digits are lost."""
+    from scipy.special import ive  # slow to import, and needed only here
+
+    modes, radius, order = problem._process[:1], problem.radius, problem.modes / 2 - 1
+    decay, variance = modes.decay(problem.step)[0], modes.variance(problem.step)[0]
+    spread = math.sqrt(variance)
+    panels = math.ceil(radius / (4 * spread))
+    if 10 * panels > _MOST_NODES or problem.modes > 50:
+        return None
+    inside, inside_weights = gauss_panels(0.0, radius, panels)
+    outside, outside_weights = gauss_panels(radius, radius + (12 + order) * spread, 24)
+    start = max(float(np.linalg.norm(problem.start)), 1e-4 * spread)
+    means = np.maximum(decay * np.append(inside, start), 1e-4 * spread)[:, None]
+
+    def density(r: Floats) -> Floats:
+        gaussian = np.exp(-((r - means) ** 2) / (2 * variance))
+        return r / variance * (r / means) ** order * gaussian * ive(order, r * means / variance)
+
+    stays = np.pad(density(inside) * inside_weights, ((0, 0), (0, 1)))
+    exits = density(outside) @ outside_weights
+    # Quadrature must neither make nor lose probability: a million steps would show it.
+    stays *= ((1 - np.minimum(exits, 1)) / np.maximum(stays.sum(axis=1), 1e-300))[:, None]
+    total, steps = np.zeros_like(exits), problem.steps
+    while steps:
+        stays[stays < 1e-150] = 0.0  # products of these would be subnormal, and slow
+        if steps % 2:
+            total = exits + stays @ total
+        if steps := steps // 2:
+            exits, stays = exits + stays @ exits, stays @ stays
+    return math.log(total[-1]) if total[-1] > 1e-120 else None
+
+
+def gauss_panels(low: float, high: float, count: int) -> tuple[Floats, Floats]:
+    """Composite ten-point Gauss–Legendre nodes and weights."""
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    width = (high - low) / count
+    points = low + width * (np.arange(count)[:, None] + (nodes + 1) / 2)
+    return points.ravel(), np.tile(weights * width / 2, count)

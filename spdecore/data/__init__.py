@@ -1,0 +1,1 @@
+"""The tables of Salins and Spiliopoulos, as printed."""

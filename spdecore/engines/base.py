@@ -1,0 +1,47 @@
+"""What an engine is: a pure function from a seed and a size to that many scored paths."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+
+class Draws(NamedTuple):
+    """One entry for each path. A path that scores nothing has the log weight −∞."""
+
+    log_weights: Floats
+    exit_steps: Ints
+
+    @classmethod
+    def blank(cls, size: int) -> "Draws":
+        return cls(np.full(size, -np.inf), np.zeros(size, dtype=np.int64))
+
+
+class Interrupt:
+    """Stops a batch midway. It is an array so that compiled code can watch it too.
+
+    What an interrupted batch returns is incomplete, and must be thrown away.
+    """
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, dtype=np.int8)
+
+    def set(self) -> None:
+        self.flag[0] = 1
+
+    def __bool__(self) -> bool:
+        return bool(self.flag[0])
+
+
+class Sampler(Protocol):
+    """An engine that is set up for one problem and one scheme."""
+
+    largest_batch: int
+    """From a count of operations and never from a clock, so that runs repeat exactly."""
+    path_cost: float
+    """About how many nanoseconds a path takes."""
+    counts_exits: bool
+    """Whether every exit weighs 1, so that the number of exits is binomial."""
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws: ...

@@ -1,0 +1,6 @@
+"""The Numba engine: the law of the reference engine, without the work that cannot matter."""
+
+from .conditional import ConditionalSampler
+from .forward import ForwardSampler
+
+__all__ = ["ConditionalSampler", "ForwardSampler"]

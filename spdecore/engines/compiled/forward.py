@@ -1,0 +1,203 @@
+"""Forward schemes, compiled: many paths step side by side, and quiet modes sleep.
+
+The paths of a group are its lanes. Each loop over them is one the compiler vectorises. A path
+that exits gives its lane to the last one, so the live lanes stay together.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from ...arrays import Floats, Ints
+from ...model.problem import Problem
+from ...schemes.base import Constants, Control, ForwardScheme
+from ..base import Draws, Interrupt
+from .jit import inline, kernel
+from .margins import Margins, Sleepers
+from .sleep import Beds, exits, reset
+from .stream import Stream, normals
+from .vecmath import U
+
+BATCH_NANOSECONDS = 40e6
+_MOST_LANES = 256
+_VECTOR = 8
+_MOST_VALUES = 3_200_000
+
+
+class Awake(NamedTuple):
+    """The modes that take every step. The forced ones come first, and only they have a `push`."""
+
+    start: Floats
+    decay: Floats
+    spread: Floats
+    power: Floats
+    push: Floats
+    cost: Floats
+    steps: int
+
+
+class Lanes(NamedTuple):
+    x: Floats
+    log_weight: Floats
+    before: Floats
+    energy: Floats
+    forced_energy: Floats
+    gain: Floats
+    offset: Floats
+    bed: Ints
+
+    @classmethod
+    def make(cls, modes: int, lanes: int) -> "Lanes":
+        rows = np.zeros((6, lanes))
+        return cls(np.zeros((modes, lanes)), *rows, np.zeros(lanes, dtype=np.int64))  # type: ignore[call-arg]
+
+
+@inline
+def _begin(awake: Awake, lanes: Lanes, beds: Beds) -> None:
+    for i in range(len(lanes.bed)):
+        lanes.log_weight[i] = lanes.energy[i] = lanes.forced_energy[i] = 0.0
+        lanes.bed[i] = i
+        reset(beds, i)
+        for k in range(len(awake.start)):
+            lanes.x[k, i] = awake.start[k]
+            lanes.energy[i] += awake.start[k] ** 2
+        for k in range(len(awake.push)):
+            lanes.forced_energy[i] += awake.cost[k] * awake.start[k] ** 2
+
+
+@inline
+def _step(awake: Awake, lanes: Lanes, stream: Stream, width: int) -> None:
+    energy, forced_energy, log_weight = lanes.energy, lanes.forced_energy, lanes.log_weight
+    for i in range(width):
+        lanes.before[i], energy[i], forced_energy[i] = energy[i], 0.0, 0.0
+    for k in range(len(awake.start)):
+        x, noise = lanes.x[k], normals(stream, width)
+        decay, spread = awake.decay[k], awake.spread[k]
+        if k < len(awake.push):
+            push, cost = awake.push[k], awake.cost[k]
+            for i in range(width):
+                q = push * (lanes.gain[i] * x[i] + lanes.offset[i])
+                log_weight[i] -= q * (noise[i] + 0.5 * q)
+                x[i] = decay * x[i] + spread * (noise[i] + q)
+            for i in range(width):
+                forced_energy[i] += cost * x[i] * x[i]
+                energy[i] += x[i] * x[i]
+        else:
+            for i in range(width):
+                x[i] = decay * x[i] + spread * noise[i]
+                energy[i] += x[i] * x[i]
+
+
+@inline
+def _near_sphere(before: Floats, energy: Floats, gate: float) -> Any:
+    """A bit for each of up to 64 lanes."""
+    bits = U(0)
+    for i in range(len(energy)):
+        bits |= U((energy[i] >= gate) | (before[i] >= gate)) << U(i)
+    return bits
+
+
+@inline
+def _move(lanes: Lanes, source: int, target: int) -> None:
+    for k in range(len(lanes.x)):
+        lanes.x[k, target] = lanes.x[k, source]
+    lanes.log_weight[target], lanes.bed[target] = lanes.log_weight[source], lanes.bed[source]
+    lanes.energy[target] = lanes.energy[source]
+    lanes.forced_energy[target] = lanes.forced_energy[source]
+
+
+@cache
+def _kernel_for(control: Control) -> Any:
+    inline(control)
+
+    def forward(
+        awake: Awake,
+        sleepers: Sleepers,
+        constants: Constants,
+        lanes: Lanes,
+        beds: Beds,
+        stream: Stream,
+        draws: Draws,
+        interrupt: Any,
+    ) -> None:
+        size, y = len(draws.log_weights), lanes.x[0]
+        for base in range(0, size, len(lanes.bed)):
+            live = min(len(lanes.bed), size - base)
+            _begin(awake, lanes, beds)
+            for j in range(1, awake.steps + 1):
+                if interrupt[0] or live == 0:
+                    break
+                width, left = -(-live // _VECTOR) * _VECTOR, (awake.steps - j + 1) * sleepers.step
+                for i in range(width):
+                    lanes.gain[i], lanes.offset[i] = control(
+                        y[i], lanes.forced_energy[i], left, constants
+                    )
+                _step(awake, lanes, stream, width)
+
+                # From the last lane down, so that a lane that is moved has had its test.
+                for first in range((live - 1) // 64 * 64, -1, -64):
+                    last = min(live, first + 64)
+                    near = _near_sphere(
+                        lanes.before[first:last], lanes.energy[first:last], sleepers.gate
+                    )
+                    while near:
+                        bit = 63 - int(np.int64(leading_zeros(near)))
+                        near ^= U(1) << U(bit)
+                        i, strength = first + bit, 0.0
+                        for k in range(len(awake.start)):
+                            strength += awake.power[k] * lanes.x[k, i] ** 2
+                        bed, before, after = lanes.bed[i], lanes.before[i], lanes.energy[i]
+                        if exits(sleepers, beds, stream, bed, j, before, after, strength):
+                            draws.log_weights[base + bed] = lanes.log_weight[i]
+                            draws.exit_steps[base + bed] = j
+                            live -= 1
+                            _move(lanes, live, i)
+
+    return kernel(forward, control)
+
+
+class ForwardSampler:
+    def __init__(self, problem: Problem, scheme: ForwardScheme) -> None:
+        m, h = scheme.pushed_modes(problem), problem.step
+        margins = Margins(problem)
+        is_awake = problem.start != 0
+        is_awake[: max(m, 1)] = True
+        order = margins.order(~is_awake)
+        # A mode that would be woken at most steps is cheaper to step with the lanes.
+        restless = int(np.count_nonzero(margins.high(order) > 0.55 * problem.radius**2))
+        is_awake[order[:restless]] = True
+        modes = problem._process[is_awake]
+        spread = np.sqrt(modes.variance(h))
+
+        self.sleepers = margins.sleepers(order[restless:])
+        self.awake = Awake(
+            start=modes.start,
+            decay=modes.decay(h),
+            spread=spread,
+            power=modes.power,
+            push=-2 * np.expm1(-modes.alpha[:m] * h) / spread[:m],
+            cost=problem.alpha[:m] / problem.lam[:m] ** 2,
+            steps=problem.steps,
+        )
+        self.constants = tuple(map(float, scheme.constants(problem)))
+        self.kernel = _kernel_for(type(scheme).control)
+        self.counts_exits = m == 0
+        self.path_cost = problem.steps * (1.0 + len(modes)) + 2.0 * problem.modes + 1000
+        self.most_lanes = min(_MOST_LANES, _MOST_VALUES // problem.modes // _VECTOR * _VECTOR)
+        paths = int(BATCH_NANOSECONDS / self.path_cost)
+        grain = _MOST_LANES if paths > _MOST_LANES else _VECTOR
+        self.largest_batch = max(paths // grain * grain, _VECTOR if len(modes) > 8 else 32)
+
+    def compile(self) -> None:
+        self.draw(np.random.default_rng(0), 0, Interrupt())
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
+        count = min(self.most_lanes, (size // _VECTOR + 1) * _VECTOR)
+        lanes, beds = Lanes.make(len(self.awake.start), count), Beds.make(self.sleepers, count)
+        stream, draws = Stream.seeded(rng, max(count, len(self.sleepers.alpha))), Draws.blank(size)
+        self.kernel(
+            self.awake, self.sleepers, self.constants, lanes, beds, stream, draws, interrupt.flag
+        )
+        return draws

@@ -1,0 +1,101 @@
+"""Random numbers in bulk: 64 xoshiro256++ generators side by side, and Box–Muller.
+
+The generator is Blackman and Vigna's (2021). Each batch seeds its own from NumPy's.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from ...arrays import Floats, Ints
+from .jit import called, inline
+from .vecmath import ONE_BITS, U, exp, from_bits, log, sine_cosine, to_bits
+
+_WIDTH = 64
+_ROUND = 2 * _WIDTH
+_REFILL = 8 * _ROUND
+
+
+class Stream(NamedTuple):
+    state: NDArray[np.uint64]
+    buffer: Floats
+    cursor: Ints
+    """The next unused place in the buffer, and the end of its filled part."""
+
+    @classmethod
+    def seeded(cls, rng: np.random.Generator, longest_take: int) -> "Stream":
+        state = rng.integers(0, 2**64, size=4 * _WIDTH, dtype=np.uint64)
+        return cls(state, np.empty(longest_take + _REFILL), np.zeros(2, dtype=np.int64))
+
+
+@inline
+def _advance(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any, Any]:
+    total = a + d
+    output = ((total << U(23)) | (total >> U(41))) + a
+    c, d = c ^ a, d ^ b
+    return output, a ^ d, b ^ c, c ^ (b << U(17)), (d << U(45)) | (d >> U(19))
+
+
+@inline
+def _unit(bits: Any) -> float:
+    """Uniform on (0, 1]."""
+    return 2.0 - from_bits((bits >> U(12)) | ONE_BITS)
+
+
+@called
+def _fill(state: Any, buffer: Floats, rounds: int) -> None:
+    for turn in range(rounds):
+        out = buffer[turn * _ROUND :]
+        for i in range(_WIDTH):
+            a, b, c, d = state[i], state[i + _WIDTH], state[i + 2 * _WIDTH], state[i + 3 * _WIDTH]
+            first, a, b, c, d = _advance(a, b, c, d)
+            second, a, b, c, d = _advance(a, b, c, d)
+            state[i], state[i + _WIDTH], state[i + 2 * _WIDTH], state[i + 3 * _WIDTH] = a, b, c, d
+            out[i], out[i + _WIDTH] = from_bits(first), from_bits(second)
+        # Three short loops keep more work in flight than one long one.
+        for i in range(_WIDTH):
+            out[i] = math.sqrt(-2.0 * log(_unit(to_bits(out[i]))))
+        for i in range(_WIDTH):
+            bits = to_bits(out[i + _WIDTH])
+            # The angle covers half a circle, and a spare bit signs the radius for the other half.
+            radius = from_bits(to_bits(out[i]) ^ (bits << U(63)))
+            sine, cosine = sine_cosine(math.pi * (_unit(bits) - 0.5))
+            out[i], out[i + _WIDTH] = radius * sine, radius * cosine
+
+
+@intrinsic
+def _address(typing_context: Any, array: Any, index: Any) -> Any:
+    """A pointer to array[index]. Without reference counts a function cannot return a slice."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.gep(data, [arguments[1]])
+
+    return types.CPointer(array.dtype)(array, types.int64), emit
+
+
+@inline
+def normals(stream: Stream, count: int) -> Floats:
+    """Fresh standard normals to index, good until the next call."""
+    at = stream.cursor[0]
+    if at + count > stream.cursor[1]:
+        rounds = (max(count, _REFILL) + _ROUND - 1) // _ROUND
+        _fill(stream.state, stream.buffer, rounds)
+        at, stream.cursor[1] = 0, rounds * _ROUND
+    stream.cursor[0] = at + count
+    return _address(stream.buffer, at)
+
+
+@inline
+def exponential(stream: Stream) -> float:
+    pair = normals(stream, 2)
+    return 0.5 * (pair[0] * pair[0] + pair[1] * pair[1])
+
+
+@inline
+def uniform(stream: Stream) -> float:
+    return exp(-exponential(stream))

@@ -1,0 +1,103 @@
+"""exp, log, sine and cosine as branch-free polynomials, which the compiler can vectorise.
+
+A call into the C library would stop it from stepping several paths in one instruction. Each
+function is accurate to about 1e-11 on the range that it states.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic, overload
+
+from ...schemes import elementwise
+from .jit import OPTIONS, inline
+
+U = np.uint64
+ONE_BITS = U(0x3FF0000000000000)
+_LIMIT = elementwise.EXP_LIMIT
+# Adding this rounds to a whole number, which then stands in the low bits.
+_ROUNDER = 1.5 * 2.0**52
+_ROUNDER_BITS = U(0x4338000000000000)
+_ROOT_HALF_BITS = U(0x3FE6A09E667F3BCD)
+_LOG2 = math.log(2)
+
+# Taylor coefficients, highest power first.
+_EXP = tuple(1 / math.factorial(n) for n in range(10, 0, -1))
+_ATANH = tuple(2 / n for n in range(13, 0, -2))
+_SINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(15, 0, -2))
+_COSINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(16, -1, -2))
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    @intrinsic
+    def cast(typing_context: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
+
+        return target(source), emit
+
+    return cast
+
+
+to_bits = _reinterpret(types.float64, types.uint64)
+from_bits = _reinterpret(types.uint64, types.float64)
+
+
+@inline
+def _polynomial(coefficients: Any, x: float) -> float:
+    total = coefficients[0]
+    for coefficient in coefficients[1:]:
+        total = total * x + coefficient
+    return total
+
+
+@inline
+def _exp_parts(x: float) -> tuple[float, float]:
+    """e^x = scale·(1 + rest), with scale a power of two."""
+    x = x if x > -_LIMIT else -_LIMIT
+    x = x if x < _LIMIT else _LIMIT
+    rounded = x * (1 / _LOG2) + _ROUNDER
+    small = x - (rounded - _ROUNDER) * _LOG2
+    return from_bits((to_bits(rounded) << U(52)) + ONE_BITS), small * _polynomial(_EXP, small)
+
+
+@inline
+def exp(x: float) -> float:
+    """e^x, held between e^−700 and e^700."""
+    scale, rest = _exp_parts(x)
+    return scale + scale * rest
+
+
+@inline
+def expm1(x: float) -> float:
+    scale, rest = _exp_parts(x)
+    return (scale - 1.0) + scale * rest
+
+
+@inline
+def log(x: float) -> float:
+    """For positive, normal x."""
+    bits = to_bits(x)
+    biased = (bits + (ONE_BITS - _ROOT_HALF_BITS)) >> U(52)
+    mantissa = from_bits(bits - (biased << U(52)) + ONE_BITS)
+    exponent = from_bits(biased + _ROUNDER_BITS) - (_ROUNDER + 1023.0)
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    return exponent * _LOG2 + s * _polynomial(_ATANH, s * s)
+
+
+@inline
+def sine_cosine(x: float) -> tuple[float, float]:
+    """For |x| ≤ π/2."""
+    return x * _polynomial(_SINE, x * x), _polynomial(_COSINE, x * x)
+
+
+@overload(elementwise.exp, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+def _compiled_exp(x: Any) -> Any:
+    return lambda x: exp(x)
+
+
+@overload(elementwise.where, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+def _compiled_where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    return lambda condition, if_true, if_false: if_true if condition else if_false

@@ -1,0 +1,125 @@
+"""The set-up of the conditional sampler, which both engines share.
+
+Let j* be the step of a path's first exit, and g_j any positive functions. Sharing the exit among
+the grid points within `window` steps of it gives
+
+    θ = Σ_i E[ g_i(x_i) · 1{|j* − i| ≤ window} / Σ_{|j − j*| ≤ window} g_j(x_j) ].
+
+So: pick i, draw x_i with density ∝ g_i·(its Gaussian law), and complete the path around it. Here
+g_j(x) = min(1, exp(β_j (‖x_head‖² − level_j))), where the head is the few modes that can carry an
+exit. The others are left unconditioned. Nothing in this plan can bias the estimate: a poor choice
+of any number here only costs variance.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..model.ou import Modes, tilt
+from ..model.problem import Problem
+
+SHARPNESS = 2.0
+"""β/γ. At 2, the density of ‖x‖² falls equally fast on both sides of the level."""
+
+UNLED = 0.1
+"""The share of candidates that are plain tilted draws. They keep every ratio bounded."""
+
+_DWELLS_IN_WINDOW = 6
+_BRIDGE_TABLE = 200_000
+_COMMON = 0.7
+
+
+@dataclass(frozen=True)
+class ConditionalPlan:
+    """Arrays have one entry for each grid point, the start included."""
+
+    head: Ints
+    level: Floats
+    beta: Floats
+    least_shrink: Floats
+    """1 − 2γ·max v for the tilt γ at which candidates are drawn."""
+    chance: Floats
+    cumulative: Floats
+    window: int
+    candidates: int
+
+    def draw_points(self, rng: np.random.Generator, size: int) -> Ints:
+        return np.searchsorted(self.cumulative, rng.random(size), side="right")
+
+
+def plan_conditional(problem: Problem) -> ConditionalPlan | None:
+    """None if the exit is so likely that plain Monte Carlo does better."""
+    scales, step, steps = problem._scales, problem.step, problem.steps
+    is_head = _choose_head(problem)
+    head, tail = problem._process[is_head], problem._process[~is_head]
+    # A path that crosses between steps is, at the steps, a little inside the sphere.
+    inset = 0.9 * math.sqrt(scales.diffusion * step) if problem.exit == "continuous" else 0.0
+    energy = max(problem.radius - inset, problem.radius / 2) ** 2
+
+    knots, rows = _tabulate(head, tail, energy, step, steps)
+    points = np.arange(steps + 1)
+    level, log_gamma, log_shrink, log_mass, _ = (np.interp(points, knots, r) for r in rows.T)
+    outside = np.exp(log_mass[1:])
+    if outside.max() > 0.3 or outside.sum() * min(1, 2 * step / scales.dwell) > _COMMON:
+        return None
+
+    beta = SHARPNESS * np.exp(log_gamma)
+    level[0] = energy
+    log_mass += math.log(SHARPNESS / (SHARPNESS - 1))
+    log_mass[0] = min(0.0, beta[0] * (float(head.start @ head.start) - energy))
+    chance = np.exp(log_mass - log_mass.max())
+    cumulative = np.cumsum(chance)
+    window = min(_DWELLS_IN_WINDOW * scales.dwell / step, _BRIDGE_TABLE / (2 * len(head)), steps)
+    rivals = rows[np.argmax(rows[:, 3]), 4]
+    return ConditionalPlan(
+        head=np.flatnonzero(is_head),
+        level=level,
+        beta=beta,
+        least_shrink=np.exp(log_shrink),
+        chance=chance / cumulative[-1],
+        cumulative=cumulative / cumulative[-1],
+        window=max(math.ceil(window), 4),
+        candidates=3 if rivals < 1.02 else math.ceil(6 * math.sqrt(rivals)),
+    )
+
+
+def _choose_head(problem: Problem) -> Mask:
+    """Leave out only modes whose energy moves log g by a small fraction of one."""
+    modes, scales = problem._process, problem._scales
+    late = modes.variance(problem.horizon)
+    pull = np.maximum(late / late.max(), 2 * scales.gamma * modes.variance(scales.time))
+    order = np.argsort(pull, kind="stable")
+    is_head = np.ones(len(modes), dtype=bool)
+    is_head[order] = (pull[order] > 0.08) | (np.cumsum(pull[order] ** 2) > 0.02)
+    return is_head | (modes.start != 0)
+
+
+def _tabulate(
+    head: Modes, tail: Modes, energy: float, step: float, steps: int
+) -> tuple[Ints, Floats]:
+    """`_at_times` on a few grid points, placed closely wherever the exit is likely."""
+    spread = np.concatenate([np.geomspace(1, steps, 24), np.linspace(1, steps, 16)])
+    knots, new = np.zeros(0, dtype=np.int64), np.unique(spread.round().astype(np.int64))
+    rows = np.zeros((0, 5))
+    while len(new):
+        chunks = np.array_split(new, min(len(new), 1 + len(new) * (len(head) + len(tail)) // 10**6))
+        added = [_at_times(head, tail, energy, np.outer(chunk, [step])) for chunk in chunks]
+        knots, order = np.unique(np.concatenate([knots, new]), return_index=True)
+        rows = np.concatenate([rows, *added])[order]
+        mass = rows[:, 3]
+        matters = np.maximum(mass[:-1], mass[1:]) > mass.max() - 12
+        split = matters & (np.abs(np.diff(mass)) > 1.5) & (np.diff(knots) > 1)
+        new = ((knots[:-1] + knots[1:]) // 2)[split]
+    return knots, rows
+
+
+def _at_times(head: Modes, tail: Modes, energy: float, times: Floats) -> Floats:
+    """Columns: level, log γ, log least shrink, log mass, and how many modes share the exit."""
+    level = np.maximum(energy - tail.variance(times).sum(axis=1), 1e-9 * energy)
+    law = tilt(head.mean(times), head.variance(times), level, least=0.05)
+    spread = law.energy_variance
+    rivals = spread.sum(axis=1) / spread.max(axis=1)
+    log_shrink = np.log(law.shrink.min(axis=1))
+    return np.column_stack([level, np.log(law.gamma), log_shrink, law.log_tail, rivals])

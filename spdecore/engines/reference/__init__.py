@@ -1,0 +1,6 @@
+"""The NumPy engine. It steps every mode at every step, and is what faster engines must match."""
+
+from .conditional import ConditionalSampler
+from .forward import ForwardSampler
+
+__all__ = ["ConditionalSampler", "ForwardSampler"]

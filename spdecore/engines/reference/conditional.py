@@ -1,0 +1,111 @@
+"""The conditional sampler, with every path drawn in full. See `conditional_plan` for the idea."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...model.problem import Problem
+from ...schemes.elementwise import exp
+from ..base import Draws, Interrupt
+from ..conditional_plan import SHARPNESS, UNLED, ConditionalPlan
+from .exits import Observer, batch_limit, has_exited, norms, path_cost
+
+
+class ConditionalSampler:
+    counts_exits = False
+
+    def __init__(self, problem: Problem, plan: ConditionalPlan) -> None:
+        self.problem, self.plan = problem, plan
+        self.head = problem._process[plan.head]
+        self.largest_batch = min(batch_limit(problem), max(1, 2_000_000 // problem.steps))
+        self.path_cost = path_cost(problem)
+
+    def draw(
+        self,
+        rng: np.random.Generator,
+        size: int,
+        interrupt: Interrupt,
+        observe: Observer | None = None,
+    ) -> Draws:
+        problem, plan, h = self.problem, self.plan, self.problem.step
+        decay, spread = problem._process.decay(h), np.sqrt(problem._process.variance(h))
+        points = plan.draw_points(rng, size)
+        target, log_mass = self._draw_targets(rng, points)
+
+        x, first = np.tile(problem.start, (size, 1)), np.zeros(size, dtype=np.int64)
+        g = np.zeros((size, problem.steps + 1))
+        g[:, 0], norm = self._g(0, x), norms(x)
+        log_mass[points == 0] = np.log(g[0, 0])
+        for j in range(1, problem.steps + 1):
+            noise = rng.standard_normal(x.shape)
+            tied = np.flatnonzero(j <= points)
+            cells = np.ix_(tied, plan.head)
+            keep, pull, wobble = self.head.bridge(h, (points[tied, None] - j) * h)
+            bridged = keep * x[cells] + pull * target[tied] + wobble * noise[cells]
+            x = decay * x + spread * noise
+            x[cells] = bridged
+            if observe:
+                observe(j, np.flatnonzero(first == 0), x[first == 0])
+
+            g[:, j], before, norm = self._g(j, x), norm, norms(x)
+            first[(first == 0) & has_exited(problem, rng, before, norm, x)] = j
+            if interrupt:
+                return Draws.blank(size)
+
+        draws = Draws(Draws.blank(size).log_weights, first)
+        scores = (first > 0) & (np.abs(first - points) <= plan.window)
+        near = np.abs(np.arange(problem.steps + 1) - first[scores, None]) <= plan.window
+        shared = (g[scores] * near).sum(axis=1)
+        draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
+        return draws
+
+    def _g(self, j: int, x: Floats) -> Floats:
+        excess = norms(x[:, self.plan.head]) ** 2 - self.plan.level[j]
+        return exp(np.minimum(0.0, self.plan.beta[j] * excess))
+
+    def _draw_targets(self, rng: np.random.Generator, points: Ints) -> tuple[Floats, Floats]:
+        """The head at each chosen point, and the log of an unbiased estimate of E g there.
+
+        A candidate is drawn from the tilted Gaussian. One mode, the lead, is then redrawn so
+        that ‖x‖² − level has exactly the two-sided exponential law that g asks for. Its ratio
+        counts every way in which it could have been drawn: with any lead, or with none.
+        """
+        plan, size, paths = self.plan, len(points), np.arange(len(points))
+        times = np.maximum(points, 1)[:, None] * self.problem.step
+        free_mean, free_variance = self.head.mean(times), self.head.variance(times)
+        top, least = free_variance.max(axis=1), plan.least_shrink[points]
+        ratio, level = free_variance / top[:, None], plan.level[points]
+        shrink, gamma = (1 - ratio) + least[:, None] * ratio, (1 - least) / (2 * top)
+        mean, variance = free_mean / shrink, free_variance / shrink
+        log_bound = (
+            gamma * ((mean * free_mean).sum(axis=1) - level) - np.log(shrink).sum(axis=1) / 2
+        )
+        lead_chance = variance * (variance + 2 * mean**2)
+        lead_chance /= lead_chance.sum(axis=1, keepdims=True)
+
+        width = SHARPNESS / ((SHARPNESS - 1) * gamma)
+        target, total = np.zeros_like(mean), np.zeros(size)
+        for _ in range(plan.candidates):
+            x = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
+            lead = paths, (lead_chance.cumsum(axis=1)[:, :-1] < rng.random((size, 1))).sum(axis=1)
+            side = np.where(rng.random(size) * SHARPNESS < 1, 1 / (1 - SHARPNESS), 1.0)
+            rest = norms(x) ** 2 - x[lead] ** 2
+            square = level + side * rng.standard_exponential(size) / gamma - rest
+            length, is_led = np.sqrt(np.abs(square)), rng.random(size) > UNLED
+            is_up = rng.random(size) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
+            x[lead] = np.where(is_led, np.where(is_up, length, -length), x[lead])
+
+            excess = norms(x) ** 2 - level
+            inside = np.minimum(excess, 0.0)
+            folded = exp(-((x - mean) ** 2) / (2 * variance))
+            folded += exp(-((x + mean) ** 2) / (2 * variance))
+            leads = (lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded).sum(axis=1)
+            unled = exp(gamma * (excess - SHARPNESS * inside))
+            weight = exp((plan.beta[points] - SHARPNESS * gamma) * inside)
+            weight /= (1 - UNLED) * leads / width + UNLED * unled
+            weight[is_led & (square <= 0)] = 0.0
+            total += weight
+            kept = rng.random(size) * total < weight
+            target[kept] = x[kept]
+
+        with np.errstate(divide="ignore"):
+            return target, log_bound + np.log(total / plan.candidates)

@@ -1,0 +1,1 @@
+"""What is asked: the settings, the problem, and the time step."""

@@ -1,0 +1,36 @@
+"""Named problems. A preset only supplies settings, and any of them can be overridden."""
+
+from typing import Any, NamedTuple
+
+
+class Preset(NamedTuple):
+    label: str
+    settings: dict[str, Any]
+
+
+_PAPER = {"epsilon": 0.04, "horizon": 8.0, "exit": "grid", "step": 0.001, "scheme": "scheme2"}
+
+
+def _preset(label: str, alpha: str, lam: str = "1", **settings: Any) -> Preset:
+    return Preset(label, {"alpha": alpha, "lam": lam, **settings})
+
+
+# fmt: off
+PRESETS = {
+    "paper": _preset("Paper: heat equation", "k^2", **_PAPER),
+    "paper-tied": _preset("Paper: two tied modes", "1, 1, k^2", forced=2, **_PAPER),
+    "paper-narrow": _preset("Paper: narrow gap", "1, 2, k^2", **_PAPER),
+    "interval": _preset("Heat on an interval", "box(2)", epsilon=0.1, horizon=4.0),
+    "rectangle": _preset("Heat on a rectangle", "box(2, 3)", "k^-0.5", epsilon=0.15, horizon=2.0),
+    "box": _preset("Heat in a box", "box(3, 3, 3)", "k^-0.5", epsilon=0.15, horizon=2.0),
+    "fractional": _preset("Fractional Laplacian", "box(pi)^0.85", epsilon=0.04, horizon=4.0),
+    "mass": _preset("Heat with a mass term", "box(pi) + 1", epsilon=0.08, horizon=4.0),
+    "power-noise": _preset("Power-law noise", "k^2", "k^-1", epsilon=0.04, horizon=4.0),
+    "smooth-noise": _preset("Exponentially decaying noise", "k^2", "exp(-0.25 (k - 1))",
+                            epsilon=0.04, horizon=4.0),
+    "weak-gap": _preset("Example: weak gap", "1, 1.5, k^2", epsilon=0.04, horizon=4.0),
+    "no-gap": _preset("Example: no gap", "1, 1.3", "1, 1.25", epsilon=0.04, horizon=3.0),
+    "reopening": _preset("Example: gap closes and reopens", "1, 2.5", "1, 0.995",
+                         epsilon=0.2, horizon=0.1),
+}
+# fmt: on

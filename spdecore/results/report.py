@@ -1,0 +1,77 @@
+"""Turns a run's running statistics into a result."""
+
+import math
+
+import numpy as np
+
+from ..job import Job
+from ..sampling.summary import BINS_PER_DECADE, Summary, time_edges
+from .diagnostics import Diagnostics
+from .result import Z95, Histogram, History, Result, Trace
+from .warnings import about_sample, about_settings
+
+_MOST_WEIGHT_BINS = 60
+
+
+class Reporter:
+    def __init__(self, job: Job, counts_exits: bool) -> None:
+        self.job, self.counts_exits = job, counts_exits
+        self.inputs = job.settings()
+        self.standing_warnings = tuple(about_settings(job))
+
+    def result(
+        self, summary: Summary, history: History, seconds: float, stopped: str | None
+    ) -> Result:
+        hits, samples = summary.hits, summary.samples
+        diagnostics = Diagnostics.of(summary) if hits else None
+        # An unbiased estimate of a probability near 1 can come out above it.
+        log10 = min(0.0, summary.log_mean / math.log(10)) if hits else None
+        is_bounded = self.counts_exits and samples and not hits
+        return Result(
+            _inputs=self.inputs,
+            log10_probability=log10,
+            log10_interval=self._log10_interval(summary) if hits else None,
+            relative_error_per_sample=summary.error_per_sample if hits else None,
+            upper_bound=-math.expm1(math.log(0.05) / samples) if is_bounded else None,
+            samples=samples,
+            hits=hits,
+            seconds=seconds,
+            stopped=stopped,
+            diagnostics=diagnostics,
+            warnings=(
+                *self.standing_warnings,
+                *about_sample(self.job, summary, diagnostics, stopped),
+            ),
+            _trace=Trace(history, self._exit_times(summary), _weights(summary)),
+        )
+
+    def _log10_interval(self, summary: Summary) -> tuple[float, float]:
+        if self.counts_exits:
+            # Wilson's interval, which stays honest for few exits and for few survivors.
+            k, n = summary.hits, summary.samples
+            high = (k + Z95**2 / 2 + Z95 * math.sqrt(k * (n - k) / n + Z95**2 / 4)) / (n + Z95**2)
+            low = k**2 / (n * (n + Z95**2) * high)
+            return math.log10(low), 0.0 if k == n else math.log10(high)
+        # Symmetric in the logarithm: never negative, and skewed the way that weights are.
+        centre, half = summary.log_mean / math.log(10), Z95 * summary.relative_error / math.log(10)
+        return min(0.0, centre) - half, min(0.0, centre + half)
+
+    def _exit_times(self, summary: Summary) -> Histogram:
+        if not summary.hits:
+            return Histogram((), ())
+        edges = time_edges(self.job.problem.steps) * self.job.problem.step
+        return Histogram(tuple(edges.tolist()), tuple(summary.time_shares.tolist()))
+
+
+def _weights(summary: Summary) -> Histogram:
+    """The count of exits by log₁₀ of their weight over the estimate."""
+    if not summary.hits:
+        return Histogram((), ())
+    bins = np.array(list(summary.weight_counts), dtype=np.float64)
+    width = math.ceil((bins.max() - bins.min() + 1) / _MOST_WEIGHT_BINS)
+    places = ((bins - bins.min()) // width).astype(np.int64)
+    counts = np.bincount(places, list(summary.weight_counts.values()))
+    edges = (bins.min() + width * np.arange(len(counts) + 1)) / BINS_PER_DECADE
+    return Histogram(
+        tuple((edges - summary.log_mean / math.log(10)).tolist()), tuple(counts.tolist())
+    )

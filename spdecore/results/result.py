@@ -1,0 +1,179 @@
+"""An estimate with its error bar, as plain immutable data."""
+
+import html
+import json
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..job import make_problem
+from ..model.parameters import STOPS
+from ..model.problem import Problem
+from ..numerals import duration, percent, scientific, short, supported_digits
+from .diagnostics import Diagnostics
+from .warnings import Caution
+
+FORMAT = 1
+Z95 = 1.959963984540054
+
+History = tuple[tuple[int, float | None, float | None], ...]
+
+_ENDINGS = {
+    "samples": "all paths drawn",
+    "tolerance": "target error reached",
+    "time": "time limit reached",
+    "cancelled": "cancelled",
+    None: "running",
+}
+
+
+class Histogram(NamedTuple):
+    edges: tuple[float, ...]
+    values: tuple[float, ...]
+
+
+class Trace(NamedTuple):
+    """What the plots of a run show."""
+
+    history: History
+    exit_times: Histogram
+    weights: Histogram
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What `estimate` returns. Values that need an exit are None when no path exited."""
+
+    log10_probability: float | None
+    log10_interval: tuple[float, float] | None
+    relative_error_per_sample: float | None
+    upper_bound: float | None
+    """When plain Monte Carlo saw no exit: the probability is below this, at 95% confidence."""
+    samples: int
+    hits: int
+    seconds: float
+    stopped: str | None
+    """samples, tolerance, time or cancelled; None while the run goes on."""
+    diagnostics: Diagnostics | None
+    warnings: tuple[Caution, ...]
+    _inputs: dict[str, Any]
+    _trace: Trace | None = None
+
+    @property
+    def probability(self) -> float | None:
+        """0.0 below about 1e-308: use `log10_probability` there."""
+        return None if self.log10_probability is None else 10**self.log10_probability
+
+    @property
+    def relative_error(self) -> float | None:
+        """The standard error over the estimate."""
+        per_sample = self.relative_error_per_sample
+        return None if per_sample is None else per_sample / math.sqrt(self.samples)
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95% interval."""
+        if self.log10_interval is None:
+            return None if self.upper_bound is None else (0.0, self.upper_bound)
+        return 10 ** self.log10_interval[0], 10 ** self.log10_interval[1]
+
+    @property
+    def seed(self) -> int:
+        return int(self._inputs["seed"])
+
+    @property
+    def problem(self) -> Problem:
+        return make_problem(self._inputs)
+
+    def settings(self) -> dict[str, Any]:
+        """The arguments with which `estimate` gives these very numbers again."""
+        kept = {name: value for name, value in self._inputs.items() if name not in STOPS}
+        return {**kept, "samples": max(self.samples, 1)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `spdecore estimate --json` prints."""
+        inputs = dict(self._inputs)
+        inputs["requested_samples"] = inputs.pop("samples")
+        return {
+            "format": FORMAT,
+            "probability": self.probability,
+            "log10_probability": self.log10_probability,
+            "relative_error": self.relative_error,
+            "relative_error_per_sample": self.relative_error_per_sample,
+            "interval": self.interval and list(self.interval),
+            "log10_interval": self.log10_interval and list(self.log10_interval),
+            "samples": self.samples,
+            "hits": self.hits,
+            "seconds": self.seconds,
+            "stopped": self.stopped,
+            "warnings": [dict(vars(warning)) for warning in self.warnings],
+            "diagnostics": self.diagnostics and dict(vars(self.diagnostics)),
+            **inputs,
+        }
+
+    def to_json(self) -> str:
+        """`to_dict`, with the data behind the run's plots."""
+        data = self.to_dict()
+        if self._trace:
+            history, exit_times, weights = self._trace
+            histograms = {"exit_times": exit_times._asdict(), "weights": weights._asdict()}
+            data["trace"] = {"history": history, **histograms}
+        return json.dumps(data, allow_nan=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON that `spdecore.load` and the dashboard read."""
+        Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
+
+    def __str__(self) -> str:
+        rows = [f"{name:<14}{text}" for name, text in describe(self)]
+        return "\n".join([*rows, *(f"{'Warning':<14}{warning}" for warning in self.warnings)])
+
+    def __repr__(self) -> str:
+        warned = "".join(f", {warning.code}" for warning in self.warnings)
+        error = "" if self.relative_error is None else f" ± {percent(self.relative_error)}"
+        return f"<Result {headline(self)}{error}, {self.samples:,} paths{warned}>"
+
+    def _repr_html_(self) -> str:
+        return html_table([*describe(self), *(("Warning", str(w)) for w in self.warnings)])
+
+
+def headline(result: Result) -> str:
+    """The estimate to the digits that its error supports, or a sentence if there is none."""
+    if result.log10_probability is None or result.relative_error is None:
+        if not result.samples:
+            return "No path has finished"
+        return f"No path exited in {result.samples:,} tries"
+    digits = supported_digits(result.log10_probability, result.relative_error)
+    return scientific(result.log10_probability, digits)
+
+
+def uncertainty(result: Result) -> str:
+    """The 95% interval in words, or why there is none."""
+    if result.log10_interval and result.log10_probability is not None:
+        digits = supported_digits(result.log10_probability, result.relative_error or 0)
+        return " to ".join(scientific(end, digits) for end in result.log10_interval)
+    if result.upper_bound:
+        return f"below {scientific(math.log10(result.upper_bound), 2)}"
+    return "none: without an exit this scheme cannot bound the probability"
+
+
+def describe(result: Result) -> list[tuple[str, str]]:
+    """The rows of a result's summary."""
+    s = result._inputs
+    rows = [("Probability", headline(result)), ("95% interval", uncertainty(result))]
+    if result.relative_error is not None and result.relative_error_per_sample is not None:
+        per_sample = short(result.relative_error_per_sample, 2)
+        rows.append(("Std. error", f"{percent(result.relative_error)} ({per_sample} per sample)"))
+    paths = f"{result.samples:,}, of which {result.hits:,} exited, in {duration(result.seconds)}"
+    problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
+    method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"
+    ending = _ENDINGS[result.stopped]
+    return [*rows, ("Paths", f"{paths} ({ending})"), ("Problem", problem), ("Method", method)]
+
+
+def html_table(rows: list[tuple[str, str]]) -> str:
+    cell = '<{0} style="text-align: left">{1}</{0}>'.format
+    lines = (f"<tr>{cell('th', html.escape(a))}{cell('td', html.escape(b))}</tr>" for a, b in rows)
+    return f"<table>{''.join(lines)}</table>"

@@ -1,0 +1,1 @@
+"""From batches to a result: running statistics, stopping rules, and the threads."""

@@ -1,0 +1,19 @@
+"""The sampler that needs no gap: choose when and where the path is at the sphere, then fill in.
+
+It has no control and no options. `engines.conditional_plan` explains the method.
+"""
+
+from dataclasses import dataclass
+
+from .base import Scheme
+
+
+@dataclass(frozen=True)
+class Conditional(Scheme):
+    name = "conditional"
+    label = "Conditional"
+    summary = "Choose when and where the path meets the sphere, then fill in the rest."
+    latex = (
+        r"\text{no push:}\quad \theta = \sum_i \mathbb{E}\Big[\, g_i(x(t_i))\,"
+        r"\frac{\mathbf{1}\{\text{exit near } t_i\}}{\sum_j g_j(x(t_j))} \Big]"
+    )
