@@ -1,0 +1,1 @@
+"""Many estimates as one job: their plan, their file, and the threads or cluster that run them."""

@@ -1,0 +1,95 @@
+"""What a sweep varies, from text or from Python values."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+from ..analysis.published import cells
+from ..errors import InputError, quoted
+from ..job import PARAMETERS
+from ..limits import MAX_CELLS
+
+VARIABLE = tuple(name for name in PARAMETERS if name != "workers")
+_LISTS = ("alpha", "lam", "start")
+_OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
+_EXAMPLE = "as in epsilon=0.09,0.06"
+
+
+def read_axes(vary: Mapping[str, Any], most_cells: int = MAX_CELLS) -> dict[str, tuple[Any, ...]]:
+    """Each setting's name with its checked values."""
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("vary", "Must map settings to values, as in {'epsilon': [0.09, 0.06]}.")
+    axes: dict[str, tuple[Any, ...]] = {}
+    count = 1
+    for key, values in vary.items():
+        name = _name(key, axes)
+        axes[name] = _values(name, values)
+        count *= len(axes[name])
+        if count > most_cells:
+            raise InputError("vary", f"A sweep may have {most_cells:,} cells. Use fewer values.")
+    return axes
+
+
+def split_flags(flags: Iterable[str]) -> dict[str, str]:
+    """The names and the text of the values, from flags such as epsilon=0.09,0.06."""
+    vary: dict[str, str] = {}
+    for flag in flags:
+        key, equals, text = flag.partition("=")
+        if not equals:
+            raise InputError("vary", f"Must be NAME=VALUES, {_EXAMPLE}, not {quoted(flag)}.")
+        vary[_name(key, vary)] = text
+    return vary
+
+
+def read_tables(table: Any) -> tuple[int, ...]:
+    """The ascending numbers from 5, "5", "3,5", [3, 5] or "all"."""
+    known = {str(cell.table): cell.table for cell in cells()}
+    if isinstance(table, str):
+        table = known if table.strip().lower() == "all" else table.split(",")
+    words = [str(n).strip() for n in (table if isinstance(table, Iterable) else [table])]
+    for word in words or [""]:
+        if word not in known:
+            message = f"Must be a number from 1 to {len(known)}, a list of them, or all"
+            raise InputError("table", f"{message}, not {quoted(word)}.")
+    return tuple(sorted({known[word] for word in words}))
+
+
+def _name(key: Any, taken: Mapping[str, Any]) -> str:
+    name = str(key).strip().lstrip("-").replace("-", "_")
+    if name not in VARIABLE:
+        close = difflib.get_close_matches(name, VARIABLE, n=1, cutoff=0.7)
+        hint = f"Did you mean {close[0]}?" if close else f"These can: {', '.join(VARIABLE)}."
+        raise InputError("vary", f"{quoted(key)} is not a setting that can be varied. {hint}")
+    if name in taken:
+        raise InputError("vary", f"{name} is varied twice. Put all its values in one list.")
+    return name
+
+
+def _values(name: str, given: Any) -> tuple[Any, ...]:
+    if isinstance(given, str):
+        given = _split(name, given)
+    is_list = isinstance(given, Iterable) and not isinstance(given, Mapping | set | bytes)
+    is_list = is_list and getattr(given, "ndim", None) != 0
+    items = list(islice(given, MAX_CELLS + 1)) if is_list else []
+    if not items or any(item is None for item in items):
+        raise InputError("vary", f"{name} needs a list of values, {_EXAMPLE}.")
+    try:
+        values = tuple(map(PARAMETERS[name].read, items))
+    except InputError as error:
+        raise InputError("vary", str(error)) from None
+    value, count = Counter(values).most_common(1)[0]
+    if count > 1:
+        message = f"{name} has the value {quoted(value)} twice. For repeated runs, vary the seed."
+        raise InputError("vary", message)
+    return values
+
+
+def _split(name: str, text: str) -> list[str]:
+    """At semicolons if there are any, or else at the commas outside brackets."""
+    pieces = text.split(";") if ";" in text else _OUTER_COMMA.split(text)
+    if name in _LISTS:
+        return [piece for piece in pieces if piece.strip()]
+    return [word for piece in pieces for word in piece.split()]

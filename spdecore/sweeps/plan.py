@@ -1,0 +1,146 @@
+"""A sweep's cells, in order: a grid over some settings, or the cells of published tables."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..analysis import published
+from ..engines import choose_engine
+from ..errors import InputError, quoted
+from ..job import PARAMETERS, Job, changed, expand, make_job
+from ..limits import MAX_CELLS
+from ..model.parameters import PROBLEM, RUN, SCHEME_OPTIONS, STOPS
+from .axes import read_axes, read_tables
+from .seeds import cell_seed
+
+TABLE_PATHS = 20_000
+"""A tolerance would be no use as the default: in many printed cells no path exits."""
+
+
+class Plan:
+    """Making one checks every cell. In a grid, the last axis changes fastest.
+
+    `settings` are those that all cells share. Two plans have the same `identity` when they have
+    the same cells in the same places.
+    """
+
+    def __init__(
+        self, settings: dict[str, Any], axes: dict[str, tuple[Any, ...]], tables: tuple[int, ...]
+    ) -> None:
+        self.settings, self.axes, self.tables = settings, axes, tables
+        shared: dict[str, list[published.Cell]] = {}
+        for cell in published.cells() if tables else ():
+            if cell.table in tables:
+                shared.setdefault(json.dumps(cell.settings), []).append(cell)
+        self._printed = [tuple(cells) for cells in shared.values()]
+        self.seeds = tuple(self.job(i).seed for i in range(len(self)))
+        self.identity = hashlib.sha256(json.dumps([tables, self.seeds]).encode()).hexdigest()[:16]
+
+    def __len__(self) -> int:
+        return len(self._printed) if self.tables else math.prod(map(len, self.axes.values()))
+
+    def coordinates(self, i: int) -> dict[str, Any]:
+        """The varied values of a cell. For a table, these are all the settings that it fixes."""
+        if self.tables:
+            return dict(self._printed[i][0].settings)
+        i, found = range(len(self))[i], {}
+        for name, values in reversed(self.axes.items()):
+            i, place = divmod(i, len(values))
+            found[name] = values[place]
+        return dict(reversed(found.items()))
+
+    def printed(self, i: int) -> tuple[published.Cell, ...]:
+        """The printed cells that this one reproduces."""
+        return self._printed[i] if self.tables else ()
+
+    def job(self, i: int) -> Job:
+        """A cell's job, with the cell's own seed."""
+        place = self.coordinates(i)
+        try:
+            settings = changed(expand({**self.settings, **place}), {})
+            job = make_job(settings)
+        except InputError as error:
+            cell = ", ".join(f"{name} = {quoted(value)}" for name, value in place.items())
+            if error.field in self.axes:
+                raise InputError("vary", f"{error} This is in the cell {cell}.") from None
+            raise InputError(error.field, f"{error.message} This is in the cell {cell}.") from None
+        return replace(job, seed=cell_seed(job, settings.get("max_seconds")))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `plan_from_dict` needs."""
+        if self.tables:
+            return {"tables": list(self.tables), "settings": self.settings}
+        axes = [[name, list(values)] for name, values in self.axes.items()]
+        return {"axes": axes, "settings": self.settings}
+
+
+def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Mapping[str, Any]) -> Plan:
+    """Every combination of the values. A scheme's option goes to the schemes that use it."""
+    axes = read_axes(vary)
+    given = {name: value for name, value in settings.items() if value is not None}
+    first = {name: values[0] for name, values in axes.items()}
+    if "preset" in axes:  # only a cell knows its defaults
+        shared = expand({**given, **first, "preset": None})
+    else:
+        defaults = {name: PARAMETERS[name].default for name in (*PROBLEM, "scheme")}
+        shared = {**defaults, **expand({**given, **first})}
+    for engine in axes.get("engine", ()):
+        choose_engine(engine)
+    plan = Plan({k: v for k, v in _canonical(shared).items() if k not in axes}, axes, ())
+    for option in SCHEME_OPTIONS:
+        if option in given or option in axes:
+            _require_use(option, plan, {**shared, **first})
+    return plan
+
+
+def plan_tables(tables: Sequence[int] | int | str, settings: Mapping[str, Any]) -> Plan:
+    """The cells of these tables. One that several tables share comes once."""
+    numbers = read_tables(tables)
+    given = {name: value for name, value in settings.items() if value is not None}
+    for name in [name for name in given if name not in STOPS and name not in RUN]:
+        expand({name: given[name]})
+        if not _is_printed(name, given.pop(name), numbers):
+            message = "A published table sets this itself. Leave it out, or vary your own grid."
+            raise InputError(name, message)
+    if not given.keys() & STOPS.keys():
+        given["samples"] = TABLE_PATHS
+    return Plan(_canonical(given), {}, numbers)
+
+
+def plan_from_dict(stored: Mapping[str, Any], most_cells: int | None = None) -> Plan:
+    """The inverse of `Plan.to_dict`. It reads no other file, and keeps the stored engine."""
+    settings = {name: PARAMETERS[name].read(value) for name, value in stored["settings"].items()}
+    if "tables" in stored:
+        return Plan(settings, {}, read_tables(stored["tables"]))
+    return Plan(settings, read_axes(dict(stored["axes"]), most_cells or MAX_CELLS), ())
+
+
+def _canonical(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Checked values that JSON can hold. The engine is fixed here, for every machine."""
+    read = {name: PARAMETERS[name].read(value) for name, value in settings.items()}
+    read["seed"] = RUN["seed"].read(read.get("seed"))
+    read["engine"] = choose_engine(read.get("engine"))
+    return {name: value for name, value in read.items() if value is not None and name != "workers"}
+
+
+def _is_printed(name: str, value: Any, tables: tuple[int, ...]) -> bool:
+    """Whether every cell of the tables has this value anyway."""
+    if name not in PARAMETERS:
+        return False
+    read = PARAMETERS[name].read
+    cells = (cell for cell in published.cells() if cell.table in tables)
+    return all(read(cell.settings.get(name)) == read(value) for cell in cells)
+
+
+def _require_use(option: str, plan: Plan, first_cell: dict[str, Any]) -> None:
+    """An option that no cell's scheme uses is the same error as in a single run."""
+    schemes = plan.axes.get("scheme", [first_cell.get("scheme")])
+    for preset in plan.axes.get("preset", [None]):
+        for scheme in schemes:
+            if option in changed(expand({**first_cell, "preset": preset, "scheme": scheme}), {}):
+                return
+    others = {name: None for name in SCHEME_OPTIONS if name != option}
+    make_job({**first_cell, **others})

@@ -1,0 +1,45 @@
+"""A cell's seed. Saved sweeps depend on every detail here, so a change needs a new format."""
+
+import hashlib
+import json
+
+import numpy as np
+
+from ..arrays import Floats
+from ..job import Job
+
+_SPECTRUM_BITS = 30
+
+
+def cell_seed(job: Job, time_limit: float | None) -> int:
+    """A hash of the user's seed and of what the cell means, however that was spelled.
+
+    Values that are chosen for the user (the step, M, z, the time limit) count as not given,
+    because another version or another machine might choose differently.
+    """
+    problem, scheme = job.problem, job.scheme
+    meaning = {
+        "seed": job.seed,
+        "epsilon": problem.epsilon,
+        "horizon": problem.horizon,
+        "radius": problem.radius,
+        "exit": problem.exit,
+        "steps": problem._asked_step and problem.steps,
+        "scheme": scheme.name,
+        **{name: getattr(scheme, name) for name in scheme.options()},
+        "samples": job.samples,
+        "tolerance": job.tolerance,
+        "max_seconds": time_limit,
+        "engine": job.engine,
+    }
+    given = {name: value for name, value in meaning.items() if value is not None}
+    digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())
+    for values in (_rounded(problem.alpha), _rounded(problem.lam), problem.start + 0.0):
+        digest.update(values.astype("<f8").tobytes())
+    return int.from_bytes(digest.digest()[:8], "big") >> 11
+
+
+def _rounded(values: Floats) -> Floats:
+    """The last bits of a formula's values depend on the machine's exp and pow."""
+    mantissas, exponents = np.frexp(values)
+    return np.ldexp(np.rint(mantissas * 2.0**_SPECTRUM_BITS), exponents - _SPECTRUM_BITS)

@@ -1,0 +1,118 @@
+"""A sweep's results, and their conversion to tables."""
+
+import csv
+import io
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from ..job import PARAMETERS
+from ..results.result import Result
+from ..spectrum.text import list_text
+from .agreement import compare
+from .plan import Plan
+
+if TYPE_CHECKING:
+    import pandas
+
+_INPUTS = tuple(name for name in PARAMETERS if name not in ("preset", "workers", "samples"))
+_QUANTITIES = {"probability": "probability", "relative_error": "relative_error_per_sample"}
+
+
+class Sweep(Sequence[Result]):
+    """What `sweep` returns: the result of each finished cell. The last axis changes fastest."""
+
+    def __init__(self, plan: Plan, results: dict[int, Result]) -> None:
+        self._plan, self._results = plan, results
+        self._order: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | list[Result]:
+        if isinstance(index, slice):
+            return [self._results[i] for i in self._finished()[index]]
+        return self._results[self._finished()[index]]
+
+    def __repr__(self) -> str:
+        plan = self._plan
+        subject = " × ".join(plan.axes) or f"tables {', '.join(map(str, plan.tables))}"
+        return f"<Sweep of {subject}: {len(self):,} of {len(plan):,} cells>"
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """One row for each finished cell: the varied settings, the estimate, then the inputs."""
+        import pandas
+
+        rows = list(self._rows())
+        frame = pandas.DataFrame(rows, columns=None if rows else list(self._plan.axes))
+        empty = [name for name in frame if frame[name].isna().all()]
+        return frame.astype(dict.fromkeys(empty, float))
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """Write the rows of `to_pandas` to a file, or with no path, return them as text."""
+        rows = list(self._rows())
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(rows[0] if rows else self._plan.axes)
+        writer.writerows(map(_inert, row.values()) for row in rows)
+        if path is None:
+            return text.getvalue()
+        Path(path).write_text(text.getvalue(), encoding="utf-8")
+        return None
+
+    def _finished(self) -> list[int]:
+        if len(self._order) != len(self._results):  # the owner of `_results` may add to it
+            self._order = sorted(self._results)
+        return self._order
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for i in self._finished():
+            result = self._results[i]
+            varied = self._plan.coordinates(i) if self._plan.axes else {}
+            # A varied seed or number of paths is not what the cell records under that name.
+            names = {"seed": "sweep_seed", "samples": "requested_samples"}
+            row = {names.get(name, name): value for name, value in varied.items()}
+            for name, value in _columns(result).items():
+                row.setdefault(name, value)
+            yield {**row, **self._printed_columns(i, result)}
+
+    def _printed_columns(self, i: int, result: Result) -> dict[str, Any]:
+        columns: dict[str, Any] = {}
+        for quantity, name in _QUANTITIES.items() if self._plan.tables else ():
+            cell = next((c for c in self._plan.printed(i) if c.quantity == quantity), None)
+            columns[f"{name}_table"] = cell and cell.table
+            columns[f"{name}_printed"] = cell and cell.value
+            columns[f"{name}_agreement"] = cell and compare(cell, result).status
+        return columns
+
+
+def _columns(result: Result) -> dict[str, Any]:
+    low, high = result.interval or (None, None)
+    inputs = {**result._inputs, "start": list_text(result._inputs["start"]).strip("[]")}
+    return {
+        "probability": result.probability,
+        "log10_probability": result.log10_probability,
+        "relative_error": result.relative_error,
+        "relative_error_per_sample": result.relative_error_per_sample,
+        "interval_low": low,
+        "interval_high": high,
+        "samples": result.samples,
+        "hits": result.hits,
+        "seconds": result.seconds,
+        "stopped": result.stopped,
+        "warnings": " ".join(warning.code for warning in result.warnings),
+        **{name: inputs.get(name) for name in _INPUTS},
+        "requested_samples": inputs["samples"],
+    }
+
+
+def _inert(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
+        return value
+    return value if value.lstrip("-").replace(".", "", 1).isdecimal() else f"'{value}"
