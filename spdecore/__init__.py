@@ -11,6 +11,9 @@ from .errors import InputError
 from .model.problem import Problem
 from .results.result import Result
 from .results.stored import load
+from .sweeps.api import sweep
+from .sweeps.store import load_sweep
+from .sweeps.sweep import Sweep
 
 __version__ = "0.1.0"
 
@@ -21,9 +24,12 @@ __all__ = [
     "Reference",
     "Result",
     "Run",
+    "Sweep",
     "estimate",
     "gap",
     "load",
+    "load_sweep",
     "reference",
     "run",
+    "sweep",
 ]

@@ -27,20 +27,20 @@ def estimate(problem: Problem | None = None, /, **settings: Any) -> Result:
 
 def run(problem: Problem | None = None, /, **settings: Any) -> "Run":
     """Like `estimate`, but an iterator over the results as they improve."""
-    return Run(make_job(_merged(problem, settings)))
+    return Run(make_job(merged(problem, settings)))
 
 
 def gap(problem: Problem | None = None, /, **settings: Any) -> Gap:
     """Whether pushing the first mode alone is enough, and if not, which mode spoils it."""
-    return Gap(make_problem(_merged(problem, settings)))
+    return Gap(make_problem(merged(problem, settings)))
 
 
 def reference(problem: Problem | None = None, /, **settings: Any) -> Reference | None:
     """The probability with no sampling: exact for tied modes, or the sharp formula, or None."""
-    return find_reference(make_problem(_merged(problem, settings)))
+    return find_reference(make_problem(merged(problem, settings)))
 
 
-def _merged(problem: Problem | None, settings: dict[str, Any]) -> dict[str, Any]:
+def merged(problem: Problem | None, settings: dict[str, Any]) -> dict[str, Any]:
     if problem is None:
         return settings
     if not isinstance(problem, Problem):

@@ -8,9 +8,10 @@ import typer
 from .. import __version__
 from .estimate import estimate
 from .gap import gap
+from .sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (estimate, gap):
+for command in (estimate, gap, sweep):
     app.command()(command)
 
 
