@@ -8,7 +8,13 @@ class Preset(NamedTuple):
     settings: dict[str, Any]
 
 
-_PAPER = {"epsilon": 0.04, "horizon": 8.0, "exit": "grid", "step": 0.001, "scheme": "scheme2"}
+_PAPER: dict[str, Any] = {
+    "epsilon": 0.04,
+    "horizon": 8.0,
+    "exit": "grid",
+    "step": 0.001,
+    "scheme": "scheme2",
+}
 
 
 def _preset(label: str, alpha: str, lam: str = "1", **settings: Any) -> Preset:
@@ -22,8 +28,9 @@ PRESETS = {
     "paper-narrow": _preset("Paper: narrow gap", "1, 2, k^2", **_PAPER),
     "interval": _preset("Heat on an interval", "box(2)", epsilon=0.1, horizon=4.0),
     "rectangle": _preset("Heat on a rectangle", "box(2, 3)", "k^-0.5", epsilon=0.15, horizon=2.0),
-    "box": _preset("Heat in a box", "box(3, 3, 3)", "k^-0.5", epsilon=0.15, horizon=2.0),
-    "fractional": _preset("Fractional Laplacian", "box(pi)^0.85", epsilon=0.04, horizon=4.0),
+    "box": _preset("Heat in a box", "box(3, 3, 3)", "k^-0.75", epsilon=0.15, horizon=2.0),
+    "fractional": _preset("Fractional Laplacian", "box(pi)^0.75", "k^-0.5",
+                          epsilon=0.04, horizon=4.0),
     "mass": _preset("Heat with a mass term", "box(pi) + 1", epsilon=0.08, horizon=4.0),
     "power-noise": _preset("Power-law noise", "k^2", "k^-1", epsilon=0.04, horizon=4.0),
     "smooth-noise": _preset("Exponentially decaying noise", "k^2", "exp(-0.25 (k - 1))",

@@ -109,7 +109,7 @@ def _items(text: str) -> list[str]:
     words = text.replace(";", " ").split()
     if len(words) > 1 and "," in text and all(map(_DECIMAL_COMMA.fullmatch, words)):
         return [word.replace(",", ".") for word in words]
-    items = []
+    items: list[str] = []
     for piece in _pieces(text.rstrip(",;")):
         if not piece.strip():
             raise FormulaError(f"Item {len(items) + 1} of the list is empty. Remove a comma.")

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas
 
 _INPUTS = tuple(name for name in PARAMETERS if name not in ("preset", "workers", "samples"))
+_FORMULA = re.compile(r"(?!-[0-9.]+(e[-+]?[0-9]+)?$)[-+=@]")
 _QUANTITIES = {"probability": "probability", "relative_error": "relative_error_per_sample"}
 
 
@@ -59,7 +61,7 @@ class Sweep(Sequence[Result]):
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(rows[0] if rows else self._plan.axes)
-        writer.writerows(map(_inert, row.values()) for row in rows)
+        writer.writerows(map(inert, row.values()) for row in rows)
         if path is None:
             return text.getvalue()
         Path(path).write_text(text.getvalue(), encoding="utf-8")
@@ -111,8 +113,6 @@ def _columns(result: Result) -> dict[str, Any]:
     }
 
 
-def _inert(value: Any) -> Any:
+def inert(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
-    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
-        return value
-    return value if value.lstrip("-").replace(".", "", 1).isdecimal() else f"'{value}"
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

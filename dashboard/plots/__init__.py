@@ -1,0 +1,1 @@
+"""Bokeh figures. Each is built once, and then only its data change."""

@@ -1,0 +1,44 @@
+"""A plot of the scene."""
+
+from typing import Any
+
+from ..session.controller import Scene
+from .chart import Chart
+
+
+class ScenePlot:
+    """`draw` is called only when one of the things in `watches` has changed."""
+
+    chart: Chart
+    watches: tuple[str, ...]
+    _seen: list[Any] | None = None
+    _job: Any = None
+
+    def update(self, scene: Scene) -> None:
+        now = [getattr(scene, name) for name in self.watches]
+        if self._seen and all(map(_same, now, self._seen)):
+            return
+        self._seen = now
+        if self._job is not None and self._job is not scene.job:
+            self.chart.unzoom()
+        self._job = scene.job
+        if sentence := self.draw(scene):
+            self.chart.blank(sentence)
+        else:
+            self.chart.reveal()
+
+    def draw(self, scene: Scene) -> str | None:
+        """Draw, or return the sentence that says why there is nothing to draw."""
+        raise NotImplementedError
+
+
+def _same(a: Any, b: Any) -> bool:
+    return a is b or (type(a) in (str, tuple) and a == b)
+
+
+def why_no_estimate(scene: Scene) -> str | None:
+    """The sentence for a plot that needs an exit, or None if there is one."""
+    result = scene.result
+    if result is None or not result.samples:
+        return scene.failure or scene.status
+    return None if result.hits else f"No path has exited in {result.samples:,} tries."

@@ -1,0 +1,26 @@
+"""Text that leaves the page. What a visitor typed is always quoted, never pasted in as code."""
+
+import shlex
+from typing import Any
+
+from spdecore import Result
+from spdecore.job import PARAMETERS, Job
+from spdecore.spectrum.text import list_text
+
+
+def repeatable(job: Job, result: Result | None) -> dict[str, Any]:
+    """The settings that give the numbers on the page."""
+    settings = result.settings() if result and result.samples else job.settings()
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def as_python(settings: dict[str, Any]) -> str:
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
+    return f"import spdecore\n\nresult = spdecore.estimate(\n{arguments})\nprint(result)\n"
+
+
+def as_command(settings: dict[str, Any]) -> str:
+    words = ["spdecore", "estimate"]
+    for name, value in settings.items():
+        words += [f"--{PARAMETERS[name].key}", list_text(value) if name == "start" else str(value)]
+    return shlex.join(words)

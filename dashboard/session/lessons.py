@@ -1,0 +1,51 @@
+"""Lessons are Markdown files with a TOML head. docs/dashboard.md describes the format."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..resources import ASSETS
+
+SECTIONS = ("Predict", "Try", "Why")
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    choices: list[str]
+    answer: int
+    """Which of the choices is right, counted from 1."""
+    controls: list[str]
+    plots: list[str]
+    settings: dict[str, Any]
+    claims: list[dict[str, Any]]
+    """What the text says will happen, in a form that the tests can check."""
+    sections: dict[str, str]
+
+
+def read_lesson(path: Path) -> Lesson:
+    try:
+        _, head, body = re.split(
+            r"^\+\+\+\s*$", path.read_text("utf-8-sig"), maxsplit=2, flags=re.M
+        )
+        _, *parts = re.split(r"^## +(.+?)\s*$", body, flags=re.M)
+        found = dict(zip(parts[::2], parts[1::2], strict=True))
+        sections = {name: found[name].strip() for name in SECTIONS}
+        name = re.sub(r"^\d+-", "", path.stem)
+        return Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(
+            f"The lesson {path.name} needs a TOML head between +++ lines, and the sections "
+            f"{', '.join(SECTIONS)}: {error}"
+        ) from None
+
+
+@cache
+def lessons() -> dict[str, Lesson]:
+    """By name, in the order of their files."""
+    found = map(read_lesson, sorted((ASSETS / "lessons").glob("*.md")))
+    return {lesson.name: lesson for lesson in found}

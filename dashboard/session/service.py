@@ -1,0 +1,81 @@
+"""What all visitors share: one pool of threads, and the limits on what each may ask of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from spdecore import InputError
+from spdecore.engines import choose_engine, prepare
+from spdecore.engines.base import Sampler
+from spdecore.job import PARAMETERS, Job, make_job
+from spdecore.limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
+from spdecore.sampling.pool import Pool
+
+_ELSEWHERE = "Make it smaller, or run it with the spdecore command."
+
+
+@dataclass(frozen=True)
+class Limits:
+    modes: int = MAX_MODES
+    steps: int = MAX_STEPS
+    batch_seconds: float = 10.0
+    """A batch holds a thread until it ends, so a long one would keep other visitors waiting."""
+    run_seconds: float | None = None
+    """Of computing, for each run, race, scan or table."""
+    cells: int = 2500
+    upload_bytes: int = MAX_FILE_BYTES
+    visitors: int | None = None
+    slow_engine: bool = True
+    """Whether NumPy may be asked for. It holds the interpreter's lock, and so slows every page."""
+
+    def check_settings(self, settings: Mapping[str, Any]) -> None:
+        """Refuse, before any array is made, what is plainly too large."""
+        if (PARAMETERS["modes"].read(settings.get("modes")) or 0) > self.modes:
+            raise self._too_many("modes", self.modes, "modes")
+        for name in ("alpha", "lam", "start"):
+            if self.modes < MAX_MODES and len(str(settings.get(name))) > 32 * self.modes:
+                raise self._too_many(name, self.modes, "modes")
+
+    def check_job(self, job: Job) -> None:
+        if job.problem.modes > self.modes:
+            raise self._too_many("modes", self.modes, "modes")
+        if job.problem.steps > self.steps:
+            raise self._too_many("step", self.steps, "time steps")
+        if job.engine == "numpy" and not self.slow_engine:
+            raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")
+
+    def admit(self, sampler: Sampler) -> None:
+        if sampler.largest_batch * sampler.path_cost > self.batch_seconds * 1e9:
+            raise InputError(
+                "modes", f"This problem is over the page's compute budget. {_ELSEWHERE}"
+            )
+
+    def _too_many(self, field: str, limit: int, what: str) -> InputError:
+        return InputError(field, f"Your budget on this server is {limit:,} {what}. {_ELSEWHERE}")
+
+
+CLASSROOM = Limits(
+    modes=10_000,
+    steps=200_000,
+    batch_seconds=0.3,
+    run_seconds=30.0,
+    cells=400,
+    upload_bytes=500_000,
+    visitors=120,
+    slow_engine=False,
+)
+
+
+class Service:
+    def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
+        self.limits = limits or Limits()
+        self.pool = Pool(workers)
+        self.visitors = 0
+
+    def warm_up(self) -> None:
+        """Load, or compile, the kernel that the opening page needs."""
+        job = make_job({"preset": "paper"})
+        self.pool.executor.submit(lambda: prepare(job.problem, job.scheme, choose_engine(None)))
+
+
+SERVICE = Service()

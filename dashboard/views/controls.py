@@ -1,0 +1,129 @@
+"""A control for each setting, made from its declaration."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from spdecore.job import PARAMETERS
+from spdecore.model.parameters import SCHEME_OPTIONS, Parameter
+from spdecore.model.presets import PRESETS
+from spdecore.schemes import SCHEMES
+
+from ..session.controller import Controller
+from ..session.state import State
+from .parts import WIDE, column, fault, row, text
+
+FIELD: dict[str, Any] = {**WIDE, "size": "small"}
+_LONGEST_SHOWN = 2000
+_CUSTOM = "Your own spectrum"
+_NAMES = {
+    "scheme": {scheme.label: name for name, scheme in SCHEMES.items()},
+    "preset": {**{preset.label: name for name, preset in PRESETS.items()}, _CUSTOM: ""},
+    "exit": {"At any time (continuous)": "continuous", "At the steps only (grid)": "grid"},
+}
+
+
+def sized(width: int) -> dict[str, Any]:
+    """The options of a field with a fixed width."""
+    return {**FIELD, "sizing_mode": None, "width": width}
+
+
+def title(parameter: Parameter) -> str:
+    return f"{parameter.label} {parameter.symbol}".strip()
+
+
+def as_text(value: Any) -> str:
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+class Control(pn.viewable.Viewer):
+    """A menu, or a field with a slider if the setting has one. Its message shows beneath it."""
+
+    def __init__(self, controller: Controller, name: str) -> None:
+        super().__init__()
+        self._controller, self._state, self._declared = (
+            controller,
+            controller.state,
+            PARAMETERS[name],
+        )
+        self._quiet, self._slider = False, None
+        declared = self._declared
+        common = {"label": title(declared), "description": declared.help, **FIELD}
+        if declared.choices:
+            options = _NAMES.get(name, list(declared.choices))
+            self._field = pmui.Select(
+                options=options, disabled_options=[""] if name == "preset" else [], **common
+            )
+        else:
+            self._field = pmui.TextInput(**common)
+        self._field.param.watch(self._on(self._commit), "value")
+        line = self._field
+        if declared.slider:
+            low, high, step = declared.slider
+            self._field.param.update(sizing_mode=None, width=132)
+            self._slider = pmui.FloatSlider(
+                label=title(declared), start=low, end=high, step=step, value=low, show_value=False,
+                sx={"& .MuiFormLabel-root": {"display": "none"}}, align="center", **FIELD,
+            )  # fmt: skip
+            self._slider.param.watch(self._on(self._drag), "value")
+            self._slider.param.watch(self._on(self._commit), "value_throttled", onlychanged=False)
+            line = row(self._field, self._slider)
+        self._message: Any = None
+        self._layout = column(line, gap=2, css_classes=[f"control-{name}"])
+        self.refresh()
+
+    def _on(self, action: Callable[[Any], None]) -> Callable[[Any], None]:
+        return lambda event: None if self._quiet else action(event.new)
+
+    def _drag(self, value: float) -> None:
+        self._controller.drag(**{self._declared.name: round(value, 10)})
+
+    def _commit(self, value: Any) -> None:
+        name = self._declared.name
+        if name == "preset":
+            self._state.use_preset(value)
+        elif isinstance(value, str):
+            self._state.edit(**{name: value.strip() or None})
+        else:
+            self._state.edit(**{name: round(value, 10)})
+        self._controller.wake()
+
+    def refresh(self) -> None:
+        state, name = self._state, self._declared.name
+        self._layout.visible = name not in SCHEME_OPTIONS or name in state.job.scheme.options()
+        bad, (shown, hint, used) = state.rejected.get(name), _current(state, name)
+        self._quiet = True
+        try:
+            if self._declared.choices:
+                self._field.value = shown
+            else:
+                shown = as_text(bad.value) if bad else shown
+                if len(shown) > _LONGEST_SHOWN and not bad:
+                    shown, hint = "", f"{state.job.problem.modes:,} values: {shown[:40]}…"
+                self._field.param.update(value=shown, placeholder=hint, error_state=bool(bad))
+            if self._slider and used is not None and not state.dragged:
+                self._slider.value = min(max(used, self._slider.start), self._slider.end)
+        finally:
+            self._quiet = False
+        if bad and self._message is None:
+            self._message = text()
+            self._layout.append(self._message)
+        if self._message is not None:
+            self._message.param.update(object=fault(bad and bad.message), visible=bool(bad))
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+
+def _current(state: State, name: str) -> tuple[str, str, Any]:
+    """What the field holds, its hint when that is nothing, and the value in use."""
+    if name == "preset":
+        return state.preset or "", "", None
+    used, given = state.job.settings().get(name), state.settings.get(name)
+    if name == "start":
+        return ", ".join(map(as_text, used or ())), "", None
+    if given is None and PARAMETERS[name].default is None and name not in ("modes", "engine"):
+        return "", "none" if used is None else f"{used:.4g} (automatic)", used
+    return as_text(used), "", used

@@ -1,0 +1,123 @@
+"""Small pieces that every view uses. Text reaches the page through `escape` or not at all."""
+
+import io
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ..resources import asset
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+
+
+def text(markup: str = "", maths: bool = False, **options: Any) -> Any:
+    options = {**WIDE, **options}
+    return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=not maths, **options)
+
+
+def hint(words: str, **options: Any) -> Any:
+    return text(f'<span class="muted">{escape(words)}</span>', **options)
+
+
+def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
+    return pn.Column(*parts, **{**WIDE, "styles": {"gap": f"{gap}px"}, **options})
+
+
+def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:
+    styles = {"gap": "8px", "align-items": align, "flex-wrap": "wrap" if wrap else "nowrap"}
+    return pn.Row(*parts, **{**WIDE, "styles": styles, **options})
+
+
+def figures(model: Any) -> Any:
+    return pn.pane.Bokeh(model, **WIDE)
+
+
+def button(label: str, action: Callable[[], object] | None = None, **options: Any) -> Any:
+    widget = pmui.Button(label=label, **_button_style(options))
+    if action:
+        widget.on_click(lambda _: action())
+    return widget
+
+
+def download(label: str, filename: str, content: Callable[[], str], **options: Any) -> Any:
+    def make() -> io.BytesIO:
+        return io.BytesIO(content().encode())
+
+    return pmui.FileDownload(
+        label=label, filename=filename, callback=make, **_button_style(options)
+    )
+
+
+def upload(label: str, limit: int, receive: Callable[[bytes, str], None], **options: Any) -> Any:
+    widget = pmui.FileInput(
+        label=label, max_file_size=limit, uploaded_label=label, **_button_style(options)
+    )
+
+    def arrived(_: object) -> None:
+        if widget.value is not None:
+            data, name = widget.value, widget.filename or ""
+            widget.value = None  # so that the same file can be sent again
+            receive(data, name)
+
+    widget.param.watch(arrived, "value")
+    return widget
+
+
+def _button_style(options: dict[str, Any]) -> dict[str, Any]:
+    plain = {"variant": "outlined", "size": "small", "margin": 0, "align": "center"}
+    return {
+        **plain,
+        "sx": {"whiteSpace": "nowrap", "fontSize": "calc(13px * var(--zoom, 1))", "py": "2px"},
+        **options,
+    }
+
+
+def table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+    """Cells are markup."""
+    lines = ["".join(f"<th>{escape(name)}</th>" for name in header)] if header else []
+    lines += ["".join(f"<td>{cell}</td>" for cell in cells) for cells in rows]
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def fault(message: str | None) -> str:
+    return f'<div class="error" role="alert">{escape(message)}</div>' if message else ""
+
+
+class Notice(NamedTuple):
+    message: str
+    is_warning: bool = False
+    label: str = ""
+    action: Callable[[], object] | None = None
+
+
+class Notices(pn.viewable.Viewer):
+    """Lines of news and warnings, each with the button that deals with it. Rows are reused."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._layout = column(gap=4, visible=False)
+        self._shown: list[Notice] = []
+
+    def show(self, notices: list[Notice]) -> None:
+        self._shown = notices
+        while (place := len(self._layout)) < len(notices):
+            self._layout.append(row(text(), button("", partial(self._act, place))))
+        for place, line in enumerate(self._layout):
+            line.visible = place < len(notices)
+            if line.visible:
+                notice, (words, action) = notices[place], line
+                kind = 'warning" role="alert' if notice.is_warning else '" role="status'
+                words.object = f'<div class="notice {kind}">{escape(notice.message)}</div>'
+                action.param.update(label=notice.label, visible=bool(notice.action))
+        self._layout.visible = bool(notices)
+
+    def _act(self, place: int) -> None:
+        if place < len(self._shown) and (action := self._shown[place].action):
+            action()
+
+    def __panel__(self) -> Any:
+        return self._layout

@@ -1,0 +1,64 @@
+"""One HTML file that opens with no server and no network."""
+
+from html import escape
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from spdecore.results.result import describe
+
+from ..plots.catalogue import FIRST, FURTHER, PLOTS
+from ..plots.chart import grid
+from ..plots.look import Look
+from ..resources import asset
+from ..session.controller import Scene
+from ..session.exports import as_command, as_python, repeatable
+from .gap import conditions_markup, verdict_markup
+from .headline import headline_markup
+from .parts import table
+from .simulate import diagnostics_markup
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><title>spdecore report</title>
+<link rel="icon" href="data:,">
+<style>{style}
+body {{ font: 14px/1.45 Roboto, Helvetica, Arial, sans-serif; }}
+body {{ max-width: 1100px; margin: 2em auto; padding: 0 1em; }}
+section {{ margin: 2em 0; }}
+pre {{ max-height: 24em; margin-bottom: 1em; }}
+td {{ overflow-wrap: anywhere; }}
+</style>{library}</head>
+<body><h1>Exit probability</h1>{sections}{script}</body></html>
+"""
+
+
+def report_html(scene: Scene) -> str:
+    plots = [PLOTS[name](Look()) for name in (*FIRST, *FURTHER)]
+    for plot in plots:
+        plot.update(scene)
+    script, figures = components(grid((plot.chart for plot in plots), "300px"))
+    result, settings = scene.result, repeatable(scene.job, scene.result)
+    rows = [
+        *(describe(result) if result else ()),
+        ("Decay rates", settings["alpha"]),
+        ("Noise", settings["lam"]),
+    ]
+    warnings = (
+        f'<p class="notice warning">{escape(str(w))}</p>'
+        for w in (result.warnings if result else ())
+    )
+    code = (f"<pre>{escape(write(settings))}</pre>" for write in (as_python, as_command))
+    sections = [
+        headline_markup(scene) + "".join(warnings),
+        table([(escape(name), escape(value[:500])) for name, value in rows]),
+        figures,
+        diagnostics_markup(scene),
+        verdict_markup(scene.gap) + conditions_markup(scene.gap),
+        f"<h3>To repeat it</h3>{''.join(code)}",
+    ]
+    return _PAGE.format(
+        style=asset("text.css"),
+        library=Resources(mode="inline", components=["bokeh"]).render_js(),
+        sections="".join(f"<section>{section}</section>" for section in sections),
+        script=script,
+    )

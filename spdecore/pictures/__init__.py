@@ -1,0 +1,1 @@
+"""Numbers for plots: sample paths, fields and curves. Nothing here draws."""

@@ -1,0 +1,105 @@
+"""Closed-form curves: the control, the gap against the horizon, and the phase diagram."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.boundary import critical_ratio, exit_limit, gap_limit
+from ..analysis.costs import gap_margins, phi
+from ..analysis.gap import Gap
+from ..arrays import Floats, Ints
+from ..job import Job
+from ..schemes.base import ForwardScheme, first_cost
+
+_POINTS = 200
+
+
+class Controls(NamedTuple):
+    y: Floats
+    unmollified: Floats
+    by_time: dict[float, Floats]
+    """u₁ at a few times, or at time 0 alone if it does not depend on the time."""
+
+
+def controls(job: Job) -> Controls | None:
+    """u₁(x₁), with the other modes at 0. None for a scheme that has no control."""
+    problem, scheme = job.problem, job.scheme
+    if not isinstance(scheme, ForwardScheme):
+        return None
+    y = np.linspace(-problem.radius, problem.radius, 2 * _POINTS + 1)
+    slope, by_time = 2 * problem.alpha[0] / problem.lam[0], dict[float, Floats]()
+    late = problem.horizon - np.array([5.0, 1.0]) / problem.alpha[0]
+    for time in (0.0, *late[late > 0]):
+        gain, offset = type(scheme).control(
+            y, first_cost(problem) * y**2, problem.horizon - time, scheme.constants(problem)
+        )
+        u = slope * (gain * y + offset)
+        if not any(np.array_equal(u, other) for other in by_time.values()):
+            by_time[float(time)] = u
+    return Controls(y, slope * y, by_time)
+
+
+class GapCurves(NamedTuple):
+    horizons: Floats
+    values: dict[int, Floats]
+    """ψ_k, or φ_k, by k."""
+    zeros: dict[int, tuple[Floats, Floats]]
+    """The horizons at which ψ_k = 0, and the curve's height there."""
+
+
+def gap_curves(gap: Gap, count: int, logarithmic: bool, as_phi: bool) -> GapCurves:
+    """The modes nearest to spoiling the gap, over a range that shows T and all of their zeros."""
+    problem, modes = gap.problem, sorted(gap._nearest(count).tolist())
+    zeros = {k: np.array(gap.crossings(k)) for k in modes}
+    marks = np.concatenate(
+        [[problem.horizon, gap.critical_horizon or problem.horizon], *zeros.values()]
+    )
+    if logarithmic:
+        ends = (
+            min(marks.min() / 3, 0.03 / problem.alpha[0]),
+            max(marks.max() * 3, 3 / problem.alpha[0]),
+        )
+        low, high = math.floor(math.log10(ends[0])), math.ceil(math.log10(ends[1]))
+        horizons = np.logspace(low, high, _POINTS)
+    else:
+        # A round end keeps the axis still while T is dragged.
+        decade = 10.0 ** math.floor(math.log10(1.1 * marks.max()))
+        end = next(n * decade for n in (1.5, 2, 4, 6, 10, 15) if n * decade >= 1.1 * marks.max())
+        horizons = end * np.linspace(0, 1, _POINTS + 1)[1:] ** 2
+    if as_phi:
+        values = {k: phi(problem, horizons, k) for k in (1, *modes)}
+        return GapCurves(horizons, values, {k: (t, phi(problem, t, 1)) for k, t in zeros.items()})
+    values = {k: gap_margins(problem, horizons, k) for k in modes}
+    return GapCurves(horizons, values, {k: (t, 0 * t) for k, t in zeros.items()})
+
+
+class Phases(NamedTuple):
+    """Boundaries in λ_k/λ₁, against ρ = α_k/α₁."""
+
+    rho: Floats
+    gap_now: Floats
+    exit_now: Floats
+    gap_always: Floats
+    paper_long: Floats
+    """The paper's sufficient condition for long horizons."""
+
+
+def phases(gap: Gap, largest_rho: float) -> Phases:
+    rho = np.union1d(np.geomspace(1, largest_rho, _POINTS // 2), np.linspace(1, 3, _POINTS // 4))
+    s = gap.problem.alpha[0] * gap.problem.horizon
+    now = np.sqrt(gap_limit(s, rho)), np.sqrt(exit_limit(s, rho))
+    return Phases(rho, *now, critical_ratio(rho), np.sqrt(rho / 2))
+
+
+def phase_points(gap: Gap, count: int) -> tuple[Ints, Floats, Floats]:
+    """k, α_k/α₁ and λ_k/λ₁, for the modes nearest to spoiling the gap, worst first."""
+    k = gap._nearest(count)
+    return k, gap._rho[k - 2], np.sqrt(gap._q[k - 2])
+
+
+def thinned_modes(count: int, most: int = 300) -> Ints:
+    """Every early k and ever fewer later ones, as a logarithmic axis shows them."""
+    if count <= most:
+        return np.arange(1, count + 1)
+    return np.unique(np.geomspace(1, count, 2 * most).round().astype(np.int64))

@@ -1,0 +1,49 @@
+"""From mode amplitudes to a function of space, where the eigenfunctions are known."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.problem import Problem
+from ..spectrum.boxes import box_modes, sine_basis
+
+_POINTS = 96
+
+
+class Domain(NamedTuple):
+    sides: tuple[float, ...]
+    waves: Ints
+    """A row of wave numbers for each mode."""
+
+    def points(self, axis: int = 0) -> Floats:
+        return np.linspace(0, self.sides[axis], _POINTS)
+
+    def along_line(self, modes: Ints, amplitudes: Floats) -> Floats:
+        """On an interval: the field for each row of amplitudes of the modes k."""
+        return amplitudes @ sine_basis(self.sides[0], self.waves[modes - 1, 0], self.points())
+
+    def on_plane(self, modes: Ints, amplitudes: Floats) -> Floats:
+        """On a rectangle, or on a box's middle plane: a row for each ξ₂, a column for each ξ₁."""
+        waves = self.waves[modes - 1]
+        if len(self.sides) == 3:
+            middle = np.array([self.sides[2] / 2])
+            amplitudes = amplitudes * sine_basis(self.sides[2], waves[:, 2], middle)[:, 0]
+        across, up = (sine_basis(self.sides[a], waves[:, a], self.points(a)) for a in (0, 1))
+        return (up.T * amplitudes) @ across
+
+
+def domain_of(problem: Problem) -> Domain | None:
+    """The domain of a formula in box(…), or the interval whose heat equation has αₖ = a k² + b."""
+    text = problem._texts[0]
+    if text.head or text.formula is None or not text.formula.varies:
+        return None
+    if text.formula.boxes:
+        (sides,) = text.formula.boxes
+        return Domain(sides, box_modes(sides, problem.modes)[1])
+    k, first = np.arange(1.0, 9), text.values(8)
+    rise = (first[1] - first[0]) / 3
+    if not (0 < rise < math.inf and np.allclose(first, first[0] + rise * (k**2 - 1), 1e-9, 0)):
+        return None
+    return Domain((math.pi / math.sqrt(rise),), np.arange(1, problem.modes + 1)[:, None])
