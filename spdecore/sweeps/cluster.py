@@ -1,7 +1,7 @@
 """Workers behind a Dask scheduler. Dask itself repeats the groups of a worker that dies."""
 
 import time
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
@@ -28,6 +28,23 @@ def cell_group(version: str, job: Job, group: Group, seconds: float) -> Outcome:
     return work(_prepare_once, job, group, seconds, Interrupt())
 
 
+def _greet(address: str) -> None:
+    """Dask's own timeout leaves out the handshake, so a port that stays silent would hang it."""
+    import asyncio
+
+    from distributed.comm import connect
+    from distributed.security import Security
+
+    async def greet() -> None:
+        options = Security().get_connection_args("client")
+        comm = await asyncio.wait_for(connect(address, **options), _CONNECT_SECONDS)
+        await comm.close()
+
+    # On a thread of its own, because a notebook's thread already runs an event loop.
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, greet()).result()
+
+
 class Cluster:
     group_seconds = 0.5
 
@@ -42,9 +59,11 @@ class Cluster:
             raise InputError("scheduler", message) from None
         self._address = quoted(address, 80)
         try:
+            _greet(address)
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            fault = "does not answer" if isinstance(error, OSError) else "is not an address"
+        except Exception as error:  # another kind of server can make Dask raise anything
+            is_malformed = isinstance(error, ValueError | TypeError)
+            fault = "is not a valid address" if is_malformed else "does not answer"
             fix = (
                 f"Start one with `dask scheduler`, and give the address that it prints, {example}."
             )

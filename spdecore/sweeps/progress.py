@@ -1,7 +1,7 @@
 """How far a sweep is, on standard error: a bar on a terminal, and now and then a line in a log."""
 
 import sys
-import time
+from time import monotonic
 from typing import Any
 
 from ..numerals import duration
@@ -13,7 +13,7 @@ _LOG_SECONDS = 5.0
 class Progress:
     def __init__(self, total: int, resumed: int) -> None:
         self._total, self._resumed = total, resumed
-        self._began = self._shown = time.monotonic()
+        self._began = self._shown = monotonic()
         self._first: tuple[float, float] | None = None
         self._bar: Any = None
         if resumed:
@@ -30,7 +30,7 @@ class Progress:
 
     def show(self, finished: int, partly: float, threads: int) -> None:
         """`partly` is the work done in unfinished cells, in cells."""
-        now, done = time.monotonic(), finished + partly
+        now, done = monotonic(), finished + partly
         # The rate is measured from the first work, so compiling and queueing are not in it.
         if self._first is None and done > self._resumed:
             self._first = now, done

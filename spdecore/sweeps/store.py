@@ -77,16 +77,19 @@ def read_sweep(data: bytes, most_cells: int | None = None) -> Sweep:
 def read_lines(data: bytes) -> tuple[list[Line], int]:
     """The whole lines, and how many bytes they take. A torn last line is in neither."""
     lines: list[Line] = []
-    kept, torn = 0, None
+    kept = 0
     for number, text, end in _split(data):
-        if torn is not None:
-            fix = "Delete it, and run the sweep again." if lines else "Use a file from a sweep."
-            raise _refusal(f"Line {torn} is not one JSON object. {fix}")
         try:
             stored = json.loads(text.decode())
-        except (ValueError, RecursionError):
-            torn = number
-            continue
+        except (ValueError, RecursionError) as error:
+            # An editor may add a newline to a torn line. One that also ends as whole lines do
+            # was changed by hand, and dropping it would lose a cell unseen.
+            looks_whole = text.endswith((b"}", b"},")) and data[end - 1] in b"\r\n"
+            if not looks_whole and not data[end:].strip():
+                break
+            kind = "UTF-8 text" if isinstance(error, UnicodeError) else "one JSON object"
+            fix = "Delete it, and run the sweep again." if lines else "Use a file from a sweep."
+            raise _refusal(f"Line {number} is not {kind}. {fix}") from None
         lines.append(_line(number, stored))
         kept = end
     return lines, kept
