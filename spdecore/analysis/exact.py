@@ -40,8 +40,8 @@ def _continuous(problem: Problem) -> float | None:
     z, z0 = scale * problem.radius**2, scale * float(problem.start @ problem.start)
     time, b = 2 * float(problem.alpha[0]) * problem.horizon, problem.modes / 2
     largest = max(4 * z / time**2, b / time) + 40 / time
-    terms = int(1.5 * z + 8 * math.sqrt(z * (largest + 1)) + 80)
-    if terms > _MOST_TERMS:
+    terms = int(min(1.5 * z + 8 * math.sqrt(z * (largest + 1)) + 80, _MOST_TERMS))
+    if terms == _MOST_TERMS:
         return None
 
     def log_integrand(a: np.ndarray) -> np.ndarray:

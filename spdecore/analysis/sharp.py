@@ -15,6 +15,8 @@ from .exact import gauss_panels
 
 _NEGLIGIBLE = 14.0
 _LARGEST_ERROR = 0.07
+# Past this exponent, rounding errors in log θ are no longer small.
+_LARGEST_EXPONENT = 1e10
 
 
 def sharp_log10(problem: Problem) -> float | None:
@@ -25,6 +27,8 @@ def sharp_log10(problem: Problem) -> float | None:
     is_lead = np.arange(len(modes)) == np.argmax(modes.variance(horizon))
     lead, others = modes[is_lead], modes[~is_lead]
     alpha, power, final = lead.alpha[0], lead.power[0], lead.variance(horizon)[0]
+    if radius**2 > 2 * final * _LARGEST_EXPONENT:
+        return None
     if problem.exit == "grid":
         if problem.step > problem._scales.dwell / 4:
             return None

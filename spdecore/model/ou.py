@@ -69,7 +69,10 @@ class Tilt:
 
 
 def tilt(mean: Floats, variance: Floats, level: Numbers, least: float = 0.0) -> Tilt:
-    """Solve for the tilt along the last axis. `least` is a floor on 2γ·max v."""
+    """Solve for the tilt along the last axis.
+
+    `least` is a floor on √2·γ·(the deviation of ‖x‖²), which is 2γv for one centred mode.
+    """
     top = variance.max(axis=-1, keepdims=True)
     ratio, level = variance / top, np.asarray(level, dtype=np.float64)[..., None]
 
@@ -81,20 +84,10 @@ def tilt(mean: Floats, variance: Floats, level: Numbers, least: float = 0.0) -> 
         shrink = shrinks(log_least)
         return (variance / shrink + (mean / shrink) ** 2).sum(axis=-1, keepdims=True) < level
 
-    high = np.full_like(top, math.log1p(-least))
-    log_least = bisect(falls_short, np.minimum(np.log(top / level), high), high, rounds=20)
+    breadth = np.sqrt((ratio * (ratio + 2 * mean**2 / top)).sum(axis=-1, keepdims=True))
+    high = np.log1p(-least / breadth)
+    log_least = bisect(falls_short, np.minimum(np.log(top / level), high), high, rounds=26)
     gamma, shrink = -np.expm1(log_least) / (2 * top), shrinks(log_least)
     log_bound = (gamma * mean**2 / shrink - np.log(shrink) / 2).sum(axis=-1)
     log_bound -= (gamma * level)[..., 0]
     return Tilt(gamma[..., 0], shrink, variance / shrink, mean / shrink, log_bound)
-
-
-def likeliest_time(modes: Modes, radius: float, first: float, last: float) -> float:
-    """About when, between two times, the norm is most likely to be past the radius."""
-    if not modes.start.any():
-        return last
-    # The start and the noisiest few modes decide it.
-    leading = np.argsort(-np.maximum(modes.variance(last), modes.start**2))[:200]
-    times = np.geomspace(first, last, 80)[:, None]
-    law = tilt(modes[leading].mean(times), modes[leading].variance(times), radius**2)
-    return float(times[np.argmax(law.log_tail), 0])

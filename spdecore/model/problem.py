@@ -82,7 +82,7 @@ class Problem:
 
     def settings(self) -> dict[str, Any]:
         """The arguments that make this problem again, with the step that is used."""
-        return {**self._arguments(), "step": self.step}
+        return {**self._arguments(), "step": max(self.step, SMALLEST)}
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments changed. A step that was not given is chosen afresh."""

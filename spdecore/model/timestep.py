@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..limits import MAX_STEPS
-from .ou import Modes, likeliest_time, tilt
+from ..arrays import Floats, Numbers
+from ..limits import MAX_STEPS, SMALLEST
+from .ou import Modes, Tilt, tilt
 
 TARGET_BIAS = 0.001
 # −ζ(1/2)/√(2π): watching on a grid is like moving the sphere out by this many step deviations
@@ -27,25 +28,27 @@ class ExitScales:
     """The density of ‖x‖² falls like exp(−γ‖x‖²) at the sphere."""
     diffusion: float
     """εσ²: the variance that the norm gains there in unit time."""
-    sensitivity: np.ndarray
+    sensitivity: Floats
     """For each mode, how strongly the error of a straight line between steps moves log θ."""
+    briefest: float
+    """The shortest dwell of the exits at any other time, if they are enough to matter."""
+    log_outside: float
+    """About the log of the chance to be outside at that time, and so at most about log θ."""
 
     @classmethod
     def of(cls, modes: Modes, radius: float, horizon: float) -> "ExitScales":
-        time = likeliest_time(modes, radius, horizon / MAX_STEPS, horizon)
-        variance = modes.variance(time)
-        law = tilt(modes.mean(time), variance, radius**2, least=0.5)
-        energy, gamma = law.variance + law.mean**2, float(law.gamma)
-        diffusion = float(modes.power @ (energy / energy.sum()))
-        energy *= min(1.0, radius**2 / energy.sum())
-        # Exits that are not rare still come through a layer no wider than the ball.
-        gamma = max(gamma, 1 / radius**2)
-        return cls(modes, radius, time, gamma, diffusion, 4 * gamma**2 * variance * energy)
+        time, overall, briefest = _survey(modes, radius, horizon)
+        law, gamma, diffusion, sensitivity = _at_sphere(modes, radius, time)
+        sensitivity = np.maximum(sensitivity, overall)
+        log_outside = min(0.0, float(law.log_tail))
+        return cls(
+            modes, radius, time, float(gamma), float(diffusion), sensitivity, briefest, log_outside
+        )
 
     @property
     def dwell(self) -> float:
         """About how long an exiting path stays near the sphere."""
-        return 1 / (self.gamma**2 * self.radius**2 * self.diffusion)
+        return float(dwell_time(self.gamma, self.radius, self.diffusion))
 
     def bias(self, step: float) -> float:
         """An estimate of the relative bias of the continuous exit rule.
@@ -56,7 +59,25 @@ class ExitScales:
         """
         memory = self.modes.alpha * step
         curvature = float(self.sensitivity @ (memory / (1 + 1 / memory))) / 12
-        return curvature * max(1.0, math.sqrt(self.dwell / step) / 2)
+        return curvature * max(1.0, math.sqrt(self.dwell / step) / 2) + self._start_bias(step)
+
+    def log_first_crossing(self, step: float) -> float:
+        """The log of the chance that the continuous rule gives to a typical first step."""
+        energy = self.modes.mean(step) ** 2 + self.modes.variance(step)
+        diffusion = max(self.diffusion, float(self.modes.power @ (energy / energy.sum())))
+        before = self.radius - float(np.linalg.norm(self.modes.start))
+        return -2 * before * max(0.0, self.radius - math.sqrt(energy.sum())) / (step * diffusion)
+
+    def _start_bias(self, step: float) -> float:
+        """A start in a fast mode leaves the sphere sooner than a straight first step shows."""
+        start = self.modes.start
+        if (norm := float(np.linalg.norm(start))) == 0:
+            return 0.0
+        fall = norm - float(np.linalg.norm(self.modes.mean(step)))
+        lag = float(self.modes.alpha @ start**2) / norm * step - fall
+        log_chance = self.log_first_crossing(step)
+        error = min(1.0, -log_chance * abs(lag) / (self.radius - norm + fall))
+        return error * math.exp(min(0.0, log_chance - self.log_outside))
 
     def grid_shift(self, step: float) -> float:
         """How far out the sphere seems to be when it is watched at the steps only."""
@@ -70,11 +91,57 @@ class ExitScales:
         """The number of steps for a user who names no step."""
         # Within a step the norm must neither cross the layer nor turn far round the sphere.
         step = min(horizon / _FEWEST_STEPS, self.dwell / 4, 0.004 * self.radius**2 / self.diffusion)
+        step = min(step, self.briefest)
         while (bias := self.bias(step)) > TARGET_BIAS and step * MAX_STEPS > horizon:
             step *= min(0.97, math.sqrt(TARGET_BIAS / bias))
         if exit == "grid":
             step = min(step, _PAPER_STEP / self.modes.alpha[0])
-        return min(count_steps(horizon, step), MAX_STEPS)
+        return min(count_steps(horizon, max(step, SMALLEST)), MAX_STEPS)
+
+
+def dwell_time(gamma: Numbers, radius: float, diffusion: Numbers) -> Floats:
+    """The time to diffuse across the layer, of width 1/γL, in which the density falls."""
+    width = 1 / (np.asarray(gamma) * radius)
+    return width / diffusion * width
+
+
+def _at_sphere(modes: Modes, radius: float, time: Numbers) -> tuple[Tilt, Floats, Floats, Floats]:
+    """The law of a path that is at the sphere, and its γ, diffusion and sensitivity."""
+    variance = modes.variance(time)
+    law = tilt(modes.mean(time), variance, radius**2, least=0.5)
+    squares = law.variance + law.mean**2
+    energy = squares.sum(axis=-1, keepdims=True)
+    # Exits that are not rare still come through a layer no wider than the ball.
+    gamma = np.maximum(law.gamma, 1 / radius**2)
+    slope, within = 2 * gamma[..., None], np.minimum(1, radius**2 / energy)
+    sensitivity = slope * (slope * variance * (within * law.variance) + within * law.mean**2)
+    return law, gamma, (squares / energy) @ modes.power, sensitivity
+
+
+def _survey(modes: Modes, radius: float, horizon: float) -> tuple[float, Floats, float]:
+    """When the norm is likeliest to be outside, the mean sensitivity, and the briefest dwell.
+
+    A start near the sphere can make exits at two times, with scales that differ widely.
+    """
+    overall = np.zeros(len(modes))
+    if not modes.start.any():
+        return horizon, overall, math.inf
+    # The start and the noisiest few modes decide it.
+    leading = np.argsort(-np.maximum(modes.variance(horizon), modes.start**2))[:200]
+    times = np.geomspace(horizon / MAX_STEPS, horizon, 80)
+    law, gamma, diffusion, sensitivity = _at_sphere(modes[leading], radius, times[:, None])
+    log_outside = np.minimum(law.log_tail, 0.0)
+    log_exits = log_outside + 2 * np.log(gamma) + np.log(diffusion * times)
+    exits = np.exp(log_exits - log_exits.max())
+    exits /= exits.sum()
+    # An exit too quick for the drift to act is Brownian, and the rule is exact for it at any step.
+    drift = np.minimum(law.mean**2, radius**2) @ modes.alpha[leading] / radius
+    felt = np.clip(drift / (diffusion * radius * gamma), 1e-9, 1.0)
+    overall[leading] = (exits * felt) @ sensitivity
+    dwells = dwell_time(felt * gamma, radius, diffusion)
+    order = np.argsort(dwells)
+    briefest = dwells[order][np.searchsorted(np.cumsum(exits[order]), TARGET_BIAS)]
+    return float(times[np.argmax(log_outside)]), overall, float(briefest)
 
 
 def count_steps(horizon: float, step: float) -> int:

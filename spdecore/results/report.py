@@ -68,10 +68,10 @@ def _weights(summary: Summary) -> Histogram:
     if not summary.hits:
         return Histogram((), ())
     bins = np.array(list(summary.weight_counts), dtype=np.float64)
-    width = math.ceil((bins.max() - bins.min() + 1) / _MOST_WEIGHT_BINS)
+    lowest = bins.min() - summary.log_mean / math.log(10) * BINS_PER_DECADE
+    # Bins must stay wider than rounding errors, which are whole decades when log θ is −1e30.
+    width = np.ceil(max((np.ptp(bins) + 1) / _MOST_WEIGHT_BINS, abs(lowest) * 1e-9))
     places = ((bins - bins.min()) // width).astype(np.int64)
     counts = np.bincount(places, list(summary.weight_counts.values()))
-    edges = (bins.min() + width * np.arange(len(counts) + 1)) / BINS_PER_DECADE
-    return Histogram(
-        tuple((edges - summary.log_mean / math.log(10)).tolist()), tuple(counts.tolist())
-    )
+    edges = (lowest + width * np.arange(len(counts) + 1)) / BINS_PER_DECADE
+    return Histogram(tuple(edges.tolist()), tuple(counts.tolist()))

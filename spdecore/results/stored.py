@@ -101,7 +101,7 @@ def _maybe(value: Any) -> float | None:
 
 
 def _size(value: Any) -> float:
-    if not 0 <= _number(value) < 1e100:
+    if not 0 <= _number(value) < 1e300:
         raise ValueError("a size is out of range")
     return float(value)
 
@@ -123,6 +123,8 @@ def _caution(found: dict[str, Any]) -> Caution:
     fix = dict(found["fix"])
     if not fix.keys() <= PARAMETERS.keys():
         raise ValueError("a warning's fix names an unknown setting")
+    for name, value in fix.items():
+        PARAMETERS[name].read(value)
     return Caution(str(found["code"]), str(found["message"]), str(found["advice"]), fix)
 
 

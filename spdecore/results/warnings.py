@@ -10,13 +10,13 @@ import numpy as np
 from ..analysis.costs import exit_costs, gap_margins, is_short_horizon
 from ..analysis.truncation import truncation_factor
 from ..job import Job
-from ..limits import MAX_MODES, MAX_STEPS
+from ..limits import LARGEST, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
 from ..model.problem import Problem
 from ..numerals import percent, short
 from ..sampling.summary import Summary
 from ..sampling.tally import is_precise
-from ..schemes.base import ForwardScheme, first_cost
+from ..schemes.base import ForwardScheme, Scheme, first_cost
 from .diagnostics import Diagnostics
 
 _FEW_EXITS = 50
@@ -59,7 +59,7 @@ def about_settings(job: Job) -> Iterator[Caution]:
             f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items()
         )
         yield Caution("scheme-conditions", f"{message}.", *((advice, fix) if fix else _CONDITIONAL))
-    yield from _about_step(problem)
+    yield from _about_step(job)
     yield from _about_cut(problem)
 
 
@@ -96,23 +96,45 @@ def _about_gap(problem: Problem, pushed: int) -> Iterator[Caution]:
         yield Caution("weak-gap", message, *_CONDITIONAL)
 
 
-def _about_step(problem: Problem) -> Iterator[Caution]:
-    scales, step = problem._scales, problem.step
-    fix: dict[str, Any]
+def _about_step(job: Job) -> Iterator[Caution]:
+    problem = job.problem
     if problem.exit == "grid":
-        if (loss := scales.grid_loss(step)) > _COARSE_LOSS:
-            message = f"At h = {short(step)} the grid misses about {percent(loss)} of the exits."
+        if (loss := problem._scales.grid_loss(problem.step)) > _COARSE_LOSS:
+            message = (
+                f"At h = {short(problem.step)} the grid misses about {percent(loss)} of the exits."
+            )
             fix = {"exit": "continuous", "step": None}
             yield Caution("coarse-step", message, "Count exits between steps", fix)
-    elif (bias := scales.bias(step)) > _COARSE_BIAS:
-        size = f"by about {percent(bias)}" if bias < 0.3 else "badly"
-        message = f"The step h = {short(step)} is coarse, and may bias the estimate {size}."
-        if problem.steps < MAX_STEPS and scales.bias(problem.horizon / MAX_STEPS) <= _COARSE_BIAS:
+    elif harm := _step_harm(problem, job.scheme):
+        message = f"The step h = {short(problem.step)} is coarse, and {harm}."
+        if not _step_harm(problem.replace(step=None), job.scheme):
             yield Caution("coarse-step", message, "Let the step be chosen", {"step": None})
         else:
             message += f" A run may have at most {MAX_STEPS:,} steps."
-            fix = {"horizon": problem.horizon / 10, "step": None}
-            yield Caution("coarse-step", message, "Shorten the horizon", fix)
+            yield Caution("coarse-step", message, *_within_step_limit(problem, job.scheme))
+
+
+def _step_harm(problem: Problem, scheme: Scheme) -> str | None:
+    scales = problem._scales
+    if (bias := scales.bias(problem.step)) > _COARSE_BIAS:
+        return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
+    if not isinstance(scheme, ForwardScheme) and problem.step > 4 * min(
+        scales.dwell, scales.briefest
+    ):
+        return "an exit is over within it, so the weights vary widely"
+    return None
+
+
+def _within_step_limit(problem: Problem, scheme: Scheme) -> tuple[str, dict[str, Any]]:
+    """The advice and the fix that lead to a nearby problem whose exits the steps can resolve."""
+    changes = (("horizon", "Shorten the horizon", 0.1), ("epsilon", "Raise the noise", 10.0))
+    for power in (1, 2, 3, 4, 6, 9, 12, 18, 27):
+        for name, advice, factor in changes:
+            value = float(f"{getattr(problem, name) * factor**power:.3g}")
+            fix = {name: min(max(value, SMALLEST), LARGEST), "step": None}
+            if not _step_harm(problem.replace(**fix), scheme):
+                return f"{advice} to {short(value)}", fix
+    return "", {}
 
 
 def _about_cut(problem: Problem) -> Iterator[Caution]:
@@ -131,7 +153,10 @@ def _about_cut(problem: Problem) -> Iterator[Caution]:
         return
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
     message = f"The modes past N = {problem.modes} would raise the probability {size}."
-    more = min(MAX_MODES, max(100, 10 * problem.modes))
+    larger = (n for n in (100, 1000, 10_000) if n > problem.modes)
+    more = next(
+        (n for n in larger if (truncation_factor(problem, n) or 1) <= _CUT_FACTOR), MAX_MODES
+    )
     fix = (f"Keep {more:,} modes", {"modes": more}) if more > problem.modes else ("", {})
     yield Caution("few-modes", message, *fix)
 

@@ -28,6 +28,7 @@ class Tables(NamedTuple):
 
     level: Floats
     beta: Floats
+    height: Floats
     least_shrink: Floats
     chance: Floats
     window: int
@@ -40,9 +41,9 @@ class Tables(NamedTuple):
 @inline
 def _g_values(t: Tables, first: int, energies: Floats) -> None:
     """Replace the energies at the points from `first` on by their g."""
-    beta, level = t.beta[first:], t.level[first:]
+    beta, level, height = t.beta[first:], t.level[first:], t.height[first:]
     for j in range(len(energies)):
-        energies[j] = exp(min(0.0, beta[j] * (energies[j] - level[j])))
+        energies[j] = height[j] * exp(min(0.0, beta[j] * (energies[j] - level[j])))
 
 
 @summing
@@ -95,7 +96,7 @@ def _conditional(
         if i > 0:
             level, beta, shrink = t.level[i], t.beta[i], t.least_shrink[i]
             log_mass = draw_target(
-                head, i * h, level, beta, shrink, t.candidates, stream, scratch, target
+                head, i * h, level, beta, shrink, t.candidates, stream, scratch, target, interrupt
             )
             if log_mass == -math.inf:
                 continue
@@ -105,11 +106,13 @@ def _conditional(
             noise = normals(stream, len(x))
             energy = draw_between(head, x, target, begin * h, (i - begin) * h, noise, stack.x[0])
             stack.point[0], stack.energy[0] = begin, energy
-            if exits_before(head, levels, s, beds, stream, stack, x):
+            if exits_before(head, levels, s, beds, stream, stack, x, interrupt):
                 continue
 
         j, first, end, energies[0] = begin, 0, min(steps, i + t.window), energy
         while j < end:
+            if interrupt[0]:
+                return
             j, before = j + 1, energy
             energy = _advance(head, t, x, target, i - j, normals(stream, len(x)))
             energies[j - begin] = energy
@@ -122,7 +125,9 @@ def _conditional(
             since = max(0, first - t.window)
             shares = energies[since - begin : end - begin + 1]
             _g_values(t, since, shares)
-            draws.log_weights[path] = log_mass - math.log(t.chance[i] * _total(shares))
+            draws.log_weights[path] = log_mass - math.log(
+                t.chance[i] * _total(shares) / t.height[i]
+            )
             draws.exit_steps[path] = first
 
 
@@ -148,6 +153,7 @@ class ConditionalSampler:
         self.tables = Tables(
             plan.level,
             plan.beta,
+            plan.height,
             plan.least_shrink,
             plan.chance,
             plan.window,

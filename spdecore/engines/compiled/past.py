@@ -6,7 +6,7 @@ and each half is looked at in turn.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
@@ -144,13 +144,22 @@ def _push_middle(
 
 @called
 def exits_before(
-    head: Head, levels: Levels, s: Sleepers, beds: Beds, stream: Stream, stack: Stack, x: Floats
+    head: Head,
+    levels: Levels,
+    s: Sleepers,
+    beds: Beds,
+    stream: Stream,
+    stack: Stack,
+    x: Floats,
+    interrupt: Any,
 ) -> bool:
     """Walk x from the start to the point at the bottom of the stack, or until it exits."""
     at, top, energy = 0, 0, 0.0
     for k in range(len(x)):
         energy += x[k] ** 2
     while top >= 0:
+        if interrupt[0]:
+            return True
         if stack.point[top] - at == _TEETH * levels.stride:
             _push_comb(levels, stream, stack, top, x)
             top += _TEETH - 1

@@ -1,7 +1,7 @@
 """Where a conditional path is at its chosen time: the reference engine's `_draw_targets`."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...arrays import Floats
 from ..conditional_plan import SHARPNESS, UNLED
@@ -32,6 +32,7 @@ def draw_target(
     stream: Stream,
     scratch: Floats,
     target: Floats,
+    interrupt: Any,
 ) -> float:
     """Fill `target`, and return the log of an unbiased estimate of E g."""
     mean, variance, lead_chance, x = scratch[0], scratch[1], scratch[2], scratch[3]
@@ -52,6 +53,8 @@ def draw_target(
 
     width, total = SHARPNESS / ((SHARPNESS - 1) * gamma), 0.0
     for _ in range(candidates):
+        if interrupt[0]:
+            break
         excess, noise = -level, normals(stream, count)
         for k in range(count):
             x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]

@@ -29,12 +29,12 @@ class ConditionalSampler:
         problem, plan, h = self.problem, self.plan, self.problem.step
         decay, spread = problem._process.decay(h), np.sqrt(problem._process.variance(h))
         points = plan.draw_points(rng, size)
-        target, log_mass = self._draw_targets(rng, points)
+        target, log_mass = self._draw_targets(rng, points, interrupt)
 
         x, first = np.tile(problem.start, (size, 1)), np.zeros(size, dtype=np.int64)
         g = np.zeros((size, problem.steps + 1))
         g[:, 0], norm = self._g(0, x), norms(x)
-        log_mass[points == 0] = np.log(g[0, 0])
+        log_mass[points == 0] = min(0.0, plan.beta[0] * (norm[0] ** 2 - plan.level[0]))
         for j in range(1, problem.steps + 1):
             noise = rng.standard_normal(x.shape)
             tied = np.flatnonzero(j <= points)
@@ -54,15 +54,18 @@ class ConditionalSampler:
         draws = Draws(Draws.blank(size).log_weights, first)
         scores = (first > 0) & (np.abs(first - points) <= plan.window)
         near = np.abs(np.arange(problem.steps + 1) - first[scores, None]) <= plan.window
-        shared = (g[scores] * near).sum(axis=1)
+        shared = (g[scores] * near) @ plan.height / plan.height[points[scores]]
         draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
         return draws
 
     def _g(self, j: int, x: Floats) -> Floats:
+        """g_j, over its height."""
         excess = norms(x[:, self.plan.head]) ** 2 - self.plan.level[j]
         return exp(np.minimum(0.0, self.plan.beta[j] * excess))
 
-    def _draw_targets(self, rng: np.random.Generator, points: Ints) -> tuple[Floats, Floats]:
+    def _draw_targets(
+        self, rng: np.random.Generator, points: Ints, interrupt: Interrupt
+    ) -> tuple[Floats, Floats]:
         """The head at each chosen point, and the log of an unbiased estimate of E g there.
 
         A candidate is drawn from the tilted Gaussian. One mode, the lead, is then redrawn so
@@ -98,14 +101,17 @@ class ConditionalSampler:
             inside = np.minimum(excess, 0.0)
             folded = exp(-((x - mean) ** 2) / (2 * variance))
             folded += exp(-((x + mean) ** 2) / (2 * variance))
-            leads = (lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded).sum(axis=1)
             unled = exp(gamma * (excess - SHARPNESS * inside))
             weight = exp((plan.beta[points] - SHARPNESS * gamma) * inside)
-            weight /= (1 - UNLED) * leads / width + UNLED * unled
+            with np.errstate(over="ignore"):  # a candidate that only a lead could reach weighs 0
+                leads = lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
+                weight /= (1 - UNLED) * leads.sum(axis=1) / width + UNLED * unled
             weight[is_led & (square <= 0)] = 0.0
             total += weight
             kept = rng.random(size) * total < weight
             target[kept] = x[kept]
+            if interrupt:
+                break
 
         with np.errstate(divide="ignore"):
             return target, log_bound + np.log(total / plan.candidates)
