@@ -170,7 +170,8 @@ def about_sample(
     if isinstance(job.scheme, ForwardScheme):
         remedy = _CONDITIONAL
     if diagnostics is None:
-        yield Caution("no-exits", f"No path exited in {summary.samples:,} tries.", *remedy)
+        message = f"No path exited in {summary.samples:,} tries."
+        yield Caution("no-exits", message if summary.samples else "No path has finished.", *remedy)
     elif summary.hits < _FEW_EXITS:
         exits = "1 path" if summary.hits == 1 else f"{summary.hits} paths"
         yield Caution("few-exits", f"Only {exits} exited: too few for an error bar.", *remedy)
