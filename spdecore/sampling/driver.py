@@ -124,10 +124,10 @@ class Driver:
             self._compute(sampler, first)
 
     def _compute(self, sampler: Sampler, batch: Batch) -> None:
-        began = time.perf_counter()
+        began = time.thread_time()
         summary = compute(sampler, self.job, batch, self._interrupt)
         with self._changed:
-            self.computed += time.perf_counter() - began
+            self.computed += time.thread_time() - began
             self._tally.add(batch, summary)
             if self._tally.stopped:
                 self._stop(self._tally.stopped)
