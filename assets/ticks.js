@@ -6,7 +6,7 @@ const mantissa = Number(digits)
 const sign = tick < 0 ? "−" : ""
 if (exponent >= -3 && exponent <= 5) {
   const plain = String(Number(`${digits}e${exponent}`))
-  return sign + (exponent > 3 ? plain.replace(/(\d{3})(\.|$)/, ",$1$2") : plain)
+  return sign + (exponent > 2 ? plain.replace(/(\d{3})(\.|$)/, ",$1$2") : plain)
 }
 const raised = [...String(exponent)].map((c) => (c === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")
 return `${sign}${mantissa === 1 ? "" : `${mantissa}×`}10${raised}`

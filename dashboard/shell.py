@@ -156,14 +156,9 @@ class Shell:
         self._bridge.on_change("name", lambda _, old, query: links.read(self.state, query))
         document.js_on_event("document_ready", address)
         document.js_on_event("connection_lost", bk.CustomJS(code=asset("reconnect.js")))
-        document.on_event("document_ready", self._seen)
         document.on_session_destroyed(self._close)
         self.service.visitors += 1
         self.state.param.watch(self._changed, list(self.state.param), onlychanged=False)
-
-    def _seen(self, _: object) -> None:
-        self.controller.is_seen = True
-        self.ticker.wake()
 
     def _changed(self, *events: object) -> None:
         self._is_stale = True
@@ -186,8 +181,7 @@ class Shell:
         for tab in self._tabs.values():
             tab.layout.visible = tab is front
         for chart in front.charts():
-            if chart.look != front.look:
-                chart.restyle(front.look)
+            chart.restyle(front.look)
         self._menu.active, self._top.visible = list(TABS).index(state.tab), front.shows_run
         self._sidebar.refresh()
         if (has_sidebar := not state.present and state.tab != "learn") != self._had_sidebar:
@@ -223,6 +217,8 @@ class Shell:
             if front.shows_run:
                 self._headline.draw(scene, with_hints=self.state.tab == "simulate")
             front.draw(scene)
+            if self.ticker.is_ready:
+                front.complete(scene)
             self._sidebar.draw()
             if self._dialog:
                 self._dialog.draw()

@@ -127,15 +127,21 @@ class Chart:
         )  # fmt: skip
         figure.add_layout(self._sentence)
         self._add_tools(title)
-        self.restyle(look)
+        self._apply(look)
 
     def _axis(self, dimension: int, label: str, is_log: bool) -> Any:
         axis_range = (self.figure.x_range, self.figure.y_range)[dimension]
         ticks = bk.CustomJSTickFormatter(args={"range": axis_range}, code=asset("ticks.js"))
-        axis = (bk.LogAxis if is_log else bk.LinearAxis)(
-            axis_label=label, formatter=ticks, minor_tick_line_color=None, axis_label_standoff=3
+        ticker = bk.BasicTicker(desired_num_ticks=5)
+        if is_log:
+            ticker = bk.CustomJSTicker(major_code=asset("log-ticks.js"))
+        axis = bk.LinearAxis(
+            axis_label=label,
+            ticker=ticker,
+            formatter=ticks,
+            minor_tick_line_color=None,
+            axis_label_standoff=3,
         )
-        axis.ticker.desired_num_ticks = 5
         self.figure.add_layout(axis, ("below", "left")[dimension])
         self.figure.add_layout(bk.Grid(dimension=dimension, axis=axis, grid_line_color="#88888826"))
         return axis
@@ -209,6 +215,10 @@ class Chart:
             axis.update(major_label_text_alpha=alpha, axis_label_text_alpha=alpha)
 
     def restyle(self, look: Look) -> None:
+        if look != self.look:
+            self._apply(look)
+
+    def _apply(self, look: Look) -> None:
         self.look = look
 
         def text(prefix: str, pixels: float, colour: str, style: str = "normal") -> dict[str, str]:

@@ -48,7 +48,7 @@ def scaled(log10: Floats | list[float] | tuple[float, ...], exponent: int) -> Fl
 
 def path_span(first: float, last: float) -> tuple[float, float]:
     """Whole decades, so that the axis moves seldom."""
-    return 0.9 * first, 10 ** math.ceil(math.log10(max(last, 10 * first)))
+    return 0.9 * first, 1.1 * 10 ** math.ceil(math.log10(max(last, 10 * first)))
 
 
 def error_span(errors: Iterable[float]) -> tuple[float, float]:
@@ -62,7 +62,7 @@ class EstimatePlot(ScenePlot):
 
     def __init__(self, look: Look) -> None:
         self.chart = chart = Chart(look, "The estimate settles", "paths K", "probability θ", "xy")
-        self.band, self.line = chart.band("95% band"), chart.line(width=2.5)
+        self.line, self.band = chart.line("Estimate", width=2.5), chart.band("95% band")
         self.last = chart.dots()
         self.reference = chart.line(colour=INK, width=1.5, line_dash="dashed")
         self.printed = chart.line(colour=BAD, width=2, line_dash="dotted")

@@ -28,8 +28,6 @@ def plotted_csv(charts: Iterable[Chart]) -> str:
     writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n", extrasaction="ignore")
     writer.writeheader()
     for chart in charts:
-        if not chart.figure.visible:
-            continue
         names = chart.figure.title.text, *(axis.axis_label for axis in chart.axes)
         about = dict(zip(("plot", "x_label", "y_label"), names, strict=True))
         exponent = sum(chart.figure.y_range.tags)

@@ -30,16 +30,16 @@ class PhasePlot(ScenePlot):
     def __init__(self, look: Look, move: Mover | None = None) -> None:
         title = "Where your modes stand" + (": drag one" if move else "")
         self.chart = chart = Chart(look, title, "decay ratio αₖ/α₁", "noise ratio λₖ/λ₁", "x")
-        self.regions = [
-            chart.band(*pair) for pair in (("Gap", GOOD), ("Weak", WEAK), ("None", BAD))
-        ]
+        regimes = ("Gap", GOOD, 0.2), ("Weak", WEAK, 0.25), ("None", BAD, 0.4)
+        self.regions = [chart.band(*regime) for regime in regimes]
+        chart.axes[0].ticker = bk.FixedTicker(ticks=[1, 2, 3, 5, *(10**n for n in range(1, 12))])
         self.always = chart.line("Gap at every T", INK, 2)
         self.paper = chart.line("Paper's conditions", GREY, 1.5, line_dash="dashed")
         self.names = chart.words(x_offset=9, y_offset=-6)
         glyph = bk.Scatter(x="x", y="y", size=14, fill_color="colour", line_color="white")
         self.points = Layer(chart, glyph, ("x", "y", "k", "colour"), "", "")
         self._move, self._shown = move, np.zeros((2, 0))
-        self._edges = 10.0, 2.0
+        self._edges = 10.0, 0.0, 2.0
         if move:
             self._make_draggable()
 
@@ -75,15 +75,16 @@ class PhasePlot(ScenePlot):
         k, rho, ratio = phase_points(scene.gap, _POINTS)
         is_settled = scene.dragged.problem is scene.job.problem
         if is_settled:
-            self._edges = max(12.0, 1.5 * rho[:2].max()), max(1.8, 1.25 * ratio[:2].max())
-        right, top = self._edges
+            bottom = 0.5 if ratio[:2].min() > 0.6 else 0.0
+            self._edges = max(12.0, 1.5 * rho[:2].max()), bottom, max(1.6, 1.2 * ratio[:2].max())
+        right, bottom, top = self._edges
         lines = phases(scene.gap, right)
         levels = 0 * lines.rho, lines.gap_now, lines.exit_now, np.maximum(lines.exit_now, top)
         for region, low, high in zip(self.regions, levels, levels[1:], strict=False):
             region.show(lines.rho, low, high)
         self.always.show(lines.rho, lines.gap_always)
         self.paper.show_many([(lines.rho, lines.paper_long), ([3, 3, right], [0, 1, 1])])
-        self.chart.frame(0.96, right, 0, top)
+        self.chart.frame(0.96, right, bottom, top)
         if is_settled:  # otherwise the point would be snatched from the visitor's finger
             self._shown = np.array([rho, ratio])
             self.points.show(rho.copy(), ratio.copy(), k, [mode_colour(i) for i in k])

@@ -60,8 +60,8 @@ class Controller:
     def __init__(self, state: State, service: Service) -> None:
         self.state, self.service, self.share = state, service, Share(service.pool)
         self.paused = False
-        self.is_seen = False
-        """Whether the browser has drawn the page."""
+        self.repeats = 0
+        """How often the visitor has asked for the same work again."""
         self.wake: Callable[[], None] = lambda: None
         """Called whenever there may be something new to draw."""
         self._crew: Crew[int] | None = None
@@ -79,6 +79,10 @@ class Controller:
         self._crew = self._stored = self._facts = self._paths = None
         self.paused = False
         self.wake()
+
+    def repeat(self) -> None:
+        self.repeats += 1
+        self.restart()
 
     def set_paused(self, paused: bool) -> None:
         self.paused = paused
@@ -168,5 +172,5 @@ class Controller:
             return "Paused"
         # Reading compiled code from the cache passes through the same state, but briefly.
         if crew and crew.compiling and time.monotonic() - self._began > _LOADING_SECONDS:
-            return "Compiling the fast engine (first use only)…"
+            return "Compiling, on first use only…"
         return "Running" if self.result else "Starting…"

@@ -15,12 +15,20 @@ def repeatable(job: Job, result: Result | None) -> dict[str, Any]:
 
 
 def as_python(settings: dict[str, Any]) -> str:
-    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
+    lines = [""]
+    for argument in (f" {name}={value!r}," for name, value in settings.items()):
+        if lines[-1] and len(lines[-1] + argument) > 84:
+            lines.append("")
+        lines[-1] += argument
+    arguments = "".join(f"   {line}\n" for line in lines)
     return f"import spdecore\n\nresult = spdecore.estimate(\n{arguments})\nprint(result)\n"
 
 
 def as_command(settings: dict[str, Any]) -> str:
     words = ["spdecore", "estimate"]
     for name, value in settings.items():
-        words += [f"--{PARAMETERS[name].key}", list_text(value) if name == "start" else str(value)]
+        words += [
+            f"--{PARAMETERS[name].key}",
+            list_text(value).strip("[]") if name == "start" else str(value),
+        ]
     return shlex.join(words)

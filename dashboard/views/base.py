@@ -46,6 +46,9 @@ class Tab(pn.viewable.Viewer):
         for plot in self.plots:
             plot.update(scene)
 
+    def complete(self, scene: Scene) -> None:
+        """The page is on screen: add what was put off so that it could open sooner."""
+
     def close(self) -> None:
         """Cancel its work."""
 

@@ -30,7 +30,7 @@ from ..session.race import (
 )
 from ..session.state import State
 from .base import Tab
-from .controls import FIELD, as_text, sized
+from .controls import AUTOMATIC, FIELD, as_text, sized
 from .parts import button, column, fault, figures, row, table, text
 
 _COLUMNS = (
@@ -71,6 +71,10 @@ def _standing(race: Race, i: int, result: Result | None) -> list[str]:
     ]
 
 
+def _default_text(name: str) -> str:
+    return as_text(PARAMETERS[name].default) or AUTOMATIC
+
+
 class RivalRow:
     def __init__(self, place: int, changed: Any) -> None:
         names = {scheme.label: name for name, scheme in SCHEMES.items()}
@@ -80,37 +84,28 @@ class RivalRow:
             **FIELD,
         )
         self.options = {
-            name: pmui.TextInput(
-                label=PARAMETERS[name].symbol,
-                placeholder=as_text(PARAMETERS[name].default),
-                **FIELD,
-            )
-            for name in _OPTIONS
+            name: pmui.TextInput(label=PARAMETERS[name].symbol, **FIELD) for name in _OPTIONS
         }
         for widget in (self.scheme, *self.options.values()):
             widget.param.watch(changed, "value")
         self.layout = column(
-            self.scheme, row(*self.options.values()), styles={"flex": "1 1 150px", "gap": "8px"}
+            self.scheme, row(*self.options.values()), styles={"flex": "1 1 150px", "gap": "12px"}
         )
 
     def read(self) -> Rival | None:
         if not (name := self.scheme.value):
             return None
-        typed = {
-            k: field.value.strip()
-            for k, field in self.options.items()
-            if k in SCHEMES[name].options()
-        }
-        return {
-            "scheme": name,
-            **{k: PARAMETERS[k].read(value) for k, value in typed.items() if value},
-        }
+        typed = {k: self.options[k].value.strip() for k in _OPTIONS if k in SCHEMES[name].options()}
+        changed = {k: text for k, text in typed.items() if text not in ("", _default_text(k))}
+        return {"scheme": name, **{k: PARAMETERS[k].read(text) for k, text in changed.items()}}
 
     def show(self, rival: Rival | None) -> None:
         self.scheme.value = rival["scheme"] if rival else ""
         for name, field in self.options.items():
             is_used = bool(rival) and name in SCHEMES[self.scheme.value].options()
-            field.param.update(visible=is_used, value=as_text((rival or {}).get(name)))
+            field.param.update(
+                visible=is_used, value=as_text((rival or {}).get(name)) or _default_text(name)
+            )
 
 
 class CompareTab(Tab):
@@ -130,12 +125,13 @@ class CompareTab(Tab):
         self._seconds.param.watch(
             lambda event: event.new and self.state.param.update(race_seconds=event.new), "value"
         )
+        self._side_by_side = grid([], "250px", "190px")
         self._table, self._message = text(css_classes=["standings"]), text()
         scans = [
             button(f"Scan {PARAMETERS[name].symbol}", partial(self._start_scan, name))
             for name in SCANS
         ]
-        again = button("Race again", self._race_again, variant="contained", icon="replay")
+        again = button("Race again", controller.repeat, variant="contained", icon="replay")
         self.layout = column(
             row(
                 *(line.layout for line in self._rows),
@@ -149,10 +145,10 @@ class CompareTab(Tab):
             figures(
                 grid(
                     [self._race_plots.estimates, self._race_plots.errors],
-                    "max(270px, 100vh - 440px)",
+                    "clamp(270px, 100vh - 440px, 460px)",
                 )
             ),
-            figures(grid((plane.chart for plane in self._planes), "250px", "190px")),
+            figures(self._side_by_side),
             gap=12,
         )
         self._scanned = scanned
@@ -164,7 +160,7 @@ class CompareTab(Tab):
         return bool((self._race and self._race.busy) or (self._scan and self._scan.crew.busy))
 
     def charts(self) -> list[Chart]:
-        planes = [plane.chart for plane in self._planes]
+        planes = [plane.chart for plane in self._planes[: len(self._side_by_side.children)]]
         return [self._race_plots.estimates, self._race_plots.errors, *planes, self._scan_plot.chart]
 
     def _edit(self, _: object) -> None:
@@ -177,10 +173,6 @@ class CompareTab(Tab):
             self._message.object = ""
         except InputError as error:
             self._message.object = fault(f"{PARAMETERS[error.field].symbol}: {error.message}")
-
-    def _race_again(self) -> None:
-        self._entered = ()
-        self.controller.wake()
 
     def _start_scan(self, option: str) -> None:
         if self._scan:
@@ -207,7 +199,7 @@ class CompareTab(Tab):
         self._quiet, self._seconds.value = False, self.state.race_seconds
 
     def attend(self, is_watched: bool) -> None:
-        entry = self.state.job, self.state.rivals, self.state.race_seconds
+        entry = self.state.job, self.state.rivals, self.state.race_seconds, self.controller.repeats
         if is_watched and entry != self._entered:
             if self._scan and entry[:1] != self._entered[:1] and self._entered:
                 self._scan.crew.cancel()
@@ -247,11 +239,10 @@ class CompareTab(Tab):
             progress += f" {best.label}: {scientific(best.log10)}. Gain is per path."
         self._table.object = f'{table(rows, _COLUMNS)}<p class="caption">{progress}</p>'
         self._race_plots.draw(race, labels)
-        for i, plane in enumerate(self._planes):
-            plane.chart.figure.visible = i < len(labels)
-            if i >= len(labels):
-                continue
+        self._side_by_side.children = [plane.chart.figure for plane in self._planes[: len(labels)]]
+        for i, plane in enumerate(self._planes[: len(labels)]):
             plane.chart.name(labels[i])
+            plane.chart.restyle(self.look)
             if (paths := race.paths[i].value) is None:
                 plane.chart.blank(DRAWING)
             elif paths is not self._drawn[i]:

@@ -16,6 +16,7 @@ from ..session.state import State
 from .parts import WIDE, column, fault, row, text
 
 FIELD: dict[str, Any] = {**WIDE, "size": "small"}
+AUTOMATIC = "auto"
 _LONGEST_SHOWN = 2000
 _CUSTOM = "Your own spectrum"
 _NAMES = {
@@ -85,7 +86,8 @@ class Control(pn.viewable.Viewer):
         if name == "preset":
             self._state.use_preset(value)
         elif isinstance(value, str):
-            self._state.edit(**{name: value.strip() or None})
+            is_unset = not value.strip() or value.strip().startswith((AUTOMATIC, "none"))
+            self._state.edit(**{name: None if is_unset else value.strip()})
         else:
             self._state.edit(**{name: round(value, 10)})
         self._controller.wake()
@@ -93,7 +95,7 @@ class Control(pn.viewable.Viewer):
     def refresh(self) -> None:
         state, name = self._state, self._declared.name
         self._layout.visible = name not in SCHEME_OPTIONS or name in state.job.scheme.options()
-        bad, (shown, hint, used) = state.rejected.get(name), _current(state, name)
+        bad, (shown, used) = state.rejected.get(name), _current(state, name)
         self._quiet = True
         try:
             if self._declared.choices:
@@ -101,8 +103,8 @@ class Control(pn.viewable.Viewer):
             else:
                 shown = as_text(bad.value) if bad else shown
                 if len(shown) > _LONGEST_SHOWN and not bad:
-                    shown, hint = "", f"{state.job.problem.modes:,} values: {shown[:40]}…"
-                self._field.param.update(value=shown, placeholder=hint, error_state=bool(bad))
+                    shown = f"{state.job.problem.modes:,} values: {shown[:40]}…"
+                self._field.param.update(value=shown, error_state=bool(bad))
             if self._slider and used is not None and not state.dragged:
                 self._slider.value = min(max(used, self._slider.start), self._slider.end)
         finally:
@@ -117,13 +119,13 @@ class Control(pn.viewable.Viewer):
         return self._layout
 
 
-def _current(state: State, name: str) -> tuple[str, str, Any]:
-    """What the field holds, its hint when that is nothing, and the value in use."""
+def _current(state: State, name: str) -> tuple[str, Any]:
+    """What the field holds, and the value in use."""
     if name == "preset":
-        return state.preset or "", "", None
+        return state.preset or "", None
     used, given = state.job.settings().get(name), state.settings.get(name)
     if name == "start":
-        return ", ".join(map(as_text, used or ())), "", None
+        return ", ".join(map(as_text, used or ())), None
     if given is None and PARAMETERS[name].default is None and name not in ("modes", "engine"):
-        return "", "none" if used is None else f"{used:.4g} (automatic)", used
-    return as_text(used), "", used
+        return "none" if used is None else f"{AUTOMATIC} ({used:.3g})", used
+    return as_text(used), used

@@ -18,7 +18,7 @@ from .base import Tab
 from .parts import button, column, figures, row, table, text
 from .spectrum import ModeTable, OperatorBuilder, SpectrumFiles
 
-_TALL = "max(280px, 100vh - 410px * var(--zoom, 1))"
+_TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), 620px)"
 
 
 def verdict_markup(gap: Gap) -> str:
@@ -47,9 +47,9 @@ class GapTab(Tab):
         look = self.look
         self._gap: Gap | None = None
         self._curves = [GapPlot(look, log_time, can_show_phi=True) for log_time in (False, True)]
-        first = [*self._curves, PhasePlot(look, self._move)]
-        further = [PLOTS[name](look) for name in ("spectra", "costs", "optimal", "shape")]
-        self.plots = [*first, *further]
+        self._phase = PhasePlot(look, self._move)
+        self._further = [PLOTS[name](look) for name in ("spectra", "costs", "optimal", "shape")]
+        self._first = grid([], _TALL)
 
         self._verdict, self._conditions = text(), text(styles={"flex": "1 1 380px"})
         self._run = button("", self._run_suggestion, variant="contained", icon="play_arrow")
@@ -73,11 +73,11 @@ class GapTab(Tab):
         editors.styles = {**editors.styles, "gap": "16px 32px"}
         self.layout = column(
             row(summary, self._conditions, wrap=True, align="flex-start"),
-            figures(grid((plot.chart for plot in first), _TALL)),
+            figures(self._first),
             row(*self._switches.values(), wrap=True),
             self._files,
             editors,
-            figures(grid((plot.chart for plot in further), "270px")),
+            figures(grid((plot.chart for plot in self._further), "270px")),
             gap=12,
         )
 
@@ -106,8 +106,8 @@ class GapTab(Tab):
     def refresh(self) -> None:
         for name, switch in self._switches.items():
             switch.value = getattr(self.state, name)
-        for plot in self._curves:
-            plot.chart.figure.visible = plot.log_time == self.state.log_time
+        self.plots = [self._curves[self.state.log_time], self._phase, *self._further]
+        self._first.children = [plot.chart.figure for plot in self.plots[:2]]
         self._undo.disabled = not self.state.can_undo
         self._table.refresh()
 
@@ -117,6 +117,4 @@ class GapTab(Tab):
             self._verdict.object = verdict_markup(scene.gap)
             self._conditions.object = conditions_markup(scene.gap)
             self._run.label = f"Run {SCHEMES[scene.gap.suggested_scheme].label}"
-        for plot in self.plots:
-            if plot.chart.figure.visible:
-                plot.update(scene)
+        super().draw(scene)

@@ -113,6 +113,7 @@ class LearnTab(Tab):
                 choice,
                 partial(self._choose, n),
                 size="large",
+                height=None,
                 sizing_mode="stretch_width",
                 sx={},
             )

@@ -12,10 +12,12 @@ import panel_material_ui as pmui
 from ..resources import asset
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+# A Column holds an unseen button, after which it would leave one more gap.
+_NO_SCROLL_BUTTON = ".scroll-button { display: none !important; }"
 
 
 def text(markup: str = "", maths: bool = False, **options: Any) -> Any:
-    options = {**WIDE, **options}
+    options = {**WIDE, "align": ("start", "center"), **options}
     return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=not maths, **options)
 
 
@@ -24,7 +26,11 @@ def hint(words: str, **options: Any) -> Any:
 
 
 def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
-    return pn.Column(*parts, **{**WIDE, "styles": {"gap": f"{gap}px"}, **options})
+    return pn.Column(
+        *parts,
+        stylesheets=[_NO_SCROLL_BUTTON],
+        **{**WIDE, "styles": {"gap": f"{gap}px"}, **options},
+    )
 
 
 def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:
@@ -33,7 +39,7 @@ def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) 
 
 
 def figures(model: Any) -> Any:
-    return pn.pane.Bokeh(model, **WIDE)
+    return column(pn.pane.Bokeh(model, **WIDE))
 
 
 def button(label: str, action: Callable[[], object] | None = None, **options: Any) -> Any:
@@ -68,9 +74,10 @@ def upload(label: str, limit: int, receive: Callable[[bytes, str], None], **opti
 
 
 def _button_style(options: dict[str, Any]) -> dict[str, Any]:
-    plain = {"variant": "outlined", "size": "small", "margin": 0, "align": "center"}
+    plain: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": 0, "align": "center"}
     return {
         **plain,
+        "height": 32,
         "sx": {"whiteSpace": "nowrap", "fontSize": "calc(13px * var(--zoom, 1))", "py": "2px"},
         **options,
     }

@@ -65,6 +65,7 @@ class ShareDialog(pn.viewable.Viewer):
             width_option="md",
             show_close_button=True,
             close_on_click=True,
+            sx={"& .MuiIconButton-root": {"color": "text.secondary"}},
             margin=0,
         )
 

@@ -23,7 +23,7 @@ class Sidebar(pn.viewable.Viewer):
         self._pause = button(
             "Pause", lambda: controller.set_paused(not controller.paused), icon="pause", **WIDE
         )
-        restart = button("Restart", controller.restart, icon="replay", **WIDE)
+        restart = button("Restart", controller.repeat, icon="replay", **WIDE)
         self._options, self._rarer = column(gap=10), column(gap=10, visible=False)
         self._more = pmui.Switch(label="More settings", size="small", margin=0)
         self._more.param.watch(lambda _: self.refresh(), "value")

@@ -15,7 +15,7 @@ from .base import Tab
 from .controls import sized
 from .parts import column, figures, hint, row, table, text
 
-HALF_SCREEN = "max(250px, (100vh - 200px * var(--zoom, 1)) / 2 - 14px)"
+HALF_SCREEN = "clamp(250px, (100vh - 175px * var(--zoom, 1)) / 2 - 12px, 480px)"
 _FURTHER_SECONDS = 1.0
 _EQUATION = (
     r"dX_k = -\alpha_k X_k\,dt + \lambda_k u_k\,dt + \sqrt{\varepsilon}\,\lambda_k\,dW_k, \qquad "
@@ -68,12 +68,13 @@ class SimulateTab(Tab):
         self._is_whole = False
         self._draws, self._next_further = 0, 0.0
 
-    @property
-    def busy(self) -> bool:
-        return not self._is_whole
-
-    def _complete(self) -> None:
-        """What is below the fold waits until the first estimate is on screen."""
+    def complete(self, scene: Scene) -> None:
+        """What is below the fold waits until the first estimate has been seen."""
+        if self._is_whole or (scene.result is None and self.controller.busy):
+            return
+        self._draws += 1
+        if self._draws < 3 and self.controller.busy:
+            return
         further = [PLOTS[name](self.look) for name in FURTHER]
         self.plots += further
         self._equation, self._diagnostics = text(maths=True), text()
@@ -108,23 +109,19 @@ class SimulateTab(Tab):
         )
         self._is_whole = True
         self.refresh()
+        self.draw(scene)
 
     def refresh(self) -> None:
         if self._is_whole:
             job, p = self.state.job, self.state.job.problem
             equation = _EQUATION % (*map(_latex, (p.radius, p.horizon, p.epsilon)), p.modes)
             lines = (
-                f'<p class="equation">\\({escape(line)}\\)</p>'
+                f'<p class="equation">\\(\\displaystyle {escape(line)}\\)</p>'
                 for line in (equation, job.scheme.latex)
             )
             self._equation.object = "".join(lines)
             for name, picker in self._pickers.items():
                 picker.value = getattr(self.state, name)
-
-    def attend(self, is_watched: bool) -> None:
-        self._draws += is_watched and self.controller.is_seen
-        if not self._is_whole and self._draws > 3:
-            self._complete()
 
     def draw(self, scene: Scene) -> None:
         for plot in self.plots[: len(FIRST)]:

@@ -83,7 +83,7 @@ class TablesTab(Tab):
             ),
         ]
         opener = upload("Open a sweep", self.state.limits.upload_bytes, self._open_file)
-        again = button("Run again", self._run_again, icon="replay")
+        again = button("Run again", controller.repeat, icon="replay")
         self.layout = column(
             row(
                 self._menu,
@@ -96,7 +96,7 @@ class TablesTab(Tab):
             ),
             self._own,
             self._status,
-            figures(grid([self._map.chart], "max(330px, min(52vh, 640px))")),
+            figures(grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)")),
             figures(grid([self._trends.errors.chart, self._trends.rates.chart], "260px")),
             self._along,
             gap=10,
@@ -117,10 +117,6 @@ class TablesTab(Tab):
             self.state.param.update(
                 table=self._menu.value, cell_paths=self._paths.value or 1, **axes
             )
-
-    def _run_again(self) -> None:
-        self._asked, self._is_from_file = (), False
-        self.controller.wake()
 
     def _open_cell(self, cell: int) -> None:
         assert self._sheet
@@ -147,7 +143,7 @@ class TablesTab(Tab):
     def _question(self) -> tuple[Any, ...]:
         state = self.state
         own = (state.job, state.rows, state.columns) if state.table == OWN else (state.job.seed,)
-        return state.table, state.cell_paths, *own
+        return self.controller.repeats, state.table, state.cell_paths, *own
 
     def refresh(self) -> None:
         state, self._quiet = self.state, True
@@ -166,6 +162,7 @@ class TablesTab(Tab):
 
     def attend(self, is_watched: bool) -> None:
         if is_watched and self._question() != self._asked:
+            self._is_from_file &= self._asked[:1] == (self.controller.repeats,)
             self._asked, sheet = self._question(), self._sheet
             if self._is_from_file and sheet and self._table_number() in sheet.plan.tables:
                 self._sheet = Sheet(sheet.plan, sheet.results, self._table_number())

@@ -1,7 +1,8 @@
 """The one callback of a session that draws. It runs only while there is something to wait for."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import panel as pn
@@ -28,6 +29,9 @@ class Ticker:
         self._born, self._due = time.monotonic(), float("inf")
         self._ticket, self._has_connected = 0, False
         self._after_answer: float | None = None
+        self.is_ready = False
+        """Whether the browser has drawn the page."""
+        document.on_event("document_ready", self._ready)
         self.echo = bk.Spacer(visible=False)
         self.echo.js_on_change("tags", bk.CustomJS(code=_ANSWER))
         self.echo.on_change("name", self._answered)
@@ -59,11 +63,29 @@ class Ticker:
         ticket = self._ticket
         self._document.add_timeout_callback(lambda: self._run(ticket), int(1000 * delay) + 1)
 
+    @contextmanager
+    def _held(self) -> Iterator[None]:
+        """Panel's hold sends a tick as one message, but drops it if the page is still loading."""
+        document = self._document
+        if self.is_ready:
+            with pn.io.hold(document):
+                yield
+            return
+        document.hold("combine")
+        try:
+            yield
+        finally:
+            document.unhold()
+
+    def _ready(self, _: object) -> None:
+        self.is_ready = True
+        self.wake()
+
     def _run(self, ticket: int) -> None:
         if ticket != self._ticket or self._document is None:
             return
         self._due, is_connected = float("inf"), self._is_connected()
-        with pn.io.hold(self._document):
+        with self._held():
             is_busy = self._tick(is_connected)
             if is_connected:
                 self.echo.tags = [ticket]

@@ -29,13 +29,14 @@ def controls(job: Job) -> Controls | None:
         return None
     y = np.linspace(-problem.radius, problem.radius, 2 * _POINTS + 1)
     slope, by_time = 2 * problem.alpha[0] / problem.lam[0], dict[float, Floats]()
-    late = problem.horizon - np.array([5.0, 1.0]) / problem.alpha[0]
+    late = problem.horizon - np.array([4.0, 2.0, 1.0]) / problem.alpha[0]
     for time in (0.0, *late[late > 0]):
         gain, offset = type(scheme).control(
             y, first_cost(problem) * y**2, problem.horizon - time, scheme.constants(problem)
         )
         u = slope * (gain * y + offset)
-        if not any(np.array_equal(u, other) for other in by_time.values()):
+        is_new = all(np.abs(u - v).max() > 0.02 * slope * y[-1] for v in by_time.values())
+        if is_new and len(by_time) < 3:
             by_time[float(time)] = u
     return Controls(y, slope * y, by_time)
 

@@ -1,0 +1,31 @@
+import pytest
+
+from tests.browser.site import Server, Visit, chromium
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as found:
+        yield found
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens pages. No test passes with a console error, an outside request or a server fault."""
+    visits, logged = [], len(server.log())
+
+    def open_page(query="", url=None, **options):
+        visits.append(Visit(browser, url or f"{server.url}?{query}", **options))
+        return visits[-1]
+
+    yield open_page
+    for made in visits:
+        made.context.close()
+    assert [fault for made in visits for fault in made.faults] == []
+    assert "Traceback" not in server.log()[logged:]

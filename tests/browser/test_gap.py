@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from spdecore.spectrum.files import load_spectrum
+
+
+def test_upload_drag_undo_and_run(visit, tmp_path):
+    v = visit("tab=gap&epsilon=0.06&horizon=3&samples=40000")
+    verdict = v.page.locator(".verdict")
+    (good := tmp_path / "mine.csv").write_text("Eigenvalue;Noise\n-4,0;1\n-1,0;1\n", "utf-16")
+    v.upload("Upload spectrum", good)
+    expect(v.page.locator(".upload-report")).to_contain_text("α = 1, 4; λ = 1, 1")
+    expect(verdict).to_contain_text("There is a spectral gap at T = 3")
+
+    (bad := tmp_path / "<i>bad.csv").write_text("alpha\n1\n0\n")
+    v.upload("Upload spectrum", bad)
+    expect(v.page.locator(".upload-report")).to_contain_text("'<i>bad.csv' was not used")
+    expect(v.field("alpha")).to_have_value("1, 4")
+    np.testing.assert_array_equal(
+        load_spectrum(v.download("Download spectrum", tmp_path)).alpha, [1, 4]
+    )
+
+    mouse = v.page.mouse
+    mouse.move(*v.screen_point("Where your modes", 4, 1))
+    mouse.down()
+    mouse.move(*v.screen_point("Where your modes", 1.3, 1.4), steps=8)
+    expect(verdict).to_contain_text("No spectral gap")  # before the point is let go
+    mouse.up()
+    expect(v.field("alpha")).not_to_have_value("1, 4")
+    assert float(v.field("alpha").input_value().split(",")[1]) == pytest.approx(1.3, abs=0.05)
+    expect(verdict).to_contain_text("Exits go along mode 2")
+
+    v.press("Undo")
+    expect(verdict).to_contain_text("There is a spectral gap")
+    v.press("Run Scheme 2")
+    v.done()
+    assert "Scheme 2" in v.headline()
+    assert v.estimate() == pytest.approx(4.113e-7, rel=4 * v.error() + 0.003)
+
+
+def test_a_row_of_the_table_and_a_built_operator_change_the_spectrum(visit):
+    v = visit("tab=gap&preset=reopening&log-time=1&show-phi=1")
+    verdict = v.page.locator(".verdict")
+    expect(verdict).to_contain_text("Mode 2 competes for 0.023 < T < 0.253")
+    assert "φ₂" in v.legend("Weak gap")
+    v.page.get_by_label("λ of mode 2").fill("0.98")
+    v.page.get_by_label("λ of mode 2").press("Enter")
+    expect(verdict).to_contain_text("The gap holds at every horizon")
+    expect(v.field("lam")).to_have_value("1, 0.98")
+    v.press("Use this spectrum")
+    expect(v.field("alpha")).to_have_value("box(2)")
+    expect(v.field("modes")).to_have_value("100")

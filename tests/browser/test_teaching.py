@@ -1,0 +1,55 @@
+import re
+
+from playwright.sync_api import expect
+from spde_dashboard.session.lessons import lessons
+
+
+def test_every_lesson_from_prediction_to_explanation(visit):
+    v = visit("tab=learn")
+    for number, lesson in enumerate(lessons().values(), 1):
+        v.shows(f"{number}. {lesson.title}")
+        v.press(lesson.choices[lesson.answer - 1])
+        v.wait_url(f"lesson={lesson.name}&stage=1")
+        v.wait_url(f"epsilon={lesson.settings['epsilon']}&")
+        assert v.estimate() > 0
+        expect(v.page.locator(f".control-{lesson.controls[0]}").last).to_be_visible()
+        v.press("Explain")
+        why = v.page.locator(".why")
+        expect(why).to_contain_text("You were right")
+        expect(why.locator("svg").first).to_be_visible()  # the mathematics is typeset
+        assert not re.search(r"\\[a-z(]|\$", why.locator(".prose").inner_text())
+        if number < len(lessons()):
+            v.press("Next lesson")
+    v.choose("exit", "At any time")
+    v.wait_url("exit=continuous")
+
+
+def test_a_race_and_a_scan(visit):
+    v = visit("tab=compare&rivals=standard;scheme2;scheme2:kappa=0.3&race-seconds=0.4")
+    v.shows("Finished: 0.4 s")
+    rows = v.page.locator(".standings tr")
+    expect(rows).to_have_count(4)
+    expect(rows.nth(1)).to_contain_text("No path exited")
+    errors = [float(rows.nth(i).locator("td").nth(3).inner_text()) for i in (2, 3)]
+    assert 1.2 < errors[0] < 1.7 < errors[1]
+
+    v.page.get_by_role("combobox").filter(has_text="None").first.click()
+    v.page.get_by_role("option", name="Conditional").click()
+    expect(rows).to_have_count(5)
+    v.press("Scan κ")
+    v.in_plot(
+        "against κ", "(view) => view.model.renderers.some((r) => r.data_source.get_length() === 9)"
+    )
+
+
+def test_presentation_mode_and_the_dark_theme_on_a_tablet(visit):
+    v = visit("samples=2000", size=(820, 1180))
+    v.done()
+    size = "(view) => parseInt(view.model.title.text_font_size)"
+    before = v.in_plot("estimate settles", size)
+    v.press("Present")
+    v.page.get_by_label("Toggle theme").click()
+    v.wait_url("theme=dark&present=1")
+    expect(v.page.locator(".control-epsilon")).not_to_be_in_viewport()
+    assert v.in_plot("estimate settles", size) > before
+    assert v.in_plot("estimate settles", "(view) => view.model.border_fill_color") == "#121212"
