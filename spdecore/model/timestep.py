@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Numbers
-from ..limits import MAX_STEPS, SMALLEST
+from ..limits import LARGEST, MAX_STEPS, SMALLEST
 from .ou import Modes, Tilt, tilt
 
 TARGET_BIAS = 0.001
+# The bias from a changing σ² has the other sign, and is dearer to remove: it falls only like h.
+_UNEVEN_BIAS = 0.003
 # −ζ(1/2)/√(2π): watching on a grid is like moving the sphere out by this many step deviations
 # (Broadie, Glasserman and Kou, 1997).
 GRID_SHIFT = 0.5826
@@ -30,6 +32,8 @@ class ExitScales:
     """εσ²: the variance that the norm gains there in unit time."""
     sensitivity: Floats
     """For each mode, how strongly the error of a straight line between steps moves log θ."""
+    unevenness: float
+    """The share of exits that is missed, over the step, because σ² grows on the way out."""
     briefest: float
     """The shortest dwell of the exits at any other time, if they are enough to matter."""
     log_outside: float
@@ -39,10 +43,20 @@ class ExitScales:
     def of(cls, modes: Modes, radius: float, horizon: float) -> "ExitScales":
         time, overall, briefest = _survey(modes, radius, horizon)
         law, gamma, diffusion, sensitivity = _at_sphere(modes, radius, time)
-        sensitivity = np.maximum(sensitivity, overall)
-        log_outside = min(0.0, float(law.log_tail))
+        squares = law.variance + law.mean**2
+        unevenness = gamma * (
+            (squares / squares.sum()) @ (modes.power - diffusion) ** 2 / diffusion
+        )
         return cls(
-            modes, radius, time, float(gamma), float(diffusion), sensitivity, briefest, log_outside
+            modes=modes,
+            radius=radius,
+            time=time,
+            gamma=float(gamma),
+            diffusion=float(diffusion),
+            sensitivity=np.maximum(sensitivity, overall),
+            unevenness=float(unevenness),
+            briefest=briefest,
+            log_outside=min(0.0, float(law.log_tail)),
         )
 
     @property
@@ -51,11 +65,14 @@ class ExitScales:
         return float(dwell_time(self.gamma, self.radius, self.diffusion))
 
     def bias(self, step: float) -> float:
-        """An estimate of the relative bias of the continuous exit rule.
+        """An estimate of the size of the continuous exit rule's relative bias."""
+        return self._drift_bias(step) + self.unevenness * step
 
-        The rule takes each mode for a Brownian bridge within a step. For the exiting mode that
-        costs α³L²h²/(6ελ²). The other modes add terms of the same form, which grow only like h
-        once the step is longer than their memory.
+    def _drift_bias(self, step: float) -> float:
+        """The cost of taking each mode for a Brownian bridge within a step.
+
+        For the exiting mode it is α³L²h²/(6ελ²). The other modes add terms of the same form, which
+        grow only like h once the step is longer than their memory.
         """
         memory = self.modes.alpha * step
         curvature = float(self.sensitivity @ (memory / (1 + 1 / memory))) / 12
@@ -91,8 +108,8 @@ class ExitScales:
         """The number of steps for a user who names no step."""
         # Within a step the norm must neither cross the layer nor turn far round the sphere.
         step = min(horizon / _FEWEST_STEPS, self.dwell / 4, 0.004 * self.radius**2 / self.diffusion)
-        step = min(step, self.briefest)
-        while (bias := self.bias(step)) > TARGET_BIAS and step * MAX_STEPS > horizon:
+        step = min(step, self.briefest, _UNEVEN_BIAS / max(self.unevenness, 1 / LARGEST**2))
+        while (bias := self._drift_bias(step)) > TARGET_BIAS and step * MAX_STEPS > horizon:
             step *= min(0.97, math.sqrt(TARGET_BIAS / bias))
         if exit == "grid":
             step = min(step, _PAPER_STEP / self.modes.alpha[0])

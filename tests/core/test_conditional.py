@@ -9,7 +9,7 @@ import spdecore
 from spdecore.engines.conditional_plan import plan_conditional
 from spdecore.model.timestep import TARGET_BIAS
 from tests.core.random_problems import log_uniform, random_problem
-from tests.core.support import assert_agree, assert_matches, estimate, exact_rows
+from tests.core.support import assert_agree, assert_matches, codes, estimate, exact_rows
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())
@@ -96,6 +96,21 @@ def test_exits_from_the_start_and_much_later_are_both_resolved(rate, start):
     assert_matches(result, early.probability + late.probability, 0.1)
     assert result.relative_error_per_sample <= 2
     assert problem.step < 0.5 * problem.replace(start=0).step
+
+
+def test_the_step_allows_for_noise_that_grows_on_the_way_out():
+    """A step that resolves the drift still misses exits here, by the share that is predicted."""
+    problem = spdecore.Problem(alpha=[1, 30], lam=[1, 3.5], epsilon=0.12, horizon=1.5)
+    coarse, fine = (
+        estimate(problem, step=step, samples=300_000, seed=seed)
+        for seed, step in enumerate((0.0075, 0.0015))
+    )
+    predicted = problem._scales.unevenness * 0.006
+    error = math.hypot(coarse.relative_error, fine.relative_error)
+    assert predicted > 4 * error
+    assert 1 - coarse.probability / fine.probability == pytest.approx(predicted, abs=4 * error)
+    assert "coarse-step" in codes(coarse)
+    assert problem._scales.bias(problem.step) < 0.005
 
 
 @pytest.mark.parametrize("seed", range(12))
