@@ -167,7 +167,8 @@ class Bench:
 @pytest.fixture
 def bench(monkeypatch):
     bench = Bench(2)
-    monkeypatch.setattr(driver_module, "time", SimpleNamespace(perf_counter=bench.ticks.__next__))
+    clock = SimpleNamespace(perf_counter=bench.ticks.__next__, thread_time=bench.ticks.__next__)
+    monkeypatch.setattr(driver_module, "time", clock)
     return bench
 
 
@@ -213,7 +214,8 @@ def test_users_share_equally_however_many_runs_they_have(bench):
     # Each batch costs one tick, and so does each set-up.
     assert abs(sum(d.computed for d in many) - one.computed) < 8
     assert np.ptp([d.computed for d in many]) < 3
-    assert len(bench.queue) <= 2
+    assert one.computed > 20
+    assert len(bench.queue) == 2
 
 
 def test_a_newcomer_waits_for_one_round_only(bench):
