@@ -54,11 +54,10 @@ class Control(pn.viewable.Viewer):
         common = {"label": title(declared), "description": declared.help, **FIELD}
         if declared.choices:
             options = _NAMES.get(name, list(declared.choices))
-            self._field = pmui.Select(
-                options=options, disabled_options=[""] if name == "preset" else [], **common
-            )
+            self._field = pmui.Select(options=options, **common)
         else:
-            self._field = pmui.TextInput(**common)
+            # The default would silently cut a pasted column short.
+            self._field = pmui.TextInput(max_length=10**8, **common)
         self._field.param.watch(self._on(self._commit), "value")
         line = self._field
         if declared.slider:
@@ -83,7 +82,9 @@ class Control(pn.viewable.Viewer):
 
     def _commit(self, value: Any) -> None:
         name = self._declared.name
-        if name == "preset":
+        if name == "preset" and not value:
+            self._state.tab = "gap"  # where a spectrum is uploaded or built
+        elif name == "preset":
             self._state.use_preset(value)
         elif isinstance(value, str):
             is_unset = not value.strip() or value.strip().startswith((AUTOMATIC, "none"))

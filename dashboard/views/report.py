@@ -56,9 +56,10 @@ def report_html(scene: Scene) -> str:
         verdict_markup(scene.gap) + conditions_markup(scene.gap),
         f"<h3>To repeat it</h3>{''.join(code)}",
     ]
+    library = Resources(mode="inline", components=["bokeh"]).js_raw
     return _PAGE.format(
         style=asset("text.css"),
-        library=Resources(mode="inline", components=["bokeh"]).render_js(),
+        library="".join(f"<script>{code}</script>" for code in library),
         sections="".join(f"<section>{section}</section>" for section in sections),
         script=script,
     )

@@ -1,8 +1,7 @@
 """The one callback of a session that draws. It runs only while there is something to wait for."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -63,20 +62,6 @@ class Ticker:
         ticket = self._ticket
         self._document.add_timeout_callback(lambda: self._run(ticket), int(1000 * delay) + 1)
 
-    @contextmanager
-    def _held(self) -> Iterator[None]:
-        """Panel's hold sends a tick as one message, but drops it if the page is still loading."""
-        document = self._document
-        if self.is_ready:
-            with pn.io.hold(document):
-                yield
-            return
-        document.hold("combine")
-        try:
-            yield
-        finally:
-            document.unhold()
-
     def _ready(self, _: object) -> None:
         self.is_ready = True
         self.wake()
@@ -85,7 +70,10 @@ class Ticker:
         if ticket != self._ticket or self._document is None:
             return
         self._due, is_connected = float("inf"), self._is_connected()
-        with self._held():
+        # Until a page has finished drawing Panel drops every update to it, for good. This page
+        # is already running by then, so Panel is told that it may send them.
+        pn.state._connected[self._document] = True
+        with pn.io.hold(self._document):
             is_busy = self._tick(is_connected)
             if is_connected:
                 self.echo.tags = [ticket]

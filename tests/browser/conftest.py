@@ -28,4 +28,5 @@ def visit(browser, server):
     for made in visits:
         made.context.close()
     assert [fault for made in visits for fault in made.faults] == []
-    assert "Traceback" not in server.log()[logged:]
+    log = server.log()[logged:]
+    assert "Traceback" not in log, log

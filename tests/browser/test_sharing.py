@@ -26,7 +26,7 @@ def test_a_copied_link_opens_to_the_same_estimate(visit):
 
 def test_a_bad_key_is_reported_as_text_and_the_others_apply(visit):
     v = visit(
-        "epsilon=Infinity&horizon=4&<img src=x onerror=alert(1)>=1&alpha=<script>&samples=500"
+        "epsilon=Infinity&horizon=4&<img src%3Dx onerror%3Dalert(1)>=1&alpha=<script>&samples=500"
     )
     v.shows("The link's 'epsilon' was ignored")
     v.shows("The link's '<img src=x onerror=alert(1)>' was ignored")

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: run test lint browser bench accuracy oldest picture
+
+run: $(INSTALLED)
+	$(BIN)/panel serve dashboard --show
+
+test: browser
+	$(BIN)/pytest -n 2 --dist loadscope
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+browser: $(INSTALLED)
+	$(BIN)/python -m tests.browser.get_chromium
+
+# Run these on an otherwise idle machine.
+bench: browser
+	for name in speed table3 browser sweeps class; do \
+		$(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; \
+	done
+
+accuracy: $(INSTALLED)
+	for name in step trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
+
+oldest: browser
+	$(PYTHON) -m venv build/oldest
+	$(BIN)/python -m tests.oldest > build/oldest.txt
+	build/oldest/bin/python -m pip install --quiet --requirement build/oldest.txt --editable ".[dev]"
+	build/oldest/bin/pytest -n 2 --dist loadscope
+
+picture: browser
+	$(BIN)/python -m tests.browser.take_picture
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
