@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 from bokeh import models as bk
-from bokeh.themes import Theme
 
-from .resources import ASSETS, asset
+from .plots.look import Look
+from .resources import ASSETS, asset, chart_script
 from .session import links
 from .session.controller import Controller
 from .session.service import SERVICE, Service
@@ -58,8 +58,11 @@ _ON_HEADER = {
     "fontSize": "0.9rem",
     "px": 1,
 }
-# Page restyles every kind of Bokeh model that the document's theme does not mention.
-_OWN_STYLE = ("Axis", "Legend", "Title", "Grid", "Plot", "ColorBar")
+_TEMPLATE = (
+    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
+    + chart_script()
+    + "{% endraw %}{% endblock %}"
+)
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
 
 
@@ -80,7 +83,6 @@ class Shell:
         self.controller = Controller(self.state, service)
         self.ticker = Ticker(document, service, self._tick)
         self.controller.wake = self.ticker.wake
-        self.controller.attend(self.state.tab == "simulate")  # it computes while the page is built
 
         self._tabs: dict[str, Tab] = {}
         self._dialog: ShareDialog | None = None
@@ -122,7 +124,7 @@ class Shell:
         page = pmui.Page(
             title="spdecore",
             site_url="",
-            template=asset("page.html"),
+            template=_TEMPLATE,
             logo=ASSETS / "logo.svg",
             favicon=ASSETS / "logo.svg",
             header=[
@@ -150,7 +152,6 @@ class Shell:
         return page
 
     def _connect(self, document: Any) -> None:
-        document.theme = Theme(json={"attrs": {name: {} for name in _OWN_STYLE}})
         address = bk.CustomJS(args={"bridge": self._bridge}, code=asset("address.js"))
         self._bridge.js_on_change("tags", address)
         self._bridge.on_change("name", lambda _, old, query: links.read(self.state, query))
@@ -159,6 +160,10 @@ class Shell:
         document.on_session_destroyed(self._close)
         self.service.visitors += 1
         self.state.param.watch(self._changed, list(self.state.param), onlychanged=False)
+
+    @property
+    def _look(self) -> Look:
+        return Look(self.state.theme == "dark", self.state.present)
 
     def _changed(self, *events: object) -> None:
         self._is_stale = True
@@ -180,14 +185,12 @@ class Shell:
         front.refresh()
         for tab in self._tabs.values():
             tab.layout.visible = tab is front
-        for chart in front.charts():
-            chart.restyle(front.look)
         self._menu.active, self._top.visible = list(TABS).index(state.tab), front.shows_run
         self._sidebar.refresh()
         if (has_sidebar := not state.present and state.tab != "learn") != self._had_sidebar:
             self.page.sidebar_open = self._had_sidebar = has_sidebar
         self._present.label = "Stop presenting" if state.present else "Present"
-        self._main.styles = {**self._main.styles, "--zoom": str(front.look.zoom)}
+        self._main.styles = {**self._main.styles, "--zoom": str(self._look.zoom)}
 
         query, full = links.write(state)
         self._bridge.tags = [query, full]
@@ -205,9 +208,12 @@ class Shell:
     def _tick(self, is_connected: bool) -> bool:
         is_stale, self._is_stale = self._is_stale, False
         front = self._refresh() if is_stale else self._tabs[self.state.tab]
-        self.controller.attend(is_connected and front.shows_run)
+        # While the browser builds the page, computing more than a first estimate only delays it.
+        is_loading = self.ticker.is_loading
+        is_watched = is_connected and not (is_loading and self.controller.result)
+        self.controller.attend(is_watched and front.shows_run)
         for tab in self._tabs.values():
-            tab.attend(is_connected and tab is front)
+            tab.attend(is_connected and not is_loading and tab is front)
         # Asked before drawing, so that work which ends meanwhile still gets its last picture.
         is_busy = (front.busy and not self.controller.paused) or (
             front.shows_run and self.controller.busy
@@ -219,10 +225,12 @@ class Shell:
             front.draw(scene)
             if self.ticker.is_ready:
                 front.complete(scene)
+            for grid in front.grids:
+                grid.send(self._look)
             self._sidebar.draw()
             if self._dialog:
                 self._dialog.draw()
-        return is_busy
+        return is_busy or is_loading
 
     def _close(self, session_context: object) -> None:
         self.ticker.stop()

@@ -1,1 +1,1 @@
-"""Bokeh figures. Each is built once, and then only its data change."""
+"""What each plot shows, as data for the browser to draw."""

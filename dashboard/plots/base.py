@@ -22,6 +22,7 @@ class ScenePlot:
         if self._job is not None and self._job is not scene.job:
             self.chart.unzoom()
         self._job = scene.job
+        self.chart.is_changed = True
         if sentence := self.draw(scene):
             self.chart.blank(sentence)
         else:

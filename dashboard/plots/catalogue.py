@@ -7,12 +7,11 @@ from .control import ControlPlot
 from .convergence import ErrorPlot, EstimatePlot
 from .fields import FieldPlot, ShapePlot
 from .histograms import ExitTimesPlot, WeightsPlot
-from .look import Look
 from .paths import PlanePlot, TimePlot
 from .phase import PhasePlot
 from .spectral import CostPlot, GapPlot, OptimalPlot, SpectraPlot
 
-PLOTS: dict[str, Callable[[Look], ScenePlot]] = {
+PLOTS: dict[str, Callable[[], ScenePlot]] = {
     "estimate": EstimatePlot,
     "error": ErrorPlot,
     "paths": PlanePlot,

@@ -8,14 +8,14 @@ from spdecore.pictures.curves import controls
 from ..session.controller import Scene
 from .base import ScenePlot
 from .chart import Chart
-from .look import GREY, Look, scheme_colour
+from .look import GREY, scheme_colour
 
 
 class ControlPlot(ScenePlot):
     watches = ("dragged",)
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "The push on mode 1", "x₁", "control u₁")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("The push on mode 1", "x₁", "control u₁")
         self.lines = [chart.line(width=2.5, line_dash=d) for d in ("solid", "dashed", "dotted")]
         self.unmollified = chart.line("Unmollified", GREY, 1)
 

@@ -14,7 +14,7 @@ from spdecore.results.comparison import band
 from ..session.controller import Scene
 from .base import ScenePlot, why_no_estimate
 from .chart import Chart, Layer
-from .look import BAD, GREY, INK, Look, scheme_colour
+from .look import BAD, GREY, INK, scheme_colour
 
 _DECADES = 120
 
@@ -60,8 +60,8 @@ def error_span(errors: Iterable[float]) -> tuple[float, float]:
 class EstimatePlot(ScenePlot):
     watches = ("result", "facts", "status")
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "The estimate settles", "paths K", "probability θ", "xy")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("The estimate settles", "paths K", "probability θ", "xy")
         self.line, self.band = chart.line("Estimate", width=2.5), chart.band("95% band")
         self.last = chart.dots()
         self.reference = chart.line(colour=INK, width=1.5, line_dash="dashed")
@@ -111,9 +111,9 @@ class EstimatePlot(ScenePlot):
 class ErrorPlot(ScenePlot):
     watches = ("result", "facts", "status")
 
-    def __init__(self, look: Look) -> None:
+    def __init__(self) -> None:
         title = "The error falls as paths are added"
-        self.chart = chart = Chart(look, title, "paths K", "relative error (%)", "xy")
+        self.chart = chart = Chart(title, "paths K", "relative error (%)", "xy")
         self.line, self.last = chart.line("Standard error", width=2.5), chart.dots()
         self.target = chart.line(colour=GREY, width=1.5, line_dash="dashed")
         self.printed = chart.line(colour=BAD, width=2, line_dash="dotted")

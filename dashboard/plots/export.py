@@ -28,9 +28,9 @@ def plotted_csv(charts: Iterable[Chart]) -> str:
     writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n", extrasaction="ignore")
     writer.writeheader()
     for chart in charts:
-        names = chart.figure.title.text, *(axis.axis_label for axis in chart.axes)
+        names = chart.title, *(axis["label"] for axis in chart.axes)
         about = dict(zip(("plot", "x_label", "y_label"), names, strict=True))
-        exponent = sum(chart.figure.y_range.tags)
+        exponent = chart.axes[1]["shift"]
         for number, layer in enumerate(chart.layers, 1):
             for point in _points(layer, exponent):
                 cells = {**about, "series": layer.label or f"layer {number}", **point}
@@ -39,10 +39,10 @@ def plotted_csv(charts: Iterable[Chart]) -> str:
 
 
 def _points(layer: Layer, exponent: int) -> Iterator[dict[str, Any]]:
-    data = layer.source.data
+    data = layer.data
     if "image" in data:
         for image, width, height in zip(data["image"], data["width"], data["height"], strict=True):
-            xs, ys = np.linspace(0, width, image.shape[1]), np.linspace(0, height, image.shape[0])
+            xs, ys = np.linspace(0, width, len(image.T)), np.linspace(0, height, len(image))
             yield from ({"x": xs[j], "y": ys[i], "value": v} for (i, j), v in np.ndenumerate(image))
         return
     for values in zip(*data.values(), strict=True):

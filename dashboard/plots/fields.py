@@ -1,7 +1,6 @@
 """Exits as functions of space."""
 
 import numpy as np
-from bokeh import models as bk
 from bokeh.palettes import interp_palette
 
 from spdecore.arrays import Floats
@@ -11,7 +10,7 @@ from spdecore.pictures.fields import domain_of
 from ..session.controller import Scene
 from .base import ScenePlot
 from .chart import Chart, Layer
-from .look import Look, mode_colour
+from .look import mode_colour
 from .paths import DRAWING
 
 _UNKNOWN = "These decay rates name no eigenfunctions. Use k^2 or box(…) to see the shape in space."
@@ -26,17 +25,13 @@ class Picture:
     """A signed image, with a key in the legend."""
 
     def __init__(self, chart: Chart) -> None:
-        self.chart, self.colours = chart, bk.LinearColorMapper(palette=_PALETTE, low=-1, high=1)
-        glyph = bk.Image(
-            image="image", x=0, y=0, dw="width", dh="height", color_mapper=self.colours
-        )
-        self.layer = Layer(chart, glyph, ("image", "width", "height"), "", "")
+        fields = {"image": "image", "dw": "width", "dh": "height"}
+        self.chart, self.layer = chart, Layer(chart, "Image", fields, x=0, y=0, palette=_PALETTE)
         self.keys = [chart.dots(colour=c[:7], marker="square") for c in (_PALETTE[-1], _PALETTE[0])]
 
     def show(self, values: Floats, width: float, height: float) -> None:
         top = float(np.abs(values).max()) or 1.0
-        self.colours.update(low=-top, high=top)
-        self.layer.show([values.astype(np.float32)], [width], [height])
+        self.layer.show([values], [width], [height])
         for key, value in zip(self.keys, (top, -top), strict=True):
             key.show([np.nan], [np.nan], label=f"X = {short(value, 2)}")
         self.chart.frame(0, width, 0, height)
@@ -49,8 +44,8 @@ class Picture:
 class FieldPlot(ScenePlot):
     watches = ("paths", "facts")
 
-    def __init__(self, look: Look) -> None:
-        self.chart = Chart(look, "The field X(t, ξ) of an exiting path", "time t", "position ξ")
+    def __init__(self) -> None:
+        self.chart = Chart("The field X(t, ξ) of an exiting path", "time t", "position ξ")
         self.picture = Picture(self.chart)
 
     def draw(self, scene: Scene) -> str | None:
@@ -74,8 +69,8 @@ class FieldPlot(ScenePlot):
 class ShapePlot(ScenePlot):
     watches = ("gap",)
 
-    def __init__(self, look: Look) -> None:
-        self.chart = Chart(look, "The most likely exit, in space", "position ξ", "X(T, ξ)")
+    def __init__(self) -> None:
+        self.chart = Chart("The most likely exit, in space", "position ξ", "X(T, ξ)")
         self.picture, self.line = Picture(self.chart), self.chart.line(width=2.5)
 
     def draw(self, scene: Scene) -> str | None:

@@ -5,7 +5,7 @@ import numpy as np
 from ..session.controller import Scene
 from .base import ScenePlot, why_no_estimate
 from .chart import Chart
-from .look import GREY, Look, scheme_colour
+from .look import GREY, scheme_colour
 
 _NOT_STORED = "The loaded file does not hold this. Press Restart to draw it."
 
@@ -13,8 +13,8 @@ _NOT_STORED = "The loaded file does not hold this. Press Restart to draw it."
 class ExitTimesPlot(ScenePlot):
     watches = ("result", "status")
 
-    def __init__(self, look: Look) -> None:
-        self.chart = Chart(look, "When exits happen", "exit time t", "density, given an exit")
+    def __init__(self) -> None:
+        self.chart = Chart("When exits happen", "exit time t", "density, given an exit")
         self.bars = self.chart.bars("Each path counted by its weight")
 
     def draw(self, scene: Scene) -> str | None:
@@ -34,9 +34,9 @@ class ExitTimesPlot(ScenePlot):
 class WeightsPlot(ScenePlot):
     watches = ("result", "status")
 
-    def __init__(self, look: Look) -> None:
+    def __init__(self) -> None:
         title = "How evenly the exits share the weight"
-        self.chart = Chart(look, title, "log₁₀ (weight / estimate)", "exits", "y")
+        self.chart = Chart(title, "log₁₀ (weight / estimate)", "exits", "y")
         self.bars = self.chart.bars("Exits")
         self.mean = self.chart.line("The estimate", GREY, 1.5, line_dash="dashed")
 

@@ -10,7 +10,7 @@ from spdecore.pictures.paths import Paths
 from ..session.controller import Scene
 from .base import ScenePlot
 from .chart import Chart
-from .look import BAD, GREY, INK, Look, mode_colour, scheme_colour
+from .look import BAD, GREY, INK, mode_colour, scheme_colour
 
 DRAWING = "Drawing sample paths…"
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
@@ -19,8 +19,8 @@ _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 class PlanePlot(ScenePlot):
     watches = ("paths", "pair")
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "Sample paths in mode space", "x₁", "x₂", square=True)
+    def __init__(self) -> None:
+        self.chart = chart = Chart("Sample paths in mode space", "x₁", "x₂", square=True)
         self.circle = chart.line(colour=INK, width=1.5)
         self.drawn = chart.line(width=1, line_alpha=0.7)
         self.unpushed = chart.line("Unpushed", GREY, 1, line_alpha=0.8)
@@ -54,8 +54,8 @@ class PlanePlot(ScenePlot):
 class TimePlot(ScenePlot):
     watches = ("paths", "pair")
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "One path against time", "time t", "‖x‖ and modes")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("One path against time", "time t", "‖x‖ and modes")
         self.walls = chart.line(colour=GREY, width=1.5)
         self.norm = chart.line("‖x‖", width=2)
         self.modes = [chart.line(width=1.2) for _ in range(2)]

@@ -10,7 +10,7 @@ from spdecore.schemes import SCHEMES
 from ..session.race import MOST, SCANS, Race, Scan
 from .chart import Chart
 from .convergence import Track, error_span, path_span, scaled
-from .look import INK, SERIES, Look, scheme_colour
+from .look import INK, SERIES, scheme_colour
 
 
 def rival_colours(race: Race) -> list[str]:
@@ -20,9 +20,9 @@ def rival_colours(race: Race) -> list[str]:
 
 
 class RacePlots:
-    def __init__(self, look: Look) -> None:
-        self.estimates = Chart(look, "Estimates, with 95% bands", "paths K", "probability θ", "xy")
-        self.errors = Chart(look, "Errors, after equal time", "paths K", "relative error (%)", "xy")
+    def __init__(self) -> None:
+        self.estimates = Chart("Estimates, with 95% bands", "paths K", "probability θ", "xy")
+        self.errors = Chart("Errors, after equal time", "paths K", "relative error (%)", "xy")
         self.bands = [self.estimates.band(alpha=0.15) for _ in range(MOST)]
         self.lines = [self.estimates.line() for _ in range(MOST)]
         self.error_lines = [self.errors.line() for _ in range(MOST)]
@@ -65,10 +65,9 @@ class RacePlots:
 
 
 class ScanPlot:
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "The error per sample", "κ", "error per sample", "y")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("The error per sample", "κ", "error per sample", "y")
         self.band, self.line, self.dots = chart.band("95% band"), chart.line(), chart.dots()
-        chart.blank("Press Scan κ or Scan M to find the best value for this problem.")
 
     def draw(self, scan: Scan) -> None:
         symbol, points = PARAMETERS[scan.option].symbol, scan.points()

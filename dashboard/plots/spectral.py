@@ -11,7 +11,7 @@ from spdecore.pictures.curves import GapCurves, gap_curves, thinned_modes
 from ..session.controller import Scene
 from .base import ScenePlot
 from .chart import Chart
-from .look import BAD, GREY, INK, WEAK, Look, mode_colour, scheme_colour
+from .look import BAD, GREY, INK, WEAK, mode_colour, scheme_colour
 
 _CURVES = 3
 _REGIMES = {
@@ -26,9 +26,9 @@ class GapPlot(ScenePlot):
 
     watches = ("gap", "show_phi")
 
-    def __init__(self, look: Look, log_time: bool = False, can_show_phi: bool = False) -> None:
+    def __init__(self, log_time: bool = False, can_show_phi: bool = False) -> None:
         self.log_time, self.can_show_phi = log_time, can_show_phi
-        self.chart = chart = Chart(look, "The spectral gap", "horizon T", "ψₖ(T)", "x" * log_time)
+        self.chart = chart = Chart("The spectral gap", "horizon T", "ψₖ(T)", "x" * log_time)
         self.closed = chart.bars("No guarantee", WEAK, 0.18)
         self.zero = chart.line(colour=GREY, width=1.5)
         self.curves = [chart.line(width=2.5) for _ in range(_CURVES + 1)]
@@ -93,8 +93,8 @@ def _decades(values: np.ndarray) -> tuple[float, float]:
 class SpectraPlot(ScenePlot):
     watches = ("gap",)
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "The spectra", "mode k", "αₖ and λₖ", "xy")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("The spectra", "mode k", "αₖ and λₖ", "xy")
         self.alpha = chart.dots("Decay rate αₖ", scheme_colour("scheme2"), 6)
         self.lam = chart.dots("Noise strength λₖ", WEAK, 7, marker="triangle")
 
@@ -110,8 +110,8 @@ class SpectraPlot(ScenePlot):
 class CostPlot(ScenePlot):
     watches = ("gap",)
 
-    def __init__(self, look: Look) -> None:
-        self.chart = chart = Chart(look, "What an exit along each mode costs", "mode k", "Sₖ", "xy")
+    def __init__(self) -> None:
+        self.chart = chart = Chart("What an exit along each mode costs", "mode k", "Sₖ", "xy")
         self.costs, self.cheapest = chart.dots(colour=GREY, size=6), chart.dots(colour=BAD, size=11)
 
     def draw(self, scene: Scene) -> str | None:
@@ -129,8 +129,8 @@ class CostPlot(ScenePlot):
 class OptimalPlot(ScenePlot):
     watches = ("gap",)
 
-    def __init__(self, look: Look) -> None:
-        self.chart = Chart(look, "The most likely exit, in time", "time t", "amplitude")
+    def __init__(self) -> None:
+        self.chart = Chart("The most likely exit, in time", "time t", "amplitude")
         self.wall, self.line = self.chart.line("Radius L", GREY, 1.5), self.chart.line(width=2.5)
 
     def draw(self, scene: Scene) -> str | None:

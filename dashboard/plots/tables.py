@@ -7,8 +7,6 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from bokeh import events
-from bokeh import models as bk
 from bokeh.palettes import interp_palette
 
 from spdecore import Result
@@ -16,8 +14,8 @@ from spdecore.numerals import scientific
 from spdecore.results.comparison import action_and_rate
 
 from ..session.tables import Place, Sheet, axis_title
-from .chart import Chart, Layer
-from .look import BAD, INK, SERIES, WEAK, Look
+from .chart import Chart, Layer, same_names
+from .look import BAD, INK, SERIES, WEAK
 
 _SHADES = interp_palette(["#1f86cf10", "#1f86cfa0"], 64)
 _MOST_WRITTEN = 12, 18
@@ -33,37 +31,33 @@ def _compact(log10: float, digits: int) -> str:
 
 
 class HeatMap:
-    def __init__(self, look: Look, opened: Callable[[int], None]) -> None:
-        self.chart = chart = Chart(look, "The table", "T", "ε")
+    def __init__(self, opened: Callable[[int], None]) -> None:
+        self.chart = chart = Chart("The table", "T", "ε")
         self._sheet: Sheet | None = None
         self._opened = opened
-        glyph = bk.Rect(x="x", y="y", width=0.97, height=0.94, fill_color="shade", line_color=None)
-        self.cells = Layer(chart, glyph, ("x", "y", "shade", "value", "note"), "", "")
+        fields = {"x": "x", "y": "y", "fill_color": "shade"}
+        box: dict[str, Any] = {"width": 0.97, "height": 0.94}
+        self.cells = Layer(chart, "Rect", fields, extra=("value", "note"), line_color=None, **box)
         self.marks = {}
         for status, label, colour, dash in (
             ("disagrees", "Disagrees with print", BAD, "solid"),
             ("misprint", "Known misprint", WEAK, "dashed"),
         ):
-            box = bk.Rect(
-                x="x", y="y", width=0.95, height=0.9, fill_alpha=0, line_width=2.5, line_dash=dash
+            outline = {**box, "fill_alpha": 0, "line_width": 2.5, "line_dash": dash}
+            self.marks[status] = Layer(
+                chart, "Rect", same_names("x", "y"), label, colour, **outline
             )
-            self.marks[status] = Layer(chart, box, "xy", label, colour)
         centred = {"text_align": "center", "text_baseline": "middle"}
         self.ours, self.printed = (
             chart.words(text_font_style="bold", **centred),
             chart.words(text_alpha=0.75, **centred),
         )
-        chart.figure.add_tools(
-            bk.HoverTool(renderers=[self.cells.renderer], tooltips="@note", visible=False)
-        )
-        chart.figure.on_event(events.Tap, self._tapped)
-        for line in chart.figure.center:
-            if isinstance(line, bk.Grid):
-                line.visible = False
+        chart.options |= {"grid": False, "clicks": True}
+        chart.on_pointer = self._tapped
 
     def _tapped(self, event: Any) -> None:
         for place in self._sheet.places if self._sheet else ():
-            if (place.column, -place.row) == (round(event.x), round(event.y)):
+            if (place.column, -place.row) == (round(event["x"]), round(event["y"])):
                 self._opened(place.cell)
 
     def _lay_out(self, sheet: Sheet) -> None:
@@ -72,10 +66,9 @@ class HeatMap:
         columns = ["\n".join(map(_label, key)) for key in sheet.columns]
         rows = [_label(value) for value in sheet.rows]
         for axis, labels, sign in zip(self.chart.axes, (columns, rows), (1, -1), strict=True):
-            ticks = {
-                sign * n: label for n, label in list(enumerate(labels))[:: 1 + len(labels) // 24]
-            }
-            axis.update(ticker=bk.FixedTicker(ticks=list(ticks)), major_label_overrides=ticks)
+            axis["ticks"] = [(sign * n, text) for n, text in enumerate(labels)][
+                :: 1 + len(labels) // 24
+            ]
         what = "Error per sample" if sheet.shows_error else "Exit probability"
         title = f"{what}: ours in bold, Table {sheet.table} beneath" if sheet.table else what
         self.chart.name(
@@ -188,11 +181,9 @@ def _grouped(
 
 
 class Trends:
-    def __init__(self, look: Look) -> None:
-        self.errors = Curves(Chart(look, "The error per sample", "T", "error per sample", "y"))
-        self.rates = Curves(
-            Chart(look, "−ε log θ tends to the action (◆) as ε → 0", "ε", "−ε log θ")
-        )
+    def __init__(self) -> None:
+        self.errors = Curves(Chart("The error per sample", "T", "error per sample", "y"))
+        self.rates = Curves(Chart("−ε log θ tends to the action (◆) as ε → 0", "ε", "−ε log θ"))
         self.actions = self.rates.chart.dots(colour=INK, size=11, marker="diamond")
 
     def draw(self, sheet: Sheet, along: str) -> None:

@@ -1,5 +1,6 @@
 """What all visitors share: one pool of threads, and the limits on what each may ask of it."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -69,11 +70,13 @@ CLASSROOM = Limits(
 class Service:
     def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
         self.limits = limits or Limits()
-        self.pool = Pool(workers)
+        self.pool = Pool(workers, background=True)
         self.visitors = 0
 
     def warm_up(self) -> None:
         """Load, or compile, the kernel that the opening page needs."""
+        # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
+        sys.setswitchinterval(0.0005)
         job = make_job({"preset": "paper"})
         self.pool.executor.submit(lambda: prepare(job.problem, job.scheme, choose_engine(None)))
 

@@ -1,13 +1,14 @@
 """What the shell asks of a tab."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import panel as pn
 
 from ..plots.base import ScenePlot
 from ..plots.chart import Chart
-from ..plots.look import Look
 from ..session.controller import Controller, Scene
+from .charts import ChartGrid
 
 
 class Tab(pn.viewable.Viewer):
@@ -17,11 +18,8 @@ class Tab(pn.viewable.Viewer):
         super().__init__()
         self.controller, self.state = controller, controller.state
         self.plots: list[ScenePlot] = []
+        self.grids: list[ChartGrid] = []
         self.layout: Any = None
-
-    @property
-    def look(self) -> Look:
-        return Look(self.state.theme == "dark", self.state.present)
 
     @property
     def shows_run(self) -> bool:
@@ -34,7 +32,11 @@ class Tab(pn.viewable.Viewer):
         return False
 
     def charts(self) -> list[Chart]:
-        return [plot.chart for plot in self.plots]
+        return [chart for grid in self.grids for chart in grid.charts]
+
+    def add_grid(self, charts: Iterable[Chart], *sizes: str) -> ChartGrid:
+        self.grids.append(ChartGrid(charts, *sizes))
+        return self.grids[-1]
 
     def attend(self, is_watched: bool) -> None:
         """Start, resume or pause that work."""

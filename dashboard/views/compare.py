@@ -13,7 +13,6 @@ from spdecore.results.comparison import log10_gain, seconds_to_one_percent
 from spdecore.results.result import headline, uncertainty
 from spdecore.schemes import SCHEMES
 
-from ..plots.chart import Chart, grid
 from ..plots.paths import DRAWING, PlanePlot
 from ..plots.race import RacePlots, ScanPlot, rival_colours
 from ..session.controller import Controller, Scene
@@ -31,7 +30,7 @@ from ..session.race import (
 from ..session.state import State
 from .base import Tab
 from .controls import AUTOMATIC, FIELD, as_text, sized
-from .parts import button, column, fault, figures, row, table, text
+from .parts import button, column, fault, row, table, text
 
 _COLUMNS = (
     "Scheme",
@@ -115,8 +114,8 @@ class CompareTab(Tab):
         self._scan: Scan | None = None
         self._entered: tuple[Any, ...] = ()
         self._quiet = False
-        self._race_plots, self._scan_plot = RacePlots(self.look), ScanPlot(self.look)
-        self._planes = [PlanePlot(self.look) for _ in range(MOST)]
+        self._race_plots, self._scan_plot = RacePlots(), ScanPlot()
+        self._planes = [PlanePlot() for _ in range(MOST)]
         self._drawn: list[Any] = [None] * MOST
         self._rows = [RivalRow(place, self._edit) for place in range(MOST)]
         self._seconds = pmui.FloatInput(
@@ -125,7 +124,8 @@ class CompareTab(Tab):
         self._seconds.param.watch(
             lambda event: event.new and self.state.param.update(race_seconds=event.new), "value"
         )
-        self._side_by_side = grid([], "250px", "190px")
+        self._side_by_side = self.add_grid([], "250px", "190px")
+        self._scanned = self.add_grid([], "280px")
         self._table, self._message = text(css_classes=["standings"]), text()
         scans = [
             button(f"Scan {PARAMETERS[name].symbol}", partial(self._start_scan, name))
@@ -141,27 +141,19 @@ class CompareTab(Tab):
             ),
             row(self._seconds, again, *scans, self._message, wrap=True),
             self._table,
-            scanned := figures(grid([self._scan_plot.chart], "280px")),
-            figures(
-                grid(
-                    [self._race_plots.estimates, self._race_plots.errors],
-                    "clamp(270px, 100vh - 440px, 460px)",
-                )
+            self._scanned,
+            self.add_grid(
+                [self._race_plots.estimates, self._race_plots.errors],
+                "clamp(270px, 100vh - 440px, 460px)",
             ),
-            figures(self._side_by_side),
+            self._side_by_side,
             gap=12,
         )
-        self._scanned = scanned
-        self._scanned.visible = False
         self._message.styles = {"flex": "1 1 200px"}
 
     @property
     def busy(self) -> bool:
         return bool((self._race and self._race.busy) or (self._scan and self._scan.crew.busy))
-
-    def charts(self) -> list[Chart]:
-        planes = [plane.chart for plane in self._planes[: len(self._side_by_side.children)]]
-        return [self._race_plots.estimates, self._race_plots.errors, *planes, self._scan_plot.chart]
 
     def _edit(self, _: object) -> None:
         if self._quiet:
@@ -178,7 +170,7 @@ class CompareTab(Tab):
         if self._scan:
             self._scan.crew.cancel()
         try:
-            self._scan, self._scanned.visible = Scan(self.controller, option), True
+            self._scan = Scan(self.controller, option)
         except InputError as error:
             self._message.object = fault(error.message)
         self.controller.wake()
@@ -203,7 +195,7 @@ class CompareTab(Tab):
         if is_watched and entry != self._entered:
             if self._scan and entry[:1] != self._entered[:1] and self._entered:
                 self._scan.crew.cancel()
-                self._scan, self._scanned.visible = None, False
+                self._scan = None
             if self._race:
                 self._race.cancel()
             self._entered, self._race, self._message.object = entry, None, ""
@@ -217,11 +209,12 @@ class CompareTab(Tab):
                 work.crew.poll()
 
     def draw(self, scene: Scene) -> None:
+        self._scanned.charts = [self._scan_plot.chart] if self._scan else []
         if self._scan:
             self._scan_plot.draw(self._scan)
         if (race := self._race) is None:
             self._table.object = ""
-            for chart in self.charts()[:-1]:
+            for chart in set(self.charts()) - {self._scan_plot.chart}:
                 chart.blank("These rivals do not fit this problem.")
             return
         labels, colours = [rival_label(rival) for rival in race.rivals], rival_colours(race)
@@ -239,10 +232,9 @@ class CompareTab(Tab):
             progress += f" {best.label}: {scientific(best.log10)}. Gain is per path."
         self._table.object = f'{table(rows, _COLUMNS)}<p class="caption">{progress}</p>'
         self._race_plots.draw(race, labels)
-        self._side_by_side.children = [plane.chart.figure for plane in self._planes[: len(labels)]]
+        self._side_by_side.charts = [plane.chart for plane in self._planes[: len(labels)]]
         for i, plane in enumerate(self._planes[: len(labels)]):
             plane.chart.name(labels[i])
-            plane.chart.restyle(self.look)
             if (paths := race.paths[i].value) is None:
                 plane.chart.blank(DRAWING)
             elif paths is not self._drawn[i]:

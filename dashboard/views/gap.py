@@ -10,12 +10,11 @@ from spdecore.model.editing import with_mode
 from spdecore.schemes import SCHEMES
 
 from ..plots.catalogue import PLOTS
-from ..plots.chart import grid
 from ..plots.phase import PhasePlot
 from ..plots.spectral import GapPlot
 from ..session.controller import Controller, Scene
 from .base import Tab
-from .parts import button, column, figures, row, table, text
+from .parts import button, column, row, table, text
 from .spectrum import ModeTable, OperatorBuilder, SpectrumFiles
 
 _TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), 620px)"
@@ -44,18 +43,15 @@ def conditions_markup(gap: Gap) -> str:
 class GapTab(Tab):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        look = self.look
         self._gap: Gap | None = None
-        self._curves = [GapPlot(look, log_time, can_show_phi=True) for log_time in (False, True)]
-        self._phase = PhasePlot(look, self._move)
-        self._further = [PLOTS[name](look) for name in ("spectra", "costs", "optimal", "shape")]
-        self._first = grid([], _TALL)
+        self._curves = [GapPlot(log_time, can_show_phi=True) for log_time in (False, True)]
+        self._phase = PhasePlot(self._move)
+        self._further = [PLOTS[name]() for name in ("spectra", "costs", "optimal", "shape")]
+        self._first = self.add_grid([], _TALL)
 
         self._verdict, self._conditions = text(), text(styles={"flex": "1 1 380px"})
         self._run = button("", self._run_suggestion, variant="contained", icon="play_arrow")
-        self._undo = button(
-            "Undo", self.state.undo, icon="undo", description="Take back the last change."
-        )
+        self._undo = button("Undo", self.state.undo, icon="undo")
         self._switches = {}
         for name, label in (("log_time", "Logarithmic T"), ("show_phi", "Show φₖ instead of ψₖ")):
             switch = pmui.Switch(label=label, size="small", margin=0, align="center")
@@ -73,11 +69,11 @@ class GapTab(Tab):
         editors.styles = {**editors.styles, "gap": "16px 32px"}
         self.layout = column(
             row(summary, self._conditions, wrap=True, align="flex-start"),
-            figures(self._first),
+            self._first,
             row(*self._switches.values(), wrap=True),
             self._files,
             editors,
-            figures(grid((plot.chart for plot in self._further), "270px")),
+            self.add_grid((plot.chart for plot in self._further), "270px"),
             gap=12,
         )
 
@@ -107,7 +103,7 @@ class GapTab(Tab):
         for name, switch in self._switches.items():
             switch.value = getattr(self.state, name)
         self.plots = [self._curves[self.state.log_time], self._phase, *self._further]
-        self._first.children = [plot.chart.figure for plot in self.plots[:2]]
+        self._first.charts = [plot.chart for plot in self.plots[:2]]
         self._undo.disabled = not self.state.can_undo
         self._table.refresh()
 

@@ -9,14 +9,12 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from spdecore.errors import quoted
 
-from ..plots.base import ScenePlot
 from ..plots.catalogue import PLOTS
-from ..plots.chart import Chart, grid
 from ..session.controller import Controller
 from ..session.lessons import Lesson, lessons
 from .base import Tab
 from .controls import FIELD, Control
-from .parts import button, column, figures, row, text
+from .parts import button, column, row, text
 
 PREDICTING, TRYING, EXPLAINED = range(3)
 
@@ -42,7 +40,6 @@ class LearnTab(Tab):
             label="Lesson", options=titles, **{**FIELD, "margin": (6, 0, 0, 0)}
         )
         self._menu.param.watch(lambda event: self._open(event.new), "value")
-        self._made: dict[str, ScenePlot] = {}
         self._controls: dict[str, Control] = {}
         self._shown: tuple[str, int] | None = None
         self._guess: int | None = None
@@ -72,9 +69,6 @@ class LearnTab(Tab):
     @property
     def _lesson(self) -> Lesson:
         return lessons().get(self.state.lesson) or next(iter(lessons().values()))
-
-    def charts(self) -> list[Chart]:
-        return [plot.chart for plot in self._made.values()]
 
     def _open(self, name: str) -> None:
         if name != self._lesson.name:
@@ -133,8 +127,9 @@ class LearnTab(Tab):
             self.plots = []
         elif not self.plots or not self._shown or self._shown[0] != lesson.name:
             self._controls = {name: Control(self.controller, name) for name in lesson.controls}
-            self._made = {name: PLOTS[name](self.look) for name in lesson.plots}
-            self.plots = list(self._made.values())
+            self.plots, self.grids = [PLOTS[name]() for name in lesson.plots], []
             height = f"max(240px, (100vh - 190px * var(--zoom, 1)) / {len(self.plots)} - 20px)"
             self._knobs.objects = list(self._controls.values())
-            self._figures.objects = [figures(grid(self.charts(), height, "100%"))]
+            self._figures.objects = [
+                self.add_grid((plot.chart for plot in self.plots), height, "100%")
+            ]

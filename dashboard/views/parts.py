@@ -38,10 +38,6 @@ def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) 
     return pn.Row(*parts, **{**WIDE, "styles": styles, **options})
 
 
-def figures(model: Any) -> Any:
-    return column(pn.pane.Bokeh(model, **WIDE))
-
-
 def button(label: str, action: Callable[[], object] | None = None, **options: Any) -> Any:
     widget = pmui.Button(label=label, **_button_style(options))
     if action:

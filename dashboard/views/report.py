@@ -2,15 +2,13 @@
 
 from html import escape
 
-from bokeh.embed import components
 from bokeh.resources import Resources
 
 from spdecore.results.result import describe
 
 from ..plots.catalogue import FIRST, FURTHER, PLOTS
-from ..plots.chart import grid
 from ..plots.look import Look
-from ..resources import asset
+from ..resources import asset, chart_script
 from ..session.controller import Scene
 from ..session.exports import as_command, as_python, repeatable
 from .gap import conditions_markup, verdict_markup
@@ -24,19 +22,26 @@ _PAGE = """<!DOCTYPE html>
 <style>{style}
 body {{ font: 14px/1.45 Roboto, Helvetica, Arial, sans-serif; }}
 body {{ max-width: 1100px; margin: 2em auto; padding: 0 1em; }}
+.charts {{ display: grid; grid: auto-flow 300px / repeat(auto-fit, minmax(420px, 1fr)); }}
 section {{ margin: 2em 0; }}
 pre {{ max-height: 24em; margin-bottom: 1em; }}
 td {{ overflow-wrap: anywhere; }}
 </style>{library}</head>
-<body><h1>Exit probability</h1>{sections}{script}</body></html>
+<body><h1>Exit probability</h1>{sections}{script}
+<script>
+for (const element of document.querySelectorAll("[data-chart]")) {{
+  spdeChart(element, () => JSON.parse(element.dataset.chart), null, true)
+}}
+</script></body></html>
 """
 
 
 def report_html(scene: Scene) -> str:
-    plots = [PLOTS[name](Look()) for name in (*FIRST, *FURTHER)]
-    for plot in plots:
-        plot.update(scene)
-    script, figures = components(grid((plot.chart for plot in plots), "300px"))
+    descriptions = []
+    for name in (*FIRST, *FURTHER):
+        (plot := PLOTS[name]()).update(scene)
+        descriptions.append(plot.chart.to_json(Look()))
+    charts = (f'<div data-chart="{escape(description)}"></div>' for description in descriptions)
     result, settings = scene.result, repeatable(scene.job, scene.result)
     rows = [
         *(describe(result) if result else ()),
@@ -51,7 +56,7 @@ def report_html(scene: Scene) -> str:
     sections = [
         headline_markup(scene) + "".join(warnings),
         table([(escape(name), escape(value[:500])) for name, value in rows]),
-        figures,
+        f'<div class="charts">{"".join(charts)}</div>',
         diagnostics_markup(scene),
         verdict_markup(scene.gap) + conditions_markup(scene.gap),
         f"<h3>To repeat it</h3>{''.join(code)}",
@@ -61,5 +66,5 @@ def report_html(scene: Scene) -> str:
         style=asset("text.css"),
         library="".join(f"<script>{code}</script>" for code in library),
         sections="".join(f"<section>{section}</section>" for section in sections),
-        script=script,
+        script=chart_script(),
     )

@@ -9,11 +9,10 @@ from spdecore.numerals import percent, short
 from spdecore.results.result import uncertainty
 
 from ..plots.catalogue import FIRST, FURTHER, PLOTS
-from ..plots.chart import grid
 from ..session.controller import Controller, Scene
 from .base import Tab
 from .controls import sized
-from .parts import column, figures, hint, row, table, text
+from .parts import column, hint, row, table, text
 
 HALF_SCREEN = "clamp(250px, (100vh - 175px * var(--zoom, 1)) / 2 - 12px, 480px)"
 _FURTHER_SECONDS = 1.0
@@ -63,8 +62,8 @@ class SimulateTab(Tab):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self.plots = [PLOTS[name](self.look) for name in FIRST]
-        self.layout = column(figures(grid(self.charts(), HALF_SCREEN)), gap=14)
+        self.plots = [PLOTS[name]() for name in FIRST]
+        self.layout = column(self.add_grid((p.chart for p in self.plots), HALF_SCREEN), gap=14)
         self._is_whole = False
         self._draws, self._next_further = 0, 0.0
 
@@ -75,7 +74,7 @@ class SimulateTab(Tab):
         self._draws += 1
         if self._draws < 3 and self.controller.busy:
             return
-        further = [PLOTS[name](self.look) for name in FURTHER]
+        further = [PLOTS[name]() for name in FURTHER]
         self.plots += further
         self._equation, self._diagnostics = text(maths=True), text()
         self._pickers = {}
@@ -89,13 +88,13 @@ class SimulateTab(Tab):
             self._pickers[name] = picker
         charts = [plot.chart for plot in further]
         last = row(
-            figures(grid(charts[-1:], HALF_SCREEN)),
+            self.add_grid(charts[-1:], HALF_SCREEN),
             self._diagnostics,
             wrap=True,
             align="flex-start",
         )
         for part in last:
-            part.styles = {"flex": "1 1 360px"}
+            part.styles = {**part.styles, "flex": "1 1 360px"}
         self.layout.extend(
             [
                 row(
@@ -103,7 +102,7 @@ class SimulateTab(Tab):
                     hint("The two modes that the path plots show."),
                 ),
                 self._equation,
-                figures(grid(charts[:-1], HALF_SCREEN)),
+                self.add_grid(charts[:-1], HALF_SCREEN),
                 last,
             ]
         )

@@ -9,14 +9,13 @@ from spdecore import InputError
 from spdecore.job import PARAMETERS
 from spdecore.sweeps import store
 
-from ..plots.chart import Chart, grid
 from ..plots.tables import HeatMap, Trends
 from ..session.controller import Controller, Scene
 from ..session.crew import Crew
 from ..session.tables import CAPTIONS, OWN, Sheet, fill, plan_for
 from .base import Tab
 from .controls import FIELD, sized, title
-from .parts import button, column, download, fault, figures, row, text, upload
+from .parts import button, column, download, fault, row, text, upload
 
 _VARIABLE = (
     "epsilon",
@@ -41,7 +40,7 @@ class TablesTab(Tab):
         self._asked: tuple[Any, ...] = ()
         self._drawn: tuple[Any, ...] = ()
         self._is_from_file = self._quiet = False
-        self._map, self._trends = HeatMap(self.look, self._open_cell), Trends(self.look)
+        self._map, self._trends = HeatMap(self._open_cell), Trends()
 
         tables = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
         self._menu = pmui.Select(
@@ -96,8 +95,8 @@ class TablesTab(Tab):
             ),
             self._own,
             self._status,
-            figures(grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)")),
-            figures(grid([self._trends.errors.chart, self._trends.rates.chart], "260px")),
+            self.add_grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)"),
+            self.add_grid([self._trends.errors.chart, self._trends.rates.chart], "260px"),
             self._along,
             gap=10,
         )
@@ -105,9 +104,6 @@ class TablesTab(Tab):
     @property
     def busy(self) -> bool:
         return bool(self._crew and self._crew.busy)
-
-    def charts(self) -> list[Chart]:
-        return [self._map.chart, self._trends.errors.chart, self._trends.rates.chart]
 
     def _edit(self, _: object) -> None:
         if not self._quiet:

@@ -13,6 +13,7 @@ _FASTEST = 0.1
 _SLOWEST = 0.8
 _ABSENT = 0.5
 _FIRST_CONNECTION = 3.0
+_LOADING = 4.0
 _ANSWER = "requestAnimationFrame(() => setTimeout(() => { cb_obj.name = `${cb_obj.tags[0]}` }))"
 
 
@@ -43,6 +44,11 @@ class Ticker:
         if self._after_answer is not None and [new] == [str(tag) for tag in self.echo.tags]:
             self._schedule(max(0.0, self._after_answer - time.monotonic()))
 
+    @property
+    def is_loading(self) -> bool:
+        """A client that is no browser never says that it is ready, so this also ends by itself."""
+        return not self.is_ready and time.monotonic() - self._born < _LOADING
+
     def stop(self) -> None:
         self._document = None
 
@@ -70,9 +76,10 @@ class Ticker:
         if ticket != self._ticket or self._document is None:
             return
         self._due, is_connected = float("inf"), self._is_connected()
-        # Until a page has finished drawing Panel drops every update to it, for good. This page
-        # is already running by then, so Panel is told that it may send them.
-        pn.state._connected[self._document] = True
+        if self._has_connected:
+            # Until a page has finished drawing, Panel drops its updates for good. This page is
+            # already running by then, so Panel is told that it has loaded.
+            pn.state._connected[self._document] = pn.state._loaded[self._document] = True
         with pn.io.hold(self._document):
             is_busy = self._tick(is_connected)
             if is_connected:

@@ -1,8 +1,10 @@
 """One bounded set of threads, shared in turn by any number of users."""
 
 import os
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from .driver import Driver, Task
 
@@ -12,12 +14,19 @@ def usable_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
+def _yield() -> None:
+    """Let a page's own thread, and a browser on the same machine, go first."""
+    if sys.platform == "linux":  # elsewhere this would lower the whole process
+        with suppress(OSError):
+            os.nice(10)
+
+
 class Pool:
     """Tasks are served first come, first served, and a busy share queues only its fair part."""
 
-    def __init__(self, workers: int | None = None) -> None:
+    def __init__(self, workers: int | None = None, background: bool = False) -> None:
         self.workers = workers or usable_cores()
-        self.executor = ThreadPoolExecutor(self.workers, thread_name_prefix="spdecore")
+        self.executor = ThreadPoolExecutor(self.workers, "spdecore", _yield if background else None)
         self.lock = threading.RLock()
         self.busy: set[Share] = set()
 

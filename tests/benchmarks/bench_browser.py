@@ -11,8 +11,8 @@ STOPWATCH = """([event, before]) => {
     const find = (root, selector) => root.querySelector(selector) ?? [...root.querySelectorAll("*")]
         .map((e) => e.shadowRoot && find(e.shadowRoot, selector)).find(Boolean)
     const host = find(document, ".headline")?.getRootNode()
-    const plot = [...Bokeh.index.query((v) => v.model.type === "Plot")]
-        .find((v) => v.model.title.text.includes(before) && v.el.offsetWidth > 0)
+    const plot = [...Bokeh.index]
+        .find((v) => v.model.title?.text.includes(before) && v.el.offsetWidth > 0)
     const read = () => READ
     const old = read()
     window.lap = new Promise((done) => document.addEventListener(event, ({timeStamp}) => {

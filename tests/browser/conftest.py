@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.browser.site import Server, Visit, chromium
@@ -29,4 +31,8 @@ def visit(browser, server):
         made.context.close()
     assert [fault for made in visits for fault in made.faults] == []
     log = server.log()[logged:]
-    assert "Traceback" not in log, log
+    # Panel logs a traceback of its own when a tab closes in the middle of a message.
+    assert set(re.findall(r"^[\w.]*?(\w+Error)\b", log, re.M)) <= {
+        "StreamClosedError",
+        "WebSocketClosedError",
+    }, log

@@ -123,10 +123,10 @@ class Visit:
         self.page.wait_for_function("part => location.search.includes(part)", arg=part)
 
     def headline(self):
-        return self.page.locator(".headline").inner_text()
+        return until(self.page.locator(".headline").inner_text)
 
     def estimate(self):
-        text = self.page.locator(".estimate:not(.words)").inner_text()
+        text = self.page.locator(".estimate:not(.words)").text_content()
         return float(text.translate(_RAISED).replace(" × 10", "e"))
 
     def paths(self):
@@ -155,16 +155,16 @@ class Visit:
     def in_plot(self, title, script, argument=None):
         """Evaluate `script(view, argument)` for the visible plot whose title has these words."""
         find = """([title, argument]) => {
-            const view = [...Bokeh.index.query((v) => v.model.type === "Plot")]
-                .find((v) => v.model.title.text.includes(title) && v.el.offsetWidth > 0)
+            const view = [...Bokeh.index].find((v) => v.model.type === "Plot"
+                && v.model.title.text.includes(title) && v.el.offsetWidth > 0 && v.has_finished())
             return view && (SCRIPT)(view, argument)
         }"""
+        self.page.get_by_role("figure", name=title).first.scroll_into_view_if_needed()
         found = self.page.wait_for_function(find.replace("SCRIPT", script), arg=[title, argument])
         return found.json_value()
 
     def screen_point(self, title, x, y):
         script = """(view, [x, y]) => {
-            view.el.scrollIntoView({block: "nearest"})
             const box = view.canvas_view.el.getBoundingClientRect()
             const {x_scale, y_scale} = view.frame
             return [box.left + x_scale.compute(x), box.top + y_scale.compute(y)]

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -125,10 +126,11 @@ def test_every_plot_has_data_in_a_finite_frame_or_a_sentence(control, edits):
     assert not controller.state.rejected
     scene = finish(controller)
     for name, make in PLOTS.items():
-        (plot := make(Look())).update(scene)
+        (plot := make()).update(scene)
         has_data = plotted_csv([plot.chart]).count("\n") > 1
-        assert has_data != plot.chart._sentence.visible, name
-        for low, high in plot.chart._box.data.values():
+        assert has_data != bool(plot.chart.sentence), name
+        frame = json.loads(plot.chart.to_json(Look()))["frame"]
+        for low, high in (frame[:2], frame[2:]):
             assert -1e300 < low < high < 1e300, name
 
 
