@@ -1,10 +1,13 @@
 // Keep the state in the address bar. One too long for it waits in this tab's own storage.
 const [query, full] = bridge.tags
 const saved = JSON.parse(sessionStorage.getItem("spdecore") ?? "null")
-if (cb_obj.event_name === "document_ready" && saved?.search === window.location.search) {
+const isFirst = !window.spdeAddressRead
+window.spdeAddressRead = true
+if (isFirst && saved?.search === window.location.search) {
   bridge.name = saved.full
   return
 }
+if (query === undefined) return
 history.replaceState(null, "", `?${query}`)
 try {
   if (full) sessionStorage.setItem("spdecore", JSON.stringify({search: window.location.search, full}))

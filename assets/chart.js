@@ -104,7 +104,8 @@ function spdeChart(element, read, send, isEager = false) {
   }
   const watcher = new IntersectionObserver((entries) => {
     isInView = isEager || entries.at(-1).isIntersecting
-    if (isStale) update()
+    // A plot takes a while to make, so the text round it goes first.
+    if (isStale) setTimeout(update, figure ? 0 : 120)
   })
   element.setAttribute("role", "figure")
   watcher.observe(element)

@@ -10,7 +10,8 @@ try {
   // Another version of Bokeh: the plots are slower, and work.
 }
 
-const FONT = "Roboto, Helvetica, Arial, sans-serif"
+// Not the page's web font, which a canvas takes many times longer to select.
+const FONT = "Helvetica, Arial, sans-serif"
 const model = (kind, attributes) => new (Bokeh.Models.get(kind))(attributes)
 const field = (name) => ({field: name})
 const PLAIN = {selection_glyph: null, nonselection_glyph: null, muted_glyph: null}

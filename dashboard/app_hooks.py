@@ -2,7 +2,7 @@
 
 from bokeh.server.server import _ServerOpts
 
-from .session.service import SERVICE
+from .shell import SERVICE  # the whole page is imported now, and not by its first visitor
 
 # Panel listens on every interface unless it is given --address, and an app has no public way to
 # say otherwise. This changes the default only, so the flag still wins.

@@ -88,11 +88,8 @@ class Shell:
         self._dialog: ShareDialog | None = None
         self._is_stale = True
         self._had_sidebar: bool | None = None
-        self._sidebar, self._headline, self._news = (
-            Sidebar(self.controller),
-            Headline(self.controller),
-            Notices(),
-        )
+        self._sidebar: Sidebar | None = None
+        self._side, self._headline, self._news = column(), Headline(self.controller), Notices()
         self._top, self._offer = column(self._headline), row(visible=False)
         self._bridge = bk.Spacer(visible=False)
         self._main = column(self._news, self._offer, self._top, margin=(2, 16, 24, 16))
@@ -133,9 +130,10 @@ class Shell:
                 *actions,
                 pn.pane.Bokeh(bk.Row(self._bridge, self.ticker.echo), margin=0),
             ],
-            sidebar=[self._sidebar],
+            sidebar=[self._side],
             main=[self._main],
             sidebar_width=290,
+            sidebar_open=not state.present,
             sidebar_resizable=False,
             busy_indicator=None,
             dark_theme=state.theme == "dark",
@@ -186,6 +184,9 @@ class Shell:
         for tab in self._tabs.values():
             tab.layout.visible = tab is front
         self._menu.active, self._top.visible = list(TABS).index(state.tab), front.shows_run
+        if self._sidebar is None:
+            self._sidebar = Sidebar(self.controller)
+            self._side.append(self._sidebar)
         self._sidebar.refresh()
         if (has_sidebar := not state.present and state.tab != "learn") != self._had_sidebar:
             self.page.sidebar_open = self._had_sidebar = has_sidebar
@@ -205,15 +206,25 @@ class Shell:
     def _dismiss(self) -> None:
         self.state.news = []
 
+    def _open(self, is_connected: bool) -> bool:
+        """The first estimate goes out by itself, and the rest of the page follows it.
+
+        Until then the run is held: it would compete with the browser, and end unseen.
+        """
+        self.controller.attend(is_connected and not self.controller.result)
+        self._headline.draw(self.controller.scene())
+        if not self.controller.result:
+            self.ticker.wake(0.03)
+        return True
+
     def _tick(self, is_connected: bool) -> bool:
+        if self.ticker.is_loading and self.state.tab == "simulate" and not self._tabs:
+            return self._open(is_connected)
         is_stale, self._is_stale = self._is_stale, False
         front = self._refresh() if is_stale else self._tabs[self.state.tab]
-        # While the browser builds the page, computing more than a first estimate only delays it.
-        is_loading = self.ticker.is_loading
-        is_watched = is_connected and not (is_loading and self.controller.result)
-        self.controller.attend(is_watched and front.shows_run)
+        self.controller.attend(is_connected and front.shows_run)
         for tab in self._tabs.values():
-            tab.attend(is_connected and not is_loading and tab is front)
+            tab.attend(is_connected and tab is front)
         # Asked before drawing, so that work which ends meanwhile still gets its last picture.
         is_busy = (front.busy and not self.controller.paused) or (
             front.shows_run and self.controller.busy
@@ -227,10 +238,13 @@ class Shell:
                 front.complete(scene)
             for grid in front.grids:
                 grid.send(self._look)
-            self._sidebar.draw()
+            if self._sidebar:
+                self._sidebar.draw()
             if self._dialog:
                 self._dialog.draw()
-        return is_busy or is_loading
+        if self.controller.is_fresh and not self.controller.result:
+            self.ticker.wake(0.03)
+        return is_busy
 
     def _close(self, session_context: object) -> None:
         self.ticker.stop()

@@ -39,7 +39,17 @@ def test_an_installed_copy_runs_by_itself(kind, source, tmp_path):
     if kind == "wheel":
         run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, source)
         (package,) = tmp_path.glob("*.whl")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", site, package)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-compile",
+        "--target",
+        site,
+        package,
+    )
     # File modes do not stop root. A file where each cache folder would be stops everybody.
     for folder in [path.parent for path in site.rglob("__init__.py")]:
         (folder / "__pycache__").touch()

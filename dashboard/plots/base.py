@@ -16,7 +16,7 @@ class ScenePlot:
 
     def update(self, scene: Scene) -> None:
         now = [getattr(scene, name) for name in self.watches]
-        if self._seen and all(map(_same, now, self._seen)):
+        if self._seen and (all(map(_same, now, self._seen)) or self._can_wait(scene, now)):
             return
         self._seen = now
         if self._job is not None and self._job is not scene.job:
@@ -27,6 +27,12 @@ class ScenePlot:
             self.chart.blank(sentence)
         else:
             self.chart.reveal()
+
+    def _can_wait(self, scene: Scene, now: list[Any]) -> bool:
+        """For what a new run is about to bring, or for the end of a drag that needs the browser."""
+        if scene.dragged is not scene.job and "result" in self.watches:
+            return True
+        return scene.is_fresh and any(value is None for value in now)
 
     def draw(self, scene: Scene) -> str | None:
         """Draw, or return the sentence that says why there is nothing to draw."""

@@ -39,7 +39,7 @@ def plotted_csv(charts: Iterable[Chart]) -> str:
 
 
 def _points(layer: Layer, exponent: int) -> Iterator[dict[str, Any]]:
-    data = layer.data
+    data: dict[str, Any] = layer.data
     if "image" in data:
         for image, width, height in zip(data["image"], data["width"], data["height"], strict=True):
             xs, ys = np.linspace(0, width, len(image.T)), np.linspace(0, height, len(image))

@@ -18,6 +18,7 @@ from .crew import Chore, Crew
 from .service import Service
 from .state import State
 
+_FRESH_SECONDS = 0.7
 _LOADING_SECONDS = 1.0
 
 
@@ -49,6 +50,8 @@ class Scene:
     status: str
     """Why there is no result, or what the run is doing."""
     failure: str | None
+    is_fresh: bool
+    """The run has only just begun. What is on screen may stay a moment, and spare a flicker."""
     pair: tuple[int, int]
     log_time: bool
     show_phi: bool
@@ -116,6 +119,10 @@ class Controller:
         return is_running or any(chore and chore.busy for chore in (self._facts, self._paths))
 
     @property
+    def is_fresh(self) -> bool:
+        return self.busy and time.monotonic() - self._began < _FRESH_SECONDS
+
+    @property
     def result(self) -> Result | None:
         return self._stored or (self._crew.results.get(0) if self._crew else None)
 
@@ -137,6 +144,7 @@ class Controller:
             paths=self._paths.value if self._paths else None,
             status=self._status(),
             failure=failure,
+            is_fresh=self.is_fresh,
             pair=(state.across, state.up),
             log_time=state.log_time,
             show_phi=state.show_phi,
@@ -144,7 +152,9 @@ class Controller:
 
     def settled_scene(self) -> Scene:
         """The scene of the job itself, whatever is being dragged."""
-        return replace(self.scene(), dragged=self.state.job, gap=Gap(self.state.job.problem))
+        return replace(
+            self.scene(), is_fresh=False, dragged=self.state.job, gap=Gap(self.state.job.problem)
+        )
 
     def close(self) -> None:
         for work in (self._crew, self._facts, self._paths):

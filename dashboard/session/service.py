@@ -1,5 +1,6 @@
 """What all visitors share: one pool of threads, and the limits on what each may ask of it."""
 
+import gc
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -74,11 +75,14 @@ class Service:
         self.visitors = 0
 
     def warm_up(self) -> None:
-        """Load, or compile, the kernel that the opening page needs."""
+        """Tune the process for serving, and load or compile the opening page's kernel."""
         # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
         sys.setswitchinterval(0.0005)
+        # Otherwise every full collection walks all the imported libraries, and pages stall.
+        engine = choose_engine(None)
+        gc.freeze()
         job = make_job({"preset": "paper"})
-        self.pool.executor.submit(lambda: prepare(job.problem, job.scheme, choose_engine(None)))
+        self.pool.executor.submit(prepare, job.problem, job.scheme, engine)
 
 
 SERVICE = Service()

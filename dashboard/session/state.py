@@ -138,7 +138,8 @@ class State(param.Parameterized):
             self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
         self.settings, self.dragged = settings, {}
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
-        self.param.update(job=job if is_new else self.job, rejected=rejected, news=news)
+        # Param takes setting any object as a change, and a change of job restarts the run.
+        self.param.update(rejected=rejected, news=news, **({"job": job} if is_new else {}))
 
 
 def _consequences(

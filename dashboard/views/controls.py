@@ -67,6 +67,7 @@ class Control(pn.viewable.Viewer):
                 label=title(declared), start=low, end=high, step=step, value=low, show_value=False,
                 sx={"& .MuiFormLabel-root": {"display": "none"}}, align="center", **FIELD,
             )  # fmt: skip
+            self._slider._debounce = 0  # the ticker already turns a burst of changes into one
             self._slider.param.watch(self._on(self._drag), "value")
             self._slider.param.watch(self._on(self._commit), "value_throttled", onlychanged=False)
             line = row(self._field, self._slider)

@@ -66,6 +66,8 @@ class Headline(pn.viewable.Viewer):
         self._layout = column(self._number, self._notices, gap=6)
 
     def draw(self, scene: Scene, with_hints: bool = True) -> None:
+        if scene.is_fresh and scene.result is None and self._number.object:
+            return
         self._number.object = headline_markup(scene)
         notices = [Notice(scene.failure, True)] if scene.failure else []
         result, problem = scene.result, scene.job.problem

@@ -1,7 +1,6 @@
 """The Learn tab: predict, try, and read why."""
 
 from functools import partial
-from html import escape
 
 import panel_material_ui as pmui
 from markdown_it import MarkdownIt
@@ -20,7 +19,9 @@ PREDICTING, TRYING, EXPLAINED = range(3)
 
 
 def _typeset(latex: str, options: dict[str, bool]) -> str:
-    return ("$${}$$" if options["display_mode"] else r"\({}\)").format(escape(latex))
+    # MathJax reads the page's markup, in which an escaped < would reach it as an &.
+    latex = latex.replace("<", r"\lt ").replace(">", r"\gt ")
+    return ("$${}$$" if options["display_mode"] else r"\({}\)").format(latex)
 
 
 _MARKDOWN = MarkdownIt().use(dollarmath_plugin, renderer=_typeset)

@@ -14,7 +14,7 @@ from .base import Tab
 from .controls import sized
 from .parts import column, hint, row, table, text
 
-HALF_SCREEN = "clamp(250px, (100vh - 175px * var(--zoom, 1)) / 2 - 12px, 480px)"
+HALF_SCREEN = "clamp(250px, (100vh - 120px - 45px * var(--zoom, 1)) / 2 - 8px, 480px)"
 _FURTHER_SECONDS = 1.0
 _EQUATION = (
     r"dX_k = -\alpha_k X_k\,dt + \lambda_k u_k\,dt + \sqrt{\varepsilon}\,\lambda_k\,dW_k, \qquad "
@@ -72,7 +72,7 @@ class SimulateTab(Tab):
         if self._is_whole or (scene.result is None and self.controller.busy):
             return
         self._draws += 1
-        if self._draws < 3 and self.controller.busy:
+        if self._draws < 4 and self.controller.busy:
             return
         further = [PLOTS[name]() for name in FURTHER]
         self.plots += further

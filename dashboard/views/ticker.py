@@ -9,7 +9,7 @@ from bokeh import models as bk
 
 from ..session.service import Service
 
-_FASTEST = 0.1
+_FASTEST = 0.2
 _SLOWEST = 0.8
 _ABSENT = 0.5
 _FIRST_CONNECTION = 3.0
@@ -36,9 +36,9 @@ class Ticker:
         self.echo.js_on_change("tags", bk.CustomJS(code=_ANSWER))
         self.echo.on_change("name", self._answered)
 
-    def wake(self) -> None:
-        """Tick at once. A burst of changes, as from a drag, gives one tick."""
-        self._schedule(0.0)
+    def wake(self, delay: float = 0.0) -> None:
+        """Tick now, or soon. A burst of changes, as from a drag, gives one tick."""
+        self._schedule(delay)
 
     def _answered(self, _: str, old: str, new: str) -> None:
         if self._after_answer is not None and [new] == [str(tag) for tag in self.echo.tags]:

@@ -1,7 +1,6 @@
 """What a visitor waits for, timed inside Chromium: python -m tests.benchmarks.bench_browser"""
 
 import statistics
-import time
 
 from tests.browser.site import Server, Visit, chromium
 
@@ -26,7 +25,7 @@ NEW_ESTIMATE = STOPWATCH.replace(
     "READ", """host.querySelector(".estimate:not(.words)")?.textContent.split("×")[1]"""
 ).replace("TEST", "read() && read() !== old")
 NEW_CURVES = STOPWATCH.replace(
-    "READ", """plot.model.renderers.map((r) => r.data_source.data.x?.[1] + ":" + r.data_source.data.y?.[9]).join()"""
+    "READ", "plot.model.renderers.map(({data_source: {data}}) => [data.x?.[1], data.y?.[9]]).join()"
 ).replace("TEST", "read() !== old")
 
 
@@ -36,12 +35,11 @@ def thumb(visit, name):
 
 
 def opening(browser, server):
-    began = time.perf_counter()
     visit = Visit(browser, server.url)
     visit.page.locator(".estimate:not(.words)").wait_for()
-    seconds = time.perf_counter() - began
+    waited = visit.page.evaluate("performance.now()")
     visit.context.close()
-    return 1000 * seconds
+    return waited
 
 
 def settle(browser, server, query, words):
@@ -90,16 +88,30 @@ def main():
     print(f"{'Milliseconds':<58}{'median':>7}{'worst':>7}{'target':>8}")
     with Server() as server, chromium() as browser:
         opening(browser, server)  # warms the server
-        report("Opening the page, to the first estimate", 4000, (opening(browser, server) for _ in range(5)))
+        report(
+            "Opening the page, to the first estimate",
+            4000,
+            (opening(browser, server) for _ in range(5)),
+        )
         visit = settle(browser, server, "", "How far to trust it")
         report("Releasing a slider, to the new run's first estimate", 500, releases(visit))
-        report("ψ curves behind a drag of T, during a run", 150, drags(visit, *thumb(visit, "horizon"), "Gap"))
+        report(
+            "ψ curves behind a drag of T, during a run",
+            150,
+            drags(visit, *thumb(visit, "horizon"), "Gap"),
+        )
         visit.context.close()
         visit = settle(browser, server, "tab=gap&modes=10000", "There is a spectral gap")
-        report("Spectral gap tab behind a drag of T, N = 10,000", 150, drags(visit, *thumb(visit, "horizon"), "Gap"))
+        report(
+            "Spectral gap tab behind a drag of T, N = 10,000",
+            150,
+            drags(visit, *thumb(visit, "horizon"), "Gap"),
+        )
         visit.page.wait_for_timeout(1000)
         point = visit.screen_point("Where your modes", 4, 1)
-        report("Spectral gap tab behind a dragged mode, N = 10,000", 150, drags(visit, *point, "ap:"))
+        report(
+            "Spectral gap tab behind a dragged mode, N = 10,000", 150, drags(visit, *point, "ap:")
+        )
 
 
 if __name__ == "__main__":

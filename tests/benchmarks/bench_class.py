@@ -10,12 +10,13 @@ import json
 import re
 import sys
 import time
+from itertools import pairwise
 
 import psutil
+from spde_dashboard.session.service import CLASSROOM
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from spde_dashboard.session.service import CLASSROOM
 from tests.browser.site import Server
 
 VISITORS, JOINING, ROUNDS, LONGEST = 30, 30.0, 3, 400.0
@@ -55,7 +56,10 @@ async def visitor(url, delay):
 async def one_round(server, process, number):
     urls = [f"{server.url}?seed={100 * number + i}" for i in range(VISITORS)]
     visits = [visitor(url, JOINING * i / VISITORS) for i, url in enumerate(urls)]
-    visits += [visitor(f"{server.url}?{LARGEST}", 5.0), visitor(f"{server.url}?{LARGEST}&forced=1", 6.0)]
+    visits += [
+        visitor(f"{server.url}?{LARGEST}", 5.0),
+        visitor(f"{server.url}?{LARGEST}&forced=1", 6.0),
+    ]
     everybody, peak = asyncio.ensure_future(asyncio.wait_for(asyncio.gather(*visits), LONGEST)), 0
     while not everybody.done():
         peak = max(peak, process.memory_info().rss)
@@ -68,7 +72,7 @@ async def one_round(server, process, number):
     await asyncio.sleep(50)  # sessions are destroyed about half a minute after their tabs close
 
     first = max(times[0] for _, times, _ in crowd)
-    wait = max(b - a for _, times, _ in crowd for a, b in zip(times, times[1:], strict=False))
+    wait = max(b - a for _, times, _ in crowd for a, b in pairwise(times))
     print(
         f"Round {number}: first estimate within {first:.1f} s (target 5), "
         f"longest wait {wait:.1f} s (target 2), "

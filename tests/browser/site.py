@@ -117,7 +117,7 @@ class Visit:
 
     def choose(self, name, option):
         self.page.locator(f".control-{name} [role=combobox]").filter(visible=True).last.click()
-        self.page.get_by_role("option", name=option).click()
+        self.page.get_by_role("menuitem", name=option).click()
 
     def wait_url(self, part):
         self.page.wait_for_function("part => location.search.includes(part)", arg=part)

@@ -34,7 +34,7 @@ def test_a_race_and_a_scan(visit):
     assert 1.2 < errors[0] < 1.7 < errors[1]
 
     v.page.get_by_role("combobox").filter(has_text="None").first.click()
-    v.page.get_by_role("option", name="Conditional").click()
+    v.page.get_by_role("menuitem", name="Conditional").click()
     expect(rows).to_have_count(5)
     v.press("Scan κ")
     v.in_plot(

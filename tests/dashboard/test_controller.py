@@ -54,6 +54,14 @@ def test_a_change_cancels_the_run_and_nothing_stale_is_shown(control):
     until(lambda: not controller.service.pool.busy)
 
 
+def test_a_bad_value_or_the_same_value_leaves_the_result_alone(control):
+    controller = control(samples=500)
+    result = finish(controller).result
+    controller.state.edit(epsilon="-1")
+    controller.state.edit(horizon="8.0")
+    assert controller.result is result
+
+
 @pytest.mark.parametrize("how", ["paused", "unwatched"])
 def test_a_run_that_is_held_leaves_the_pool_and_goes_on_later(control, how):
     controller = control(tolerance=1e-5)
