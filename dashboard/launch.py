@@ -11,7 +11,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 @app.command()
 def serve(
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 5006,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5006,
     classroom: Annotated[
         bool,
         typer.Option("--class", help="Serve the local network, with a budget for each visitor."),
@@ -37,7 +37,7 @@ def serve(
             open_page,
             port=port,
             address=address,
-            websocket_origin=["*"] if is_shared else ["localhost:*", "127.0.0.1:*"],
+            websocket_origin=["*"] if is_shared else [f"localhost:{port}", f"127.0.0.1:{port}"],
             title="spdecore",
             show=show,
             start=False,

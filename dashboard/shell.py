@@ -15,6 +15,7 @@ from .session.service import SERVICE, Service
 from .session.state import TABS, State
 from .views.base import Tab
 from .views.compare import CompareTab
+from .views.controls import form
 from .views.gap import GapTab
 from .views.headline import Headline
 from .views.learn import LearnTab
@@ -89,8 +90,12 @@ class Shell:
         self._is_stale = True
         self._had_sidebar: bool | None = None
         self._sidebar: Sidebar | None = None
-        self._side, self._headline, self._news = column(), Headline(self.controller), Notices()
-        self._top, self._offer = column(self._headline), row(visible=False)
+        self._side, self._headline, self._news = (
+            form(margin=(4, 14, 14, 14)),
+            Headline(self.controller),
+            Notices(),
+        )
+        self._top, self._offer = self._headline.layout, row(visible=False)
         self._bridge = bk.Spacer(visible=False)
         self._main = column(self._news, self._offer, self._top, margin=(2, 16, 24, 16))
         self.page = self._build_page()
@@ -156,7 +161,7 @@ class Shell:
         document.js_on_event("document_ready", address)
         document.js_on_event("connection_lost", bk.CustomJS(code=asset("reconnect.js")))
         document.on_session_destroyed(self._close)
-        self.service.visitors += 1
+        self.service.arrive()
         self.state.param.watch(self._changed, list(self.state.param), onlychanged=False)
 
     @property
@@ -185,8 +190,7 @@ class Shell:
             tab.layout.visible = tab is front
         self._menu.active, self._top.visible = list(TABS).index(state.tab), front.shows_run
         if self._sidebar is None:
-            self._sidebar = Sidebar(self.controller)
-            self._side.append(self._sidebar)
+            self._sidebar = Sidebar(self.controller, self._side)
         self._sidebar.refresh()
         if (has_sidebar := not state.present and state.tab != "learn") != self._had_sidebar:
             self.page.sidebar_open = self._had_sidebar = has_sidebar
@@ -244,7 +248,7 @@ class Shell:
                 self._dialog.draw()
         if self.controller.is_fresh and not self.controller.result:
             self.ticker.wake(0.03)
-        return is_busy
+        return is_busy or not front.is_whole
 
     def _close(self, session_context: object) -> None:
         self.ticker.stop()

@@ -1,7 +1,10 @@
 """What all visitors share: one pool of threads, and the limits on what each may ask of it."""
 
 import gc
+import math
 import sys
+import time
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +16,14 @@ from spdecore.job import PARAMETERS, Job, make_job
 from spdecore.limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
 from spdecore.sampling.pool import Pool
 
+_RUSH, _RUSH_SECONDS, _TURN_SECONDS = 4, 6.0, 0.6
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 
 
 @dataclass(frozen=True)
 class Limits:
+    tolerance: float = 0.002
+    """That of the opening page. The library's 1% is reached too soon to be watched."""
     modes: int = MAX_MODES
     steps: int = MAX_STEPS
     batch_seconds: float = 10.0
@@ -57,6 +63,7 @@ class Limits:
 
 
 CLASSROOM = Limits(
+    tolerance=0.005,
     modes=10_000,
     steps=200_000,
     batch_seconds=0.3,
@@ -72,7 +79,20 @@ class Service:
     def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
         self.limits = limits or Limits()
         self.pool = Pool(workers, background=True)
-        self.visitors = 0
+        self.visitors, self._last_spare = 0, -math.inf
+        self._arrivals: deque[float] = deque([-math.inf] * _RUSH, maxlen=_RUSH)
+
+    def arrive(self) -> None:
+        self.visitors += 1
+        self._arrivals.append(time.monotonic())
+
+    def spare_moment(self) -> bool:
+        """Whether a page may now build what can wait: not while a crowd arrives, and in turns."""
+        now = time.monotonic()
+        if now - self._arrivals[0] < _RUSH_SECONDS or now - self._last_spare < _TURN_SECONDS:
+            return False
+        self._last_spare = now
+        return True
 
     def warm_up(self) -> None:
         """Tune the process for serving, and load or compile the opening page's kernel."""

@@ -13,8 +13,6 @@ from spdecore.spectrum.text import parse_spectrum
 
 from .service import Limits
 
-# Tighter than the library's 1%, which is reached too soon to be watched.
-OPENING = {**PRESETS["paper"].settings, "tolerance": 0.002}
 TABS = {
     "simulate": "Simulate",
     "gap": "Spectral gap",
@@ -56,7 +54,7 @@ class State(param.Parameterized):
     def __init__(self, limits: Limits) -> None:
         super().__init__()
         self.limits = limits
-        self.settings: dict[str, Any] = dict(OPENING)
+        self.settings: dict[str, Any] = {**PRESETS["paper"].settings, "tolerance": limits.tolerance}
         self.chosen: frozenset[str] = frozenset()
         """Which of METHOD the visitor chose. The page may change the others."""
         self.dragged: dict[str, Any] = {}

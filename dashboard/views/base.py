@@ -20,6 +20,8 @@ class Tab(pn.viewable.Viewer):
         self.plots: list[ScenePlot] = []
         self.grids: list[ChartGrid] = []
         self.layout: Any = None
+        self.is_whole = True
+        """False while `complete` has something to add."""
 
     @property
     def shows_run(self) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
 from spdecore.job import PARAMETERS
@@ -13,7 +12,7 @@ from spdecore.schemes import SCHEMES
 
 from ..session.controller import Controller
 from ..session.state import State
-from .parts import WIDE, column, fault, row, text
+from .parts import WIDE, column
 
 FIELD: dict[str, Any] = {**WIDE, "size": "small"}
 AUTOMATIC = "auto"
@@ -24,6 +23,9 @@ _NAMES = {
     "preset": {**{preset.label: name for name, preset in PRESETS.items()}, _CUSTOM: ""},
     "exit": {"At any time (continuous)": "continuous", "At the steps only (grid)": "grid"},
 }
+
+
+WHOLE_ROW = {"grid-column": "1 / -1"}
 
 
 def sized(width: int) -> dict[str, Any]:
@@ -39,40 +41,43 @@ def as_text(value: Any) -> str:
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-class Control(pn.viewable.Viewer):
-    """A menu, or a field with a slider if the setting has one. Its message shows beneath it."""
+def form(*parts: Any, **options: Any) -> Any:
+    """Two columns. Every layout costs the server time, so the controls have none of their own."""
+    columns = "minmax(127px, 1fr) minmax(0, 1fr)"
+    return column(
+        *parts,
+        styles={"display": "grid", "grid-template-columns": columns, "gap": "10px 8px"},
+        **options,
+    )
 
-    def __init__(self, controller: Controller, name: str) -> None:
-        super().__init__()
-        self._controller, self._state, self._declared = (
-            controller,
-            controller.state,
-            PARAMETERS[name],
-        )
+
+class Control:
+    """A menu, or a field with a slider if the setting has one. Put its `parts` in a form."""
+
+    def __init__(self, controller: Controller, name: str, is_half: bool = False) -> None:
+        self._controller, self._state = controller, controller.state
+        self._declared = declared = PARAMETERS[name]
         self._quiet, self._slider = False, None
-        declared = self._declared
-        common = {"label": title(declared), "description": declared.help, **FIELD}
+        self._is_half = is_half or bool(declared.slider)
+        common = {"label": title(declared), "css_classes": [f"control-{name}"], **FIELD}
         if declared.choices:
             options = _NAMES.get(name, list(declared.choices))
-            self._field = pmui.Select(options=options, **common)
+            self._field = pmui.Select(options=options, description=declared.help, **common)
         else:
-            # The default would silently cut a pasted column short.
-            self._field = pmui.TextInput(max_length=10**8, **common)
+            # The default length would silently cut a pasted column short.
+            self._field = pmui.TextInput(max_length=10**8, description=declared.help, **common)
         self._field.param.watch(self._on(self._commit), "value")
-        line = self._field
+        self.parts = [self._field]
         if declared.slider:
             low, high, step = declared.slider
-            self._field.param.update(sizing_mode=None, width=132)
             self._slider = pmui.FloatSlider(
-                label=title(declared), start=low, end=high, step=step, value=low, show_value=False,
-                sx={"& .MuiFormLabel-root": {"display": "none"}}, align="center", **FIELD,
+                start=low, end=high, step=step, value=low, show_value=False, align="center",
+                sx={"mt": "6px", "& .MuiFormLabel-root": {"display": "none"}}, **common,
             )  # fmt: skip
             self._slider._debounce = 0  # the ticker already turns a burst of changes into one
             self._slider.param.watch(self._on(self._drag), "value")
             self._slider.param.watch(self._on(self._commit), "value_throttled", onlychanged=False)
-            line = row(self._field, self._slider)
-        self._message: Any = None
-        self._layout = column(line, gap=2, css_classes=[f"control-{name}"])
+            self.parts.append(self._slider)
         self.refresh()
 
     def _on(self, action: Callable[[Any], None]) -> Callable[[Any], None]:
@@ -94,9 +99,9 @@ class Control(pn.viewable.Viewer):
             self._state.edit(**{name: round(value, 10)})
         self._controller.wake()
 
-    def refresh(self) -> None:
+    def refresh(self, is_shown: bool = True) -> None:
         state, name = self._state, self._declared.name
-        self._layout.visible = name not in SCHEME_OPTIONS or name in state.job.scheme.options()
+        is_used = name not in SCHEME_OPTIONS or name in state.job.scheme.options()
         bad, (shown, used) = state.rejected.get(name), _current(state, name)
         self._quiet = True
         try:
@@ -106,19 +111,16 @@ class Control(pn.viewable.Viewer):
                 shown = as_text(bad.value) if bad else shown
                 if len(shown) > _LONGEST_SHOWN and not bad:
                     shown = f"{state.job.problem.modes:,} values: {shown[:40]}…"
-                self._field.param.update(value=shown, error_state=bool(bad))
+                self._field.value = shown
             if self._slider and used is not None and not state.dragged:
                 self._slider.value = min(max(used, self._slider.start), self._slider.end)
         finally:
             self._quiet = False
-        if bad and self._message is None:
-            self._message = text()
-            self._layout.append(self._message)
-        if self._message is not None:
-            self._message.param.update(object=fault(bad and bad.message), visible=bool(bad))
-
-    def __panel__(self) -> Any:
-        return self._layout
+        self._field.param.update(error_state=bool(bad), helper_text=bad.message if bad else "")
+        for part in self.parts:
+            # A message needs the whole width.
+            width = {} if self._is_half and not bad else WHOLE_ROW
+            part.param.update(visible=is_used and is_shown, styles=width)
 
 
 def _current(state: State, name: str) -> tuple[str, Any]:

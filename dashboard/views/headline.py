@@ -2,9 +2,6 @@
 
 from functools import partial
 from html import escape
-from typing import Any
-
-import panel as pn
 
 from spdecore.numerals import percent, short
 from spdecore.results.result import headline, uncertainty
@@ -59,11 +56,10 @@ def headline_markup(scene: Scene) -> str:
     return f'<div class="headline"><div>{number}{caption}</div>{cells}</div>'
 
 
-class Headline(pn.viewable.Viewer):
+class Headline:
     def __init__(self, controller: Controller) -> None:
-        super().__init__()
         self._state, self._number, self._notices = controller.state, text(), Notices()
-        self._layout = column(self._number, self._notices, gap=6)
+        self.layout = column(self._number, self._notices, gap=6)
 
     def draw(self, scene: Scene, with_hints: bool = True) -> None:
         if scene.is_fresh and scene.result is None and self._number.object:
@@ -89,6 +85,3 @@ class Headline(pn.viewable.Viewer):
             count_all = partial(self._state.edit, exit="continuous")
             notices.append(Notice(message, False, "Count every exit", count_all))
         self._notices.show(notices)
-
-    def __panel__(self) -> Any:
-        return self._layout

@@ -12,7 +12,7 @@ from ..plots.catalogue import PLOTS
 from ..session.controller import Controller
 from ..session.lessons import Lesson, lessons
 from .base import Tab
-from .controls import FIELD, Control
+from .controls import FIELD, Control, form
 from .parts import button, column, row, text
 
 PREDICTING, TRYING, EXPLAINED = range(3)
@@ -46,7 +46,7 @@ class LearnTab(Tab):
         self._guess: int | None = None
 
         self._story, self._choices = text(maths=True, css_classes=["story"]), column()
-        self._knobs, self._why = column(gap=12), text(maths=True, css_classes=["why"])
+        self._knobs, self._why = form(), text(maths=True, css_classes=["why"])
         self._explain = button(
             "Explain", lambda: self.state.param.update(stage=EXPLAINED), variant="contained"
         )
@@ -130,7 +130,7 @@ class LearnTab(Tab):
             self._controls = {name: Control(self.controller, name) for name in lesson.controls}
             self.plots, self.grids = [PLOTS[name]() for name in lesson.plots], []
             height = f"max(240px, (100vh - 190px * var(--zoom, 1)) / {len(self.plots)} - 20px)"
-            self._knobs.objects = list(self._controls.values())
+            self._knobs.objects = [part for c in self._controls.values() for part in c.parts]
             self._figures.objects = [
                 self.add_grid((plot.chart for plot in self.plots), height, "100%")
             ]

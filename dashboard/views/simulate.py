@@ -64,15 +64,16 @@ class SimulateTab(Tab):
         super().__init__(controller)
         self.plots = [PLOTS[name]() for name in FIRST]
         self.layout = column(self.add_grid((p.chart for p in self.plots), HALF_SCREEN), gap=14)
-        self._is_whole = False
+        self.is_whole = False
         self._draws, self._next_further = 0, 0.0
 
     def complete(self, scene: Scene) -> None:
         """What is below the fold waits until the first estimate has been seen."""
-        if self._is_whole or (scene.result is None and self.controller.busy):
+        if self.is_whole or (scene.result is None and self.controller.busy):
             return
         self._draws += 1
-        if self._draws < 4 and self.controller.busy:
+        is_early = self._draws < 4 and self.controller.busy
+        if is_early or not self.controller.service.spare_moment():
             return
         further = [PLOTS[name]() for name in FURTHER]
         self.plots += further
@@ -106,12 +107,12 @@ class SimulateTab(Tab):
                 last,
             ]
         )
-        self._is_whole = True
+        self.is_whole = True
         self.refresh()
         self.draw(scene)
 
     def refresh(self) -> None:
-        if self._is_whole:
+        if self.is_whole:
             job, p = self.state.job, self.state.job.problem
             equation = _EQUATION % (*map(_latex, (p.radius, p.horizon, p.epsilon)), p.modes)
             lines = (
@@ -127,9 +128,9 @@ class SimulateTab(Tab):
             plot.update(scene)
         # Below the fold the pace is slower, which leaves the browser free for what is in view.
         is_due = time.monotonic() > self._next_further
-        if self._is_whole and (is_due or not (self.controller.busy or self.state.dragged)):
+        if self.is_whole and (is_due or not (self.controller.busy or self.state.dragged)):
             self._next_further = time.monotonic() + _FURTHER_SECONDS
             super().draw(scene)
             self._diagnostics.object = diagnostics_markup(scene)
-        elif self._is_whole:
+        elif self.is_whole:
             self.plots[len(FIRST) + FURTHER.index("control")].update(scene)

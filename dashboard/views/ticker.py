@@ -10,7 +10,7 @@ from bokeh import models as bk
 from ..session.service import Service
 
 _FASTEST = 0.2
-_SLOWEST = 0.8
+_SLOWEST = 0.7
 _ABSENT = 0.5
 _FIRST_CONNECTION = 3.0
 _LOADING = 4.0

@@ -37,12 +37,17 @@ async def visitor(url, delay):
     token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
     address = url.replace("http", "ws").partition("?")[0] + "ws"
     socket = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=10**8)
+    await socket.read_message()  # the server speaks first
     await send(socket, "PULL-DOC-REQ", {})
     while (message := await socket.read_message()) is not None:
         if isinstance(message, bytes):
             continue
         if message.startswith('{"doc"'):
-            ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+            ready = {
+                "type": "event",
+                "name": "document_ready",
+                "values": {"type": "map", "entries": []},
+            }
             event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}
             await send(socket, "PATCH-DOC", {"events": [event]})
         if (found := HEADLINE.search(message)) and found[1] != last:

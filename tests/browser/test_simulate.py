@@ -38,9 +38,9 @@ def test_changing_epsilon_restarts_and_a_bad_value_keeps_the_result(visit):
     assert good == pytest.approx(4.42e-4, rel=4 * v.error() + 0.02)
 
     v.type("alpha", "k^^2 <b>")
-    expect(v.page.locator(".control-alpha .error")).to_contain_text("'^' is not understood")
+    expect(v.page.locator(".control-alpha p.Mui-error")).to_contain_text("'^' is not understood")
     v.type("epsilon", "-1")
-    expect(v.page.locator(".control-epsilon .error")).to_contain_text("positive")
+    expect(v.page.locator(".control-epsilon p.Mui-error")).to_contain_text("positive")
     assert v.estimate() == good
     expect(v.field("alpha")).to_have_value("k^^2 <b>")
 

@@ -50,6 +50,6 @@ def test_presentation_mode_and_the_dark_theme_on_a_tablet(visit):
     v.press("Present")
     v.page.get_by_label("Toggle theme").click()
     v.wait_url("theme=dark&present=1")
-    expect(v.page.locator(".control-epsilon")).not_to_be_in_viewport()
+    expect(v.page.locator(".control-epsilon").first).not_to_be_in_viewport()
     assert v.in_plot("estimate settles", size) > before
     assert v.in_plot("estimate settles", "(view) => view.model.border_fill_color") == "#121212"

@@ -13,7 +13,6 @@ from ...arrays import Floats, Ints
 from ...model.problem import Problem
 from ..base import Draws, Interrupt
 from ..conditional_plan import ConditionalPlan
-from .forward import BATCH_NANOSECONDS
 from .jit import inline, kernel, summing
 from .margins import Margins, Sleepers
 from .past import Levels, Stack, draw_between, exits_before, make_levels, make_stack, strength_of
@@ -21,6 +20,8 @@ from .sleep import Beds, exits, reset
 from .stream import Stream, normals
 from .target import Head, draw_target
 from .vecmath import exp
+
+_BATCH_NANOSECONDS = 20e6
 
 
 class Tables(NamedTuple):
@@ -163,7 +164,7 @@ class ConditionalSampler:
         self.levels = make_levels(problem, modes, self.sleepers)
         points = 2 * span + problem.steps / self.levels.stride / 2 + 5 * plan.candidates
         self.path_cost = points * (8.0 + 2 * len(modes)) + problem.modes + 1000
-        self.largest_batch = int(np.clip(BATCH_NANOSECONDS / 2 / self.path_cost, 1, 8192))
+        self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
     def compile(self) -> None:
         self.draw(np.random.default_rng(0), 0, Interrupt())

@@ -20,7 +20,8 @@ from .sleep import Beds, exits, reset
 from .stream import Stream, normals
 from .vecmath import U
 
-BATCH_NANOSECONDS = 40e6
+# Thirty visitors must each get a batch every second. A full set of lanes may take longer.
+_BATCH_NANOSECONDS, _LANES_NANOSECONDS = 14e6, 40e6
 _MOST_LANES = 256
 _VECTOR = 8
 _MOST_VALUES = 3_200_000
@@ -186,7 +187,8 @@ class ForwardSampler:
         self.counts_exits = m == 0
         self.path_cost = problem.steps * (1.0 + len(modes)) + 2.0 * problem.modes + 1000
         self.most_lanes = min(_MOST_LANES, _MOST_VALUES // problem.modes // _VECTOR * _VECTOR)
-        paths = int(BATCH_NANOSECONDS / self.path_cost)
+        paths = int(_BATCH_NANOSECONDS / self.path_cost)
+        paths = max(paths, min(_MOST_LANES, int(_LANES_NANOSECONDS / self.path_cost)))
         grain = _MOST_LANES if paths > _MOST_LANES else _VECTOR
         self.largest_batch = max(paths // grain * grain, _VECTOR if len(modes) > 8 else 32)
 
