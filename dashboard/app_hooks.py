@@ -2,7 +2,7 @@
 
 from bokeh.server.server import _ServerOpts
 
-from .shell import SERVICE  # the whole page is imported now, and not by its first visitor
+from .shell import start_up
 
 # Panel listens on every interface unless it is given --address, and an app has no public way to
 # say otherwise. This changes the default only, so the flag still wins.
@@ -10,4 +10,4 @@ _ServerOpts.address.property._default = "localhost"
 
 
 def on_server_loaded(server_context: object) -> None:
-    SERVICE.warm_up()
+    start_up()

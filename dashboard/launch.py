@@ -26,12 +26,13 @@ def serve(
     import panel as pn
 
     from .session.service import CLASSROOM, SERVICE
-    from .shell import open_page
+    from .shell import open_page, start_up
 
     if classroom:
         SERVICE.limits = CLASSROOM
     address = address or ("0.0.0.0" if classroom else "localhost")
-    is_shared = address not in ("localhost", "127.0.0.1", "::1")
+    is_shared = address not in ("localhost", "127.0.0.1")
+    start_up()
     try:
         server = pn.serve(
             open_page,
@@ -48,10 +49,10 @@ def serve(
         print(f"Error: --port: {reason} Choose another port or address.", file=sys.stderr)
         raise typer.Exit(2) from None
     host = socket.gethostname() if address == "0.0.0.0" else address
+    host = f"[{host}]" if ":" in host else host
     print(f"The dashboard is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
     if address == "0.0.0.0":
         print("If visitors cannot find that name, give them this computer's IP address instead.")
-    SERVICE.warm_up()
     server.start()
     server.io_loop.start()
 

@@ -1,5 +1,6 @@
 """The page: a header, the sidebar, and the tab in front."""
 
+import logging
 from typing import Any
 from urllib.parse import urlencode
 
@@ -7,6 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh import models as bk
 
+from .lessons import lessons
 from .plots.look import Look
 from .resources import ASSETS, asset, chart_script
 from .session import links
@@ -64,15 +66,21 @@ _TEMPLATE = (
     + chart_script()
     + "{% endraw %}{% endblock %}"
 )
+_FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
+
+
+def start_up() -> None:
+    """Before the first visitor. A faulty lesson stops the server here, with its name."""
+    lessons()
+    SERVICE.warm_up()
 
 
 def open_page() -> Any:
     """The page for the visitor whose request is being served."""
     pn.extension("mathjax")
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
-        full = text("<h2>This server is full.</h2><p>Try again in a minute.</p>", margin=30)
-        return pmui.Page(main=[full], title="spdecore")
+        return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]
     return Shell(pn.state.curdoc, SERVICE, urlencode(pairs)).page
 
@@ -102,6 +110,7 @@ class Shell:
         self._connect(document)
         self._tick(True)
         self.ticker.wake()
+        service.arrive()
 
     def _build_page(self) -> Any:
         state = self.state
@@ -114,11 +123,7 @@ class Shell:
         self._menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
         style = {"variant": "text", "sx": _ON_HEADER}
         self._copy = copy_button("Copy link", **style)
-        self._copy.on_click(
-            lambda _: state.param.update(
-                news=["The link is copied. It opens this page as it is now."]
-            )
-        )
+        self._copy.on_click(lambda _: self._copied())
         self._present = button(
             "Present", lambda: setattr(state, "present", not state.present), **style
         )
@@ -161,7 +166,6 @@ class Shell:
         document.js_on_event("document_ready", address)
         document.js_on_event("connection_lost", bk.CustomJS(code=asset("reconnect.js")))
         document.on_session_destroyed(self._close)
-        self.service.arrive()
         self.state.param.watch(self._changed, list(self.state.param), onlychanged=False)
 
     @property
@@ -171,6 +175,10 @@ class Shell:
     def _changed(self, *events: object) -> None:
         self._is_stale = True
         self.ticker.wake()
+
+    def _copied(self) -> None:
+        rest = "with its spectrum left out" if self._offer.visible else "as it is now"
+        self.state.news = [f"The link is copied. It opens this page {rest}."]
 
     def _open_dialog(self) -> None:
         if self._dialog is None:
@@ -210,42 +218,57 @@ class Shell:
     def _dismiss(self) -> None:
         self.state.news = []
 
-    def _open(self, is_connected: bool) -> bool:
+    def _open(self) -> bool:
         """The first estimate goes out by itself, and the rest of the page follows it.
 
         Until then the run is held: it would compete with the browser, and end unseen.
         """
-        self.controller.attend(is_connected and not self.controller.result)
+        self.controller.attend(not self.controller.result)
         self._headline.draw(self.controller.scene())
         if not self.controller.result:
             self.ticker.wake(0.03)
         return True
 
     def _tick(self, is_connected: bool) -> bool:
+        if not is_connected:
+            for tab in self._tabs.values():
+                tab.attend(False)
+            self.controller.attend(False)
+            return False
+        try:
+            is_waiting = self.controller.settle()
+            return self._draw() or is_waiting
+        except Exception:
+            logging.getLogger(__name__).exception("The page could not be drawn.")
+            self.controller.attend(False)
+            self._news.show([Notice(_FAILED, True)])
+            self._is_stale = True
+            return False
+
+    def _draw(self) -> bool:
         if self.ticker.is_loading and self.state.tab == "simulate" and not self._tabs:
-            return self._open(is_connected)
+            return self._open()
         is_stale, self._is_stale = self._is_stale, False
         front = self._refresh() if is_stale else self._tabs[self.state.tab]
-        self.controller.attend(is_connected and front.shows_run)
+        self.controller.attend(front.shows_run)
         for tab in self._tabs.values():
-            tab.attend(is_connected and tab is front)
+            tab.attend(tab is front)
         # Asked before drawing, so that work which ends meanwhile still gets its last picture.
         is_busy = (front.busy and not self.controller.paused) or (
             front.shows_run and self.controller.busy
         )
-        if is_connected:
-            scene = self.controller.scene()
-            if front.shows_run:
-                self._headline.draw(scene, with_hints=self.state.tab == "simulate")
-            front.draw(scene)
-            if self.ticker.is_ready:
-                front.complete(scene)
-            for grid in front.grids:
-                grid.send(self._look)
-            if self._sidebar:
-                self._sidebar.draw()
-            if self._dialog:
-                self._dialog.draw()
+        scene = self.controller.scene()
+        if front.shows_run:
+            self._headline.draw(scene, with_hints=self.state.tab == "simulate")
+        front.draw(scene)
+        if self.ticker.is_ready:
+            front.complete(scene)
+        for grid in front.grids:
+            grid.send(self._look)
+        if self._sidebar:
+            self._sidebar.draw()
+        if self._dialog:
+            self._dialog.draw()
         if self.controller.is_fresh and not self.controller.result:
             self.ticker.wake(0.03)
         return is_busy or not front.is_whole

@@ -59,7 +59,7 @@ def test_an_installed_copy_runs_by_itself(kind, source, tmp_path):
     there = {"cwd": empty, "env": {**os.environ, **env}}
 
     script = (
-        "import spde_dashboard.resources as r, spde_dashboard.session.lessons as l, spdecore;"
+        "import spde_dashboard.resources as r, spde_dashboard.lessons as l, spdecore;"
         "from spdecore.analysis.published import cells;"
         "print(spdecore.__file__, r.ASSETS, len(l.lessons()), len(cells()), sep='\\n')"
     )

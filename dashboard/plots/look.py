@@ -48,6 +48,3 @@ class Look(NamedTuple):
     @property
     def zoom(self) -> float:
         return 1.4 if self.large else 1.0
-
-    def font(self, pixels: float) -> str:
-        return f"{round(pixels * self.zoom)}px"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from spdecore.analysis.costs import optimal_path
 from spdecore.job import Job
 from spdecore.numerals import subscript
+from spdecore.pictures.curves import cheapest_exit
 from spdecore.pictures.paths import Paths
 
 from ..session.controller import Scene
@@ -74,7 +74,6 @@ class TimePlot(ScenePlot):
         for layer, k in zip(self.modes, scene.pair, strict=True):
             curve = (path.times, scene.paths.mode(path, k)) if k <= problem.modes else ()
             layer.show(*curve, label=f"x{subscript(k)}", colour=mode_colour(k))
-        times = horizon * (1 - np.linspace(1, 0, 120) ** 3)
-        self.optimal.show(*(() if problem.start.any() else (times, optimal_path(problem, times))))
+        self.optimal.show(*(() if problem.start.any() else cheapest_exit(problem)))
         self.chart.frame(0, horizon, -1.08 * radius, 1.08 * radius)
         return None

@@ -4,9 +4,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from spdecore.analysis.costs import optimal_path
 from spdecore.numerals import short, subscript
-from spdecore.pictures.curves import GapCurves, gap_curves, thinned_modes
+from spdecore.pictures.curves import GapCurves, cheapest_exit, gap_curves, thinned_modes
 
 from ..session.controller import Scene
 from .base import ScenePlot
@@ -137,10 +136,7 @@ class OptimalPlot(ScenePlot):
         problem, k = scene.gap.problem, scene.gap.exit_mode
         if problem.start.any():
             return "This path is known for a start at 0 only."
-        times = problem.horizon * (1 - np.linspace(1, 0, 120) ** 3)
         self.wall.show([0, problem.horizon], [problem.radius] * 2)
-        self.line.show(
-            times, optimal_path(problem, times), label=f"x{subscript(k)}", colour=mode_colour(k)
-        )
+        self.line.show(*cheapest_exit(problem), label=f"x{subscript(k)}", colour=mode_colour(k))
         self.chart.frame(0, 1.02 * problem.horizon, 0, 1.08 * problem.radius)
         return None

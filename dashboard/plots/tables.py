@@ -128,7 +128,7 @@ def _exponential(log10: float) -> str:
 def _status(sheet: Sheet, place: Place, verdict: Any) -> str:
     if place.printed and place.printed.misprint:
         return "misprint"
-    return verdict.status if verdict and sheet.results[place.cell].stopped else ""
+    return verdict.status if verdict and sheet.is_done(place.cell) else ""
 
 
 def _log_value(sheet: Sheet, result: Result | None) -> float:

@@ -1,9 +1,10 @@
 """Turns the state into runs, and the runs into a scene for the plots."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from spdecore import Gap, Problem, Reference, Result
 from spdecore.analysis.published import Cell, printed
@@ -18,6 +19,9 @@ from .crew import Chore, Crew
 from .service import Service
 from .state import State
 
+T = TypeVar("T")
+
+_REST_SECONDS = 1.0
 _FRESH_SECONDS = 0.7
 _LOADING_SECONDS = 1.0
 
@@ -53,7 +57,6 @@ class Scene:
     is_fresh: bool
     """The run has only just begun. What is on screen may stay a moment, and spare a flicker."""
     pair: tuple[int, int]
-    log_time: bool
     show_phi: bool
 
 
@@ -73,7 +76,8 @@ class Controller:
         self._paths: Chore[Paths] | None = None
         self._gap = Gap(state.job.problem)
         self._preview: tuple[dict[str, Any], Job] | None = None
-        self._began = 0.0
+        self._errands: dict[str, tuple[Chore[Any], Callable[[Any], None]]] = {}
+        self._began, self._rests_at = 0.0, math.inf
         state.param.watch(lambda *_: self.restart(), "job")
         state.param.watch(lambda *_: self._drop_paths(), ["across", "up"])
 
@@ -91,9 +95,31 @@ class Controller:
         self.paused = paused
         self.wake()
 
-    def drag(self, **changes: Any) -> None:
+    def drag(self, changes: dict[str, Any], can_rest: bool = False) -> None:
+        """With `can_rest`, a drag that stays still counts as finished.
+
+        A slider reports its release only if that differs from its last one.
+        """
         self.state.dragged = changes
+        self._rests_at = time.monotonic() + _REST_SECONDS if can_rest else math.inf
         self.wake()
+
+    def errand(self, name: str, work: Callable[[], T], then: Callable[[Chore[T]], None]) -> None:
+        """Do slow work off the page's thread. It replaces any errand of the same name."""
+        if name in self._errands:
+            self._errands[name][0].cancel()
+        self._errands[name] = Chore(self.service, work), then
+        self.wake()
+
+    def settle(self) -> bool:
+        """Finish the drags and errands that are due. Returns whether any is left."""
+        if self.state.dragged and time.monotonic() > self._rests_at:
+            self.state.edit(**self.state.dragged)
+        for name, (chore, then) in list(self._errands.items()):
+            if not chore.busy:
+                del self._errands[name]
+                then(chore)
+        return bool(self._errands) or bool(self.state.dragged and self._rests_at < math.inf)
 
     def show_stored(self, result: Result) -> None:
         """Take a saved result's settings, and show its own numbers until the next change."""
@@ -146,7 +172,6 @@ class Controller:
             failure=failure,
             is_fresh=self.is_fresh,
             pair=(state.across, state.up),
-            log_time=state.log_time,
             show_phi=state.show_phi,
         )
 

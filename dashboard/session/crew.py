@@ -96,10 +96,16 @@ class Chore(Generic[T]):
 
     @property
     def value(self) -> T | None:
-        """None until it is ready, and if the problem is too extreme for it."""
+        """None until it is ready, and if its input was refused."""
         if self.busy or self._future.cancelled():
             return None
         return None if isinstance(self._future.exception(), InputError) else self._future.result()
+
+    @property
+    def refusal(self) -> str | None:
+        """Why it ended with no value."""
+        error = None if self.busy or self._future.cancelled() else self._future.exception()
+        return error.message if isinstance(error, InputError) else None
 
     def cancel(self) -> None:
         self._future.cancel()

@@ -81,6 +81,7 @@ def read(state: State, query: str) -> None:
         faults["preset"] = error.message
     if version:
         state.replace(settings, METHOD - set(auto.split(",")))
+        _free_the_step(state)
     else:
         # As on the command line, a stop that is named replaces the default one.
         state.edit(**{**(dict.fromkeys(STOPS) if STOPS.keys() & settings else {}), **settings})
@@ -95,6 +96,14 @@ def read(state: State, query: str) -> None:
     state.param.update(rejected={}, news=[*news, *state.news])
 
 
+def _free_the_step(state: State) -> None:
+    """A link records the step that was used. If that was the automatic one, it stays automatic."""
+    problem = state.job.problem
+    is_free = problem.exit == "continuous" and "step" not in state.chosen
+    if is_free and problem.replace(step=None).steps == problem.steps:
+        state.settings = {**state.settings, "step": None}
+
+
 def _view_value(name: str, text: str) -> Any:
     declared = State.param[name]
     if isinstance(declared, param.Boolean):
@@ -103,6 +112,6 @@ def _view_value(name: str, text: str) -> Any:
         return (
             int(text) if isinstance(declared, param.Integer) else PARAMETERS["horizon"].read(text)
         )
-    if len(text) > 500:
+    if len(text) > LONGEST:
         raise ValueError(name)
     return "default" if (name, text) == ("theme", "light") else text

@@ -5,7 +5,7 @@ import math
 import sys
 import time
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,19 @@ class Limits:
             if self.modes < MAX_MODES and len(str(settings.get(name))) > 32 * self.modes:
                 raise self._too_many(name, self.modes, "modes")
 
+    def check_grid(self, settings: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> None:
+        """Checking a cell takes time in proportion to its modes and to the text of its spectra."""
+        cells, size = math.prod(map(len, axes.values())), 0
+        if cells > self.cells:
+            raise self._too_many("vary", self.cells, "cells")
+        for name in ("modes", "alpha", "lam", "start"):
+            values = axes.get(name) or [settings.get(name) or 0]
+            size += max(v if name == "modes" else 10 * len(str(v)) for v in values)
+            for value in values:
+                self.check_settings({name: value or None})
+        if cells * size > self.cells * self.modes // 5:
+            raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
+
     def check_job(self, job: Job) -> None:
         if job.problem.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
@@ -70,7 +83,7 @@ CLASSROOM = Limits(
     run_seconds=30.0,
     cells=400,
     upload_bytes=500_000,
-    visitors=120,
+    visitors=200,
     slow_engine=False,
 )
 

@@ -48,6 +48,7 @@ class State(param.Parameterized):
     rows = param.String("epsilon=0.09,0.06,0.04,0.02")
     columns = param.String("horizon=1,2,4,8")
     cell_paths = param.Integer(20_000, bounds=(1, 10**9))
+    table_seed = param.Integer(1, bounds=(0, 2**53 - 1))
     lesson = param.String("")
     stage = param.Integer(0, bounds=(0, 2), doc="Predicting, experimenting or explained.")
 

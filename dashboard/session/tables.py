@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from spdecore import InputError, Result, Sweep
 from spdecore.analysis.published import Cell
 from spdecore.errors import quoted
-from spdecore.job import PARAMETERS, changed
+from spdecore.job import PARAMETERS, Job, changed
 from spdecore.model.parameters import STOPS
 from spdecore.sweeps.agreement import Agreement, compare
 from spdecore.sweeps.axes import read_axes
@@ -13,6 +13,7 @@ from spdecore.sweeps.plan import Plan, plan_grid, plan_tables
 
 from .controller import Controller
 from .crew import Crew
+from .service import Limits
 from .state import State
 
 OWN = "own"
@@ -33,27 +34,41 @@ CAPTIONS = {
 }
 
 
-def plan_for(state: State) -> Plan:
-    """The sweep that the state asks for."""
-    run = {"samples": state.cell_paths, "seed": state.job.seed}
-    if state.table != OWN:
-        return plan_tables(state.table, run)
-    vary = {}
-    for axis in (state.rows, state.columns):
-        name, equals, values = axis.partition("=")
-        if not equals or name in vary:
-            raise InputError(
-                "vary", f"Name two different settings, with values, not {quoted(axis)}."
-            )
-        vary[name] = values
-    axes = read_axes(vary, state.limits.cells)
-    for name, values in axes.items():
-        for value in values:
-            state.limits.check_settings({**state.settings, name: value})
-    fixed = changed(state.settings, dict.fromkeys((*STOPS, *axes)))
-    return plan_grid(
-        axes, {name: value for name, value in {**fixed, **run}.items() if name not in axes}
-    )
+class Order(NamedTuple):
+    """A table, as the visitor asked for it."""
+
+    table: str
+    paths: int
+    seed: int
+    axes: tuple[str, ...]
+    settings: dict[str, Any]
+
+    @classmethod
+    def of(cls, state: State) -> "Order":
+        own = ((state.rows, state.columns), state.settings) if state.table == OWN else ((), {})
+        return cls(state.table, state.cell_paths, state.table_seed, *own)
+
+    def plan(self, limits: Limits) -> tuple[Plan, list[Job]]:
+        """Checks every cell, which is slow."""
+        run = {"samples": self.paths, "seed": self.seed}
+        plan = self._own_plan(limits, run) if self.axes else plan_tables(self.table, run)
+        jobs = [plan.job(i) for i in range(len(plan))]
+        for job in jobs:
+            limits.check_job(job)
+        return plan, jobs
+
+    def _own_plan(self, limits: Limits, run: dict[str, int]) -> Plan:
+        vary = {}
+        for axis in self.axes:
+            name, equals, values = axis.partition("=")
+            if not equals or name in vary:
+                message = f"Name two different settings, with values, not {quoted(axis)}."
+                raise InputError("vary", message)
+            vary[name] = values
+        axes = read_axes(vary)
+        limits.check_grid(self.settings, axes)
+        fixed = {**changed(self.settings, dict.fromkeys(STOPS)), **run}
+        return plan_grid(axes, {name: fixed[name] for name in fixed if name not in axes})
 
 
 class Place(NamedTuple):
@@ -95,16 +110,18 @@ class Sheet:
         result = self.results.get(place.cell)
         return compare(place.printed, result) if place.printed and result else None
 
+    def is_done(self, cell: int) -> bool:
+        return cell in self.results and self.results[cell].stopped not in (None, "cancelled")
+
     def sweep(self) -> Sweep:
-        return Sweep(self.plan, {i: result for i, result in self.results.items() if result.stopped})
+        return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
 
 
 def axis_title(name: str) -> str:
     return PARAMETERS[name].symbol or PARAMETERS[name].label
 
 
-def fill(controller: Controller, plan: Plan) -> Crew[int]:
-    jobs = [(i, plan.job(i)) for i in range(len(plan))]
-    for _, job in jobs:
-        controller.state.limits.check_job(job)
-    return Crew(controller.service, controller.share, jobs, at_once=4)
+def fill(controller: Controller, jobs: list[Job]) -> Crew[int]:
+    """Enough cells run at once to keep the pool busy from one tick to the next."""
+    at_once = min(100, 4 + 50_000 // (jobs[0].samples or 1))
+    return Crew(controller.service, controller.share, enumerate(jobs), at_once)

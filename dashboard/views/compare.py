@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 
 from spdecore import InputError, Result
 from spdecore.job import PARAMETERS
+from spdecore.model.parameters import SCHEME_OPTIONS
 from spdecore.numerals import duration, percent, scientific, short
 from spdecore.results.comparison import log10_gain, seconds_to_one_percent
 from spdecore.results.result import headline, uncertainty
@@ -41,7 +42,7 @@ _COLUMNS = (
     "Gain over plain",
     "Warnings",
 )
-_OPTIONS = ("kappa", "M", "forced")
+_OPTIONS = tuple(SCHEME_OPTIONS)
 _NOBODY = "—"
 
 
@@ -59,7 +60,11 @@ def _standing(race: Race, i: int, result: Result | None) -> list[str]:
         bound = f": {uncertainty(result)}" if result.upper_bound else ""
         return [f"No path exited{bound}", exits, _NOBODY, _NOBODY, _NOBODY, warnings]
     seconds = seconds_to_one_percent(result, race.crew.computed[i])
-    gain = 0.0 if race.rivals[i]["scheme"] == "standard" else log10_gain(result)
+    gain = (
+        0.0
+        if race.rivals[i]["scheme"] == "standard"
+        else log10_gain(result, race.yardstick and race.yardstick.log10)
+    )
     return [
         f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",
         exits,
@@ -191,7 +196,14 @@ class CompareTab(Tab):
         self._quiet, self._seconds.value = False, self.state.race_seconds
 
     def attend(self, is_watched: bool) -> None:
-        entry = self.state.job, self.state.rivals, self.state.race_seconds, self.controller.repeats
+        entry = (
+            self.state.job,
+            self.state.rivals,
+            self.state.race_seconds,
+            self.controller.repeats,
+            self.state.across,
+            self.state.up,
+        )
         if is_watched and entry != self._entered:
             if self._scan and entry[:1] != self._entered[:1] and self._entered:
                 self._scan.crew.cancel()

@@ -1,5 +1,6 @@
 """A control for each setting, made from its declaration."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -84,7 +85,7 @@ class Control:
         return lambda event: None if self._quiet else action(event.new)
 
     def _drag(self, value: float) -> None:
-        self._controller.drag(**{self._declared.name: round(value, 10)})
+        self._controller.drag({self._declared.name: round(value, 10)}, can_rest=True)
 
     def _commit(self, value: Any) -> None:
         name = self._declared.name
@@ -93,8 +94,9 @@ class Control:
         elif name == "preset":
             self._state.use_preset(value)
         elif isinstance(value, str):
-            is_unset = not value.strip() or value.strip().startswith((AUTOMATIC, "none"))
-            self._state.edit(**{name: None if is_unset else value.strip()})
+            # A number that is typed into "auto (…)" is meant too.
+            typed = re.sub(rf"^{AUTOMATIC} ?\((.*)\)$", r"\1", value.strip())
+            self._state.edit(**{name: None if typed in ("", AUTOMATIC, "none") else typed})
         else:
             self._state.edit(**{name: round(value, 10)})
         self._controller.wake()

@@ -90,7 +90,7 @@ class GapTab(Tab):
             self.state.edit(**changes)
             self.controller.wake()
         else:
-            self.controller.drag(**changes)
+            self.controller.drag(changes)
 
     def _run_suggestion(self) -> None:
         scheme = Gap(self.state.job.problem).suggested_scheme

@@ -8,9 +8,9 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from spdecore.errors import quoted
 
+from ..lessons import Lesson, lessons
 from ..plots.catalogue import PLOTS
 from ..session.controller import Controller
-from ..session.lessons import Lesson, lessons
 from .base import Tab
 from .controls import FIELD, Control, form
 from .parts import button, column, row, text

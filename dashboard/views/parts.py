@@ -55,6 +55,7 @@ def download(label: str, filename: str, content: Callable[[], str], **options: A
 
 
 def upload(label: str, limit: int, receive: Callable[[bytes, str], None], **options: Any) -> Any:
+    """The browser refuses a file above the limit, and says so."""
     widget = pmui.FileInput(
         label=label, max_file_size=limit, uploaded_label=label, **_button_style(options)
     )
@@ -63,7 +64,8 @@ def upload(label: str, limit: int, receive: Callable[[bytes, str], None], **opti
         if widget.value is not None:
             data, name = widget.value, widget.filename or ""
             widget.value = None  # so that the same file can be sent again
-            receive(data, name)
+            if len(data) <= limit:
+                receive(data, name)
 
     widget.param.watch(arrived, "value")
     return widget

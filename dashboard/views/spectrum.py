@@ -1,5 +1,6 @@
 """Three ways to bring a spectrum: a file, a table of modes, and a familiar operator."""
 
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -11,10 +12,11 @@ from spdecore.errors import quoted
 from spdecore.job import file_settings
 from spdecore.model.editing import with_mode
 from spdecore.model.parameters import PROBLEM
-from spdecore.spectrum.files import read_spectrum, spectrum_csv
+from spdecore.spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
 from spdecore.spectrum.operators import DOMAINS, NOISES, noise_text, operator_text
 
 from ..session.controller import Controller
+from ..session.crew import Chore
 from ..session.state import State
 from .controls import FIELD, as_text, sized
 from .parts import button, column, download, fault, hint, row, text, upload
@@ -43,7 +45,7 @@ def _try(state: State, **changes: Any) -> str | None:
 class SpectrumFiles(pn.viewable.Viewer):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._state = controller.state
+        self._controller, self._state = controller, controller.state
         kinds = "CSV, text, xlsx or npy, with a column α and perhaps a column λ."
         self._report = hint(kinds, css_classes=["upload-report"])
         send = upload("Upload spectrum", self._state.limits.upload_bytes, self._receive)
@@ -51,13 +53,15 @@ class SpectrumFiles(pn.viewable.Viewer):
         self._report.styles = {"flex": "1 1 320px"}
 
     def _receive(self, data: bytes, name: str) -> None:
-        try:
-            found = read_spectrum(data, name)
+        reading = partial(read_spectrum, data, name)
+        self._controller.errand("spectrum", reading, partial(self._use, name))
+
+    def _use(self, name: str, reading: Chore[SpectrumFile]) -> None:
+        found, refusal = reading.value, reading.refusal
+        if found:
             changes = {"lam": "1", **file_settings(found), "modes": len(found.alpha)}
             refusal = _try(self._state, **changes)
-        except InputError as error:
-            refusal = error.message
-        if refusal:
+        if refusal or not found:
             self._report.object = fault(f"{quoted(name)} was not used. {refusal}")
             return
         problem = self._state.job.problem

@@ -1,18 +1,21 @@
 """The Tables tab."""
 
 from collections import Counter
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import panel_material_ui as pmui
 
-from spdecore import InputError
-from spdecore.job import PARAMETERS
+from spdecore import Sweep
+from spdecore.job import PARAMETERS, Job
 from spdecore.sweeps import store
+from spdecore.sweeps.plan import Plan
 
 from ..plots.tables import HeatMap, Trends
 from ..session.controller import Controller, Scene
-from ..session.crew import Crew
-from ..session.tables import CAPTIONS, OWN, Sheet, fill, plan_for
+from ..session.crew import Chore, Crew
+from ..session.tables import CAPTIONS, OWN, Order, Sheet, fill
 from .base import Tab
 from .controls import FIELD, sized, title
 from .parts import button, column, download, fault, row, text, upload
@@ -44,11 +47,12 @@ class TablesTab(Tab):
 
         tables = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
         self._menu = pmui.Select(
-            label="Table", options={**tables, "Your own two axes": OWN}, **sized(310)
+            label="Table", options={**tables, "Your own two axes": OWN}, **sized(270)
         )
         self._paths = pmui.IntInput(
             label="Paths a cell", start=1, end=10**9, step=10_000, **sized(140)
         )
+        self._seed = pmui.IntInput(label="Seed", start=0, end=2**53 - 1, **sized(105))
         names = {title(PARAMETERS[name]): name for name in _VARIABLE}
         self._axes = {
             axis: (
@@ -57,7 +61,7 @@ class TablesTab(Tab):
             )
             for axis in ("rows", "columns")
         }
-        for widget in (self._menu, self._paths, *(w for pair in self._axes.values() for w in pair)):
+        for widget in chain((self._menu, self._paths, self._seed), *self._axes.values()):
             widget.param.watch(self._edit, "value")
         self._along = pmui.RadioButtonGroup(
             options={"Error against T": "horizon", "against ε": "epsilon"}, size="small", margin=0
@@ -70,7 +74,7 @@ class TablesTab(Tab):
             ),
             wrap=True,
         )
-        self._status = text(css_classes=["table-status"])
+        self._status, self._fault = text(), text()
         self._downloads = [
             download(
                 "Sweep file",
@@ -87,6 +91,7 @@ class TablesTab(Tab):
             row(
                 self._menu,
                 self._paths,
+                self._seed,
                 again,
                 *self._downloads,
                 opener,
@@ -94,7 +99,7 @@ class TablesTab(Tab):
                 margin=(6, 0, 0, 0),
             ),
             self._own,
-            self._status,
+            row(self._status, self._fault),
             self.add_grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)"),
             self.add_grid([self._trends.errors.chart, self._trends.rates.chart], "260px"),
             self._along,
@@ -111,7 +116,10 @@ class TablesTab(Tab):
                 axis: f"{name.value}={values.value}" for axis, (name, values) in self._axes.items()
             }
             self.state.param.update(
-                table=self._menu.value, cell_paths=self._paths.value or 1, **axes
+                table=self._menu.value,
+                cell_paths=self._paths.value or 1,
+                table_seed=self._seed.value or 0,
+                **axes,
             )
 
     def _open_cell(self, cell: int) -> None:
@@ -121,25 +129,26 @@ class TablesTab(Tab):
         self.state.tab = "simulate"
 
     def _open_file(self, data: bytes, name: str) -> None:
-        try:
-            sweep = store.read_sweep(data, max(self.state.limits.cells, 1000))
-        except InputError as error:
-            self._status.object = fault(f"The file was not opened. {error.message}")
-            return
-        self.close()
-        self._sheet = sheet = Sheet(sweep._plan, sweep._results, self._table_number())
-        self._crew, self._is_from_file = None, True
-        self.state.table = str(sheet.table or OWN)
-        self._asked = self._question()
-        self.controller.wake()
+        reading = partial(store.read_sweep, data, self.state.limits.check_grid)
+        self.controller.errand("table", reading, self._show_file)
+
+    def _show_file(self, reading: Chore[Sweep]) -> None:
+        self._fault.object = fault(
+            reading.refusal and f"The file was not opened. {reading.refusal}"
+        )
+        if (sweep := reading.value) is not None:
+            self.close()
+            self._sheet = sheet = Sheet(sweep._plan, sweep._results, self._table_number())
+            self._crew, self._is_from_file = None, True
+            self.state.table = str(sheet.table or OWN)
+            self._asked = self._question()
+            self.refresh()
 
     def _table_number(self) -> int | None:
         return next((n for n in CAPTIONS if str(n) == self.state.table), None)
 
     def _question(self) -> tuple[Any, ...]:
-        state = self.state
-        own = (state.job, state.rows, state.columns) if state.table == OWN else (state.job.seed,)
-        return self.controller.repeats, state.table, state.cell_paths, *own
+        return self.controller.repeats, Order.of(self.state)
 
     def refresh(self) -> None:
         state, self._quiet = self.state, True
@@ -149,6 +158,7 @@ class TablesTab(Tab):
                 news=[*state.news, "The link's 'table' was ignored. There are tables 1 to 13."],
             )
         self._menu.value, self._paths.value = state.table, state.cell_paths
+        self._seed.value = state.table_seed
         self._own.visible = state.table == OWN and not self._is_from_file
         for axis, (menu, field) in self._axes.items():
             name, _, field.value = getattr(state, axis).partition("=")
@@ -163,30 +173,27 @@ class TablesTab(Tab):
             if self._is_from_file and sheet and self._table_number() in sheet.plan.tables:
                 self._sheet = Sheet(sheet.plan, sheet.results, self._table_number())
             else:
-                self._start()
-            self.refresh()
+                self.close()
+                planning = partial(Order.of(self.state).plan, self.state.limits)
+                self.controller.errand("table", planning, self._start)
         if self._crew:
             self._crew.pause(not is_watched or self.controller.paused)
             self._crew.poll()
 
-    def _start(self) -> None:
-        try:
-            plan = plan_for(self.state)
-            crew = fill(self.controller, plan)
-        except InputError as error:
-            self._status.object = fault(error.message)
-            return
-        self.close()
-        self._crew, self._sheet, self._is_from_file = crew, Sheet(plan, crew.results), False
+    def _start(self, planning: Chore[tuple[Plan, list[Job]]]) -> None:
+        self._fault.object = fault(planning.refusal)
+        if planning.value:
+            plan, jobs = planning.value
+            self._crew, self._is_from_file = fill(self.controller, jobs), False
+            self._sheet = Sheet(plan, self._crew.results)
+            self.refresh()
 
     def draw(self, scene: Scene) -> None:
         if (sheet := self._sheet) is None:
             for chart in self.charts():
-                chart.blank("Correct the axes to fill the table.")
+                chart.blank("Correct the axes." if self._fault.object else "Starting…")
             return
-        done = [
-            p for p in sheet.places if p.cell in sheet.results and sheet.results[p.cell].stopped
-        ]
+        done = [place for place in sheet.places if sheet.is_done(place.cell)]
         now = sheet, len(done), len(sheet.results), self._along.value, self.busy
         if now == self._drawn:
             return

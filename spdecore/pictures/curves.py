@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.boundary import critical_ratio, exit_limit, gap_limit
-from ..analysis.costs import gap_margins, phi
+from ..analysis.costs import gap_margins, optimal_path, phi
 from ..analysis.gap import Gap
 from ..arrays import Floats, Ints
 from ..job import Job
+from ..model.problem import Problem
 from ..schemes.base import ForwardScheme, first_cost
 
 _POINTS = 200
@@ -97,6 +98,12 @@ def phase_points(gap: Gap, count: int) -> tuple[Ints, Floats, Floats]:
     """k, α_k/α₁ and λ_k/λ₁, for the modes nearest to spoiling the gap, worst first."""
     k = gap._nearest(count)
     return k, gap._rho[k - 2], np.sqrt(gap._q[k - 2])
+
+
+def cheapest_exit(problem: Problem) -> tuple[Floats, Floats]:
+    """Times, closest together where the path rises, and the path."""
+    times = problem.horizon * (1 - np.linspace(1, 0, 120) ** 3)
+    return times, optimal_path(problem, times)
 
 
 def thinned_modes(count: int, most: int = 300) -> Ints:

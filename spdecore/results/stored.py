@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..job import PARAMETERS
 from ..limits import MAX_FILE_BYTES
 from ..model.parameters import PROBLEM, SCHEME_OPTIONS
+from ..spectrum.text import parse_spectrum
 from .diagnostics import Diagnostics
 from .result import FORMAT, Histogram, Result, Trace
 from .warnings import Caution
@@ -61,6 +62,8 @@ def _build(stored: dict[str, Any]) -> Result:
         if value is None and name not in optional:
             raise ValueError(f"{name} is empty")
         inputs[name] = PARAMETERS[name].read(value)
+    for name in ("alpha", "lam"):
+        parse_spectrum(inputs[name], name)
     inputs["start"] = [_number(x) for x in given["start"]]
 
     samples, hits = _count(stored["samples"]), _count(stored["hits"])

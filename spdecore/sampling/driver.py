@@ -106,7 +106,7 @@ class Driver:
         assert job.engine
         announce = partial(setattr, self, "compiling", True)
         sampler, seconds = prepare(job.problem, job.scheme, job.engine, announce)
-        self.compiling = False
+        self.compiling, self.computed = False, seconds  # charged even if the job is refused
         if self._admit:
             self._admit(sampler)
         began = time.perf_counter()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,12 +42,6 @@ class SpectrumText:
             return head
         return np.concatenate([head, self.formula(np.arange(len(head) + 1.0, count + 1))])
 
-    def with_value(self, k: int, value: float) -> str:
-        """The text of this spectrum with mode k changed. A formula still gives the later modes."""
-        head = self.values(max(k, len(self.head)))
-        head[k - 1] = value
-        return self.with_head(head)
-
     def with_head(self, head: Floats) -> str:
         """The text of this spectrum with its first values replaced."""
         if self.formula is None:
@@ -61,6 +56,7 @@ def list_text(values: Iterable[float]) -> str:
     return f"[{words[0]}]" if len(words) == 1 else ", ".join(words)
 
 
+@lru_cache(maxsize=8)
 def parse_spectrum(text: str, field: str) -> SpectrumText:
     """Read the text of the setting `field`."""
     if len(text) > _MAX_TEXT:

@@ -18,7 +18,7 @@ _OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
 _EXAMPLE = "as in epsilon=0.09,0.06"
 
 
-def read_axes(vary: Mapping[str, Any], most_cells: int = MAX_CELLS) -> dict[str, tuple[Any, ...]]:
+def read_axes(vary: Mapping[str, Any]) -> dict[str, tuple[Any, ...]]:
     """Each setting's name with its checked values."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("vary", "Must map settings to values, as in {'epsilon': [0.09, 0.06]}.")
@@ -28,8 +28,8 @@ def read_axes(vary: Mapping[str, Any], most_cells: int = MAX_CELLS) -> dict[str,
         name = _name(key, axes)
         axes[name] = _values(name, values)
         count *= len(axes[name])
-        if count > most_cells:
-            raise InputError("vary", f"A sweep may have {most_cells:,} cells. Use fewer values.")
+        if count > MAX_CELLS:
+            raise InputError("vary", f"A sweep may have {MAX_CELLS:,} cells. Use fewer values.")
     return axes
 
 

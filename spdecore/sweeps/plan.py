@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,12 @@ from ..analysis import published
 from ..engines import choose_engine
 from ..errors import InputError, quoted
 from ..job import PARAMETERS, Job, changed, expand, make_job
-from ..limits import MAX_CELLS
 from ..model.parameters import PROBLEM, RUN, SCHEME_OPTIONS, STOPS
 from .axes import read_axes, read_tables
 from .seeds import cell_seed
+
+Admit = Callable[[Mapping[str, Any], Mapping[str, Sequence[Any]]], None]
+"""Given a grid's shared settings and its axes, raises InputError if it is too large."""
 
 TABLE_PATHS = 20_000
 """A tolerance would be no use as the default: in many printed cells no path exits."""
@@ -110,12 +112,15 @@ def plan_tables(tables: Sequence[int] | int | str, settings: Mapping[str, Any]) 
     return Plan(_canonical(given), {}, numbers)
 
 
-def plan_from_dict(stored: Mapping[str, Any], most_cells: int | None = None) -> Plan:
+def plan_from_dict(stored: Mapping[str, Any], admit: Admit | None = None) -> Plan:
     """The inverse of `Plan.to_dict`. It reads no other file, and keeps the stored engine."""
     settings = {name: PARAMETERS[name].read(value) for name, value in stored["settings"].items()}
     if "tables" in stored:
         return Plan(settings, {}, read_tables(stored["tables"]))
-    return Plan(settings, read_axes(dict(stored["axes"]), most_cells or MAX_CELLS), ())
+    axes = read_axes(dict(stored["axes"]))
+    if admit:
+        admit(settings, axes)
+    return Plan(settings, axes, ())
 
 
 def _canonical(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..results.result import Result
 from ..results.stored import from_dict
-from .plan import Plan, plan_from_dict
+from .plan import Admit, Plan, plan_from_dict
 from .sweep import Sweep
 
 FORMAT = 1
@@ -56,8 +56,8 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
         raise _refusal(f"The file cannot be read: {error.strerror}.") from None
 
 
-def read_sweep(data: bytes, most_cells: int | None = None) -> Sweep:
-    """`most_cells` refuses a larger grid before the work of checking its cells."""
+def read_sweep(data: bytes, admit: Admit | None = None) -> Sweep:
+    """`admit` may refuse a grid before the work of checking its cells."""
     if (encoding := json.detect_encoding(data)) not in ("utf-8", "utf-8-sig"):
         data = data.decode(encoding, errors="replace").encode()
     lines, _ = read_lines(data)
@@ -67,7 +67,7 @@ def read_sweep(data: bytes, most_cells: int | None = None) -> Sweep:
     if described is None:
         raise _refusal("The line with the sweep's plan is missing. Run the sweep again to mend it.")
     try:
-        plan = plan_from_dict(described.plan, most_cells)
+        plan = plan_from_dict(described.plan, admit)
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         problem = error.message if isinstance(error, InputError) else "It is damaged."
         raise _refusal(f"The plan on line {described.number} cannot be used. {problem}") from None

@@ -1,7 +1,7 @@
 import re
 
 from playwright.sync_api import expect
-from spde_dashboard.session.lessons import lessons
+from spde_dashboard.lessons import lessons
 
 
 def test_every_lesson_from_prediction_to_explanation(visit):

@@ -73,7 +73,7 @@ def test_a_list_reads_back_exactly():
 @pytest.mark.parametrize("text", ["k^2", "2", "1, 4, 9", "1, 2, k^2"])
 def test_changing_one_mode_keeps_the_others(text):
     before = parse_spectrum(text, "lam")
-    after = parse_spectrum(before.with_value(2, 7.5), "lam")
+    after = parse_spectrum(before.with_head([before.values(1)[0], 7.5]), "lam")
     assert after.values(3).tolist() == [before.values(3)[0], 7.5, before.values(3)[2]]
     assert after.length == before.length
 

@@ -9,6 +9,7 @@ from spde_dashboard.session.controller import Controller
 from spde_dashboard.session.race import Race, Scan
 from spde_dashboard.session.service import CLASSROOM, Limits, Service
 from spde_dashboard.session.state import State
+from spde_dashboard.session.tables import Order
 from spde_dashboard.views.report import report_html
 
 import spdecore
@@ -82,6 +83,32 @@ def test_a_visitor_s_budget_ends_a_run_or_refuses_it(control):
     scene = finish(control(CLASSROOM, modes=10_000, forced="all", horizon=200))
     assert scene.result is None
     assert "budget" in scene.failure
+
+
+def test_a_slider_that_comes_to_rest_counts_as_let_go(control):
+    controller = control()
+    controller.drag({"epsilon": 0.05}, can_rest=True)
+    assert (controller.scene().dragged.problem.epsilon, controller.state.job.problem.epsilon) == (
+        0.05,
+        0.04,
+    )
+    until(lambda: not controller.settle())
+    assert controller.state.job.problem.epsilon == 0.05
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        "modes=10,20000",
+        "horizon=" + ",".join(map(str, range(1, 120))),
+        "modes=" + ",".join(map(str, range(9950, 10_000))),
+    ],
+)
+def test_a_class_refuses_a_table_that_is_too_large_before_checking_its_cells(columns):
+    state = State(CLASSROOM)
+    state.param.update(table="own", columns=columns)
+    with pytest.raises(spdecore.InputError, match="budget"):
+        Order.of(state).plan(CLASSROOM)
 
 
 def test_a_stored_result_is_shown_as_it_was_saved(control):

@@ -1,11 +1,10 @@
 """Each lesson's head states what its text claims. Here the claims are run."""
 
 import pytest
-from spde_dashboard.plots.catalogue import PLOTS
-from spde_dashboard.session.lessons import lessons, read_lesson
+from spde_dashboard.lessons import lessons, read_lesson
+from spde_dashboard.resources import ASSETS
 
 import spdecore
-from spdecore.job import PARAMETERS
 
 
 def truth(result):
@@ -32,11 +31,8 @@ CLAIMS = [
 
 
 @pytest.mark.parametrize("lesson", lessons().values(), ids=lessons())
-def test_a_lesson_is_complete(lesson):
+def test_a_lesson_states_its_claims(lesson):
     assert lesson.claims
-    assert 1 <= lesson.answer <= len(lesson.choices)
-    assert set(lesson.controls) <= PARAMETERS.keys()
-    assert set(lesson.plots) <= PLOTS.keys()
 
 
 @pytest.mark.parametrize(("lesson", "claim"), CLAIMS)
@@ -47,7 +43,17 @@ def test_a_claim_holds(lesson, claim):
     assert set(claim.get("warns", ())) <= {warning.code for warning in result.warnings}
 
 
-def test_a_malformed_lesson_names_its_file(tmp_path):
-    (path := tmp_path / "7-mine.md").write_text("+++\ntitle = 'x'\n+++\n## Predict\n")
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [
+        ("## Why", "## So"),
+        ("answer = 3", "answer = 4"),
+        ('"paths"', '"path"'),
+        ("= 0.12,", "= -1,"),
+    ],
+)
+def test_a_faulty_lesson_names_its_file(tmp_path, good, bad):
+    text = (ASSETS / "lessons" / "1-plain-monte-carlo.md").read_text("utf-8")
+    (path := tmp_path / "7-mine.md").write_text(text.replace(good, bad), "utf-8")
     with pytest.raises(ValueError, match=r"7-mine\.md"):
         read_lesson(path)

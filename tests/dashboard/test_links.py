@@ -33,6 +33,14 @@ def test_a_link_holds_the_whole_state(edits):
     assert again.job.settings() == state.job.settings()
 
 
+def test_an_automatic_step_is_recorded_and_stays_automatic():
+    state = State(Limits())
+    state.edit(exit="continuous")
+    query, _ = links.write(state)
+    assert f"step={state.job.problem.step}&" in query
+    assert opened(query).settings["step"] is None
+
+
 def test_a_stored_link_of_format_1_still_opens():
     state = opened(
         "format=1&alpha=1,%202,k%5E2&lam=1&modes=7&epsilon=0.05&horizon=4&radius=1&start=0.1"

@@ -7,7 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..resources import ASSETS
+from spdecore.job import PARAMETERS, make_job
+
+from .plots.catalogue import PLOTS
+from .resources import ASSETS
 
 SECTIONS = ("Predict", "Try", "Why")
 
@@ -36,7 +39,13 @@ def read_lesson(path: Path) -> Lesson:
         found = dict(zip(parts[::2], parts[1::2], strict=True))
         sections = {name: found[name].strip() for name in SECTIONS}
         name = re.sub(r"^\d+-", "", path.stem)
-        return Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
+        lesson = Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
+        make_job(lesson.settings)
+        if unknown := set(lesson.controls) - PARAMETERS.keys() | set(lesson.plots) - PLOTS.keys():
+            raise ValueError(f"there is no control or plot {', '.join(sorted(unknown))}")
+        if not 1 <= lesson.answer <= len(lesson.choices):
+            raise ValueError("the answer is not the number of a choice")
+        return lesson
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(
             f"The lesson {path.name} needs a TOML head between +++ lines, and the sections "
