@@ -5,24 +5,24 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
-import panel_material_ui as pmui
 from bokeh import models as bk
 
 from .lessons import lessons
 from .plots.look import Look
-from .resources import ASSETS, asset, chart_script
+from .resources import asset
 from .session import links
 from .session.controller import Controller
 from .session.service import SERVICE, Service
-from .session.state import TABS, State
+from .session.state import State
 from .views.base import Tab
 from .views.compare import CompareTab
 from .views.controls import form
+from .views.frame import Frame
 from .views.gap import GapTab
 from .views.headline import Headline
 from .views.learn import LearnTab
-from .views.parts import Notice, Notices, button, column, row, text
-from .views.share import ShareDialog, copy_button
+from .views.parts import Notice, Notices, column, row, text
+from .views.share import ShareDialog
 from .views.sidebar import Sidebar
 from .views.simulate import SimulateTab
 from .views.spectrum import spectrum_download
@@ -36,36 +36,6 @@ _VIEWS: dict[str, type[Tab]] = {
     "tables": TablesTab,
     "learn": LearnTab,
 }
-_TYPE = {"fontSize": 13, "button": {"textTransform": "none"}}
-_THEME = {
-    "light": {
-        "palette": {"primary": {"main": "#14609e"}, "warning": {"main": "#b45309"}},
-        "typography": _TYPE,
-    },
-    "dark": {"palette": {"primary": {"main": "#7ab8ea"}}, "typography": _TYPE},
-}
-_HEADER = {
-    "&.mui-light .header, &.mui-dark .header": {
-        "backgroundColor": "#16324a",
-        "backgroundImage": "none",
-        "color": "white",
-        "boxShadow": "none",
-    },
-    "& .MuiToolbar-root": {"minHeight": "52px"},
-    "& .title": {"fontSize": "1.3rem", "fontWeight": 700, "display": {"xs": "none", "lg": "block"}},
-}
-_ON_HEADER = {
-    "color": "white",
-    "whiteSpace": "nowrap",
-    "minWidth": 0,
-    "fontSize": "0.9rem",
-    "px": 1,
-}
-_TEMPLATE = (
-    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
-    + chart_script()
-    + "{% endraw %}{% endblock %}"
-)
 _FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
 
@@ -82,7 +52,7 @@ def open_page() -> Any:
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
         return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]
-    return Shell(pn.state.curdoc, SERVICE, urlencode(pairs)).page
+    return Shell(pn.state.curdoc, SERVICE, urlencode(pairs)).frame.page
 
 
 class Shell:
@@ -96,7 +66,6 @@ class Shell:
         self._tabs: dict[str, Tab] = {}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
-        self._had_sidebar: bool | None = None
         self._sidebar: Sidebar | None = None
         self._side, self._headline, self._news = (
             form(margin=(4, 14, 14, 14)),
@@ -106,58 +75,14 @@ class Shell:
         self._top, self._offer = self._headline.layout, row(visible=False)
         self._bridge = bk.Spacer(visible=False)
         self._main = column(self._news, self._offer, self._top, margin=(2, 16, 24, 16))
-        self.page = self._build_page()
+        hidden = bk.Row(self._bridge, self.ticker.echo)
+        self.frame = Frame(
+            self.state, self._side, self._main, hidden, self._copied, self._open_dialog
+        )
         self._connect(document)
         self._tick(True)
         self.ticker.wake()
         service.arrive()
-
-    def _build_page(self) -> Any:
-        state = self.state
-        self._menu = pmui.TabMenu(
-            items=list(TABS.values()), active=list(TABS).index(state.tab), margin=(0, 0, 0, 8),
-            sx={"& .MuiTab-root": {"color": "#ffffffc0", "minWidth": 0, "fontSize": "0.95rem"},
-                "& .MuiTab-root.Mui-selected": {"color": "white"},
-                "& .MuiTabs-indicator": {"backgroundColor": "#e69f00", "height": 3}},
-        )  # fmt: skip
-        self._menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
-        style = {"variant": "text", "sx": _ON_HEADER}
-        self._copy = copy_button("Copy link", **style)
-        self._copy.on_click(lambda _: self._copied())
-        self._present = button(
-            "Present", lambda: setattr(state, "present", not state.present), **style
-        )
-        actions = self._copy, button("Save", self._open_dialog, **style), self._present
-        page = pmui.Page(
-            title="spdecore",
-            site_url="",
-            template=_TEMPLATE,
-            logo=ASSETS / "logo.svg",
-            favicon=ASSETS / "logo.svg",
-            header=[
-                self._menu,
-                pn.Spacer(sizing_mode="stretch_width"),
-                *actions,
-                pn.pane.Bokeh(bk.Row(self._bridge, self.ticker.echo), margin=0),
-            ],
-            sidebar=[self._side],
-            main=[self._main],
-            sidebar_width=290,
-            sidebar_open=not state.present,
-            sidebar_resizable=False,
-            busy_indicator=None,
-            dark_theme=state.theme == "dark",
-            theme_config=_THEME,
-            sx=_HEADER,
-        )
-        # Page follows the busy flag of the whole process, which keeps closed sessions alive and
-        # sends every visitor's activity to every other.
-        with pn.util.edit_readonly(page):
-            page.busy = False
-        page.param.watch(
-            lambda event: setattr(state, "theme", "dark" if event.new else "default"), "dark_theme"
-        )
-        return page
 
     def _connect(self, document: Any) -> None:
         address = bk.CustomJS(args={"bridge": self._bridge}, code=asset("address.js"))
@@ -196,13 +121,11 @@ class Shell:
         front.refresh()
         for tab in self._tabs.values():
             tab.layout.visible = tab is front
-        self._menu.active, self._top.visible = list(TABS).index(state.tab), front.shows_run
+        self._top.visible = front.shows_run
+        self.frame.refresh()
         if self._sidebar is None:
             self._sidebar = Sidebar(self.controller, self._side)
         self._sidebar.refresh()
-        if (has_sidebar := not state.present and state.tab != "learn") != self._had_sidebar:
-            self.page.sidebar_open = self._had_sidebar = has_sidebar
-        self._present.label = "Stop presenting" if state.present else "Present"
         self._main.styles = {**self._main.styles, "--zoom": str(self._look.zoom)}
 
         query, full = links.write(state)

@@ -117,6 +117,10 @@ class Sheet:
         return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
 
 
+def value_text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)[:14]
+
+
 def axis_title(name: str) -> str:
     return PARAMETERS[name].symbol or PARAMETERS[name].label
 

@@ -8,21 +8,17 @@ import panel_material_ui as pmui
 
 from spdecore import InputError, Result
 from spdecore.job import PARAMETERS
-from spdecore.model.parameters import SCHEME_OPTIONS
 from spdecore.numerals import duration, percent, scientific, short
 from spdecore.results.comparison import log10_gain, seconds_to_one_percent
 from spdecore.results.result import headline, uncertainty
-from spdecore.schemes import SCHEMES
 
 from ..plots.paths import DRAWING, PlanePlot
 from ..plots.race import RacePlots, ScanPlot, rival_colours
 from ..session.controller import Controller, Scene
 from ..session.race import (
-    FEWEST,
     MOST,
     SCANS,
     Race,
-    Rival,
     Scan,
     parse_rivals,
     rival_label,
@@ -30,8 +26,9 @@ from ..session.race import (
 )
 from ..session.state import State
 from .base import Tab
-from .controls import AUTOMATIC, FIELD, as_text, sized
+from .controls import sized
 from .parts import button, column, fault, row, table, text
+from .rivals import RivalRow
 
 _COLUMNS = (
     "Scheme",
@@ -42,7 +39,6 @@ _COLUMNS = (
     "Gain over plain",
     "Warnings",
 )
-_OPTIONS = tuple(SCHEME_OPTIONS)
 _NOBODY = "—"
 
 
@@ -73,43 +69,6 @@ def _standing(race: Race, i: int, result: Result | None) -> list[str]:
         _NOBODY if gain is None else scientific(gain, 2),
         warnings,
     ]
-
-
-def _default_text(name: str) -> str:
-    return as_text(PARAMETERS[name].default) or AUTOMATIC
-
-
-class RivalRow:
-    def __init__(self, place: int, changed: Any) -> None:
-        names = {scheme.label: name for name, scheme in SCHEMES.items()}
-        self.scheme = pmui.Select(
-            label=f"Rival {place + 1}",
-            options={"None": "", **names} if place >= FEWEST else names,
-            **FIELD,
-        )
-        self.options = {
-            name: pmui.TextInput(label=PARAMETERS[name].symbol, **FIELD) for name in _OPTIONS
-        }
-        for widget in (self.scheme, *self.options.values()):
-            widget.param.watch(changed, "value")
-        self.layout = column(
-            self.scheme, row(*self.options.values()), styles={"flex": "1 1 150px", "gap": "12px"}
-        )
-
-    def read(self) -> Rival | None:
-        if not (name := self.scheme.value):
-            return None
-        typed = {k: self.options[k].value.strip() for k in _OPTIONS if k in SCHEMES[name].options()}
-        changed = {k: text for k, text in typed.items() if text not in ("", _default_text(k))}
-        return {"scheme": name, **{k: PARAMETERS[k].read(text) for k, text in changed.items()}}
-
-    def show(self, rival: Rival | None) -> None:
-        self.scheme.value = rival["scheme"] if rival else ""
-        for name, field in self.options.items():
-            is_used = bool(rival) and name in SCHEMES[self.scheme.value].options()
-            field.param.update(
-                visible=is_used, value=as_text((rival or {}).get(name)) or _default_text(name)
-            )
 
 
 class CompareTab(Tab):

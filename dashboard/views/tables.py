@@ -12,7 +12,8 @@ from spdecore.job import PARAMETERS, Job
 from spdecore.sweeps import store
 from spdecore.sweeps.plan import Plan
 
-from ..plots.tables import HeatMap, Trends
+from ..plots.tables import HeatMap
+from ..plots.trends import Trends
 from ..session.controller import Controller, Scene
 from ..session.crew import Chore, Crew
 from ..session.tables import CAPTIONS, OWN, Order, Sheet, fill

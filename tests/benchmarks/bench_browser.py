@@ -38,8 +38,10 @@ def opening(browser, server):
     visit = Visit(browser, server.url)
     visit.page.locator(".estimate:not(.words)").wait_for()
     waited = visit.page.evaluate("performance.now()")
+    visit.in_plot("estimate settles", "() => true")
+    whole = visit.page.evaluate("performance.now()")
     visit.context.close()
-    return waited
+    return waited, whole
 
 
 def settle(browser, server, query, words):
@@ -80,19 +82,17 @@ def drags(visit, x, y, title):
 def report(name, target, times):
     times = list(times)
     median = statistics.median(times)
-    verdict = "met" if median < target else "MISSED"
-    print(f"{name:<58}{median:>7.0f}{max(times):>7.0f}{target:>8}  {verdict}", flush=True)
+    verdict = "" if target is None else f"{target:>8}  {'met' if median < target else 'MISSED'}"
+    print(f"{name:<58}{median:>7.0f}{max(times):>7.0f}{verdict}", flush=True)
 
 
 def main():
     print(f"{'Milliseconds':<58}{'median':>7}{'worst':>7}{'target':>8}")
     with Server() as server, chromium() as browser:
         opening(browser, server)  # warms the server
-        report(
-            "Opening the page, to the first estimate",
-            4000,
-            (opening(browser, server) for _ in range(5)),
-        )
+        first, whole = zip(*(opening(browser, server) for _ in range(5)), strict=True)
+        report("Opening the page, to the first estimate", 4000, first)
+        report("Opening the page, to its plots", None, whole)
         visit = settle(browser, server, "", "How far to trust it")
         report("Releasing a slider, to the new run's first estimate", 500, releases(visit))
         report(

@@ -74,7 +74,7 @@ async def one_round(server, process, number):
         socket.close()
     await asyncio.sleep(3)
     idle = process.cpu_percent(2.0)
-    await asyncio.sleep(50)  # sessions are destroyed about half a minute after their tabs close
+    await asyncio.sleep(35)  # sessions are destroyed about half a minute after their tabs close
 
     first = max(times[0] for _, times, _ in crowd)
     wait = max(b - a for _, times, _ in crowd for a, b in pairwise(times))

@@ -165,6 +165,9 @@ def test_a_last_line_spoilt_by_hand_is_not_taken_for_a_torn_one(path):
         read_sweep(path.read_bytes().removesuffix(b"}\n") + b",}\n")
 
 
-def test_a_reader_can_limit_the_cells(path):
-    with pytest.raises(InputError, match="may have 3 cells"):
-        read_sweep(path.read_bytes(), most_cells=3)
+def test_a_reader_can_refuse_a_grid(path):
+    def admit(settings, axes):
+        raise InputError("vary", f"Too many: {sum(map(len, axes.values()))} values.")
+
+    with pytest.raises(InputError, match="Too many: 4 values"):
+        read_sweep(path.read_bytes(), admit)
