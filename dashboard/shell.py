@@ -189,7 +189,7 @@ class Shell:
         for grid in front.grids:
             grid.send(self._look)
         if self._sidebar:
-            self._sidebar.draw()
+            self._sidebar.draw(is_busy)
         if self._dialog:
             self._dialog.draw()
         if self.controller.is_fresh and not self.controller.result:

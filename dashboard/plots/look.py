@@ -6,7 +6,7 @@ from typing import NamedTuple
 # From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol, in tones that read on white
 # and on black.
 _SCHEMES = {
-    "standard": "#8a8f98",
+    "standard": "#8f96a3",
     "unmollified": "#e69f00",
     "scheme1": "#cc79a7",
     "scheme2": "#1f86cf",

@@ -38,7 +38,9 @@ class PlanePlot(ScenePlot):
         ends = [(x[-1], y[-1]) for (x, y), p in zip(drawn, paths.drawn, strict=True) if p.exited]
         label = "Pushed" if job.scheme.pushed_modes(job.problem) else job.scheme.label
         self.circle.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
-        self.drawn.show_many(drawn, label=label if ends else f"{label} (none exits)", colour=colour)
+        self.drawn.show_many(
+            drawn, label=label if ends else f"{label}: none of these exits", colour=colour
+        )
         self.unpushed.show_many(
             (paths.mode(p, pair[0]), paths.mode(p, pair[1])) for p in paths.unpushed
         )

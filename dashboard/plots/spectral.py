@@ -16,7 +16,7 @@ _CURVES = 3
 _REGIMES = {
     "gap": "Gap: no other mode competes at this T",
     "weak-gap": "Weak gap: another mode competes at this T",
-    "no-gap": "No gap: another mode exits as cheaply",
+    "no-gap": "No gap: another mode is at least as cheap",
 }
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from bokeh.palettes import interp_palette
 
-from spdecore import Result
 from spdecore.numerals import scientific
 
 from ..session.tables import Place, Sheet, axis_title, value_text
@@ -32,7 +31,7 @@ class HeatMap:
         self.cells = Layer(chart, "Rect", fields, extra=("value", "note"), line_color=None, **box)
         self.marks = {}
         for status, label, colour, dash in (
-            ("disagrees", "Disagrees with print", BAD, "solid"),
+            ("disagrees", "Disagrees with the paper", BAD, "solid"),
             ("misprint", "Known misprint", WEAK, "dashed"),
         ):
             outline = {**box, "fill_alpha": 0, "line_width": 2.5, "line_dash": dash}
@@ -65,7 +64,7 @@ class HeatMap:
         title = f"{what}: ours in bold, Table {sheet.table} beneath" if sheet.table else what
         self.chart.name(
             f"{title}. Click a cell to open it",
-            " over ".join(titles) or " ",
+            ", and beneath it ".join(titles) or " ",
             axis_title(sheet.row_name),
         )
         self.chart.frame(-0.5, len(columns) - 0.5, 0.5 - len(rows), 0.5)
@@ -75,7 +74,7 @@ class HeatMap:
             self._lay_out(sheet)
         places, is_narrow = sheet.places, len(sheet.columns) > 10
         x, y = np.array([p.column for p in places]), -np.array([p.row for p in places])
-        logs = np.array([_log_value(sheet, sheet.results.get(p.cell)) for p in places])
+        logs = np.array([_log_value(sheet, p.cell) for p in places])
         known = logs[~np.isnan(logs)]
         share = (logs - known.min()) / (np.ptp(known) or 1) if len(known) else logs
         shades = ["#88888814" if np.isnan(s) else _SHADES[int(63 * s)] for s in share]
@@ -86,7 +85,7 @@ class HeatMap:
             return _exponential(log10) if is_narrow else _compact(log10, digits)
 
         ours = [
-            ("…" if p.cell not in sheet.results else "no exit") if np.isnan(v) else written(v, 3)
+            ("…" if not sheet.is_done(p.cell) else "no exit") if np.isnan(v) else written(v, 3)
             for p, v in zip(places, logs, strict=True)
         ]
         printed = [
@@ -123,7 +122,8 @@ def _status(sheet: Sheet, place: Place, verdict: Any) -> str:
     return verdict.status if verdict and sheet.is_done(place.cell) else ""
 
 
-def _log_value(sheet: Sheet, result: Result | None) -> float:
+def _log_value(sheet: Sheet, cell: int) -> float:
+    result = sheet.results[cell] if sheet.is_done(cell) else None
     if result is None or result.log10_probability is None:
         return math.nan
     if sheet.shows_error:

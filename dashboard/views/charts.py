@@ -59,6 +59,12 @@ class ChartGrid(pn.viewable.Viewer):
         }
         self.layout = column(styles=styles)
 
+    def keep_width(self, pixels: int) -> None:
+        """For a single chart that is unreadable when narrower: it scrolls instead."""
+        columns = f"minmax(calc({pixels}px * var(--zoom, 1)), 1fr)"
+        wide = {"grid-template-columns": columns, "overflow": "auto hidden"}
+        self.layout.styles = {**self.layout.styles, **wide}
+
     def send(self, look: Look) -> None:
         """Bring the page into line with `charts`."""
         if list(self._panes) != self.charts:

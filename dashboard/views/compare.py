@@ -201,7 +201,9 @@ class CompareTab(Tab):
         )
         if best := race.yardstick:
             progress += f" {best.label}: {scientific(best.log10)}. Gain is per path."
-        self._table.object = f'{table(rows, _COLUMNS)}<p class="caption">{progress}</p>'
+        self._table.object = (
+            f'<div class="figures">{table(rows, _COLUMNS)}</div><p class="caption">{progress}</p>'
+        )
         self._race_plots.draw(race, labels)
         self._side_by_side.charts = [plane.chart for plane in self._planes[: len(labels)]]
         for i, plane in enumerate(self._planes[: len(labels)]):

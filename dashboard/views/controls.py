@@ -15,10 +15,11 @@ from ..session.controller import Controller
 from ..session.state import State
 from .parts import WIDE, column
 
-FIELD: dict[str, Any] = {**WIDE, "size": "small"}
+_LARGER = {"& .MuiInputBase-root": {"fontSize": "calc(0.93rem * var(--zoom, 1))"}}
+FIELD: dict[str, Any] = {**WIDE, "size": "small", "sx": _LARGER}
 AUTOMATIC = "auto"
 _LONGEST_SHOWN = 2000
-_CUSTOM = "Your own spectrum"
+_CUSTOM = "Your own (upload or build)"
 _NAMES = {
     "scheme": {scheme.label: name for name, scheme in SCHEMES.items()},
     "preset": {**{preset.label: name for name, preset in PRESETS.items()}, _CUSTOM: ""},
@@ -73,7 +74,7 @@ class Control:
             low, high, step = declared.slider
             self._slider = pmui.FloatSlider(
                 start=low, end=high, step=step, value=low, show_value=False, align="center",
-                sx={"mt": "6px", "& .MuiFormLabel-root": {"display": "none"}}, **common,
+                **{**common, "sx": {"mt": "3px", "& .MuiFormLabel-root": {"display": "none"}}},
             )  # fmt: skip
             self._slider._debounce = 0  # the ticker already turns a burst of changes into one
             self._slider.param.watch(self._on(self._drag), "value")
@@ -121,7 +122,7 @@ class Control:
         self._field.param.update(error_state=bool(bad), helper_text=bad.message if bad else "")
         for part in self.parts:
             # A message needs the whole width.
-            width = {} if self._is_half and not bad else WHOLE_ROW
+            width = {"grid-column": "auto"} if self._is_half and not bad else WHOLE_ROW
             part.param.update(visible=is_used and is_shown, styles=width)
 
 

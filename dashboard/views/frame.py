@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 
 from ..resources import ASSETS, chart_script
 from ..session.state import TABS, State
+from ..session.tables import OWN
 from .parts import button
 from .share import copy_button
 
@@ -101,7 +102,8 @@ class Frame:
 
     @staticmethod
     def _wants_sidebar(state: State) -> bool:
-        return not state.present and state.tab != "learn"
+        is_fixed = state.tab == "learn" or (state.tab == "tables" and state.table != OWN)
+        return not (state.present or is_fixed)
 
     def refresh(self) -> None:
         state = self._state

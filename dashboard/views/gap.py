@@ -37,7 +37,7 @@ def conditions_markup(gap: Gap) -> str:
         )
         for c in gap.conditions
     ]
-    return table(rows, ("The paper's conditions, for every k ≥ 2", ""))
+    return table(rows, ("For all k ≥ 2. The first is exact; the others are only sufficient.", ""))
 
 
 class GapTab(Tab):
@@ -69,9 +69,9 @@ class GapTab(Tab):
         editors.styles = {**editors.styles, "gap": "16px 32px"}
         self.layout = column(
             row(summary, self._conditions, wrap=True, align="flex-start"),
+            self._files,
             self._first,
             row(*self._switches.values(), wrap=True),
-            self._files,
             editors,
             self.add_grid((plot.chart for plot in self._further), "270px"),
             gap=12,

@@ -29,7 +29,7 @@ def headline_markup(scene: Scene) -> str:
             f'<span class="estimate" title="95%: {uncertainty(result)}">{headline(result)}</span>'
         )
         stats.append((percent(result.relative_error), "standard error"))
-        stats.append((short(result.relative_error_per_sample, 2), "per sample"))
+        stats.append((short(result.relative_error_per_sample, 2), "error per sample"))
     else:
         words = headline(result) if result and result.samples else scene.status
         number = f'<span class="estimate words">{escape(words)}</span>'
@@ -74,7 +74,10 @@ class Headline:
                 warning.code == "budget" and scene.failure
             ):
                 continue
-            fix = partial(self._state.edit, **warning.fix) if warning.fix else None
+            is_offered = any(notice.label == warning.advice for notice in notices)
+            fix = (
+                partial(self._state.edit, **warning.fix) if warning.fix and not is_offered else None
+            )
             notices.append(Notice(warning.message, True, warning.advice, fix))
         if remark := scene.job.scheme.remark(problem):
             notices.append(Notice(remark))

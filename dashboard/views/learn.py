@@ -61,7 +61,7 @@ class LearnTab(Tab):
             styles={"flex": "2 1 380px", "gap": "14px", "max-width": "min(100%, 56em)"},
         )  # fmt: skip
         self.layout = row(words, self._figures, wrap=True, align="flex-start")
-        self.layout.styles = {**self.layout.styles, "gap": "16px 28px"}
+        self.layout.styles = {**self.layout.styles, "gap": "16px 28px", "justify-content": "center"}
 
     @property
     def shows_run(self) -> bool:
@@ -110,7 +110,7 @@ class LearnTab(Tab):
                 size="large",
                 height=None,
                 sizing_mode="stretch_width",
-                sx={},
+                sx={"fontSize": "calc(16px * var(--zoom, 1))"},
             )
             for n, choice in enumerate(() if is_open else lesson.choices, 1)
         ]

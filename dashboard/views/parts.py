@@ -29,12 +29,12 @@ def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
     return pn.Column(
         *parts,
         stylesheets=[_NO_SCROLL_BUTTON],
-        **{**WIDE, "styles": {"gap": f"{gap}px"}, **options},
+        **{**WIDE, "styles": {"gap": f"{gap}px", "min-width": "0"}, **options},
     )
 
 
 def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:
-    styles = {"gap": "8px", "align-items": align, "flex-wrap": "wrap" if wrap else "nowrap"}
+    styles = {"gap": "12px 8px", "align-items": align, "flex-wrap": "wrap" if wrap else "nowrap"}
     return pn.Row(*parts, **{**WIDE, "styles": styles, **options})
 
 

@@ -53,6 +53,8 @@ class Sidebar:
         for name, control in self._controls.items():
             control.refresh(name in needed)
 
-    def draw(self) -> None:
+    def draw(self, is_busy: bool) -> None:
         label, icon = ("Resume", "play_arrow") if self._controller.paused else ("Pause", "pause")
-        self._pause.param.update(label=label, icon=icon)
+        self._pause.param.update(
+            label=label, icon=icon, disabled=not (is_busy or self._controller.paused)
+        )

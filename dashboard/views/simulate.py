@@ -16,11 +16,8 @@ from .parts import column, hint, row, table, text
 
 HALF_SCREEN = "clamp(250px, (100vh - 120px - 45px * var(--zoom, 1)) / 2 - 8px, 480px)"
 _FURTHER_SECONDS = 1.0
-_EQUATION = (
-    r"dX_k = -\alpha_k X_k\,dt + \lambda_k u_k\,dt + \sqrt{\varepsilon}\,\lambda_k\,dW_k, \qquad "
-    r"\theta = \mathbb{P}\big(\|X(t)\| \ge %s \text{ for some } t \le %s\big), \qquad "
-    r"\varepsilon = %s,\ k = 1, \dots, %d"
-)
+_EQUATION = r"dX_k = (-\alpha_k X_k + \lambda_k u_k)\,dt + \sqrt{%s}\,\lambda_k\,dW_k, \ k \le %d"
+_EVENT = r"\theta = \mathbb{P}\big(\|X(t)\| \ge %s \text{ for some } t \le %s\big)"
 
 
 def diagnostics_markup(scene: Scene) -> str:
@@ -114,10 +111,11 @@ class SimulateTab(Tab):
     def refresh(self) -> None:
         if self.is_whole:
             job, p = self.state.job, self.state.job.problem
-            equation = _EQUATION % (*map(_latex, (p.radius, p.horizon, p.epsilon)), p.modes)
+            equation = _EQUATION % (_latex(p.epsilon), p.modes)
+            event = _EVENT % (_latex(p.radius), _latex(p.horizon))
             lines = (
                 f'<p class="equation">\\(\\displaystyle {escape(line)}\\)</p>'
-                for line in (equation, job.scheme.latex)
+                for line in (equation, event, job.scheme.latex)
             )
             self._equation.object = "".join(lines)
             for name, picker in self._pickers.items():

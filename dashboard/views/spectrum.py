@@ -150,7 +150,7 @@ class OperatorBuilder(pn.viewable.Viewer):
             menu.param.watch(lambda _: self._show_relevant(), "value")
         self._show_relevant()
         self._layout = column(
-            text("<h3>Build (−Δ)ˢ + mass, with zero boundary values</h3>", height=40),
+            text("<h3>Build a new spectrum: (−Δ)ˢ + mass</h3>", height=40),
             self._domain,
             row(*self._sides),
             row(self._power, self._mass),

@@ -88,6 +88,7 @@ class TablesTab(Tab):
         ]
         opener = upload("Open a sweep", self.state.limits.upload_bytes, self._open_file)
         again = button("Run again", controller.repeat, icon="replay")
+        self._map_grid = self.add_grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)")
         self.layout = column(
             row(
                 self._menu,
@@ -101,7 +102,7 @@ class TablesTab(Tab):
             ),
             self._own,
             row(self._status, self._fault),
-            self.add_grid([self._map.chart], "clamp(330px, 100vh - 420px, 640px)"),
+            self._map_grid,
             self.add_grid([self._trends.errors.chart, self._trends.rates.chart], "260px"),
             self._along,
             gap=10,
@@ -200,13 +201,14 @@ class TablesTab(Tab):
             return
         self._drawn = now
         self._map.draw(sheet)
+        self._map_grid.keep_width(100 + 58 * min(len(sheet.columns), 18))
         self._trends.draw(sheet, self._along.value)
         counts = Counter(verdict.status for place in done if (verdict := sheet.agreement(place)))
         whence = "in the file" if self._is_from_file else "done"
         words = f"{len(done)} of {len(sheet.places)} cells {whence}."
         if counted := counts["agrees"] + counts["disagrees"]:
             rule = "20%" if sheet.shows_error else "4 standard errors"
-            words += f" {counts['agrees']} of {counted} comparable are within {rule} of print."
+            words += f" {counts['agrees']} of {counted} are within {rule} of the paper's value."
         crew = self._crew
         trouble = crew and (
             crew.failure or (crew.over_budget and "The table has used its compute budget.")

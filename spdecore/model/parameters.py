@@ -54,7 +54,8 @@ def _number(value: Any) -> float:
 def positive(value: Any) -> float:
     number = _number(value)
     if not 0 < number < math.inf:
-        raise ValueError("Must be a positive, finite number")
+        point = " with a decimal point" if isinstance(value, str) and "," in value else ""
+        raise ValueError(f"Must be a positive, finite number{point}")
     if not SMALLEST <= number <= LARGEST:
         raise ValueError(f"Must be between {SMALLEST:g} and {LARGEST:g}")
     return number

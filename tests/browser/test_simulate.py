@@ -43,6 +43,8 @@ def test_changing_epsilon_restarts_and_a_bad_value_keeps_the_result(visit):
     expect(v.page.locator(".control-epsilon p.Mui-error")).to_contain_text("positive")
     assert v.estimate() == good
     expect(v.field("alpha")).to_have_value("k^^2 <b>")
+    v.type("epsilon", "0.09")
+    until(lambda: v.field("epsilon").bounding_box()["width"] < 140)  # beside its slider again
 
 
 def test_a_slider_works_from_the_keyboard(visit):
