@@ -27,7 +27,7 @@ def examples():
             yield pytest.param(["bash", "-ec", "\n".join(lines)], id=f"{page.name}-console")
 
 
-@pytest.mark.parametrize("command", examples())
+@pytest.mark.parametrize("command", list(examples()))
 def test_the_examples_run(command, tmp_path):
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)

@@ -30,7 +30,7 @@ CLAIMS = [
 ]
 
 
-@pytest.mark.parametrize("lesson", lessons().values(), ids=lessons())
+@pytest.mark.parametrize("lesson", list(lessons().values()), ids=list(lessons()))
 def test_a_lesson_states_its_claims(lesson):
     assert lesson.claims
 
