@@ -17,7 +17,7 @@ from .base import Tab
 from .parts import button, column, row, table, text
 from .spectrum import ModeTable, OperatorBuilder, SpectrumFiles
 
-_TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), 620px)"
+_TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), min(620px, 45vw))"
 
 
 def verdict_markup(gap: Gap) -> str:

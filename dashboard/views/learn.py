@@ -129,7 +129,9 @@ class LearnTab(Tab):
         elif not self.plots or not self._shown or self._shown[0] != lesson.name:
             self._controls = {name: Control(self.controller, name) for name in lesson.controls}
             self.plots, self.grids = [PLOTS[name]() for name in lesson.plots], []
-            height = f"max(240px, (100vh - 190px * var(--zoom, 1)) / {len(self.plots)} - 20px)"
+            height = (
+                f"max(240px, (100vh - 60px - 70px * var(--zoom, 1)) / {len(self.plots)} - 20px)"
+            )
             self._knobs.objects = [part for c in self._controls.values() for part in c.parts]
             self._figures.objects = [
                 self.add_grid((plot.chart for plot in self.plots), height, "100%")

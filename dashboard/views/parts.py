@@ -76,7 +76,12 @@ def _button_style(options: dict[str, Any]) -> dict[str, Any]:
     return {
         **plain,
         "height": 32,
-        "sx": {"whiteSpace": "nowrap", "fontSize": "calc(13px * var(--zoom, 1))", "py": "2px"},
+        "sx": {
+            "whiteSpace": "nowrap",
+            "fontSize": "calc(13px * var(--zoom, 1))",
+            "height": 32,
+            "minHeight": 0,
+        },
         **options,
     }
 

@@ -65,7 +65,10 @@ class TablesTab(Tab):
         for widget in chain((self._menu, self._paths, self._seed), *self._axes.values()):
             widget.param.watch(self._edit, "value")
         self._along = pmui.RadioButtonGroup(
-            options={"Error against T": "horizon", "against ε": "epsilon"}, size="small", margin=0
+            options={"Error against T": "horizon", "against ε": "epsilon"},
+            size="small",
+            margin=0,
+            width=260,
         )
         self._along.param.watch(lambda _: controller.wake(), "value")
         self._own = row(
