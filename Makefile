@@ -20,9 +20,9 @@ browser: $(INSTALLED)
 
 # Run these on an otherwise idle machine.
 bench: browser
-	for name in speed table3 browser sweeps class; do \
-		$(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; \
-	done
+	status=0; for name in speed table3 browser sweeps class; do \
+		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
+	done; exit $$status
 
 accuracy: $(INSTALLED)
 	for name in step trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
