@@ -24,7 +24,6 @@ class Scheme:
 
     name: ClassVar[str]
     label: ClassVar[str]
-    summary: ClassVar[str]
     latex: ClassVar[str]
 
     @classmethod

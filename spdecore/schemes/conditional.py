@@ -12,7 +12,6 @@ from .base import Scheme
 class Conditional(Scheme):
     name = "conditional"
     label = "Conditional"
-    summary = "Choose when and where the path meets the sphere, then fill in the rest."
     latex = (
         r"\text{no push:}\quad \theta = \sum_i \mathbb{E}\Big[\, g_i(x(t_i))\,"
         r"\frac{\mathbf{1}\{\text{exit near } t_i\}}{\sum_j g_j(x(t_j))} \Big]"

@@ -43,7 +43,6 @@ class Scheme1(ForwardScheme):
 
     name = "scheme1"
     label = "Scheme 1"
-    summary = "Push harder as time runs out."
     latex = (
         r"u_1 = 2\varepsilon\lambda_1\,\partial_{x_1} \log \sum_i e^{-F_i/2\varepsilon},\quad"
         r" F_1 = -c x_1^2,\quad F_{2,3} = \frac{c\,(z \mp e^{\alpha_1(t-T)} x_1)^2}"

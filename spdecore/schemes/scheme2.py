@@ -25,7 +25,6 @@ class Scheme2(ForwardScheme):
 
     name = "scheme2"
     label = "Scheme 2"
-    summary = "Push outwards, but not near the origin."
     latex = (
         r"u_k = \frac{2\alpha_k x_k/\lambda_k}{1 + \exp\big[(c\,\varepsilon^\kappa"
         r" - \sum_{j \le m} \alpha_j x_j^2/\lambda_j^2)/2\varepsilon\big]}"

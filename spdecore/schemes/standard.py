@@ -14,6 +14,5 @@ def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, 
 class Standard(ForwardScheme):
     name = "standard"
     label = "Plain Monte Carlo"
-    summary = "No push: count the paths that exit."
     latex = r"u = 0"
     control = staticmethod(control)

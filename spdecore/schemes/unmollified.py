@@ -16,6 +16,5 @@ class Unmollified(ForwardScheme):
 
     name = "unmollified"
     label = "Unmollified"
-    summary = "Push outwards everywhere, even at rest."
     latex = r"u_k = \frac{2\alpha_k}{\lambda_k}\,x_k \quad (k \le m)"
     control = staticmethod(control)
