@@ -10,7 +10,9 @@ atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -48,6 +50,21 @@ class FormulaError(ValueError):
 def to_number(token: str) -> float:
     """A number as Python, C or Fortran writes it."""
     return float(token.lower().replace("d", "e"))
+
+
+def read_number(text: str) -> float:
+    """One constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`."""
+    with suppress(ValueError):
+        return float(text.replace("−", "-"))
+    if re.search("[0-9],[0-9]", text) and "(" not in text:
+        raise FormulaError(
+            f"{quoted(text)} has a comma. Use a decimal point and no thousands mark."
+        )
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", lambda run: f"^({normalize('NFKC', run[0])})", text)
+    formula = Formula(text.translate({ord("−"): "-", ord("×"): "*", ord("π"): " pi "}))
+    if formula.varies:
+        raise FormulaError(f"{quoted(text)} depends on k. Give one number.")
+    return float(formula(np.ones(1))[0])
 
 
 class Formula:

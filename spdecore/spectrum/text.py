@@ -29,6 +29,7 @@ class SpectrumText:
     text: str
     head: tuple[float, ...]
     formula: Formula | None
+    notes: tuple[str, ...] = ()
 
     @property
     def length(self) -> int | None:
