@@ -1,21 +1,33 @@
-"""Rare exits of linear stochastic PDEs: dX_k = −α_k X_k dt + √ε λ_k dW_k.
+"""See and compute rare exits of linear stochastic PDEs.
 
-The names in `__all__` are the public interface, with their attributes that have no leading
-underscore. Every submodule is internal.
+Such an equation splits into modes, dX_k = −α_k X_k dt + √ε λ_k dW_k. The chance that their norm
+reaches L before time T can be 1e-20, where plain Monte Carlo sees nothing. `estimate` draws paths
+from a law under which exits are common, and weighs them back:
+
+>>> problem = Problem(alpha="k^2", lam=1, modes=100, epsilon=0.04, horizon=8)
+>>> round(estimate(problem).log10_probability, 1), gap(problem).regime
+(-9.2, 'gap')
+
+The public interface is the names in `__all__`, with their attributes that have no leading
+underscore, and the module `spdecore.plot`. Every other submodule is internal.
 """
 
-from .analysis.gap import Gap
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from .analysis.reference import Reference
-from .api import Run, estimate, gap, reference, run
+from .api import Run, estimate, gap, reference, run, sweep
 from .errors import InputError
 from .model.problem import Problem
+from .results.gap import Gap
 from .results.result import Result
 from .results.stored import load
-from .sweeps.api import sweep
 from .sweeps.store import load_sweep
 from .sweeps.sweep import Sweep
+from .version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Gap",
@@ -33,3 +45,13 @@ __all__ = [
     "run",
     "sweep",
 ]
+
+if TYPE_CHECKING:
+    from . import plot as plot
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """The plotting libraries are slow to import, so they wait until they are asked for."""
+        if name != "plot":
+            raise AttributeError(f"module 'spdecore' has no attribute {name!r}")
+        return importlib.import_module(".plot", __name__)

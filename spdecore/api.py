@@ -1,99 +1,215 @@
 """The functions that users call. Each takes a `Problem`, settings by name, or both."""
 
-from collections.abc import Iterator
-from typing import Any
+import inspect
+import os
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, Unpack
 
-from .analysis.gap import Gap
 from .analysis.reference import Reference, find_reference
 from .errors import InputError
-from .job import Job, make_job, make_problem
-from .model.problem import Problem
+from .job import ARGUMENTS, GROUPS, Job, make_job, make_model
+from .keywords import Keywords, ProblemKeywords
+from .model.problem import Problem, model_of, problem_of
+from .model.settings import RUN, explain, read
+from .results.gap import Gap
 from .results.result import Result
-from .sampling.driver import Driver
-from .sampling.pool import Pool, Share
+from .sampling.scheduler import Pool, Runs
+from .sweeps.plan import plan_grid, plan_tables
+from .sweeps.running import run_plan
+from .sweeps.sweep import Sweep
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _POLL_SECONDS = 0.05
 
 
-def estimate(problem: Problem | None = None, /, **settings: Any) -> Result:
+def _takes(names: Iterable[str]) -> Callable[[Function], Function]:
+    """Spell `**settings` out for `help` and for notebooks, as `keywords` does for editors."""
+    kind, types = inspect.Parameter.KEYWORD_ONLY, Keywords.__annotations__
+    keywords = [inspect.Parameter(n, kind, default=None, annotation=types.get(n)) for n in names]
+    lines = (f"{name}: {explain(ARGUMENTS[name])}" for name in names)
+    listed = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        parameters = [*list(signature.parameters.values())[:-1], *keywords]
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        own = inspect.getdoc(function)
+        function.__doc__ = f"{own}\n\nSettings:\n{textwrap.indent(listed, '    ')}"
+        return function
+
+    return decorate
+
+
+@_takes(ARGUMENTS)
+def estimate(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> Result:
     """Estimate the probability that the norm reaches the radius before the horizon.
 
-    The settings are the flags of `spdecore estimate`, with underscores for hyphens. With no stop
-    given, it runs to a relative error of 1%.
+        dX_k = −α_k X_k dt + √ε λ_k dW_k,      θ = P(‖X(t)‖ ≥ L for some t ≤ T)
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        **settings: The problem (`alpha`, `lam`, `epsilon`, `horizon`, …), the `scheme` and its
+            options, and when to stop: by default at a relative error of 1%. None is the default.
+
+    Raises:
+        InputError: For a bad value. It names the setting, and says what is accepted.
+
+    >>> result = estimate(alpha="k^2", lam=1, modes=100, epsilon=0.04, horizon=8)
+    >>> round(result.log10_probability, 1), result.relative_error <= 0.01
+    (-9.2, True)
     """
-    with run(problem, **settings) as running:
-        return running.finish()
+    return run(problem, **settings).finish()
 
 
-def run(problem: Problem | None = None, /, **settings: Any) -> "Run":
-    """Like `estimate`, but an iterator over the results as they improve."""
-    return Run(make_job(merged(problem, settings)))
+@_takes(ARGUMENTS)
+def run(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> "Run":
+    """Like `estimate`, but an iterator over the results as they improve.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        **settings: Those of `estimate`.
+
+    >>> for result in run(epsilon=0.02, tolerance=0.02):
+    ...     pass  # draw or print each one
+    >>> result.stopped
+    'tolerance'
+    """
+    return Run(make_job(settings, None if problem is None else model_of(problem)))
 
 
-def gap(problem: Problem | None = None, /, **settings: Any) -> Gap:
-    """Whether pushing the first mode alone is enough, and if not, which mode spoils it."""
-    return Gap(make_problem(merged(problem, settings)))
+@_takes(GROUPS["Problem"])
+def gap(problem: Problem | None = None, /, **settings: Unpack[ProblemKeywords]) -> Gap:
+    """Whether pushing the first mode alone is enough, and if not, which mode spoils it.
+
+    It is enough if ψ_k(T) < 0 for every k ≥ 2, where
+
+        ψ_k = (α₁/λ₁²) (1 + 1/(1 − e^(−2α₁T))) − (α_k/λ_k²) / (1 − e^(−2α_k T)).
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        **settings: `alpha`, `lam`, `modes`, `horizon` and the problem's other settings.
+
+    >>> found = gap(alpha=[1, 1.3], lam=[1, 1.25], horizon=3)
+    >>> found.regime, found.exit_mode
+    ('no-gap', 2)
+    """
+    return Gap(problem_of(make_model(settings, None if problem is None else model_of(problem))))
 
 
-def reference(problem: Problem | None = None, /, **settings: Any) -> Reference | None:
-    """The probability with no sampling: exact for tied modes, or the sharp formula, or None."""
-    return find_reference(make_problem(merged(problem, settings)))
+@_takes(GROUPS["Problem"])
+def reference(
+    problem: Problem | None = None, /, **settings: Unpack[ProblemKeywords]
+) -> Reference | None:
+    """The probability with no sampling, or None where no formula can be trusted.
+
+    It is exact for one mode or tied modes. Otherwise, with α, v and the density p_t of the
+    cheapest mode, it is the small-noise formula
+
+        θ ≈ ∫₀ᵀ αL coth(αt) · 2p_t(L) · Π_k (1 − v_k(t)/v(t))^(−1/2) dt.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        **settings: `alpha`, `lam`, `epsilon`, `horizon` and the problem's other settings.
+
+    >>> reference(alpha=[1], epsilon=0.002).kind
+    'exact'
+    """
+    return find_reference(make_model(settings, None if problem is None else model_of(problem)))
 
 
-def merged(problem: Problem | None, settings: dict[str, Any]) -> dict[str, Any]:
-    if problem is None:
-        return settings
-    if not isinstance(problem, Problem):
-        raise InputError("problem", "Must be a Problem. Give settings by name, as in epsilon=0.04.")
-    return {**problem._arguments(), **settings}
+@_takes(ARGUMENTS)
+def sweep(
+    problem: Problem | None = None,
+    /,
+    *,
+    vary: Mapping[str, Any] | None = None,
+    table: int | str | Sequence[int] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    **settings: Unpack[Keywords],
+) -> Sweep:
+    """Estimate every combination of some values, or every cell of a published table.
+
+    Args:
+        problem: What the cells share. Settings override its parts, and can stand in for it.
+        vary: The values of each setting that varies.
+        table: In place of `vary`: the number of one of the paper's tables, several, or "all".
+        out: A file that gets each cell as it finishes. The same call again goes on from there.
+        scheduler: The address of a Dask scheduler, whose workers then compute the same numbers.
+        progress: Whether to report on standard error.
+        **settings: Those of `estimate`.
+
+    >>> sweep(vary={"epsilon": [0.09, 0.06], "horizon": [2, 4]}, samples=1000, progress=False)
+    <Sweep of epsilon × horizon: 4 of 4 cells>
+    """
+    shared = {**({} if problem is None else model_of(problem).arguments()), **settings}
+    if table is not None and vary is not None:
+        raise InputError("table", "A published table has its own axes. Give a table or vary.")
+    if table is not None:
+        plan = plan_tables(table, shared)
+    elif vary is not None:
+        plan = plan_grid(vary, shared)
+    else:
+        raise InputError("vary", "Name what to vary, as in epsilon=0.09,0.06, or give a table.")
+    return run_plan(plan, out, scheduler, read(RUN["workers"], shared.get("workers")), progress)
 
 
 class Run:
-    """Results as they improve; the last one has `stopped` set.
+    """What `run` returns: results as they improve. The last one has `stopped` set.
 
     Computing starts with the iteration, and stops when the loop or a `with` block is left.
+
+    >>> with run(samples=10**12) as running:
+    ...     first = next(iter(running))
+    >>> running.finish().stopped
+    'cancelled'
     """
 
     def __init__(self, job: Job) -> None:
-        self._driver = Driver(job)
-        self._pool: Pool | None = None
+        self._pool = Pool(job.workers)
+        self._runs = Runs(self._pool, [(0, job)], together=True)
 
     def __iter__(self) -> Iterator[Result]:
-        shown = 0
+        shown = None
         try:
-            while self._advance():
-                if self._driver.samples > shown and (result := self._driver.result()):
-                    if result.stopped:
-                        break
-                    shown = result.samples
-                    yield result
+            while self._runs.busy:
+                self._runs.poll(_POLL_SECONDS)
+                if (result := self._runs.results.get(0)) and not (
+                    result is shown or result.stopped
+                ):
+                    yield (shown := result)
             yield self.finish()
         finally:
             self.cancel()
 
     def finish(self) -> Result:
-        """Wait for the last result."""
+        """Wait for the last result.
+
+        >>> run(samples=500).finish().samples
+        500
+        """
         try:
-            while self._advance():
-                pass
+            while self._runs.busy:
+                self._runs.poll(_POLL_SECONDS, unfinished=False)
         finally:
             self.cancel()
-        if self._driver.error:
-            raise self._driver.error
-        return self._driver.final_result()
+        if self._runs.error:
+            raise self._runs.error
+        return self._runs.results[0]
 
     def cancel(self) -> None:
-        """Stop now, from any thread. The last result holds the batches that were complete."""
-        self._driver.cancel()
-        if self._pool:
-            self._pool.close()
+        """Stop now, from any thread. The last result holds the batches that were complete.
 
-    def _advance(self) -> bool:
-        if self._pool is None:
-            self._pool = Pool(self._driver.job.workers)
-            Share(self._pool).start(self._driver)
-        self._driver.wait(_POLL_SECONDS)
-        return not self._driver.finished
+        >>> running = run()
+        >>> running.cancel()
+        >>> running.finish().samples
+        0
+        """
+        self._runs.cancel()
+        self._pool.close()
 
     def __enter__(self) -> "Run":
         return self

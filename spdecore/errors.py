@@ -4,7 +4,15 @@
 class InputError(ValueError):
     """A value that cannot be used.
 
-    `field` is the name of the setting at fault, and `message` says what would be accepted.
+    Attributes:
+        field: The name of the setting at fault.
+        message: What would be accepted.
+
+    >>> try:
+    ...     spdecore.Problem(epsilon=-1)
+    ... except InputError as error:
+    ...     print(error.field, "-", error.message)
+    epsilon - Must be a positive, finite number, not '-1'.
     """
 
     def __init__(self, field: str, message: str) -> None:

@@ -1,14 +1,15 @@
 """From flat settings to a checked job. Python, flags, links and files all come through here."""
 
 import difflib
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import param
+
 from .errors import InputError, quoted
-from .model.parameters import PROBLEM, RUN, SCHEME_OPTIONS, STOPS, by_name, choice
 from .model.presets import PRESETS
-from .model.problem import Problem
+from .model.problem import Model
+from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, read
 from .schemes import SCHEMES, Scheme
 from .spectrum.files import SpectrumFile, load_spectrum
 from .spectrum.text import list_text
@@ -17,21 +18,41 @@ DEFAULT_TOLERANCE = 0.01
 # Without it, a run in which no path exits would never reach its tolerance, and never end.
 DEFAULT_SECONDS = 120.0
 
-PARAMETERS = {
-    **by_name(choice("preset", "Preset", "A whole problem to start from.", PRESETS, None)),
-    **PROBLEM,
-    **by_name(choice("scheme", "Scheme", "How the paths are drawn.", SCHEMES, "conditional")),
-    **SCHEME_OPTIONS,
-    **STOPS,
-    **RUN,
+
+# fmt: off
+class Choices(param.Parameterized):
+    preset = param.Selector(
+        default=None, objects={preset.label: name for name, preset in PRESETS.items()},
+        allow_None=True, label="Preset",
+        doc="A whole problem to start from. Other settings override it.")
+    spectrum = param.Filename(
+        None, label="Spectrum file",
+        doc="A table with the decay rates, and perhaps the noise strengths.")
+    scheme = param.Selector(
+        default="conditional", objects={scheme.label: name for name, scheme in SCHEMES.items()},
+        label="Scheme", doc="How the paths are drawn.")
+# fmt: on
+
+
+_CHOICES = declared(Choices)
+_OPTIONS = [option for scheme in SCHEMES.values() for option in scheme.options().values()]
+SCHEME_OPTIONS = {p.name: p for p in sorted(_OPTIONS, key=lambda p: p.precedence or 0)}
+GROUPS = {
+    "Problem": {"preset": _CHOICES["preset"], "spectrum": _CHOICES["spectrum"], **PROBLEM},
+    "Scheme": {"scheme": _CHOICES["scheme"], **SCHEME_OPTIONS},
+    "Stop (whichever comes first)": STOPS,
+    "Run": RUN,
 }
+ARGUMENTS = {name: setting for group in GROUPS.values() for name, setting in group.items()}
+SETTINGS = {name: setting for name, setting in ARGUMENTS.items() if name != "spectrum"}
+"""The arguments that are plain values, which a link or a stored file may hold."""
 
 
 @dataclass(frozen=True)
 class Job:
     """Everything that a run needs."""
 
-    problem: Problem
+    model: Model
     scheme: Scheme
     samples: int | None
     tolerance: float | None
@@ -43,45 +64,51 @@ class Job:
     def settings(self) -> dict[str, Any]:
         """The settings that decide the result, with every default filled in."""
         return {
-            **self.problem.settings(),
-            **self.scheme.settings(self.problem),
+            **self.model.settings(),
+            **self.scheme.settings(self.model),
             **{name: getattr(self, name) for name in (*STOPS, "seed", "engine")},
         }
 
 
-def make_job(settings: Mapping[str, Any]) -> Job:
-    """Check the settings and fill in the defaults. A value of None counts as not given."""
-    given = expand(settings)
-    problem = make_problem(given)
-    read = {name: p.read(given.get(name)) for name, p in PARAMETERS.items() if name not in PROBLEM}
-    kind = SCHEMES[read["scheme"]]
+def make_job(settings: Settings, base: Model | None = None) -> Job:
+    """Check the settings and fill in the defaults. They override those of `base`."""
+    given, model = _expand_over(settings, base)
+    values = {name: read(p, given.get(name)) for name, p in SETTINGS.items() if name not in PROBLEM}
+    kind = SCHEMES[values["scheme"]]
+    options = kind.options()
     for name in SCHEME_OPTIONS:
-        if settings.get(name) is not None and name not in kind.options():
+        if settings.get(name) is not None and name not in options:
             users = [other.name for other in SCHEMES.values() if name in other.options()]
             raise InputError(
                 name, f"The scheme {kind.name} does not use this. It is for {' and '.join(users)}."
             )
-    scheme = kind(**{name: read[name] for name in kind.options()})
-    scheme.pushed_modes(problem)
-    if all(read[name] is None for name in STOPS):
-        read["tolerance"] = DEFAULT_TOLERANCE
-    if read["samples"] is None and read["max_seconds"] is None:
-        read["max_seconds"] = DEFAULT_SECONDS
-    return Job(problem, scheme, **{name: read[name] for name in (*STOPS, *RUN)})
+    scheme = kind(**{name: read(option, given.get(name)) for name, option in options.items()})
+    scheme.pushed_modes(model)
+    if all(values[name] is None for name in STOPS):
+        values["tolerance"] = DEFAULT_TOLERANCE
+    if values["samples"] is None and values["max_seconds"] is None:
+        values["max_seconds"] = DEFAULT_SECONDS
+    return Job(model, scheme, **{name: values[name] for name in (*STOPS, *RUN)})
 
 
-def make_problem(settings: Mapping[str, Any]) -> Problem:
+def make_model(settings: Settings, base: Model | None = None) -> Model:
     """The problem that the settings describe."""
-    given = expand(settings)
-    return Problem(**{name: given.get(name) for name in PROBLEM})
+    return _expand_over(settings, base)[1]
 
 
-def expand(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _expand_over(settings: Settings, base: Model | None) -> tuple[Settings, Model]:
+    if base and {"spectrum", *PROBLEM}.isdisjoint(settings):
+        return expand(settings), base
+    given = expand({**base.arguments(), **settings} if base else settings)
+    return given, Model.read(given)
+
+
+def expand(settings: Settings) -> dict[str, Any]:
     """Replace a preset and a spectrum file by the settings that they stand for."""
     for name in settings:
-        if name not in PARAMETERS and name != "spectrum":
-            close = difflib.get_close_matches(str(name), PARAMETERS, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(PARAMETERS)}."
+        if name not in ARGUMENTS:
+            close = difflib.get_close_matches(str(name), ARGUMENTS, n=1)
+            hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(ARGUMENTS)}."
             raise InputError(quoted(name).strip("'"), f"There is no such setting. {hint}")
     given = {name: value for name, value in settings.items() if value is not None}
     if "spectrum" in given:
@@ -92,7 +119,7 @@ def expand(settings: Mapping[str, Any]) -> dict[str, Any]:
         for name in from_file.keys() & given.keys():
             raise InputError(name, "The spectrum file gives this too. Use one or the other.")
         given = {"lam": PROBLEM["lam"].default, **from_file, **given}
-    preset = PARAMETERS["preset"].read(given.pop("preset", None))
+    preset = read(SETTINGS["preset"], given.pop("preset", None))
     return {**PRESETS[preset].settings, **given} if preset else given
 
 
@@ -102,8 +129,8 @@ def file_settings(table: SpectrumFile) -> dict[str, str]:
     return {name: list_text(values) for name, values in columns.items() if values is not None}
 
 
-def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def changed(settings: Settings, changes: Settings) -> dict[str, Any]:
     """The settings after some changes, less the options that the new scheme does not use."""
     merged = {**settings, **changes}
-    used = SCHEMES[PARAMETERS["scheme"].read(merged.get("scheme"))].options()
+    used = SCHEMES[read(SETTINGS["scheme"], merged.get("scheme"))].options()
     return {k: v for k, v in merged.items() if k not in SCHEME_OPTIONS or k in used}

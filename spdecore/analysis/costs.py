@@ -11,18 +11,18 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Numbers
-from ..model.problem import Problem
+from ..model.problem import Model
 
 _HUGE = 1e300
 
 
-def ratios(problem: Problem) -> tuple[Floats, Floats]:
+def ratios(model: Model) -> tuple[Floats, Floats]:
     """ρ and q for k = 2…N.
 
     The signs of ψ_k at both ends turn on exact equalities, so rounding errors are removed first:
     α = (0.1, 0.3) has ρ = 3.
     """
-    rho, q = problem.alpha[1:] / problem.alpha[0], (problem.lam[1:] / problem.lam[0]) ** 2
+    rho, q = model.alpha[1:] / model.alpha[0], (model.lam[1:] / model.lam[0]) ** 2
     rho = _snap(_snap(_snap(rho, 1.0), 2.0), 3.0)
     return rho, _snap(_snap(q, rho / 2), 1.0)
 
@@ -54,40 +54,40 @@ def scaled_psi(s: Numbers, rho: Numbers, q: Numbers) -> Floats:
 
 
 def gap_margins(
-    problem: Problem, horizon: Numbers | None = None, modes: Numbers | None = None
+    model: Model, horizon: Numbers | None = None, modes: Numbers | None = None
 ) -> Floats:
     """ψ_k at the problem's horizon or at others, for k = 2…N or the given k."""
     which = slice(None) if modes is None else np.asarray(modes, dtype=np.int64) - 2
-    rho, q = (values[which] for values in ratios(problem))
-    s = problem.alpha[0] * np.asarray(problem.horizon if horizon is None else horizon)
+    rho, q = (values[which] for values in ratios(model))
+    s = model.alpha[0] * np.asarray(model.horizon if horizon is None else horizon)
     with np.errstate(over="ignore"):
-        psi = scaled_psi(s, rho, q) * (problem.alpha[0] / problem.lam[1:][which] ** 2)
+        psi = scaled_psi(s, rho, q) * (model.alpha[0] / model.lam[1:][which] ** 2)
     return np.clip(psi, -_HUGE, _HUGE)
 
 
-def phi(problem: Problem, horizon: Numbers, modes: Numbers) -> Floats:
+def phi(model: Model, horizon: Numbers, modes: Numbers) -> Floats:
     """φ_k for the given k, counted from 1."""
     k = np.asarray(modes, dtype=np.int64)
-    alpha, lam = problem.alpha[k - 1], problem.lam[k - 1]
+    alpha, lam = model.alpha[k - 1], model.lam[k - 1]
     return alpha / lam**2 * ((k == 1) + 1 / -np.expm1(-2 * alpha * horizon))
 
 
-def exit_costs(problem: Problem) -> Floats:
+def exit_costs(model: Model) -> Floats:
     """S_k for every mode."""
-    cost = problem.alpha / problem.lam**2 / -np.expm1(-2 * problem.alpha * problem.horizon)
-    return np.minimum(cost * problem.radius**2, _HUGE)
+    cost = model.alpha / model.lam**2 / -np.expm1(-2 * model.alpha * model.horizon)
+    return np.minimum(cost * model.radius**2, _HUGE)
 
 
-def optimal_path(problem: Problem, times: Floats) -> Floats:
+def optimal_path(model: Model, times: Floats) -> Floats:
     """L sinh(αt)/sinh(αT), along the cheapest mode."""
-    alpha, horizon = problem.alpha[np.argmin(exit_costs(problem))], problem.horizon
+    alpha, horizon = model.alpha[np.argmin(exit_costs(model))], model.horizon
     rise = np.exp(alpha * (times - horizon)) * np.expm1(-2 * alpha * times)
-    return problem.radius * rise / math.expm1(-2 * alpha * horizon)
+    return model.radius * rise / math.expm1(-2 * alpha * horizon)
 
 
-def is_short_horizon(problem: Problem) -> bool:
+def is_short_horizon(model: Model) -> bool:
     """Whether the paper's pushes are far from optimal: e^{−2α₁T} is not small beside ε/(cL²)."""
-    alpha, radius = problem.alpha[0], problem.radius
+    alpha, radius = model.alpha[0], model.radius
     # What is still missing of the start from which the push alone reaches the sphere at T.
-    missing = max(0.0, radius * math.exp(-alpha * problem.horizon) - abs(problem.start[0]))
-    return bool(alpha * missing**2 / problem.lam[0] ** 2 > 0.75 * problem.epsilon)
+    missing = max(0.0, radius * math.exp(-alpha * model.horizon) - abs(model.start[0]))
+    return bool(alpha * missing**2 / model.lam[0] ** 2 > 0.75 * model.epsilon)

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..model.problem import Problem
+from ..model.problem import Model
 
 _MOST_TERMS = 40_000
 _MOST_NODES = 720
 
 
-def exact_log10(problem: Problem) -> float | None:
+def exact_log10(model: Model) -> float | None:
     """log₁₀ θ, or None if the modes differ or the problem is too stiff to solve in a moment."""
-    if np.ptp(problem.alpha) > 0 or np.ptp(problem.lam) > 0:
+    if np.ptp(model.alpha) > 0 or np.ptp(model.lam) > 0:
         return None
-    log = _continuous(problem) if problem.exit == "continuous" else _on_grid(problem)
+    log = _continuous(model) if model.exit == "continuous" else _on_grid(model)
     return None if log is None else min(0.0, log / math.log(10))
 
 
@@ -29,16 +29,16 @@ def _log_kummer(a: np.ndarray, b: float, z: float, terms: int) -> np.ndarray:
     return top + np.log(np.exp(-top) + np.exp(logs - top[:, None]).sum(axis=1))
 
 
-def _continuous(problem: Problem) -> float | None:
+def _continuous(model: Model) -> float | None:
     """Invert the Laplace transform of the exit time τ.
 
     The backward equation gives E e^{−2αaτ} = M(a, m/2, z₀)/M(a, m/2, z), with z = αL²/(ελ²) and z₀
     the same for the start. The contour is a parabola through the saddle point, on which the
     integrand hardly oscillates, so that a tiny θ keeps its digits.
     """
-    scale = float(problem.alpha[0] / problem._process.power[0])
-    z, z0 = scale * problem.radius**2, scale * float(problem.start @ problem.start)
-    time, b = 2 * float(problem.alpha[0]) * problem.horizon, problem.modes / 2
+    scale = float(model.alpha[0] / model.dynamics.power[0])
+    z, z0 = scale * model.radius**2, scale * float(model.start @ model.start)
+    time, b = 2 * float(model.alpha[0]) * model.horizon, model.modes / 2
     largest = max(4 * z / time**2, b / time) + 40 / time
     terms = int(min(1.5 * z + 8 * math.sqrt(z * (largest + 1)) + 80, _MOST_TERMS))
     if terms == _MOST_TERMS:
@@ -66,19 +66,19 @@ def _continuous(problem: Problem) -> float | None:
     return None
 
 
-def _on_grid(problem: Problem) -> float | None:
+def _on_grid(model: Model) -> float | None:
     """Iterate the norm's transition kernel. All terms are positive, so no digits are lost."""
     from scipy.special import ive  # slow to import, and needed only here
 
-    modes, radius, order = problem._process[:1], problem.radius, problem.modes / 2 - 1
-    decay, variance = modes.decay(problem.step)[0], modes.variance(problem.step)[0]
+    modes, radius, order = model.dynamics[:1], model.radius, model.modes / 2 - 1
+    decay, variance = modes.decay(model.step)[0], modes.variance(model.step)[0]
     spread = math.sqrt(variance)
     panels = math.ceil(radius / (4 * spread))
-    if 10 * panels > _MOST_NODES or problem.modes > 50:
+    if 10 * panels > _MOST_NODES or model.modes > 50:
         return None
     inside, inside_weights = gauss_panels(0.0, radius, panels)
     outside, outside_weights = gauss_panels(radius, radius + (12 + order) * spread, 24)
-    start = max(float(np.linalg.norm(problem.start)), 1e-4 * spread)
+    start = max(float(np.linalg.norm(model.start)), 1e-4 * spread)
     means = np.maximum(decay * np.append(inside, start), 1e-4 * spread)[:, None]
 
     def density(r: Floats) -> Floats:
@@ -89,7 +89,7 @@ def _on_grid(problem: Problem) -> float | None:
     exits = density(outside) @ outside_weights
     # Quadrature must neither make nor lose probability: a million steps would show it.
     stays *= ((1 - np.minimum(exits, 1)) / np.maximum(stays.sum(axis=1), 1e-300))[:, None]
-    total, steps = np.zeros_like(exits), problem.steps
+    total, steps = np.zeros_like(exits), model.steps
     while steps:
         stays[stays < 1e-150] = 0.0  # products of these would be subnormal, and slow
         if steps % 2:

@@ -25,7 +25,7 @@ _MISPRINTS = {
 
 
 @dataclass(frozen=True)
-class Cell:
+class Printed:
     table: int
     quantity: str
     """probability, or relative_error (per sample)."""
@@ -36,12 +36,12 @@ class Cell:
 
 
 @cache
-def cells() -> tuple[Cell, ...]:
+def printed_values() -> tuple[Printed, ...]:
     text = files("spdecore.data").joinpath("published-tables.csv").read_text(encoding="utf-8")
     return tuple(map(_cell, csv.DictReader(text.splitlines())))
 
 
-def _cell(row: dict[str, str]) -> Cell:
+def _cell(row: dict[str, str]) -> Printed:
     table, epsilon, horizon = int(row["table"]), float(row["epsilon"]), float(row["T"])
     scheme, _, variant = row["scheme"].partition("-")
     settings = {
@@ -57,24 +57,26 @@ def _cell(row: dict[str, str]) -> Cell:
         **({"forced": 2} if variant else {}),
     }
     value = float(row["value"]) if row["value"] else None
-    return Cell(table, row["quantity"], settings, value, _MISPRINTS.get((table, epsilon, horizon)))
+    return Printed(
+        table, row["quantity"], settings, value, _MISPRINTS.get((table, epsilon, horizon))
+    )
 
 
-def printed(job: Job, quantity: str) -> Cell | None:
+def printed(job: Job, quantity: str) -> Printed | None:
     """The sound printed value for this job, if there is one.
 
     A probability holds for any scheme, and Table 3's is the more precise. An error per sample
     holds only for the scheme that it was printed for.
     """
-    p = job.problem
+    p = job.model
     if p.exit != "grid" or p.radius != 1 or p.start.any() or not math.isclose(p.step, 0.001):
         return None
-    for cell in reversed(cells()):
+    for cell in reversed(printed_values()):
         place = tuple(cell.settings[name] for name in ("modes", "epsilon", "horizon"))
         if cell.quantity != quantity or place != (p.modes, p.epsilon, p.horizon):
             continue
         theirs = make_job(cell.settings)
-        same = np.array_equal(theirs.problem.alpha, p.alpha) and (p.lam == 1).all()
+        same = np.array_equal(theirs.model.alpha, p.alpha) and (p.lam == 1).all()
         same &= quantity == "probability" or theirs.scheme == job.scheme
         if same and cell.value is not None and not cell.misprint:
             return cell

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..numerals import scientific
 from .exact import exact_log10
 from .sharp import sharp_log10
@@ -10,12 +10,22 @@ from .sharp import sharp_log10
 
 @dataclass(frozen=True)
 class Reference:
+    """What `reference` returns: θ with no sampling.
+
+    Attributes:
+        kind: "exact", or "approximate" for a value within 10%.
+        log10_probability: log₁₀ θ, which holds where θ itself underflows.
+
+    >>> print(Reference("exact", -9.5))
+    3.162 × 10⁻¹⁰ (exact)
+    """
+
     kind: str
-    """exact or approximate. An approximate value is within 10%."""
     log10_probability: float
 
     @property
     def probability(self) -> float:
+        """θ."""
         return 10**self.log10_probability
 
     def __str__(self) -> str:
@@ -24,8 +34,8 @@ class Reference:
         )
 
 
-def find_reference(problem: Problem) -> Reference | None:
+def find_reference(model: Model) -> Reference | None:
     for kind, method in (("exact", exact_log10), ("approximate", sharp_log10)):
-        if (log10 := method(problem)) is not None:
+        if (log10 := method(model)) is not None:
             return Reference(kind, log10)
     return None

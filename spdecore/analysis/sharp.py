@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..model.problem import Problem
+from ..model.problem import Model
 from .exact import gauss_panels
 
 _NEGLIGIBLE = 14.0
@@ -19,9 +19,9 @@ _LARGEST_ERROR = 0.07
 _LARGEST_EXPONENT = 1e10
 
 
-def sharp_log10(problem: Problem) -> float | None:
+def sharp_log10(model: Model) -> float | None:
     """log₁₀ θ, or None where the formula cannot be trusted to 10%."""
-    modes, horizon, radius = problem._process, problem.horizon, problem.radius
+    modes, horizon, radius = model.dynamics, model.horizon, model.radius
     if modes.start.any():
         return None
     is_lead = np.arange(len(modes)) == np.argmax(modes.variance(horizon))
@@ -29,10 +29,10 @@ def sharp_log10(problem: Problem) -> float | None:
     alpha, power, final = lead.alpha[0], lead.power[0], lead.variance(horizon)[0]
     if radius**2 > 2 * final * _LARGEST_EXPONENT:
         return None
-    if problem.exit == "grid":
-        if problem.step > problem._scales.dwell / 4:
+    if model.exit == "grid":
+        if model.step > model.scales.dwell / 4:
             return None
-        radius += problem._scales.grid_shift(problem.step)
+        radius += model.scales.grid_shift(model.step)
 
     # Start where the density has become noticeable, and resolve its rise before the plateau.
     first_variance = 1 / (1 / final + 2 * _NEGLIGIBLE / radius**2)

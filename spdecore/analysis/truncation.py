@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from ..model.problem import Problem
+from ..model.problem import Model
 
 _FAR_OCTAVES = 40
 _POINTS_PER_OCTAVE = 4
 
 
-def truncation_factor(problem: Problem, modes: int | None = None) -> float | None:
+def truncation_factor(model: Model, modes: int | None = None) -> float | None:
     """About Π_{k>N} (1 − v_k(T)/max v(T))^{−1/2}, by which later modes would multiply θ.
 
     It is infinite if Σ λ²/α diverges. It is None for a list, or for decay rates that do not depend
     on k: those describe a finite system. `modes` asks about another N than the problem's.
     """
-    (alpha, lam), modes = problem._texts, modes or problem.modes
+    (alpha, lam), modes = model.spectra, modes or model.modes
     if not (alpha.formula and alpha.formula.varies and lam.formula):
         return None
     count = max(4096, 2 * modes, 4 * len(alpha.head), 4 * len(lam.head))
@@ -32,7 +32,7 @@ def truncation_factor(problem: Problem, modes: int | None = None) -> float | Non
         rates, noise = np.append(rates, alpha.formula(far)), np.append(noise, lam.formula(far))
     with np.errstate(all="ignore"):
         terms = np.where(np.isinf(rates), 0.0, noise**2 / rates)
-        variance = terms * -np.expm1(-2 * rates * problem.horizon)
+        variance = terms * -np.expm1(-2 * rates * model.horizon)
         terms *= widths
     if not (rates > 0).all() or np.isnan(terms).any():
         return None  # the formula is no spectrum out there

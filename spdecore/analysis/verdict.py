@@ -1,18 +1,15 @@
 """The gap analysis in plain words."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Mask
-from ..model.parameters import SCHEME_OPTIONS
 from ..numerals import short, subscript
 from ..schemes.scheme2 import Scheme2
 from .costs import is_short_horizon
-
-if TYPE_CHECKING:
-    from .gap import Gap
+from .gap import GapAnalysis
 
 
 class Condition(NamedTuple):
@@ -25,34 +22,33 @@ class Condition(NamedTuple):
         return f"{self.statement}: {'met' if self.met else f'broken by mode {self.first_mode}'}"
 
 
-def conditions(gap: "Gap") -> list[Condition]:
+def conditions(gap: GapAnalysis) -> list[Condition]:
     def check(statement: str, holds: Mask) -> Condition:
         return Condition(
             statement, bool(holds.all()), None if holds.all() else int(holds.argmin()) + 2
         )
 
-    never = np.isnan(gap._spans.opens)
     return [
-        check("ψₖ(T) < 0 (a gap at this horizon)", (gap.psi < 0) | never),
-        check("λₖ ≤ λ₁ (first of two for a gap at every horizon)", gap._q <= 1),
-        check("αₖ > 3α₁ (second of two for a gap at every horizon)", gap._rho > 3),
-        check("αₖ/λₖ² > 2α₁/λ₁² (a gap at long horizons)", gap._rho > 2 * gap._q),
+        check("ψₖ(T) < 0 (a gap at this horizon)", (gap.psi < 0) | ~gap.ever_competes),
+        check("λₖ ≤ λ₁ (first of two for a gap at every horizon)", gap.ratios.q <= 1),
+        check("αₖ > 3α₁ (second of two for a gap at every horizon)", gap.ratios.rho > 3),
+        check("αₖ/λₖ² > 2α₁/λ₁² (a gap at long horizons)", gap.ratios.rho > 2 * gap.ratios.q),
     ]
 
 
-def verdict(gap: "Gap") -> list[str]:
+def verdict(gap: GapAnalysis) -> list[str]:
     """A headline, and the sentences behind it."""
-    problem, now = gap.problem, f"T = {short(gap.problem.horizon)}"
-    if problem.modes == 1:
+    model, now = gap.model, f"T = {short(gap.model.horizon)}"
+    if model.modes == 1:
         sentences = ["There is one mode, so no other can compete."]
     elif gap.regime == "gap":
         sentences = [f"There is a spectral gap at {now}.", "Pushing mode 1 alone is enough."]
         if gap.critical_horizon == 0:
             sentences.append("The gap holds at every horizon.")
         else:
-            sentences += _rival(gap, int(np.nanargmax(gap._spans.closes)) + 2)
+            sentences += _rival(gap, int(np.nanargmax(gap.spans.closes)) + 2)
     elif gap.regime == "weak-gap":
-        sentences = [f"No guarantee at {now}.", *_rival(gap, int(gap._nearest(1)[0]))]
+        sentences = [f"No guarantee at {now}.", *_rival(gap, int(gap.nearest(1)[0]))]
     else:
         k = int(np.argmin(gap.exit_costs[1:])) + 2
         costs = short(gap.exit_costs[k - 1]), short(gap.exit_costs[0])
@@ -60,13 +56,13 @@ def verdict(gap: "Gap") -> list[str]:
         if gap.exit_mode == 1:
             way = f"Mode {k} ties with mode 1: each exit costs {costs[1]}."
         sentences = [f"No spectral gap at {now}.", way, *_rival(gap, k)]
-    if problem.start.any():
+    if model.start.any():
         sentences.append("This is for a start at 0, not for the start given.")
     return sentences
 
 
-def _rival(gap: "Gap", k: int) -> list[str]:
-    opens, closes = (float(ends[k - 2]) for ends in gap._spans)
+def _rival(gap: GapAnalysis, k: int) -> list[str]:
+    opens, closes = (float(ends[k - 2]) for ends in gap.spans)
     if opens == 0:
         when = "at every horizon" if math.isinf(closes) else f"for T < {_time(closes)}"
     elif math.isinf(closes):
@@ -74,10 +70,10 @@ def _rival(gap: "Gap", k: int) -> list[str]:
     else:
         when = f"for {_time(opens)} < T < {_time(closes)}"
     # Rounded down, so that the promise is true as printed.
-    limit = math.floor(gap.critical_noise_ratios[k - 2] * 1000) / 1000
-    bound = "at most" if gap._rho[k - 2] >= 3 else "below"
+    limit = math.floor(gap.ratios.critical[k - 2] * 1000) / 1000
+    bound = "at most" if gap.ratios.rho[k - 2] >= 3 else "below"
     change = f"λ{subscript(k)}/λ₁ {bound} {limit:g}"
-    others = int(np.count_nonzero(~np.isnan(gap._spans.opens))) - 1
+    others = int(np.count_nonzero(gap.ever_competes)) - 1
     if not others:
         cure = f"The gap would hold at every horizon with {change}."
     else:
@@ -90,16 +86,16 @@ def _time(value: float) -> str:
     return f"{value:.3f}" if 0.01 <= value < 1 else short(value)
 
 
-def suggestion(gap: "Gap") -> tuple[str, str]:
+def suggestion(gap: GapAnalysis) -> tuple[str, str]:
     """The scheme to use, and why."""
-    problem = gap.problem
+    model = gap.model
     if gap.regime != "gap":
         return "conditional", "Use the conditional sampler, which needs no gap."
-    if is_short_horizon(problem):
+    if is_short_horizon(model):
         return "conditional", "Use the conditional sampler: T is too short for the paper's pushes."
-    if problem.start[1:].any():
+    if model.start[1:].any():
         return "conditional", "Use the conditional sampler, which allows for the start."
-    if Scheme2(SCHEME_OPTIONS["kappa"].default, 1).broken_condition(problem):
+    if Scheme2().broken_condition(model):
         return (
             "conditional",
             "Use the conditional sampler: ε is too large for Scheme 2's guarantee.",

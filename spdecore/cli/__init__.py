@@ -1,11 +1,15 @@
-"""The command line."""
+"""The command line: a thin layer over `api`, whose flags come from the declared settings.
 
-import io
+Values stay text until the library reads them, so a flag, a keyword and a link accept the same input
+and give the same message. Bad input exits with status 2, and Ctrl-C with 130.
+"""
+
 import sys
 
 import typer
 
-from .. import __version__
+from ..version import VERSION
+from .console import readable
 from .estimate import estimate
 from .gap import gap
 from .sweep import sweep
@@ -17,7 +21,7 @@ for command in (estimate, gap, sweep):
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"spdecore {__version__}")
+        print(f"spdecore {VERSION}")
         raise typer.Exit
 
 
@@ -31,7 +35,5 @@ def _root(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console has no ε
+    sys.stdout, sys.stderr = readable(sys.stdout), readable(sys.stderr)
     app(prog_name="spdecore")

@@ -10,15 +10,16 @@ import typer
 from ..analysis.reference import find_reference
 from ..analysis.truncation import truncation_factor
 from ..api import Run
-from ..job import Job, make_job
+from ..job import ARGUMENTS, Job, make_job
 from ..numerals import percent
 from ..results.result import Result, headline
-from .flags import ALL_SETTINGS, JsonFlag, with_settings
+from .flags import JsonFlag, PlotFlag, check_output, save_plot, with_settings
 
 
-@with_settings(ALL_SETTINGS)
-def estimate(settings: dict[str, Any], as_json: JsonFlag = False) -> None:
+@with_settings(ARGUMENTS)
+def estimate(settings: dict[str, Any], as_json: JsonFlag = False, plot: PlotFlag = None) -> None:
     """Estimate the probability that the norm reaches L before time T."""
+    check_output("plot", plot)
     job = make_job(settings)
     run = Run(job)
     # Ctrl-C keeps what has been computed.
@@ -31,16 +32,17 @@ def estimate(settings: dict[str, Any], as_json: JsonFlag = False) -> None:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
         print("\n".join([str(result), *_remarks(job)]))
+    save_plot(result, plot)
     if result.stopped == "cancelled":
         raise typer.Exit(130)
 
 
 def _remarks(job: Job) -> list[str]:
-    reference, factor = find_reference(job.problem), truncation_factor(job.problem)
+    reference, factor = find_reference(job.model), truncation_factor(job.model)
     rows = {
         "Reference": reference,
         "Modes past N": factor and factor < 3 and f"would multiply it by about {factor:.3f}",
-        "Note": job.scheme.remark(job.problem),
+        "Note": job.scheme.remark(job.model),
     }
     return [f"{name:<14}{text}" for name, text in rows.items() if text]
 

@@ -1,46 +1,69 @@
 """Flags made from the declared settings, and the way that bad input is reported."""
 
 import inspect
+import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Annotated, Any
 
+import param
 import typer
 
 from ..errors import InputError
-from ..job import PARAMETERS
-from ..model.parameters import PROBLEM, RUN, SCHEME_OPTIONS, STOPS
+from ..job import ARGUMENTS, GROUPS
+from ..model.settings import PerMode, explain, key
+from ..results.display import overview
 from ..spectrum.files import load_spectrum
+from ..spectrum.text import parse_spectrum
 
 Command = Callable[..., None]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, for programs.")]
+PlotFlag = Annotated[
+    str | None,
+    typer.Option("--plot", metavar="FILE", help="Also draw a figure: .pdf, .svg, .png or .html."),
+]
 
-_GROUPS = {
-    "Problem": ("preset", "spectrum", *PROBLEM),
-    "Scheme": ("scheme", *SCHEME_OPTIONS),
-    "Stop (whichever comes first)": tuple(STOPS),
-    "Run": tuple(RUN),
-}
-ALL_SETTINGS = tuple(name for names in _GROUPS.values() for name in names)
+_FIGURES = (".pdf", ".svg", ".png", ".html")
+
+
+def check_output(flag: str, name: str | None) -> None:
+    """Before the work, so that hours of it do not end in a typing mistake."""
+    if name is None:
+        return
+    if flag == "plot" and not name.lower().endswith(_FIGURES):
+        raise InputError(flag, f"The name must end in one of {', '.join(_FIGURES)}.")
+    path = os.path.realpath(name)
+    target = path if os.path.exists(path) else os.path.dirname(path)
+    if os.path.isdir(path) or not os.access(target, os.W_OK):
+        raise InputError(flag, "Must name a file in a folder that exists and can be written.")
+
+
+def save_plot(subject: object, name: str | None) -> None:
+    if name is not None:
+        from ..plot import save  # slow to import
+
+        try:
+            save(overview(subject), name)
+        except OSError as error:
+            raise InputError("plot", f"The file cannot be written: {error.strerror}.") from None
+
+
+def _print_notes(settings: dict[str, Any]) -> None:
+    for name, text in settings.items():
+        for note in (
+            parse_spectrum(text, name).notes if isinstance(ARGUMENTS[name], PerMode) else ()
+        ):
+            print(f"Note: --{name}: {note}", file=sys.stderr)
 
 
 def _flag(name: str) -> inspect.Parameter:
-    group = next(title for title, names in _GROUPS.items() if name in names)
-    if name == "spectrum":
-        key, word = name, "FILE"
-        text = "Read the decay rates, and perhaps the noise strengths, from a table."
-    else:
-        declared = PARAMETERS[name]
-        key, word, text = declared.key, "NAME" if declared.choices else "VALUE", declared.help
-        if declared.symbol:
-            text = f"{declared.symbol}. {text}"
-        if declared.choices:
-            text += f" One of: {', '.join(declared.choices)}."
-        if declared.default is not None:
-            text += f" Default: {declared.default}."
+    setting, group = ARGUMENTS[name], next(title for title in GROUPS if name in GROUPS[title])
+    word = {param.Filename: "FILE", param.Selector: "NAME"}.get(type(setting), "VALUE")
     # Values stay text here, so that flags, fields and links share one reader and its messages.
-    option = typer.Option(f"--{key}", help=text, metavar=word, rich_help_panel=group)
+    option = typer.Option(
+        f"--{key(name)}", help=explain(setting), metavar=word, rich_help_panel=group
+    )
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, kind, default=None, annotation=Annotated[str | None, option])
 
@@ -58,9 +81,10 @@ def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
                 if "spectrum" in settings:
                     settings["spectrum"] = table = load_spectrum(settings["spectrum"])
                     print(" ".join(["Read", table.layout, *table.notes]), file=sys.stderr)
+                _print_notes(settings)
                 command(settings, **values)
             except InputError as error:
-                print(f"Error: --{error.field.replace('_', '-')}: {error.message}", file=sys.stderr)
+                print(f"Error: --{key(error.field)}: {error.message}", file=sys.stderr)
                 raise typer.Exit(2) from None
 
         own = list(inspect.signature(command).parameters.values())[1:]

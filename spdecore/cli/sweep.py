@@ -4,19 +4,19 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from .. import api
 from ..errors import InputError, quoted
+from ..job import ARGUMENTS
 from ..numerals import duration, percent
 from ..results.result import headline
-from ..sweeps import api
 from ..sweeps.agreement import count_statuses
 from ..sweeps.axes import split_flags
-from ..sweeps.sweep import Sweep
-from .flags import ALL_SETTINGS, with_settings
+from ..sweeps.sweep import Sweep, plan_of, results_by_cell
+from .flags import PlotFlag, check_output, save_plot, with_settings
 
 _MOST_ROWS = 64
 
@@ -40,7 +40,7 @@ _Scheduler = Annotated[str | None, _option(
 # fmt: on
 
 
-@with_settings(ALL_SETTINGS)
+@with_settings(ARGUMENTS)
 def sweep(
     settings: dict[str, Any],
     vary: _Vary = None,
@@ -48,10 +48,13 @@ def sweep(
     out: _Out = None,
     csv: _Csv = None,
     scheduler: _Scheduler = None,
+    plot: PlotFlag = None,
 ) -> None:
     """Estimate every cell of a grid of settings, or of the paper's tables."""
-    if csv is not None:
-        _check_csv(csv, out)
+    for flag, name in (("csv", csv), ("plot", plot)):
+        check_output(flag, name)
+        if name and out and os.path.realpath(name) == os.path.realpath(out):
+            raise InputError(flag, "This is the file of --out. Choose another name.")
     axes, tables = split_flags(vary) if vary else None, ",".join(table) if table else None
     try:
         found = api.sweep(vary=axes, table=tables, out=out, scheduler=scheduler, **settings)
@@ -69,21 +72,13 @@ def sweep(
     elif len(found) <= _MOST_ROWS or not (out or csv):
         print("\n".join(_rows(found)))
     print("\n".join(_totals(found, [name for name in (out, csv) if name])))
-
-
-def _check_csv(csv: str, out: str | None) -> None:
-    """Before the sweep, so that hours of it do not end in a typing mistake."""
-    path = Path(os.path.realpath(csv))
-    if out is not None and str(path) == os.path.realpath(out):
-        raise InputError("csv", "This is the file of --out. Choose another name.")
-    if os.path.isdir(path) or not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
-        raise InputError("csv", "Must name a file in a folder that exists and can be written.")
+    save_plot(found, plot)
 
 
 def _rows(found: Sweep) -> Iterator[str]:
-    rows = [[*found._plan.axes, "Probability", "Std. error", "Paths", "Warnings"]]
+    rows = [[*plan_of(found).axes, "Probability", "Std. error", "Paths", "Warnings"]]
     for i, result in enumerate(found):
-        place = [quoted(value)[1:-1] for value in found._plan.coordinates(i).values()]
+        place = [quoted(value)[1:-1] for value in plan_of(found).coordinates(i).values()]
         error = "" if result.relative_error is None else percent(result.relative_error)
         estimate = headline(result) if result.hits else "no exit"
         codes = ", ".join(warning.code for warning in result.warnings)
@@ -93,7 +88,7 @@ def _rows(found: Sweep) -> Iterator[str]:
 
 def _agreement(found: Sweep) -> Iterator[str]:
     rows = [["Table", "Agree", "Share", "Misprints", "Not counted"]]
-    for table, count in count_statuses(found).items():
+    for table, count in count_statuses(plan_of(found), results_by_cell(found)).items():
         agree, counted = count["agrees"], count["agrees"] + count["disagrees"]
         share = f"{agree / counted:.0%}" if counted else ""
         others = str(count["misprint"]), str(count["not counted"])

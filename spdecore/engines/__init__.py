@@ -1,18 +1,24 @@
-"""Engines draw paths. `reference` is readable NumPy; `compiled` is the same law, fast."""
+"""Engines draw paths: (problem, scheme, seed, size) → a weight and an exit step for each.
+
+Every sampler exists twice. `readable` steps every mode in plain NumPy, and defines the law.
+`compiled` draws from the same law with Numba, and skips the work that cannot change an exit. A
+sampler holds no state between batches, so threads and machines can share a run.
+"""
 
 import importlib
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, singledispatch
 from types import ModuleType
 
 from ..errors import InputError
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..schemes import Scheme
 from ..schemes.base import ForwardScheme
+from ..schemes.conditional import Conditional
 from ..schemes.standard import Standard
 from .base import Sampler
-from .conditional_plan import ConditionalPlan, plan_conditional
+from .conditional_plan import plan_conditional
 
 
 @cache
@@ -33,26 +39,34 @@ def choose_engine(asked: str | None) -> str:
     return "numba" if _has_numba() else "numpy"
 
 
-def _module(engine: str) -> ModuleType:
-    return importlib.import_module(".compiled" if engine == "numba" else ".reference", __name__)
+@singledispatch
+def make_sampler(scheme: Scheme, model: Model, engine: ModuleType) -> Sampler:
+    """A new kind of scheme registers its own sampler here."""
+    message = f"{scheme.name} has no sampler. Derive it from ForwardScheme, or register one"
+    raise InputError("scheme", f"{message} with spdecore.engines.make_sampler.")
+
+
+@make_sampler.register
+def _forward(scheme: ForwardScheme, model: Model, engine: ModuleType) -> Sampler:
+    return engine.ForwardSampler(model, scheme)
+
+
+@make_sampler.register
+def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampler:
+    # With no plan the exit is not rare, and counting exits is the best that can be done.
+    plan = plan_conditional(model)
+    return engine.ConditionalSampler(model, plan) if plan else _forward(Standard(), model, engine)
 
 
 def prepare(
-    problem: Problem, scheme: Scheme, engine: str, on_compile: Callable[[], None] = lambda: None
+    model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] = lambda: None
 ) -> tuple[Sampler, float]:
     """A sampler, and the seconds that its set-up took, imports and compilation aside."""
-    module, began = _module(engine), time.perf_counter()
-    plan: ConditionalPlan | None = None
-    if not isinstance(scheme, ForwardScheme):
-        plan = plan_conditional(problem)
-    if plan is not None:
-        sampler = module.ConditionalSampler(problem, plan)
-    else:
-        # With no plan the exit is not rare, and counting exits is the best that can be done.
-        forward = scheme if isinstance(scheme, ForwardScheme) else Standard()
-        sampler = module.ForwardSampler(problem, forward)
+    module = importlib.import_module(".compiled" if engine == "numba" else ".readable", __name__)
+    began = time.perf_counter()
+    sampler = make_sampler(scheme, model, module)
     seconds = time.perf_counter() - began
-    if engine == "numba":
+    if load := getattr(sampler, "compile", None):
         on_compile()
-        sampler.compile()
+        load()
     return sampler, seconds

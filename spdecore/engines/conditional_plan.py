@@ -18,7 +18,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..model.ou import Modes, tilt
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..model.timestep import dwell_time
 
 SHARPNESS = 2.0
@@ -53,14 +53,14 @@ class ConditionalPlan:
         return np.searchsorted(self.cumulative, rng.random(size), side="right")
 
 
-def plan_conditional(problem: Problem) -> ConditionalPlan | None:
+def plan_conditional(model: Model) -> ConditionalPlan | None:
     """None if the exit is so likely that plain Monte Carlo does better."""
-    scales, step, steps = problem._scales, problem.step, problem.steps
-    is_head = _choose_head(problem)
-    head, tail = problem._process[is_head], problem._process[~is_head]
+    scales, step, steps = model.scales, model.step, model.steps
+    is_head = _choose_head(model)
+    head, tail = model.dynamics[is_head], model.dynamics[~is_head]
     # A path that crosses between steps is, at the steps, a little inside the sphere.
-    inset = 0.9 * math.sqrt(scales.diffusion * step) if problem.exit == "continuous" else 0.0
-    energy = max(problem.radius - inset, problem.radius / 2) ** 2
+    inset = 0.9 * math.sqrt(scales.diffusion * step) if model.exit == "continuous" else 0.0
+    energy = max(model.radius - inset, model.radius / 2) ** 2
 
     knots, rows = _tabulate(head, tail, energy, step, steps)
     points = np.arange(steps + 1)
@@ -68,7 +68,7 @@ def plan_conditional(problem: Problem) -> ConditionalPlan | None:
         np.interp(points, knots, column) for column in rows.T[:5]
     )
     # A visit to the sphere lasts about half a dwell, so this share of the points outside begin one.
-    log_height = np.minimum(2 * log_gamma + np.log(2 * step * problem.radius**2 * diffusion), 0.0)
+    log_height = np.minimum(2 * log_gamma + np.log(2 * step * model.radius**2 * diffusion), 0.0)
     visits = np.exp(np.minimum(log_mass + log_height, 0.0))[1:].sum()
     if log_mass[1:].max() > math.log(0.3) or visits > _COMMON:
         return None
@@ -76,15 +76,13 @@ def plan_conditional(problem: Problem) -> ConditionalPlan | None:
     beta = SHARPNESS * np.exp(log_gamma)
     log_mass += math.log(SHARPNESS / (SHARPNESS - 1))
     # The start is a single point, so g there is a number: the chance of an exit straight from it.
-    log_mass[0] = scales.log_first_crossing(step) if problem.exit == "continuous" else -math.inf
+    log_mass[0] = scales.log_first_crossing(step) if model.exit == "continuous" else -math.inf
     log_mass[0] = max(log_mass[0], log_mass.max() - _IGNORED)
     level[0] = float(head.start @ head.start) - log_mass[0] / beta[0]
     chance = np.exp(log_mass - log_mass.max() + log_height)
     cumulative = np.cumsum(chance)
     # Exits straight from the start are brief, and must not set the window for later ones.
-    dwells = dwell_time(
-        np.maximum(np.exp(log_gamma), problem.radius**-2), problem.radius, diffusion
-    )
+    dwells = dwell_time(np.maximum(np.exp(log_gamma), model.radius**-2), model.radius, diffusion)
     dwell = max(scales.dwell, float(chance @ dwells) / cumulative[-1])
     window = min(_DWELLS_IN_WINDOW * dwell / step, _BRIDGE_TABLE / (2 * len(head)), steps)
     rivals = rows[np.argmax(rows[:, 3]), 5]
@@ -101,10 +99,10 @@ def plan_conditional(problem: Problem) -> ConditionalPlan | None:
     )
 
 
-def _choose_head(problem: Problem) -> Mask:
+def _choose_head(model: Model) -> Mask:
     """Leave out only modes whose energy moves log g by a small fraction of one."""
-    modes, scales = problem._process, problem._scales
-    late = modes.variance(problem.horizon)
+    modes, scales = model.dynamics, model.scales
+    late = modes.variance(model.horizon)
     pull = np.maximum(late / late.max(), 2 * scales.gamma * modes.variance(scales.time))
     order = np.argsort(pull, kind="stable")
     is_head = np.ones(len(modes), dtype=bool)

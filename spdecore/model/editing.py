@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from .problem import Problem
+from .problem import Model
 
 
-def with_mode(problem: Problem, k: int, alpha: float, lam: float) -> dict[str, str | int]:
+def with_mode(model: Model, k: int, alpha: float, lam: float) -> dict[str, str | int]:
     """The settings that give mode k these values. The modes are sorted again, each with its λ."""
-    rates, noise = problem.alpha.copy(), problem.lam.copy()
+    rates, noise = model.alpha.copy(), model.lam.copy()
     rates[k - 1], noise[k - 1] = alpha, lam
     order = np.argsort(rates, kind="stable")
-    changes: dict[str, str | int] = {"modes": problem.modes}
-    columns = ("alpha", problem.alpha, rates[order]), ("lam", problem.lam, noise[order])
-    for text, (name, old, new) in zip(problem._texts, columns, strict=True):
+    changes: dict[str, str | int] = {"modes": model.modes}
+    columns = ("alpha", model.alpha, rates[order]), ("lam", model.lam, noise[order])
+    for text, (name, old, new) in zip(model.spectra, columns, strict=True):
         if len(differs := np.flatnonzero(old != new)):
             changes[name] = text.with_head(new[: differs[-1] + 1])
     return changes

@@ -1,6 +1,7 @@
-"""The question: how likely is ‖x‖ to reach L before T, for dx_k = −α_k x_k dt + √ε λ_k dW_k?"""
+"""The checked problem that all modules share, and the public class round it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,9 @@ import numpy as np
 from ..arrays import Floats, frozen
 from ..errors import InputError
 from ..limits import LARGEST, MAX_STEPS, SMALLEST
-from ..spectrum.text import SpectrumText, list_text, parse_spectrum
+from ..spectrum.text import SpectrumText, parse_spectrum
 from .ou import Modes
-from .parameters import PROBLEM
+from .settings import PROBLEM, Settings, read
 from .timestep import ExitScales, count_steps
 
 Values = str | float | Sequence[float] | Floats
@@ -22,14 +23,114 @@ _QUIETEST = 1e-70
 _STIFFEST = 1e70
 
 
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The dynamics, from `spectra` to `start`, and the event, from `radius` to `exit`."""
+
+    spectra: tuple[SpectrumText, SpectrumText]
+    alpha: Floats
+    lam: Floats
+    epsilon: float
+    start: Floats
+    radius: float
+    horizon: float
+    exit: str
+    asked_step: float | None
+
+    @classmethod
+    def read(cls, settings: Settings) -> "Model":
+        """Check the problem's settings among these, and fill in the defaults."""
+        given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
+        alpha, lam = parse_spectrum(given["alpha"], "alpha"), parse_spectrum(given["lam"], "lam")
+        count = _count_modes(alpha, lam, given["modes"])
+        return cls(
+            spectra=(alpha, lam),
+            asked_step=_checked_step(given["step"], given["horizon"]),
+            alpha=_checked_alpha(alpha.values(count)),
+            lam=_checked_lam(lam.values(count)),
+            start=_checked_start(given["start"], count, given["radius"]),
+            **{name: given[name] for name in ("epsilon", "radius", "horizon", "exit")},
+        )
+
+    @property
+    def modes(self) -> int:
+        return len(self.alpha)
+
+    @cached_property
+    def dynamics(self) -> Modes:
+        return Modes(self.alpha, self.epsilon * self.lam**2, self.start)
+
+    @cached_property
+    def scales(self) -> ExitScales:
+        return ExitScales.of(self.dynamics, self.radius, self.horizon)
+
+    @cached_property
+    def steps(self) -> int:
+        if self.asked_step is not None:
+            return count_steps(self.horizon, self.asked_step)
+        return self.scales.default_steps(self.horizon, self.exit)
+
+    @property
+    def step(self) -> float:
+        return self.horizon / self.steps
+
+    @property
+    def notes(self) -> list[str]:
+        """Other things that the text of the spectra may have meant."""
+        return [note for text in self.spectra for note in text.notes]
+
+    def arguments(self) -> dict[str, Any]:
+        """The settings that make it again. A step that was chosen is None."""
+        return {
+            "alpha": self.spectra[0].text,
+            "lam": self.spectra[1].text,
+            "modes": self.modes,
+            "epsilon": self.epsilon,
+            "horizon": self.horizon,
+            "radius": self.radius,
+            "start": [float(x) for x in np.trim_zeros(self.start, "b")] or [0.0],
+            "exit": self.exit,
+            "step": self.asked_step,
+        }
+
+    def settings(self) -> dict[str, Any]:
+        """`arguments`, with the step that is used."""
+        return {**self.arguments(), "step": max(self.step, SMALLEST)}
+
+    def replace(self, **changes: Any) -> "Model":
+        return Model.read({**self.arguments(), **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.settings() == other.settings()
+
+    def __hash__(self) -> int:
+        return hash((self.spectra[0].text, self.modes, self.epsilon, self.horizon))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model.read, (self.arguments(),)
+
+
 class Problem:
     """An exit problem, checked once and immutable.
 
+        dX_k = −α_k X_k dt + √ε λ_k dW_k,   k = 1…N,      θ = P(‖X(t)‖ ≥ L for some t ≤ T)
+
+    Args:
+        alpha: The decay rates α_k: a formula in k, a sequence, or text such as "1, 2, k^2".
+        lam: The noise strengths λ_k, in the same forms, or one number for all.
+        modes: N. By default the length of a list, or else 100.
+        epsilon: The noise level ε.
+        horizon: T.
+        radius: L.
+        start: X(0), padded with zeros.
+        exit: "continuous", or "grid" to look at the time steps only.
+        step: The longest time step. By default it is chosen.
+
+    An argument that is left out has the default of `estimate`, and bad input raises `InputError`.
+    Each is an attribute too, with arrays for `alpha`, `lam` and `start`.
+
     >>> Problem(alpha="k^2", lam=1, modes=4, epsilon=0.04, horizon=8).alpha
     array([ 1.,  4.,  9., 16.])
-
-    Bad input raises `InputError`. An argument left out takes the default of the flag of the
-    same name. `steps` is the number of time steps, and `step` their length.
     """
 
     alpha: Floats
@@ -40,91 +141,57 @@ class Problem:
     radius: float
     start: Floats
     exit: str
-    _asked_step: float | None
-    _texts: tuple[SpectrumText, SpectrumText]
+    _model: Model
 
     def __init__(
         self,
         *,
         alpha: Values | None = None,
         lam: Values | None = None,
-        modes: int | None = None,
-        epsilon: float | None = None,
-        horizon: float | None = None,
-        radius: float | None = None,
+        modes: int | str | None = None,
+        epsilon: float | str | None = None,
+        horizon: float | str | None = None,
+        radius: float | str | None = None,
         start: Values | None = None,
         exit: str | None = None,
-        step: float | None = None,
+        step: float | str | None = None,
     ) -> None:
-        given = locals()
-        read = {name: parameter.read(given[name]) for name, parameter in PROBLEM.items()}
-        texts = parse_spectrum(read["alpha"], "alpha"), parse_spectrum(read["lam"], "lam")
-        count = _count_modes(*texts, read["modes"])
-        read["_asked_step"] = _checked_step(read.pop("step"), read["horizon"])
-        vars(self).update(
-            read,
-            _texts=texts,
-            modes=count,
-            alpha=_checked_alpha(texts[0].values(count)),
-            lam=_checked_lam(texts[1].values(count)),
-            start=_checked_start(read["start"], count, read["radius"]),
-        )
+        _fill(self, Model.read(locals()))
 
-    @cached_property
+    @property
     def steps(self) -> int:
-        if self._asked_step is not None:
-            return count_steps(self.horizon, self._asked_step)
-        return self._scales.default_steps(self.horizon, self.exit)
+        """The number of time steps."""
+        return self._model.steps
 
     @property
     def step(self) -> float:
-        return self.horizon / self.steps
+        """Their length."""
+        return self._model.step
 
     def settings(self) -> dict[str, Any]:
-        """The arguments that make this problem again, with the step that is used."""
-        return {**self._arguments(), "step": max(self.step, SMALLEST)}
+        """The arguments that make this problem again, with the step that is used.
 
-    def replace(self, **changes: Any) -> "Problem":
-        """A copy with some arguments changed. A step that was not given is chosen afresh."""
-        return Problem(**{**self._arguments(), **changes})
+        >>> Problem(horizon=1, step=0.3).settings()["step"]
+        0.25
+        """
+        return self._model.settings()
 
-    def _arguments(self) -> dict[str, Any]:
-        return {
-            "alpha": self._texts[0].text,
-            "lam": self._texts[1].text,
-            "modes": self.modes,
-            "epsilon": self.epsilon,
-            "horizon": self.horizon,
-            "radius": self.radius,
-            "start": [float(x) for x in np.trim_zeros(self.start, "b")] or [0.0],
-            "exit": self.exit,
-            "step": self._asked_step,
-        }
+    def replace(self, **changes: Values | None) -> "Problem":
+        """A copy with some arguments changed. A step that was not given is chosen afresh.
 
-    @cached_property
-    def _process(self) -> Modes:
-        return Modes(self.alpha, self.epsilon * self.lam**2, self.start)
-
-    @cached_property
-    def _scales(self) -> ExitScales:
-        return ExitScales.of(self._process, self.radius, self.horizon)
-
-    @cached_property
-    def _key(self) -> tuple[Any, ...]:
-        settings = self.settings()
-        return tuple({**settings, "start": list_text(settings["start"])}.values())
+        >>> Problem(epsilon=0.04).replace(horizon="2pi").horizon
+        6.283185307179586
+        """
+        return Problem(**{**self._model.arguments(), **changes})
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A Problem cannot be changed. Use problem.replace({name}=...).")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self._key == other._key
+        return isinstance(other, Problem) and self._model == model_of(other)
 
     def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._arguments(),)
+        return hash(self._model)
 
     def __repr__(self) -> str:
         shown = {name: repr(value) for name, value in self.settings().items()}
@@ -133,8 +200,30 @@ class Problem:
         )
         return f"Problem({', '.join(cut)})"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self._model.arguments(),)
+
+
+def model_of(problem: Problem) -> Model:
+    """The inner value of the public class."""
+    if not isinstance(problem, Problem):
+        raise InputError("problem", "Must be a Problem. Give settings by name, as in epsilon=0.04.")
+    return problem._model
+
+
+def problem_of(model: Model) -> Problem:
+    """The inverse of `model_of`."""
+    return _fill(Problem.__new__(Problem), model)
+
+
+def _fill(problem: Problem, model: Model) -> Problem:
+    shown = {name: getattr(model, name) for name in PROBLEM if name != "step"}
+    vars(problem).update(shown, _model=model)
+    return problem
+
 
 def _rebuild(arguments: dict[str, Any]) -> Problem:
+    """Pickles refer to this by name."""
     return Problem(**arguments)
 
 

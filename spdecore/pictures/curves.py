@@ -7,10 +7,10 @@ import numpy as np
 
 from ..analysis.boundary import critical_ratio, exit_limit, gap_limit
 from ..analysis.costs import gap_margins, optimal_path, phi
-from ..analysis.gap import Gap
+from ..analysis.gap import GapAnalysis
 from ..arrays import Floats, Ints
 from ..job import Job
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..schemes.base import ForwardScheme, first_cost
 
 _POINTS = 200
@@ -25,15 +25,15 @@ class Controls(NamedTuple):
 
 def controls(job: Job) -> Controls | None:
     """u₁(x₁), with the other modes at 0. None for a scheme that has no control."""
-    problem, scheme = job.problem, job.scheme
+    model, scheme = job.model, job.scheme
     if not isinstance(scheme, ForwardScheme):
         return None
-    y = np.linspace(-problem.radius, problem.radius, 2 * _POINTS + 1)
-    slope, by_time = 2 * problem.alpha[0] / problem.lam[0], dict[float, Floats]()
-    late = problem.horizon - np.array([4.0, 2.0, 1.0]) / problem.alpha[0]
+    y = np.linspace(-model.radius, model.radius, 2 * _POINTS + 1)
+    slope, by_time = 2 * model.alpha[0] / model.lam[0], dict[float, Floats]()
+    late = model.horizon - np.array([4.0, 2.0, 1.0]) / model.alpha[0]
     for time in (0.0, *late[late > 0]):
         gain, offset = type(scheme).control(
-            y, first_cost(problem) * y**2, problem.horizon - time, scheme.constants(problem)
+            y, first_cost(model) * y**2, model.horizon - time, scheme.constants(model)
         )
         u = slope * (gain * y + offset)
         is_new = all(np.abs(u - v).max() > 0.02 * slope * y[-1] for v in by_time.values())
@@ -50,17 +50,17 @@ class GapCurves(NamedTuple):
     """The horizons at which ψ_k = 0, and the curve's height there."""
 
 
-def gap_curves(gap: Gap, count: int, logarithmic: bool, as_phi: bool) -> GapCurves:
+def gap_curves(gap: GapAnalysis, count: int, logarithmic: bool, as_phi: bool) -> GapCurves:
     """The modes nearest to spoiling the gap, over a range that shows T and all of their zeros."""
-    problem, modes = gap.problem, sorted(gap._nearest(count).tolist())
+    model, modes = gap.model, sorted(gap.nearest(count).tolist())
     zeros = {k: np.array(gap.crossings(k)) for k in modes}
     marks = np.concatenate(
-        [[problem.horizon, gap.critical_horizon or problem.horizon], *zeros.values()]
+        [[model.horizon, gap.critical_horizon or model.horizon], *zeros.values()]
     )
     if logarithmic:
         ends = (
-            min(marks.min() / 3, 0.03 / problem.alpha[0]),
-            max(marks.max() * 3, 3 / problem.alpha[0]),
+            min(marks.min() / 3, 0.03 / model.alpha[0]),
+            max(marks.max() * 3, 3 / model.alpha[0]),
         )
         low, high = math.floor(math.log10(ends[0])), math.ceil(math.log10(ends[1]))
         horizons = np.logspace(low, high, _POINTS)
@@ -70,9 +70,9 @@ def gap_curves(gap: Gap, count: int, logarithmic: bool, as_phi: bool) -> GapCurv
         end = next(n * decade for n in (1.5, 2, 4, 6, 10, 15) if n * decade >= 1.1 * marks.max())
         horizons = end * np.linspace(0, 1, _POINTS + 1)[1:] ** 2
     if as_phi:
-        values = {k: phi(problem, horizons, k) for k in (1, *modes)}
-        return GapCurves(horizons, values, {k: (t, phi(problem, t, 1)) for k, t in zeros.items()})
-    values = {k: gap_margins(problem, horizons, k) for k in modes}
+        values = {k: phi(model, horizons, k) for k in (1, *modes)}
+        return GapCurves(horizons, values, {k: (t, phi(model, t, 1)) for k, t in zeros.items()})
+    values = {k: gap_margins(model, horizons, k) for k in modes}
     return GapCurves(horizons, values, {k: (t, 0 * t) for k, t in zeros.items()})
 
 
@@ -87,23 +87,23 @@ class Phases(NamedTuple):
     """The paper's sufficient condition for long horizons."""
 
 
-def phases(gap: Gap, largest_rho: float) -> Phases:
+def phases(gap: GapAnalysis, largest_rho: float) -> Phases:
     rho = np.union1d(np.geomspace(1, largest_rho, _POINTS // 2), np.linspace(1, 3, _POINTS // 4))
-    s = gap.problem.alpha[0] * gap.problem.horizon
+    s = gap.model.alpha[0] * gap.model.horizon
     now = np.sqrt(gap_limit(s, rho)), np.sqrt(exit_limit(s, rho))
     return Phases(rho, *now, critical_ratio(rho), np.sqrt(rho / 2))
 
 
-def phase_points(gap: Gap, count: int) -> tuple[Ints, Floats, Floats]:
+def phase_points(gap: GapAnalysis, count: int) -> tuple[Ints, Floats, Floats]:
     """k, α_k/α₁ and λ_k/λ₁, for the modes nearest to spoiling the gap, worst first."""
-    k = gap._nearest(count)
-    return k, gap._rho[k - 2], np.sqrt(gap._q[k - 2])
+    k = gap.nearest(count)
+    return k, gap.ratios.rho[k - 2], np.sqrt(gap.ratios.q[k - 2])
 
 
-def cheapest_exit(problem: Problem) -> tuple[Floats, Floats]:
+def cheapest_exit(model: Model) -> tuple[Floats, Floats]:
     """Times, closest together where the path rises, and the path."""
-    times = problem.horizon * (1 - np.linspace(1, 0, 120) ** 3)
-    return times, optimal_path(problem, times)
+    times = model.horizon * (1 - np.linspace(1, 0, 120) ** 3)
+    return times, optimal_path(model, times)
 
 
 def thinned_modes(count: int, most: int = 300) -> Ints:

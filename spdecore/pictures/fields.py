@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..spectrum.boxes import box_modes, sine_basis
 
 _POINTS = 96
@@ -34,16 +34,16 @@ class Domain(NamedTuple):
         return (up.T * amplitudes) @ across
 
 
-def domain_of(problem: Problem) -> Domain | None:
+def domain_of(model: Model) -> Domain | None:
     """The domain of a formula in box(…), or the interval whose heat equation has αₖ = a k² + b."""
-    text = problem._texts[0]
+    text = model.spectra[0]
     if text.head or text.formula is None or not text.formula.varies:
         return None
     if text.formula.boxes:
         (sides,) = text.formula.boxes
-        return Domain(sides, box_modes(sides, problem.modes)[1])
+        return Domain(sides, box_modes(sides, model.modes)[1])
     k, first = np.arange(1.0, 9), text.values(8)
     rise = (first[1] - first[0]) / 3
     if not (0 < rise < math.inf and np.allclose(first, first[0] + rise * (k**2 - 1), 1e-9, 0)):
         return None
-    return Domain((math.pi / math.sqrt(rise),), np.arange(1, problem.modes + 1)[:, None])
+    return Domain((math.pi / math.sqrt(rise),), np.arange(1, model.modes + 1)[:, None])

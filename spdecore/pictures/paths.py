@@ -1,11 +1,11 @@
-"""A few sample paths, recorded from the reference engine.
+"""A few sample paths, recorded from the NumPy engine.
 
 They illustrate and never enter an estimate. So they are drawn on a lighter copy of the problem,
 with fewer steps and modes, whose cost does not grow with N or with 1/h.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..engines import prepare
 from ..engines.base import Interrupt
-from ..engines.reference import ConditionalSampler, ForwardSampler
+from ..engines.readable import ConditionalSampler, ForwardSampler
 from ..job import Job
-from ..model.problem import Problem
+from ..model.problem import Model
 from ..schemes import Scheme
 from ..schemes.standard import Standard
 
@@ -48,27 +48,26 @@ class Paths:
 
 def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) -> Paths:
     """`wanted` lists modes that must be among those recorded."""
-    problem = job.problem
-    size = np.maximum(problem._process.variance(problem.horizon), problem.start**2)
-    asked = [k - 1 for k in (1, *wanted) if k <= problem.modes]
+    model = job.model
+    size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
+    asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
     kept = np.union1d(np.argsort(-size, kind="stable")[:_MODES], asked).astype(np.int64)
     # The modes left out are replaced by their mean energy.
-    room = problem.radius**2 - float(problem.start @ problem.start)
+    room = model.radius**2 - float(model.start @ model.start)
     hidden = min(float(np.delete(size, kept).sum()), 0.99 * room)
-    fine = int(np.clip(40 * problem.alpha[0] * problem.horizon, _POINTS, 4 * _POINTS))
-    light = Problem(
-        alpha=problem.alpha[kept],
-        lam=problem.lam[kept],
-        start=problem.start[kept],
-        epsilon=problem.epsilon,
-        horizon=problem.horizon,
-        radius=math.sqrt(problem.radius**2 - hidden),
-        exit=problem.exit,
-        step=problem.horizon / min(problem.steps, fine),
+    fine = int(np.clip(40 * model.alpha[0] * model.horizon, _POINTS, 4 * _POINTS))
+    light = model.replace(
+        modes=None,
+        alpha=model.alpha[kept],
+        lam=model.lam[kept],
+        start=model.start[kept],
+        radius=math.sqrt(model.radius**2 - hidden),
+        step=model.horizon / min(model.steps, fine),
     )
     scheme = job.scheme
-    if (pushed := scheme.pushed_modes(problem)) > 1:
-        scheme = replace(scheme, **{"forced": int(np.count_nonzero(kept < pushed))})
+    if (pushed := scheme.pushed_modes(model)) > 1:
+        scheme = type(scheme)(**scheme.param.values())
+        scheme.forced = int(np.count_nonzero(kept < pushed))
 
     rng = np.random.default_rng(job.seed)
     drawn = _record(light, scheme, _TRIED, rng, hidden)
@@ -80,29 +79,29 @@ def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) 
 
 
 def _record(
-    problem: Problem, scheme: Scheme, size: int, rng: np.random.Generator, hidden: float
+    model: Model, scheme: Scheme, size: int, rng: np.random.Generator, hidden: float
 ) -> list[Path]:
-    stride = -(-problem.steps // _POINTS)
-    frames = np.empty((problem.steps // stride + 1, size, problem.modes), dtype=np.float32)
-    frames[0] = problem.start
-    last = np.empty((size, problem.modes))
+    stride = -(-model.steps // _POINTS)
+    frames = np.empty((model.steps // stride + 1, size, model.modes), dtype=np.float32)
+    frames[0] = model.start
+    last = np.empty((size, model.modes))
 
     def observe(j: int, paths: Ints, x: Floats) -> None:
         last[paths] = x
         if j % stride == 0:
             frames[j // stride, paths] = x
 
-    sampler = prepare(problem, scheme, "numpy")[0]
+    sampler = prepare(model, scheme, "numpy")[0]
     assert isinstance(sampler, ForwardSampler | ConditionalSampler)
     draws = sampler.draw(rng, size, Interrupt(), observe)
     paths = []
     for i, (log_weight, exit_step) in enumerate(zip(*draws, strict=True)):
-        end = int(exit_step) or problem.steps
+        end = int(exit_step) or model.steps
         if exit_step and (norm := np.linalg.norm(last[i])):
-            last[i] *= problem.radius / norm  # end on the sphere, where the crossing was
+            last[i] *= model.radius / norm  # end on the sphere, where the crossing was
         steps = np.append(np.arange(0, end, stride), end)
         x = np.vstack([frames[: len(steps) - 1, i], last[i]])
-        path = Path(steps * problem.step, x, np.sqrt((x**2).sum(axis=1) + hidden), bool(exit_step))
+        path = Path(steps * model.step, x, np.sqrt((x**2).sum(axis=1) + hidden), bool(exit_step))
         # A conditional path that scores nothing says nothing about where exits go.
         is_idle = isinstance(sampler, ConditionalSampler) and log_weight == -math.inf
         paths.append((is_idle, path))

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..analysis.costs import exit_costs
-from ..model.problem import Problem
-from .result import Z95, Result
+from ..model.problem import Model
+from .result import Z95, Result, record_of
 
 
 def seconds_to_one_percent(result: Result, computed: float) -> float | None:
@@ -56,7 +56,7 @@ def action_and_rate(result: Result) -> tuple[float | None, float]:
     The action is None for a start away from 0.
     """
     assert result.log10_probability is not None
-    inputs = result._inputs
+    inputs = record_of(result).inputs
     rate = -inputs["epsilon"] * math.log(10) * result.log10_probability
     shape = (inputs[name] for name in ("alpha", "lam", "modes", "horizon", "radius"))
     return None if any(inputs["start"]) else _action(*shape), rate
@@ -64,5 +64,4 @@ def action_and_rate(result: Result) -> tuple[float | None, float]:
 
 @lru_cache(maxsize=256)
 def _action(alpha: str, lam: str, modes: int, horizon: float, radius: float) -> float:
-    problem = Problem(alpha=alpha, lam=lam, modes=modes, horizon=horizon, radius=radius)
-    return float(exit_costs(problem).min())
+    return float(exit_costs(Model.read(locals())).min())

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..sampling.summary import Summary
+from .summary import Summary
+
+HEAVY_TAIL = 0.7
+"""The tail index from which the weights earn a warning."""
 
 _SHORTEST_TAIL = 20
 

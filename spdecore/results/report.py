@@ -5,30 +5,35 @@ import math
 import numpy as np
 
 from ..job import Job
-from ..sampling.summary import BINS_PER_DECADE, Summary, time_edges
 from .diagnostics import Diagnostics
-from .result import Z95, Histogram, History, Result, Trace
-from .warnings import about_sample, about_settings
+from .result import Z95, Histogram, History, Record, Result, Trace
+from .summary import BINS_PER_DECADE, Summary, time_edges
+from .warnings import Caution, about_sample
 
 _MOST_WEIGHT_BINS = 60
 
 
 class Reporter:
-    def __init__(self, job: Job, counts_exits: bool) -> None:
-        self.job, self.counts_exits = job, counts_exits
+    def __init__(self, job: Job, counts_exits: bool, standing: tuple[Caution, ...]) -> None:
+        """`standing` are the warnings that were known before any path was drawn."""
+        self.job, self.counts_exits, self.standing = job, counts_exits, standing
         self.inputs = job.settings()
-        self.standing_warnings = tuple(about_settings(job))
 
     def result(
-        self, summary: Summary, history: History, seconds: float, stopped: str | None
+        self, summary: Summary, history: History | None, seconds: float, stopped: str | None
     ) -> Result:
+        """With no history, the result holds no data for plots."""
         hits, samples = summary.hits, summary.samples
         diagnostics = Diagnostics.of(summary) if hits else None
         # An unbiased estimate of a probability near 1 can come out above it.
         log10 = min(0.0, summary.log_mean / math.log(10)) if hits else None
         is_bounded = self.counts_exits and samples and not hits
+        warnings = *self.standing, *about_sample(self.job, summary, diagnostics, stopped)
+        trace = None
+        if history is not None:
+            trace = Trace(history, self._exit_times(summary), _weights(summary))
         return Result(
-            _inputs=self.inputs,
+            _record=Record(self.inputs, tuple(w.fitted(self.inputs) for w in warnings), trace),
             log10_probability=log10,
             log10_interval=self._log10_interval(summary) if hits else None,
             relative_error_per_sample=summary.error_per_sample if hits else None,
@@ -38,11 +43,6 @@ class Reporter:
             seconds=seconds,
             stopped=stopped,
             diagnostics=diagnostics,
-            warnings=(
-                *self.standing_warnings,
-                *about_sample(self.job, summary, diagnostics, stopped),
-            ),
-            _trace=Trace(history, self._exit_times(summary), _weights(summary)),
         )
 
     def _log10_interval(self, summary: Summary) -> tuple[float, float]:
@@ -59,7 +59,7 @@ class Reporter:
     def _exit_times(self, summary: Summary) -> Histogram:
         if not summary.hits:
             return Histogram((), ())
-        edges = time_edges(self.job.problem.steps) * self.job.problem.step
+        edges = time_edges(self.job.model.steps) * self.job.model.step
         return Histogram(tuple(edges.tolist()), tuple(summary.time_shares.tolist()))
 
 

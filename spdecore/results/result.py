@@ -1,26 +1,29 @@
 """An estimate with its error bar, as plain immutable data."""
 
-import html
 import json
 import math
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..job import make_problem
-from ..model.parameters import STOPS
-from ..model.problem import Problem
+from ..model.problem import Model, Problem, problem_of
+from ..model.settings import STOPS
 from ..numerals import duration, percent, scientific, short, supported_digits
 from .diagnostics import Diagnostics
+from .display import html_table, overview
 from .warnings import Caution
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = 1
 Z95 = 1.959963984540054
 
 History = tuple[tuple[int, float | None, float | None], ...]
 
-_ENDINGS = {
+ENDINGS = {
     "samples": "all paths drawn",
     "tolerance": "target error reached",
     "time": "time limit reached",
@@ -42,28 +45,57 @@ class Trace(NamedTuple):
     weights: Histogram
 
 
+class Record(NamedTuple):
+    """What a result holds beside its numbers, as it is stored."""
+
+    inputs: dict[str, Any]
+    warnings: tuple[Caution, ...]
+    trace: Trace | None
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `estimate` returns. Values that need an exit are None when no path exited."""
+    """What `estimate` returns: the mean θ of the weights of K paths, with its error bar.
+
+    Values that need an exit are None when no path exited.
+
+    Attributes:
+        log10_probability: log₁₀ θ, which holds where θ itself underflows.
+        log10_interval: log₁₀ of the ends of the 95% interval.
+        relative_error_per_sample: The weights' deviation over their mean.
+        upper_bound: When plain Monte Carlo saw no exit, θ is below this at 95% confidence.
+        samples: K.
+        hits: How many of the paths scored an exit.
+        seconds: Set-up and sampling, without imports or compilation.
+        stopped: "samples", "tolerance", "time" or "cancelled"; None while the run goes on.
+        diagnostics: Signs that the estimate rests on too few paths.
+
+    >>> result = spdecore.estimate(alpha=[1], epsilon=0.04, horizon=4)
+    >>> low, high = result.interval
+    >>> low < result.probability < high, result.stopped, result.warnings
+    (True, 'tolerance', ())
+    """
 
     log10_probability: float | None
     log10_interval: tuple[float, float] | None
     relative_error_per_sample: float | None
     upper_bound: float | None
-    """When plain Monte Carlo saw no exit: the probability is below this, at 95% confidence."""
     samples: int
     hits: int
     seconds: float
     stopped: str | None
-    """samples, tolerance, time or cancelled; None while the run goes on."""
     diagnostics: Diagnostics | None
-    warnings: tuple[Caution, ...]
-    _inputs: dict[str, Any]
-    _trace: Trace | None = None
+    _record: Record
+
+    @cached_property
+    def warnings(self) -> tuple[Caution, ...]:
+        """Why it may not be trusted. Each has a `code`, a `message`, and a `fix` for `settings`."""
+        # An earlier release stored fixes that left the old scheme's options in place.
+        return tuple(warning.fitted(self._record.inputs) for warning in self._record.warnings)
 
     @property
     def probability(self) -> float | None:
-        """0.0 below about 1e-308: use `log10_probability` there."""
+        """θ. It is 0.0 below about 1e-308: use `log10_probability` there."""
         return None if self.log10_probability is None else 10**self.log10_probability
 
     @property
@@ -81,20 +113,53 @@ class Result:
 
     @property
     def seed(self) -> int:
-        return int(self._inputs["seed"])
+        """The seed that drew the paths."""
+        return int(self._record.inputs["seed"])
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem, with the step that was used."""
+        return problem_of(Model.read(self._record.inputs))
 
     @property
-    def problem(self) -> Problem:
-        return make_problem(self._inputs)
+    def history(self) -> "pandas.DataFrame":
+        """The estimate as it grew, in the columns samples, log10_probability and relative_error.
+
+        A sweep's cell, or the output of `--json`, has its last row only.
+
+        >>> int(spdecore.estimate(samples=1000).history.samples.iloc[-1])
+        1000
+        """
+        import pandas
+
+        columns = {"samples": int, "log10_probability": float, "relative_error": float}
+        return pandas.DataFrame(list(history_of(self)), columns=list(columns)).astype(columns)
+
+    def plot(self) -> Any:
+        """The estimate converging, its error, sample paths and the gap, as a HoloViews layout.
+
+        >>> len(spdecore.estimate(samples=1000).plot())
+        4
+        """
+        return overview(self)
 
     def settings(self) -> dict[str, Any]:
-        """The arguments with which `estimate` gives these very numbers again."""
-        kept = {name: value for name, value in self._inputs.items() if name not in STOPS}
+        """The arguments with which `estimate` gives these very numbers again.
+
+        >>> first = spdecore.estimate(tolerance=0.05, seed=7)
+        >>> spdecore.estimate(**first.settings()).probability == first.probability
+        True
+        """
+        kept = {name: value for name, value in self._record.inputs.items() if name not in STOPS}
         return {**kept, "samples": max(self.samples, 1)}
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `spdecore estimate --json` prints."""
-        inputs = dict(self._inputs)
+        """The object that `spdecore estimate --json` prints.
+
+        >>> spdecore.estimate(samples=100).to_dict()["scheme"]
+        'conditional'
+        """
+        inputs = dict(self._record.inputs)
         inputs["requested_samples"] = inputs.pop("samples")
         return {
             "format": FORMAT,
@@ -108,22 +173,29 @@ class Result:
             "hits": self.hits,
             "seconds": self.seconds,
             "stopped": self.stopped,
-            "warnings": [dict(vars(warning)) for warning in self.warnings],
+            "warnings": [dict(vars(warning)) for warning in self._record.warnings],
             "diagnostics": self.diagnostics and dict(vars(self.diagnostics)),
             **inputs,
         }
 
     def to_json(self) -> str:
-        """`to_dict`, with the data behind the run's plots."""
+        """`to_dict`, with the data behind the run's plots.
+
+        >>> "trace" in json.loads(spdecore.estimate(samples=100).to_json())
+        True
+        """
         data = self.to_dict()
-        if self._trace:
-            history, exit_times, weights = self._trace
+        if self._record.trace:
+            history, exit_times, weights = self._record.trace
             histograms = {"exit_times": exit_times._asdict(), "weights": weights._asdict()}
             data["trace"] = {"history": history, **histograms}
         return json.dumps(data, allow_nan=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the JSON that `spdecore.load` and the dashboard read."""
+        """Write the JSON that `spdecore.load` and the dashboard read.
+
+        >>> spdecore.estimate(samples=100).save("result.json")
+        """
         Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
 
     def __str__(self) -> str:
@@ -137,6 +209,17 @@ class Result:
 
     def _repr_html_(self) -> str:
         return html_table([*describe(self), *(("Warning", str(w)) for w in self.warnings)])
+
+
+def record_of(result: Result) -> Record:
+    """The inner value of the public class."""
+    return result._record
+
+
+def history_of(result: Result) -> History:
+    """Paths, log₁₀ of the estimate and its relative error, up to the result's own."""
+    trace, last = record_of(result).trace, (result.log10_probability, result.relative_error)
+    return (*(trace.history[:-1] if trace else ()), (result.samples, *last))
 
 
 def headline(result: Result) -> str:
@@ -161,7 +244,7 @@ def uncertainty(result: Result) -> str:
 
 def describe(result: Result) -> list[tuple[str, str]]:
     """The rows of a result's summary."""
-    s = result._inputs
+    s = record_of(result).inputs
     rows = [("Probability", headline(result)), ("95% interval", uncertainty(result))]
     if result.relative_error is not None and result.relative_error_per_sample is not None:
         per_sample = short(result.relative_error_per_sample, 2)
@@ -169,11 +252,5 @@ def describe(result: Result) -> list[tuple[str, str]]:
     paths = f"{result.samples:,}, of which {result.hits:,} exited, in {duration(result.seconds)}"
     problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
     method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"
-    ending = _ENDINGS[result.stopped]
+    ending = ENDINGS[result.stopped]
     return [*rows, ("Paths", f"{paths} ({ending})"), ("Problem", problem), ("Method", method)]
-
-
-def html_table(rows: list[tuple[str, str]]) -> str:
-    cell = '<{0} style="text-align: left">{1}</{0}>'.format
-    lines = (f"<tr>{cell('th', html.escape(a))}{cell('td', html.escape(b))}</tr>" for a, b in rows)
-    return f"<table>{''.join(lines)}</table>"

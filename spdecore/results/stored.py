@@ -7,19 +7,27 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..job import PARAMETERS
+from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
-from ..model.parameters import PROBLEM, SCHEME_OPTIONS
+from ..model.settings import PROBLEM, STOPS, read
 from ..spectrum.text import parse_spectrum
 from .diagnostics import Diagnostics
-from .result import FORMAT, Histogram, Result, Trace
+from .result import ENDINGS, FORMAT, Histogram, Record, Result, Trace
 from .warnings import Caution
 
 _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Read a result saved by `Result.save`, the dashboard or `spdecore estimate --json`."""
+    """Read a result saved by `Result.save`, the dashboard or `spdecore estimate --json`.
+
+    Args:
+        path: The JSON file. One that is no whole result raises `InputError`.
+
+    >>> spdecore.estimate(samples=100).save("result.json")
+    >>> load("result.json").samples
+    100
+    """
     try:
         with Path(path).open("rb") as file:
             return read_result(file.read(MAX_FILE_BYTES + 1))
@@ -55,28 +63,21 @@ def from_dict(stored: Any) -> Result:
 
 def _build(stored: dict[str, Any]) -> Result:
     given = {**stored, "samples": stored["requested_samples"]}
-    optional = ("samples", "tolerance", "max_seconds")
-    names = [*PROBLEM, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *optional]
+    names = [*PROBLEM, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
     inputs = {name: given[name] for name in (*names, "seed", "engine")}
     for name, value in inputs.items():
-        if value is None and name not in optional:
+        if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
-        inputs[name] = PARAMETERS[name].read(value)
+        inputs[name] = read(SETTINGS[name], value)
     for name in ("alpha", "lam"):
         parse_spectrum(inputs[name], name)
     inputs["start"] = [_number(x) for x in given["start"]]
 
     samples, hits = _count(stored["samples"]), _count(stored["hits"])
-    if hits > samples or stored["stopped"] not in (
-        "samples",
-        "tolerance",
-        "time",
-        "cancelled",
-        None,
-    ):
+    if hits > samples or stored["stopped"] not in ENDINGS:
         raise ValueError("its counts or its ending are impossible")
     low, high = map(_log10, stored["log10_interval"]) if hits else (0.0, 0.0)
-    found = stored["diagnostics"]
+    trace = _trace(stored["trace"]) if "trace" in stored else None
     return Result(
         log10_probability=_log10(stored["log10_probability"]) if hits else None,
         log10_interval=(low, high) if hits else None,
@@ -86,10 +87,8 @@ def _build(stored: dict[str, Any]) -> Result:
         hits=hits,
         seconds=_size(stored["seconds"]),
         stopped=stored["stopped"],
-        diagnostics=_diagnostics(found) if hits else None,
-        warnings=tuple(map(_caution, stored["warnings"])),
-        _inputs=inputs,
-        _trace=_trace(stored["trace"]) if "trace" in stored else None,
+        diagnostics=_diagnostics(stored["diagnostics"]) if hits else None,
+        _record=Record(inputs, tuple(map(_caution, stored["warnings"])), trace),
     )
 
 
@@ -124,10 +123,10 @@ def _diagnostics(found: dict[str, Any]) -> Diagnostics:
 
 def _caution(found: dict[str, Any]) -> Caution:
     fix = dict(found["fix"])
-    if not fix.keys() <= PARAMETERS.keys():
+    if not fix.keys() <= SETTINGS.keys():
         raise ValueError("a warning's fix names an unknown setting")
     for name, value in fix.items():
-        PARAMETERS[name].read(value)
+        read(SETTINGS[name], value)
     return Caution(str(found["code"]), str(found["message"]), str(found["advice"]), fix)
 
 

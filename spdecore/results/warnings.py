@@ -2,26 +2,26 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..analysis.costs import exit_costs, gap_margins, is_short_horizon
+from ..analysis.costs import is_short_horizon
+from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
-from ..job import Job
-from ..limits import LARGEST, MAX_MODES, MAX_STEPS, SMALLEST
+from ..job import SCHEME_OPTIONS, Job, changed
+from ..limits import LARGEST, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
-from ..model.problem import Problem
+from ..model.problem import Model
+from ..model.settings import STOPS, Settings
 from ..numerals import percent, short
-from ..sampling.summary import Summary
-from ..sampling.tally import is_precise
 from ..schemes.base import ForwardScheme, Scheme, first_cost
-from .diagnostics import Diagnostics
+from .diagnostics import HEAVY_TAIL, Diagnostics
+from .summary import Summary
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
-_HEAVY_TAIL = 0.7
 _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
 _CUT_FACTOR = 1.02
@@ -41,123 +41,125 @@ class Caution:
     def __str__(self) -> str:
         return f"{self.message} {self.advice}." if self.advice else self.message
 
+    def fitted(self, settings: Settings) -> "Caution":
+        """With a fix that also clears the options among these which its scheme does not use."""
+        unused = settings.keys() - changed(settings, self.fix).keys()
+        return replace(self, fix={**self.fix, **{n: None for n in SCHEME_OPTIONS if n in unused}})
+
 
 def about_settings(job: Job) -> Iterator[Caution]:
     """What is known before any path is drawn."""
-    problem, pushed = job.problem, job.scheme.pushed_modes(job.problem)
+    model, pushed = job.model, job.scheme.pushed_modes(job.model)
     if pushed:
-        yield from _about_gap(problem, pushed)
-        if is_short_horizon(problem):
+        yield from _about_gap(model, pushed)
+        if is_short_horizon(model):
             message = (
-                f"T = {short(problem.horizon)} is too short for this push, which needs time to "
+                f"T = {short(model.horizon)} is too short for this push, which needs time to "
                 "carry a path out: few paths exit, and their weights vary widely."
             )
             yield Caution("short-horizon", message, *_CONDITIONAL)
-    if broken := job.scheme.broken_condition(problem):
+    if broken := job.scheme.broken_condition(model):
         message, fix = broken
         advice = " and ".join(
             f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items()
         )
         yield Caution("scheme-conditions", f"{message}.", *((advice, fix) if fix else _CONDITIONAL))
     yield from _about_step(job)
-    yield from _about_cut(problem)
+    yield from _about_cut(model)
 
 
-def _about_gap(problem: Problem, pushed: int) -> Iterator[Caution]:
-    mismatch = np.abs(problem.alpha[:pushed] / problem.lam[:pushed] ** 2 - first_cost(problem))
-    if mismatch.max() * problem.radius**2 > problem.epsilon:
+def _about_gap(model: Model, pushed: int) -> Iterator[Caution]:
+    mismatch = np.abs(model.alpha[:pushed] / model.lam[:pushed] ** 2 - first_cost(model))
+    if mismatch.max() * model.radius**2 > model.epsilon:
         message = (
             f"Mode {np.argmax(mismatch) + 1} is pushed but does not tie with mode 1, so paths are "
             "driven to exits that hardly count."
         )
         yield Caution("untied-modes", message, *_CONDITIONAL)
-    if pushed == problem.modes:
-        return
-    costs, psi = exit_costs(problem), gap_margins(problem)[pushed - 1 :]
-    rival = pushed + int(np.argmin(costs[pushed:]))
-    is_cheaper = costs[rival] <= costs[:pushed].min() * (1 + 1e-12)
-    if problem.start[pushed:].any():
-        modes, time = problem._process, problem._scales.time
-        law = tilt(modes.mean(time), modes.variance(time), problem.radius**2)
+    regime, rival = GapAnalysis(model).rival(pushed)
+    if regime != "no-gap" and model.start[pushed:].any():
+        modes, time = model.dynamics, model.scales.time
+        law = tilt(modes.mean(time), modes.variance(time), model.radius**2)
         energy = law.variance + law.mean**2
-        if energy[pushed:].sum() > 0.25 * energy.sum() and not is_cheaper:
-            rival, is_cheaper = pushed + int(np.argmax(energy[pushed:])), True
-    if is_cheaper:
+        if energy[pushed:].sum() > 0.25 * energy.sum():
+            regime, rival = "no-gap", pushed + 1 + int(np.argmax(energy[pushed:]))
+    if regime == "no-gap":
         message = (
-            f"No spectral gap: exits go along mode {rival + 1}, which is not pushed. The estimate "
+            f"No spectral gap: exits go along mode {rival}, which is not pushed. The estimate "
             "can be far too low, with a small error bar."
         )
-        yield Caution("no-gap", message, *_CONDITIONAL)
-    elif psi.max() >= 0:
+        yield Caution(regime, message, *_CONDITIONAL)
+    elif regime == "weak-gap":
         message = (
-            f"The spectral gap is weak: rare exits along mode {pushed + np.argmax(psi) + 1} carry "
-            "large weights, so the error bar may be too small."
+            f"The spectral gap is weak: rare exits along mode {rival} carry large weights, so the "
+            "error bar may be too small."
         )
-        yield Caution("weak-gap", message, *_CONDITIONAL)
+        yield Caution(regime, message, *_CONDITIONAL)
 
 
 def _about_step(job: Job) -> Iterator[Caution]:
-    problem = job.problem
-    if problem.exit == "grid":
-        if (loss := problem._scales.grid_loss(problem.step)) > _COARSE_LOSS:
+    model = job.model
+    if model.exit == "grid":
+        if (loss := model.scales.grid_loss(model.step)) > _COARSE_LOSS:
             message = (
-                f"At h = {short(problem.step)} the grid misses about {percent(loss)} of the exits."
+                f"At h = {short(model.step)} the grid misses about {percent(loss)} of the exits."
             )
             fix = {"exit": "continuous", "step": None}
             yield Caution("coarse-step", message, "Count exits between steps", fix)
-    elif harm := _step_harm(problem, job.scheme):
-        message = f"The step h = {short(problem.step)} is coarse, and {harm}."
-        if not _step_harm(problem.replace(step=None), job.scheme):
+    elif harm := _step_harm(model, job.scheme):
+        message = f"The step h = {short(model.step)} is coarse, and {harm}."
+        if not _step_harm(model.replace(step=None), job.scheme):
             yield Caution("coarse-step", message, "Let the step be chosen", {"step": None})
         else:
             message += f" A run may have at most {MAX_STEPS:,} steps."
-            yield Caution("coarse-step", message, *_within_step_limit(problem, job.scheme))
+            yield Caution("coarse-step", message, *_within_step_limit(model, job.scheme))
 
 
-def _step_harm(problem: Problem, scheme: Scheme) -> str | None:
-    scales = problem._scales
-    if (bias := scales.bias(problem.step)) > _COARSE_BIAS:
+def _step_harm(model: Model, scheme: Scheme) -> str | None:
+    scales = model.scales
+    if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
-    if not isinstance(scheme, ForwardScheme) and problem.step > 4 * min(
+    if not isinstance(scheme, ForwardScheme) and model.step > 4 * min(
         scales.dwell, scales.briefest
     ):
         return "an exit is over within it, so the weights vary widely"
     return None
 
 
-def _within_step_limit(problem: Problem, scheme: Scheme) -> tuple[str, dict[str, Any]]:
+def _within_step_limit(model: Model, scheme: Scheme) -> tuple[str, dict[str, Any]]:
     """The advice and the fix that lead to a nearby problem whose exits the steps can resolve."""
     changes = (("horizon", "Shorten the horizon", 0.1), ("epsilon", "Raise the noise", 10.0))
     for power in (1, 2, 3, 4, 6, 9, 12, 18, 27):
         for name, advice, factor in changes:
-            value = float(f"{getattr(problem, name) * factor**power:.3g}")
+            value = float(f"{getattr(model, name) * factor**power:.3g}")
             fix = {name: min(max(value, SMALLEST), LARGEST), "step": None}
-            if not _step_harm(problem.replace(**fix), scheme):
+            if not _step_harm(model.replace(**fix), scheme):
                 return f"{advice} to {short(value)}", fix
     return "", {}
 
 
-def _about_cut(problem: Problem) -> Iterator[Caution]:
-    factor = truncation_factor(problem)
+def _about_cut(model: Model) -> Iterator[Caution]:
+    factor = truncation_factor(model)
     if factor is None or factor <= _CUT_FACTOR:
         return
     if math.isinf(factor):
         message = (
             "Σ λₖ²/αₖ diverges: the SPDE has no solution with this noise, and the answer holds "
-            f"for N = {problem.modes} only."
+            f"for N = {model.modes} only."
         )
-        lam = problem._texts[1]
+        lam = model.spectra[1]
         assert lam.formula
-        smoother = ", ".join([*map(repr, lam.head), f"({lam.formula.text}) / k"])
-        yield Caution("divergent-spectrum", message, "Divide the noise by k", {"lam": smoother})
+        tail = f"({lam.formula.text}) / k"
+        smoother = "Divide the noise by k", {"lam": ", ".join([*map(repr, lam.head), tail])}
+        yield Caution(
+            "divergent-spectrum", message, *(smoother if len(tail) <= MAX_FORMULA else ())
+        )
         return
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
-    message = f"The modes past N = {problem.modes} would raise the probability {size}."
-    larger = (n for n in (100, 1000, 10_000) if n > problem.modes)
-    more = next(
-        (n for n in larger if (truncation_factor(problem, n) or 1) <= _CUT_FACTOR), MAX_MODES
-    )
-    fix = (f"Keep {more:,} modes", {"modes": more}) if more > problem.modes else ("", {})
+    message = f"The modes past N = {model.modes} would raise the probability {size}."
+    larger = (n for n in (100, 1000, 10_000) if n > model.modes)
+    more = next((n for n in larger if (truncation_factor(model, n) or 1) <= _CUT_FACTOR), MAX_MODES)
+    fix = (f"Keep {more:,} modes", {"modes": more}) if more > model.modes else ("", {})
     yield Caution("few-modes", message, *fix)
 
 
@@ -179,15 +181,16 @@ def about_sample(
         message = f"A few paths carry the estimate ({cause}), so its error bar may be too small."
         yield Caution("heavy-weights", message, *remedy)
 
-    is_short = job.tolerance and not is_precise(summary, job.tolerance)
-    if job.tolerance and is_short and stopped in ("time", "samples"):
-        ended = "time ran out" if stopped == "time" else "paths ran out"
-        message = f"The {ended} before the error fell to {percent(job.tolerance)}."
-        if stopped == "time":
-            remedy = "Allow more time", {"max_seconds": 4 * (job.max_seconds or 60)}
-        else:
-            remedy = "Run to the target error", {"samples": None}
-        yield Caution("budget", message, *remedy)
+    # A fix names every stop, since a result's own settings hold only the paths that were drawn.
+    stops = {name: getattr(job, name) for name in STOPS}
+    goal = f"the error fell to {percent(job.tolerance)}" if job.tolerance else None
+    if stopped == "time" and (goal or job.samples):
+        message = f"The time ran out before {goal or f'{job.samples:,} paths were drawn'}."
+        longer = {**stops, "max_seconds": min(4 * (job.max_seconds or 60), LARGEST)}
+        yield Caution("budget", message, "Allow more time", longer)
+    elif stopped == "samples" and goal and not summary.is_precise(job.tolerance):
+        message = f"The paths ran out before {goal}."
+        yield Caution("budget", message, "Run to the target error", {**stops, "samples": None})
 
 
 def _heavy_weights(summary: Summary, diagnostics: Diagnostics) -> str | None:
@@ -196,6 +199,6 @@ def _heavy_weights(summary: Summary, diagnostics: Diagnostics) -> str | None:
         return f"{summary.hits:,} exits are worth {size:.0f} of equal weight"
     if diagnostics.largest_weight_share > 0.05 and size < summary.hits / 3:
         return f"one has {percent(diagnostics.largest_weight_share)} of the weight"
-    if index is not None and index > _HEAVY_TAIL and diagnostics.largest_weight_share > 0.002:
+    if index is not None and index > HEAVY_TAIL and diagnostics.largest_weight_share > 0.002:
         return f"the weights' tail index is {index:.2f}"
     return None

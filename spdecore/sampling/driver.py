@@ -1,43 +1,35 @@
-"""A run in progress: it hands out tasks to threads, and reports what they have found so far."""
+"""One job in progress: which batches to draw next, and what has been found so far."""
 
-import threading
+import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
-from ..engines import choose_engine, prepare
-from ..engines.base import Interrupt, Sampler
+from ..engines import choose_engine
 from ..job import Job
 from ..results.report import Reporter
 from ..results.result import Result
-from .summary import Summary
-from .tally import Batch, Tally, compute
-
-Task = Callable[[], None]
-_LOOK_AHEAD = 4
+from ..results.summary import ENOUGH_EXITS
+from .batches import Admit, Batch, Done, Outcome, Source, Tally
 
 
 class Driver:
-    """Every method may be called from any thread.
+    """Not thread-safe: its owner holds a lock.
 
-    `budget` limits the seconds of computing, summed over threads. `admit` may refuse the job, by
-    raising, once the cost of its sampler is known.
+    `budget` limits the seconds of computing. A `queued` job is one of many, so no wait counts
+    against it: its time is that spent on the batches that it used, and it keeps no data for plots.
     """
 
     def __init__(
-        self, job: Job, budget: float | None = None, admit: Callable[[Sampler], None] | None = None
+        self, job: Job, budget: float | None, admit: Admit | None, queued: bool = False
     ) -> None:
-        self.job, self.budget, self._admit = job, budget, admit
+        self.job, self.source = job, Source(job, admit)
         self.computed = 0.0
-        self.compiling = self.paused = False
         self.error: Exception | None = None
-        self._changed = threading.Condition()
-        self._interrupt = Interrupt()
+        self._budget, self._queued = budget, queued
         self._tally = Tally(job, 1)
-        self._sampler: Sampler | None = None
         self._reporter: Reporter | None = None
-        self._claimed = False
+        self._early: dict[int, Done] = {}
+        self._is_begun = self._is_paused = False
         self._seconds = 0.0
         self._running_since: float | None = None
 
@@ -49,108 +41,95 @@ class Driver:
     def samples(self) -> int:
         return self._tally.summary.samples
 
-    def claim(self, workers: int) -> Task | None:
-        """The next piece of work, if there is any just now."""
-        with self._changed:
-            self._check_time()
-            if self.finished or self.paused:
-                return None
-            if not self._claimed:
-                self._claimed = True
-                return partial(self._guarded, self._set_up)
-            if self._sampler is None or self._tally.outstanding >= _LOOK_AHEAD * workers:
-                return None
-            batch = self._tally.next_batch()
-            return batch and partial(self._guarded, partial(self._compute, self._sampler, batch))
+    @property
+    def share_done(self) -> float:
+        return min(1.0, self.samples / self._expected_paths())
+
+    def claim(self, seconds: float) -> tuple[Batch, ...] | None:
+        """Batches for about so long, and at least one. The first claim is empty: the set-up."""
+        self.check_time()
+        if self.finished or (self._is_begun and self._reporter is None):
+            return None
+        if not self._is_begun:
+            self._is_begun = True
+            return ()
+        tally, enough = self._tally, self._expected_paths()
+        if tally.issued_paths >= enough and tally.issued > tally.merged:
+            return None
+        # A coarse clock can make the rate look infinite.
+        limit = min(tally.issued_paths + seconds * self._rate(), 16 * tally.issued_paths, enough)
+        group: list[Batch] = []
+        while (tally.issued_paths < limit or not group) and (batch := tally.next_batch()):
+            group.append(batch)
+        return tuple(group) or None
+
+    def add(self, outcome: Outcome) -> None:
+        """Take back what was claimed, in any order."""
+        if self.finished:
+            return
+        if set_up := outcome.set_up:
+            job = replace(self.job, engine=set_up.engine)
+            self._reporter = Reporter(job, set_up.counts_exits, set_up.warnings)
+            self._tally = Tally(job, set_up.largest_batch)
+            for _ in outcome.batches:
+                self._tally.next_batch()
+            self.computed = self._seconds = set_up.seconds
+            self._set_clock()
+        self._early.update((done.batch.number, done) for done in outcome.batches)
+        while not self.finished and (done := self._early.pop(self._tally.merged, None)):
+            self.computed += done.seconds
+            self._tally.add(done.summary)
+            self.check_time()
+        if self._tally.stopped:
+            self.stop(self._tally.stopped)
 
     def pause(self, paused: bool) -> None:
-        with self._changed:
-            self.paused = paused
-            self._set_clock()
+        """Hold the clock."""
+        self._is_paused = paused
+        self._set_clock()
 
-    def cancel(self) -> None:
-        self._stop("cancelled")
+    def stop(self, reason: str) -> None:
+        self._tally.stopped = self._tally.stopped or reason
+        self.source.interrupt.set()
+        self._set_clock()
 
-    def wait(self, timeout: float) -> None:
-        """Until a batch comes back, the run ends or the time is up."""
-        with self._changed:
-            if not self.finished:
-                self._changed.wait(timeout)
-            self._check_time()
+    def check_time(self) -> None:
+        limits = (self._elapsed(), self.job.max_seconds), (self.computed, self._budget)
+        if any(limit is not None and used >= limit for used, limit in limits):
+            self.stop("time")
 
     def result(self) -> Result | None:
-        """The result so far, or None during the set-up."""
-        with self._changed:
-            self._check_time()
-            if self._reporter is None:
-                return None
-            state = self._tally.summary, tuple(self._tally.history), self._elapsed()
-            stopped = self._tally.stopped
-        return self._reporter.result(*state, stopped)
-
-    def final_result(self) -> Result:
-        """The result of a finished run, even of one that was cancelled during its set-up."""
-        job = replace(self.job, engine=choose_engine(self.job.engine))
-        return self.result() or Reporter(job, False).result(Summary(), (), 0.0, "cancelled")
-
-    def _guarded(self, task: Task) -> None:
-        try:
-            if not self.finished:
-                task()
-        except Exception as error:  # handed to the run's owner, on its own thread
-            self.error = error
-            self.cancel()
-
-    def _set_up(self) -> None:
-        job = replace(self.job, engine=choose_engine(self.job.engine))
-        assert job.engine
-        announce = partial(setattr, self, "compiling", True)
-        sampler, seconds = prepare(job.problem, job.scheme, job.engine, announce)
-        self.compiling, self.computed = False, seconds  # charged even if the job is refused
-        if self._admit:
-            self._admit(sampler)
-        began = time.perf_counter()
-        reporter = Reporter(job, sampler.counts_exits)
-        with self._changed:
-            if self.finished:
-                return
-            self._tally = Tally(job, sampler.largest_batch)
-            self._sampler, self._reporter = sampler, reporter
-            self.computed = self._seconds = seconds + time.perf_counter() - began
-            self._set_clock()
-            first = self._tally.next_batch()
-        # Going straight on spares the first estimate a second wait in the pool's queue.
-        if first:
-            self._compute(sampler, first)
-
-    def _compute(self, sampler: Sampler, batch: Batch) -> None:
-        began = time.thread_time()
-        summary = compute(sampler, self.job, batch, self._interrupt)
-        with self._changed:
-            self.computed += time.thread_time() - began
-            self._tally.add(batch, summary)
-            if self._tally.stopped:
-                self._stop(self._tally.stopped)
-            self._changed.notify_all()
-
-    def _stop(self, reason: str) -> None:
-        with self._changed:
-            self._tally.stopped = self._tally.stopped or reason
-            self._interrupt.set()
-            self._sampler = None
-            self._set_clock()
-            self._changed.notify_all()
-
-    def _check_time(self) -> None:
-        limits = (self._elapsed(), self.job.max_seconds), (self.computed, self.budget)
-        if any(limit is not None and used >= limit for used, limit in limits):
-            self._stop("time")
+        """The result so far. None during the set-up."""
+        reporter, tally = self._reporter, self._tally
+        if reporter is None and self.finished:
+            reporter = Reporter(replace(self.job, engine=choose_engine(self.job.engine)), False, ())
+        history = None if self._queued else tuple(tally.history)
+        if reporter is None:
+            return None
+        return reporter.result(tally.summary, history, self._elapsed(), tally.stopped)
 
     def _elapsed(self) -> float:
+        if self._queued:
+            return self.computed
         since = self._running_since
         return self._seconds + (0.0 if since is None else time.perf_counter() - since)
 
     def _set_clock(self) -> None:
         self._seconds = self._elapsed()
-        is_running = self._sampler is not None and not self.paused
+        is_running = self._reporter and not (self._is_paused or self.finished)
         self._running_since = time.perf_counter() if is_running else None
+
+    def _rate(self) -> float:
+        return self.samples / max(self.computed, 1e-9)
+
+    def _expected_paths(self) -> float:
+        """A guess at where the run will stop. It only keeps workers from running far past that."""
+        job, summary = self.job, self._tally.summary
+        stops = [job.samples or math.inf]
+        if job.max_seconds and self._queued:
+            stops.append(job.max_seconds * self._rate())
+        if job.tolerance and summary.hits:
+            for_error = min(summary.error_per_sample / job.tolerance, 1e30) ** 2
+            for_exits = summary.samples * ENOUGH_EXITS / summary.effective_size
+            stops.append(max(for_error, for_exits, 3 / job.tolerance))
+        return max(min(stops), 1)

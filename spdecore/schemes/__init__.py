@@ -1,4 +1,11 @@
-"""The ways to draw paths. To add one, write its file and list it here."""
+"""The ways to draw paths.
+
+Counting exits needs about 1/θ paths. A scheme draws from another law Q, under which exits are
+common, and weighs each by dP/dQ, so that the mean weight is still θ. The paper's schemes push the
+first mode outwards; the conditional one starts from a point near the sphere and fills in the path.
+
+A scheme only describes the law: the engines draw from it. To add one, write its file and list it.
+"""
 
 from .base import Scheme
 from .conditional import Conditional

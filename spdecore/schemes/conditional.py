@@ -3,14 +3,13 @@
 It has no control and no options. `engines.conditional_plan` explains the method.
 """
 
-from dataclasses import dataclass
+import param
 
 from .base import Scheme
 
 
-@dataclass(frozen=True)
 class Conditional(Scheme):
-    name = "conditional"
+    name = param.String("conditional")
     label = "Conditional"
     latex = (
         r"\text{no push:}\quad \theta = \sum_i \mathbb{E}\Big[\, g_i(x(t_i))\,"

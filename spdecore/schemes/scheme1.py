@@ -8,11 +8,13 @@ until t* = (2/α₁) log M before the horizon, and F₁ alone after that.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
-from ..model.problem import Problem
-from .base import Constants, ForwardScheme, first_cost
+import param
+
+from ..model.problem import Model
+from ..model.settings import POSITIVE
+from .base import Constants, Mollified, first_cost
 from .elementwise import exp, where
 
 
@@ -35,13 +37,17 @@ def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, 
     return where(left < handover, 1.0, gain), where(left < handover, 0.0, offset)
 
 
-@dataclass(frozen=True)
-class Scheme1(ForwardScheme):
-    kappa: float
-    M: float | None
-    z: float | None
+class Scheme1(Mollified):
+    M = param.Number(
+        None, **POSITIVE, softbounds=(1, 50), step=0.5, label="Sharpness M",
+        doc="How sharply Scheme 1 aims at its target. By default ε^(-κ).",
+    )  # fmt: skip
+    z = param.Number(
+        None, **POSITIVE, label="Target z",
+        doc="The point that Scheme 1 aims at. By default the radius.",
+    )  # fmt: skip
 
-    name = "scheme1"
+    name = param.String("scheme1")
     label = "Scheme 1"
     latex = (
         r"u_1 = 2\varepsilon\lambda_1\,\partial_{x_1} \log \sum_i e^{-F_i/2\varepsilon},\quad"
@@ -50,38 +56,35 @@ class Scheme1(ForwardScheme):
     )
     control = staticmethod(control)
 
-    def settings(self, problem: Problem) -> dict[str, Any]:
+    def settings(self, model: Model) -> dict[str, Any]:
         return {
-            **super().settings(problem),
-            "M": self.M or problem.epsilon**-self.kappa,
-            "z": self.z or problem.radius,
+            **self.values(),
+            "M": self.M or model.epsilon**-self.kappa,
+            "z": self.z or model.radius,
         }
 
-    def pushed_modes(self, problem: Problem) -> int:
-        return 1
-
-    def handover(self, problem: Problem) -> float:
+    def handover(self, model: Model) -> float:
         """t*."""
-        return 2 / float(problem.alpha[0]) * math.log(self.settings(problem)["M"])
+        return 2 / float(model.alpha[0]) * math.log(self.settings(model)["M"])
 
-    def constants(self, problem: Problem) -> Constants:
-        used = self.settings(problem)
-        coldness = first_cost(problem) / (2 * problem.epsilon)
-        return float(problem.alpha[0]), coldness, 1 / used["M"], used["z"], self.handover(problem)
+    def constants(self, model: Model) -> Constants:
+        used = self.settings(model)
+        coldness = first_cost(model) / (2 * model.epsilon)
+        return float(model.alpha[0]), coldness, 1 / used["M"], used["z"], self.handover(model)
 
-    def remark(self, problem: Problem) -> str | None:
-        if self.handover(problem) < problem.horizon:
+    def remark(self, model: Model) -> str | None:
+        if self.handover(model) < model.horizon:
             return None
         return (
-            f"Scheme 1 is the unmollified push for the last t* = {self.handover(problem):.3g}, "
-            f"which is all of T = {problem.horizon:g}. M has an effect only below "
-            f"{math.exp(problem.alpha[0] * problem.horizon / 2):.3g}."
+            f"Scheme 1 is the unmollified push for the last t* = {self.handover(model):.3g}, "
+            f"which is all of T = {model.horizon:g}. M has an effect only below "
+            f"{math.exp(model.alpha[0] * model.horizon / 2):.3g}."
         )
 
-    def broken_condition(self, problem: Problem) -> tuple[str, dict[str, Any] | None] | None:
-        used = self.settings(problem)
-        if used["z"] > problem.radius:
-            return f"Scheme 1's target z = {used['z']:g} is outside the ball", {"z": problem.radius}
+    def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
+        used = self.settings(model)
+        if used["z"] > model.radius:
+            return f"Scheme 1's target z = {used['z']:g} is outside the ball", {"z": model.radius}
         if used["M"] < 1:
             return f"Scheme 1 needs M ≥ 1, but M = {used['M']:.3g}", {"M": 4.0}
         return None

@@ -5,11 +5,12 @@ constant c(L² − ε^κ).
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
-from ..model.problem import Problem
-from .base import Constants, ForwardScheme, first_cost
+import param
+
+from ..model.problem import Model
+from .base import Constants, Mollified, SeveralModes, first_cost
 from .elementwise import exp
 
 
@@ -18,12 +19,8 @@ def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, 
     return 1.0 / (1.0 + exp((quiet_energy - energy) * coldness)), 0.0
 
 
-@dataclass(frozen=True)
-class Scheme2(ForwardScheme):
-    kappa: float
-    forced: int | str
-
-    name = "scheme2"
+class Scheme2(SeveralModes, Mollified):
+    name = param.String("scheme2")
     label = "Scheme 2"
     latex = (
         r"u_k = \frac{2\alpha_k x_k/\lambda_k}{1 + \exp\big[(c\,\varepsilon^\kappa"
@@ -32,14 +29,14 @@ class Scheme2(ForwardScheme):
     )
     control = staticmethod(control)
 
-    def constants(self, problem: Problem) -> Constants:
-        return first_cost(problem) * problem.epsilon**self.kappa, 0.5 / problem.epsilon
+    def constants(self, model: Model) -> Constants:
+        return first_cost(model) * model.epsilon**self.kappa, 0.5 / model.epsilon
 
-    def broken_condition(self, problem: Problem) -> tuple[str, dict[str, Any] | None] | None:
-        epsilon, half_cost = problem.epsilon, first_cost(problem) / 2
+    def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
+        epsilon, half_cost = model.epsilon, first_cost(model) / 2
 
         def fault(kappa: float) -> str | None:
-            if epsilon**kappa >= problem.radius**2:
+            if epsilon**kappa >= model.radius**2:
                 return f"The quiet zone fills the ball (ε^κ = {epsilon**kappa:.3g} ≥ L²)"
             if epsilon ** (1 - kappa) > half_cost:
                 return (

@@ -1,8 +1,10 @@
 """Plain Monte Carlo: u = 0, and every exit weighs 1."""
 
-from dataclasses import dataclass
 from typing import Any
 
+import param
+
+from ..model.problem import Model
 from .base import Constants, ForwardScheme
 
 
@@ -10,9 +12,11 @@ def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, 
     return 0.0, 0.0
 
 
-@dataclass(frozen=True)
 class Standard(ForwardScheme):
-    name = "standard"
+    name = param.String("standard")
     label = "Plain Monte Carlo"
     latex = r"u = 0"
     control = staticmethod(control)
+
+    def pushed_modes(self, model: Model) -> int:
+        return 0

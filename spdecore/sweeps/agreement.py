@@ -2,14 +2,12 @@
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from ..analysis.published import PRINTED_PATHS, Cell, cells
+from ..analysis.published import PRINTED_PATHS, Printed, printed_values
 from ..numerals import percent
 from ..results.result import Result
-
-if TYPE_CHECKING:
-    from .sweep import Sweep
+from .plan import Plan
 
 STANDARD_ERRORS = 4
 ERROR_MARGIN = 0.2
@@ -26,7 +24,7 @@ class Agreement(NamedTuple):
     reason: str
 
 
-def compare(cell: Cell, result: Result) -> Agreement:
+def compare(cell: Printed, result: Result) -> Agreement:
     """A probability agrees within 4 standard errors of the difference, a relative error within
     20%. Dashes, and relative errors printed above 10, are not counted."""
     is_probability = cell.quantity == "probability"
@@ -49,16 +47,16 @@ def compare(cell: Cell, result: Result) -> Agreement:
     return Agreement(ours, "agrees" if abs(change) <= ERROR_MARGIN else "disagrees", reason)
 
 
-def count_statuses(sweep: "Sweep") -> dict[int, Counter[Status]]:
+def count_statuses(plan: Plan, results: dict[int, Result]) -> dict[int, Counter[Status]]:
     """For each table, how many of its finished cells have each status."""
-    counts: dict[int, Counter[Status]] = {table: Counter() for table in sweep._plan.tables}
-    for i, result in sweep._results.items():
-        for cell in sweep._plan.printed(i):
+    counts: dict[int, Counter[Status]] = {table: Counter() for table in plan.tables}
+    for i, result in results.items():
+        for cell in plan.printed(i):
             counts[cell.table][compare(cell, result).status] += 1
     return counts
 
 
-def _compare_probability(cell: Cell, printed: float, result: Result) -> Agreement:
+def _compare_probability(cell: Printed, printed: float, result: Result) -> Agreement:
     # The binomial error is the last resort, when neither side has measured one.
     per_sample = _printed_error(cell) or result.relative_error_per_sample or printed**-0.5
     last_digit = 10 ** (math.floor(math.log10(printed)) + 1 - _PRINTED_DIGITS)
@@ -76,9 +74,11 @@ def _compare_probability(cell: Cell, printed: float, result: Result) -> Agreemen
     return Agreement(result.probability, status, reason)
 
 
-def _printed_error(cell: Cell) -> float | None:
+def _printed_error(cell: Printed) -> float | None:
     """The relative error per sample that another table prints for the same run."""
-    twins = (c for c in cells() if c.quantity != cell.quantity and c.settings == cell.settings)
+    twins = (
+        c for c in printed_values() if c.quantity != cell.quantity and c.settings == cell.settings
+    )
     return next((twin.value for twin in twins if not twin.misprint), None)
 
 

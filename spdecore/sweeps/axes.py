@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from ..analysis.published import cells
+from ..analysis.published import printed_values
 from ..errors import InputError, quoted
-from ..job import PARAMETERS
+from ..job import SETTINGS
 from ..limits import MAX_CELLS
+from ..model.settings import PerMode, read
 
-VARIABLE = tuple(name for name in PARAMETERS if name != "workers")
-_LISTS = ("alpha", "lam", "start")
+VARIABLE = tuple(name for name in SETTINGS if name != "workers")
 _OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
 _EXAMPLE = "as in epsilon=0.09,0.06"
 
@@ -46,7 +46,7 @@ def split_flags(flags: Iterable[str]) -> dict[str, str]:
 
 def read_tables(table: Any) -> tuple[int, ...]:
     """The ascending numbers from 5, "5", "3,5", [3, 5] or "all"."""
-    known = {str(cell.table): cell.table for cell in cells()}
+    known = {str(cell.table): cell.table for cell in printed_values()}
     if isinstance(table, str):
         table = known if table.strip().lower() == "all" else table.split(",")
     words = [str(n).strip() for n in (table if isinstance(table, Iterable) else [table])]
@@ -77,7 +77,7 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
     if not items or any(item is None for item in items):
         raise InputError("vary", f"{name} needs a list of values, {_EXAMPLE}.")
     try:
-        values = tuple(map(PARAMETERS[name].read, items))
+        values = tuple(read(SETTINGS[name], item) for item in items)
     except InputError as error:
         raise InputError("vary", str(error)) from None
     value, count = Counter(values).most_common(1)[0]
@@ -90,6 +90,6 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
 def _split(name: str, text: str) -> list[str]:
     """At semicolons if there are any, or else at the commas outside brackets."""
     pieces = text.split(";") if ";" in text else _OUTER_COMMA.split(text)
-    if name in _LISTS:
+    if isinstance(SETTINGS[name], PerMode):
         return [piece for piece in pieces if piece.strip()]
     return [word for piece in pieces for word in piece.split()]

@@ -14,6 +14,7 @@ from ..results.result import Result
 from .plan import Plan
 from .store import Line, LineWriter, read_lines, results_of
 
+_IS_WINDOWS = os.name == "nt"
 _SYNC_SECONDS = 1.0
 _UNTOUCHED = "The file is unchanged."
 _ELSEWHERE = f"{_UNTOUCHED} Choose another name, or delete it to start again."
@@ -34,12 +35,11 @@ class Journal:
             self._file = self._path.open("a+b", buffering=0)
         except OSError as error:
             raise InputError("out", f"The file cannot be opened: {error.strerror}.") from None
-        try:
-            self._lock()
+        with contextlib.ExitStack() as held:
+            held.enter_context(self._file)
+            self._lock(held)
             self.results = self._resume()
-        except BaseException:
-            self._file.close()
-            raise
+            self._held = held.pop_all()
 
     def append(self, cell: int, result: Result) -> None:
         self._write(self._writer.line(cell, result).encode())
@@ -48,17 +48,24 @@ class Journal:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with self._file, contextlib.suppress(OSError):
+        with self._held, contextlib.suppress(OSError):
             os.fsync(self._file.fileno())
             if self._is_new and not os.fstat(self._file.fileno()).st_size:
+                if _IS_WINDOWS:  # it cannot remove an open file
+                    self._file.close()
                 self._path.unlink()
 
-    def _lock(self) -> None:
-        """The lock is on the file itself, so it ends with the process and leaves nothing."""
-        from filelock import lock_descriptor
+    def _lock(self, held: contextlib.ExitStack) -> None:
+        """A lock on the file itself leaves nothing behind, but on Windows it would bar readers."""
+        from filelock import FileLock, Timeout, lock_descriptor
 
         try:
-            is_ours = lock_descriptor(self._file.fileno(), blocking=False)
+            if _IS_WINDOWS:
+                is_ours = bool(held.enter_context(FileLock(f"{self._path}.lock", timeout=0)))
+            else:
+                is_ours = lock_descriptor(self._file.fileno(), blocking=False)
+        except Timeout:
+            is_ours = False
         except OSError:
             message = f"{self._path} cannot be locked on this file system. Run one sweep at a time."
             warnings.warn(message, stacklevel=1)

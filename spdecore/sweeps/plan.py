@@ -10,12 +10,12 @@ from typing import Any
 from ..analysis import published
 from ..engines import choose_engine
 from ..errors import InputError, quoted
-from ..job import PARAMETERS, Job, changed, expand, make_job
-from ..model.parameters import PROBLEM, RUN, SCHEME_OPTIONS, STOPS
+from ..job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, make_job
+from ..model.settings import PROBLEM, RUN, STOPS, Settings, read
 from .axes import read_axes, read_tables
 from .seeds import cell_seed
 
-Admit = Callable[[Mapping[str, Any], Mapping[str, Sequence[Any]]], None]
+AdmitGrid = Callable[[Settings, Mapping[str, Sequence[Any]]], None]
 """Given a grid's shared settings and its axes, raises InputError if it is too large."""
 
 TABLE_PATHS = 20_000
@@ -33,8 +33,8 @@ class Plan:
         self, settings: dict[str, Any], axes: dict[str, tuple[Any, ...]], tables: tuple[int, ...]
     ) -> None:
         self.settings, self.axes, self.tables = settings, axes, tables
-        shared: dict[str, list[published.Cell]] = {}
-        for cell in published.cells() if tables else ():
+        shared: dict[str, list[published.Printed]] = {}
+        for cell in published.printed_values() if tables else ():
             if cell.table in tables:
                 shared.setdefault(json.dumps(cell.settings), []).append(cell)
         self._printed = [tuple(cells) for cells in shared.values()]
@@ -54,7 +54,7 @@ class Plan:
             found[name] = values[place]
         return dict(reversed(found.items()))
 
-    def printed(self, i: int) -> tuple[published.Cell, ...]:
+    def printed(self, i: int) -> tuple[published.Printed, ...]:
         """The printed cells that this one reproduces."""
         return self._printed[i] if self.tables else ()
 
@@ -79,7 +79,7 @@ class Plan:
         return {"axes": axes, "settings": self.settings}
 
 
-def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Mapping[str, Any]) -> Plan:
+def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Plan:
     """Every combination of the values. A scheme's option goes to the schemes that use it."""
     axes = read_axes(vary)
     given = {name: value for name, value in settings.items() if value is not None}
@@ -87,7 +87,7 @@ def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Mapping[str, An
     if "preset" in axes:  # only a cell knows its defaults
         shared = expand({**given, **first, "preset": None})
     else:
-        defaults = {name: PARAMETERS[name].default for name in (*PROBLEM, "scheme")}
+        defaults = {name: SETTINGS[name].default for name in (*PROBLEM, "scheme")}
         shared = {**defaults, **expand({**given, **first})}
     for engine in axes.get("engine", ()):
         choose_engine(engine)
@@ -98,7 +98,7 @@ def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Mapping[str, An
     return plan
 
 
-def plan_tables(tables: Sequence[int] | int | str, settings: Mapping[str, Any]) -> Plan:
+def plan_tables(tables: Sequence[int] | int | str, settings: Settings) -> Plan:
     """The cells of these tables. One that several tables share comes once."""
     numbers = read_tables(tables)
     given = {name: value for name, value in settings.items() if value is not None}
@@ -112,9 +112,9 @@ def plan_tables(tables: Sequence[int] | int | str, settings: Mapping[str, Any]) 
     return Plan(_canonical(given), {}, numbers)
 
 
-def plan_from_dict(stored: Mapping[str, Any], admit: Admit | None = None) -> Plan:
+def plan_from_dict(stored: Settings, admit: AdmitGrid | None = None) -> Plan:
     """The inverse of `Plan.to_dict`. It reads no other file, and keeps the stored engine."""
-    settings = {name: PARAMETERS[name].read(value) for name, value in stored["settings"].items()}
+    settings = {name: read(SETTINGS[name], value) for name, value in stored["settings"].items()}
     if "tables" in stored:
         return Plan(settings, {}, read_tables(stored["tables"]))
     axes = read_axes(dict(stored["axes"]))
@@ -123,21 +123,23 @@ def plan_from_dict(stored: Mapping[str, Any], admit: Admit | None = None) -> Pla
     return Plan(settings, axes, ())
 
 
-def _canonical(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _canonical(settings: Settings) -> dict[str, Any]:
     """Checked values that JSON can hold. The engine is fixed here, for every machine."""
-    read = {name: PARAMETERS[name].read(value) for name, value in settings.items()}
-    read["seed"] = RUN["seed"].read(read.get("seed"))
-    read["engine"] = choose_engine(read.get("engine"))
-    return {name: value for name, value in read.items() if value is not None and name != "workers"}
+    given = {**settings, "seed": settings.get("seed")}
+    values = {name: read(SETTINGS[name], value) for name, value in given.items()}
+    values["engine"] = choose_engine(values.get("engine"))
+    return {
+        name: value for name, value in values.items() if value is not None and name != "workers"
+    }
 
 
 def _is_printed(name: str, value: Any, tables: tuple[int, ...]) -> bool:
     """Whether every cell of the tables has this value anyway."""
-    if name not in PARAMETERS:
+    if name not in SETTINGS:
         return False
-    read = PARAMETERS[name].read
-    cells = (cell for cell in published.cells() if cell.table in tables)
-    return all(read(cell.settings.get(name)) == read(value) for cell in cells)
+    setting = SETTINGS[name]
+    cells = (cell for cell in published.printed_values() if cell.table in tables)
+    return all(read(setting, cell.settings.get(name)) == read(setting, value) for cell in cells)
 
 
 def _require_use(option: str, plan: Plan, first_cell: dict[str, Any]) -> None:

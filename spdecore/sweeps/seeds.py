@@ -9,6 +9,8 @@ from ..arrays import Floats
 from ..job import Job
 
 _SPECTRUM_BITS = 30
+# A later option counts only away from its default, so that adding one changes no stored seed.
+_FIRST_OPTIONS = ("kappa", "M", "z", "forced")
 
 
 def cell_seed(job: Job, time_limit: float | None) -> int:
@@ -17,16 +19,20 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
     Values that are chosen for the user (the step, M, z, the time limit) count as not given,
     because another version or another machine might choose differently.
     """
-    problem, scheme = job.problem, job.scheme
+    model, scheme = job.model, job.scheme
     meaning = {
         "seed": job.seed,
-        "epsilon": problem.epsilon,
-        "horizon": problem.horizon,
-        "radius": problem.radius,
-        "exit": problem.exit,
-        "steps": problem._asked_step and problem.steps,
+        "epsilon": model.epsilon,
+        "horizon": model.horizon,
+        "radius": model.radius,
+        "exit": model.exit,
+        "steps": model.asked_step and model.steps,
         "scheme": scheme.name,
-        **{name: getattr(scheme, name) for name in scheme.options()},
+        **{
+            name: getattr(scheme, name)
+            for name, option in scheme.options().items()
+            if name in _FIRST_OPTIONS or getattr(scheme, name) != option.default
+        },
         "samples": job.samples,
         "tolerance": job.tolerance,
         "max_seconds": time_limit,
@@ -34,7 +40,7 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
     }
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())
-    for values in (_rounded(problem.alpha), _rounded(problem.lam), problem.start + 0.0):
+    for values in (_rounded(model.alpha), _rounded(model.lam), model.start + 0.0):
         digest.update(values.astype("<f8").tobytes())
     return int.from_bytes(digest.digest()[:8], "big") >> 11
 

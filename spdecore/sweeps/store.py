@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..results.result import Result
 from ..results.stored import from_dict
-from .plan import Admit, Plan, plan_from_dict
-from .sweep import Sweep
+from .plan import AdmitGrid, Plan, plan_from_dict
+from .sweep import Sweep, plan_of, results_by_cell
 
 FORMAT = 1
 _REPEATED_PLAN = 2000
@@ -43,20 +43,28 @@ class LineWriter:
 
 def to_text(sweep: Sweep) -> str:
     """The content of the sweep's file. A cell that was cut short by its owner is left out."""
-    writer = LineWriter(sweep._plan)
-    cells = sorted(sweep._results.items())
+    writer = LineWriter(plan_of(sweep))
+    cells = sorted(results_by_cell(sweep).items())
     return "".join(writer.line(i, r) for i, r in cells if r.stopped not in (None, "cancelled"))
 
 
 def load_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """Read the file of `sweep`, `spdecore sweep` or the dashboard, finished or not."""
+    """Read the file of `sweep`, `spdecore sweep` or the dashboard, finished or not.
+
+    Args:
+        path: The file. One that is no sweep's raises `InputError`.
+
+    >>> _ = spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, out="two.jsonl", progress=False)
+    >>> load_sweep("two.jsonl")
+    <Sweep of horizon: 2 of 2 cells>
+    """
     try:
         return read_sweep(Path(path).read_bytes())
     except OSError as error:
         raise _refusal(f"The file cannot be read: {error.strerror}.") from None
 
 
-def read_sweep(data: bytes, admit: Admit | None = None) -> Sweep:
+def read_sweep(data: bytes, admit: AdmitGrid | None = None) -> Sweep:
     """`admit` may refuse a grid before the work of checking its cells."""
     if (encoding := json.detect_encoding(data)) not in ("utf-8", "utf-8-sig"):
         data = data.decode(encoding, errors="replace").encode()

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from ..job import PARAMETERS
-from ..results.result import Result
+from ..job import SETTINGS
+from ..results.display import overview
+from ..results.result import Result, record_of
 from ..spectrum.text import list_text
 from .agreement import compare
 from .plan import Plan
@@ -17,17 +18,22 @@ from .plan import Plan
 if TYPE_CHECKING:
     import pandas
 
-_INPUTS = tuple(name for name in PARAMETERS if name not in ("preset", "workers", "samples"))
+_INPUTS = tuple(name for name in SETTINGS if name not in ("preset", "workers", "samples"))
 _FORMULA = re.compile(r"(?!-[0-9.]+(e[-+]?[0-9]+)?$)[-+=@]")
 _QUANTITIES = {"probability": "probability", "relative_error": "relative_error_per_sample"}
 
 
 class Sweep(Sequence[Result]):
-    """What `sweep` returns: the result of each finished cell. The last axis changes fastest."""
+    """What `sweep` returns: the result of each finished cell. The last axis changes fastest.
+
+    >>> found = spdecore.sweep(vary={"epsilon": [0.1, 0.2]}, samples=500, progress=False)
+    >>> [result.problem.epsilon for result in found]
+    [0.1, 0.2]
+    """
 
     def __init__(self, plan: Plan, results: dict[int, Result]) -> None:
         self._plan, self._results = plan, results
-        self._order: list[int] = []
+        self._order = sorted(results)
 
     def __len__(self) -> int:
         return len(self._results)
@@ -38,8 +44,8 @@ class Sweep(Sequence[Result]):
     def __getitem__(self, index: slice) -> list[Result]: ...
     def __getitem__(self, index: int | slice) -> Result | list[Result]:
         if isinstance(index, slice):
-            return [self._results[i] for i in self._finished()[index]]
-        return self._results[self._finished()[index]]
+            return [self._results[i] for i in self._order[index]]
+        return self._results[self._order[index]]
 
     def __repr__(self) -> str:
         plan = self._plan
@@ -47,7 +53,12 @@ class Sweep(Sequence[Result]):
         return f"<Sweep of {subject}: {len(self):,} of {len(plan):,} cells>"
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """One row for each finished cell: the varied settings, the estimate, then the inputs."""
+        """One row for each finished cell: the varied settings, the estimate, then the inputs.
+
+        >>> found = spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, progress=False)
+        >>> list(found.to_pandas().columns[:2])
+        ['horizon', 'probability']
+        """
         import pandas
 
         rows = list(self._rows())
@@ -56,7 +67,11 @@ class Sweep(Sequence[Result]):
         return frame.astype(dict.fromkeys(empty, float))
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Write the rows of `to_pandas` to a file, or with no path, return them as text."""
+        """Write the rows of `to_pandas` to a file, or with no path, return them as text.
+
+        >>> spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, progress=False).to_csv()[:19]
+        'horizon,probability'
+        """
         rows = list(self._rows())
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
@@ -67,13 +82,15 @@ class Sweep(Sequence[Result]):
         Path(path).write_text(text.getvalue(), encoding="utf-8")
         return None
 
-    def _finished(self) -> list[int]:
-        if len(self._order) != len(self._results):  # the owner of `_results` may add to it
-            self._order = sorted(self._results)
-        return self._order
+    def plot(self) -> Any:
+        """The cells as a table, and as curves, in a HoloViews layout.
+
+        >>> figure = spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, progress=False).plot()
+        """
+        return overview(self)
 
     def _rows(self) -> Iterator[dict[str, Any]]:
-        for i in self._finished():
+        for i in self._order:
             result = self._results[i]
             varied = self._plan.coordinates(i) if self._plan.axes else {}
             # A varied seed or number of paths is not what the cell records under that name.
@@ -93,9 +110,19 @@ class Sweep(Sequence[Result]):
         return columns
 
 
+def plan_of(sweep: Sweep) -> Plan:
+    """With `results_by_cell`, the inner value of the public class."""
+    return sweep._plan
+
+
+def results_by_cell(sweep: Sweep) -> dict[int, Result]:
+    return sweep._results
+
+
 def _columns(result: Result) -> dict[str, Any]:
     low, high = result.interval or (None, None)
-    inputs = {**result._inputs, "start": list_text(result._inputs["start"]).strip("[]")}
+    inputs = dict(record_of(result).inputs)
+    inputs["start"] = list_text(inputs["start"]).strip("[]")
     return {
         "probability": result.probability,
         "log10_probability": result.log10_probability,

@@ -41,7 +41,10 @@ def test_attributes_are_the_stored_values(name):
     for key in (*ESTIMATE, "seed"):
         assert_holds(getattr(result, key), saved[key], where=key)
     for warning, expected in zip(result.warnings, saved["warnings"], strict=True):
-        assert {key: getattr(warning, key) for key in expected} == expected
+        found = {key: getattr(warning, key) for key in expected}
+        # A fix now also clears the options that its scheme does not use.
+        cleared = dict.fromkeys(warning.fix.keys() - expected["fix"].keys())
+        assert found == {**expected, "fix": {**expected["fix"], **cleared}}
         assert warning.message in str(warning)
         assert warning.message in str(result)
     if saved["hits"]:

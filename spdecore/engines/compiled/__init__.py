@@ -1,4 +1,4 @@
-"""The Numba engine: the law of the reference engine, without the work that cannot matter."""
+"""The Numba engine: the law of the NumPy engine, without the work that cannot matter."""
 
 from .conditional import ConditionalSampler
 from .forward import ForwardSampler

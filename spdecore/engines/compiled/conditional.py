@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...model.problem import Problem
+from ...model.problem import Model
 from ..base import Draws, Interrupt
 from ..conditional_plan import ConditionalPlan
 from .jit import inline, kernel, summing
@@ -135,12 +135,12 @@ def _conditional(
 class ConditionalSampler:
     counts_exits = False
 
-    def __init__(self, problem: Problem, plan: ConditionalPlan) -> None:
-        h, modes = problem.step, problem._process[plan.head]
-        is_tail = np.ones(problem.modes, dtype=bool)
+    def __init__(self, model: Model, plan: ConditionalPlan) -> None:
+        h, modes = model.step, model.dynamics[plan.head]
+        is_tail = np.ones(model.modes, dtype=bool)
         is_tail[plan.head] = False
-        margins = Margins(problem)
-        span = min(2 * plan.window, problem.steps)
+        margins = Margins(model)
+        span = min(2 * plan.window, model.steps)
 
         self.plan, self.sleepers = plan, margins.sleepers(margins.order(is_tail))
         self.head = Head(
@@ -161,9 +161,9 @@ class ConditionalSampler:
             plan.candidates,
             *modes.bridge(h, np.arange(span)[:, None] * h),
         )
-        self.levels = make_levels(problem, modes, self.sleepers)
-        points = 2 * span + problem.steps / self.levels.stride / 2 + 5 * plan.candidates
-        self.path_cost = points * (8.0 + 2 * len(modes)) + problem.modes + 1000
+        self.levels = make_levels(model, modes, self.sleepers)
+        points = 2 * span + model.steps / self.levels.stride / 2 + 5 * plan.candidates
+        self.path_cost = points * (8.0 + 2 * len(modes)) + model.modes + 1000
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
     def compile(self) -> None:

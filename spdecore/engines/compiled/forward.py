@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from ...arrays import Floats, Ints
-from ...model.problem import Problem
+from ...model.problem import Model
 from ...schemes.base import Constants, Control, ForwardScheme
 from ..base import Draws, Interrupt
 from .jit import inline, kernel
@@ -160,16 +160,16 @@ def _kernel_for(control: Control) -> Any:
 
 
 class ForwardSampler:
-    def __init__(self, problem: Problem, scheme: ForwardScheme) -> None:
-        m, h = scheme.pushed_modes(problem), problem.step
-        margins = Margins(problem)
-        is_awake = problem.start != 0
+    def __init__(self, model: Model, scheme: ForwardScheme) -> None:
+        m, h = scheme.pushed_modes(model), model.step
+        margins = Margins(model)
+        is_awake = model.start != 0
         is_awake[: max(m, 1)] = True
         order = margins.order(~is_awake)
         # A mode that would be woken at most steps is cheaper to step with the lanes.
-        restless = int(np.count_nonzero(margins.high(order) > 0.55 * problem.radius**2))
+        restless = int(np.count_nonzero(margins.high(order) > 0.55 * model.radius**2))
         is_awake[order[:restless]] = True
-        modes = problem._process[is_awake]
+        modes = model.dynamics[is_awake]
         spread = np.sqrt(modes.variance(h))
 
         self.sleepers = margins.sleepers(order[restless:])
@@ -179,14 +179,14 @@ class ForwardSampler:
             spread=spread,
             power=modes.power,
             push=-2 * np.expm1(-modes.alpha[:m] * h) / spread[:m],
-            cost=problem.alpha[:m] / problem.lam[:m] ** 2,
-            steps=problem.steps,
+            cost=model.alpha[:m] / model.lam[:m] ** 2,
+            steps=model.steps,
         )
-        self.constants = tuple(map(float, scheme.constants(problem)))
+        self.constants = tuple(map(float, scheme.constants(model)))
         self.kernel = _kernel_for(type(scheme).control)
         self.counts_exits = m == 0
-        self.path_cost = problem.steps * (1.0 + len(modes)) + 2.0 * problem.modes + 1000
-        self.most_lanes = min(_MOST_LANES, _MOST_VALUES // problem.modes // _VECTOR * _VECTOR)
+        self.path_cost = model.steps * (1.0 + len(modes)) + 2.0 * model.modes + 1000
+        self.most_lanes = min(_MOST_LANES, _MOST_VALUES // model.modes // _VECTOR * _VECTOR)
         paths = int(_BATCH_NANOSECONDS / self.path_cost)
         paths = max(paths, min(_MOST_LANES, int(_LANES_NANOSECONDS / self.path_cost)))
         grain = _MOST_LANES if paths > _MOST_LANES else _VECTOR

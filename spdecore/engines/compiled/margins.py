@@ -17,7 +17,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...model.ou import tilt
-from ...model.problem import Problem
+from ...model.problem import Model
 
 NEGLECTED = 2e-5
 
@@ -42,29 +42,29 @@ class Sleepers(NamedTuple):
 
 
 class Margins:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        modes, level = problem._process, problem.radius**2
-        late = modes.variance(problem.horizon)
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        modes, level = model.dynamics, model.radius**2
+        late = modes.variance(model.horizon)
         centred = tilt(np.zeros_like(late), late, level)
         gamma, shrink = float(centred.gamma), centred.shrink
-        if problem._scales.gamma < gamma:
-            gamma = problem._scales.gamma
+        if model.scales.gamma < gamma:
+            gamma = model.scales.gamma
             shrink = 1 - 2 * gamma * late
         self.tilted = late / shrink
 
         # This holds at every step: variances grow with time, and the term γm(t)²/(1 − 2γv(t))
         # of a mode's mean is monotone, so that its two ends bound it.
-        ends = np.maximum(modes.start**2, modes.mean(problem.horizon) ** 2 / shrink)
+        ends = np.maximum(modes.start**2, modes.mean(model.horizon) ** 2 / shrink)
         log_bound = float((gamma * ends - np.log(shrink) / 2).sum()) - gamma * level
-        terms = 4 * problem.steps * (problem.modes.bit_length() + 1)
-        self.exponent = max(log_bound - _log_lower_bound(problem), 0) + math.log(terms / NEGLECTED)
+        terms = 4 * model.steps * (model.modes.bit_length() + 1)
+        self.exponent = max(log_bound - _log_lower_bound(model), 0) + math.log(terms / NEGLECTED)
 
         # A step that crosses from depth d does so with chance at most exp(−2d²/s²), while the
         # density of the norm grows inwards by at most exp(2γLd).
         self.reach = 0.0
-        if problem.exit == "continuous":
-            s2, slope = problem.step * float(modes.power.max()), 2 * gamma * problem.radius
+        if model.exit == "continuous":
+            s2, slope = model.step * float(modes.power.max()), 2 * gamma * model.radius
             self.reach = s2 / 4 * (slope + math.sqrt(slope**2 + 8 * self.exponent / s2))
             self.exponent += slope**2 * s2 / 8
 
@@ -78,10 +78,10 @@ class Margins:
         return _suffix_sums(v) + 2 * np.sqrt(x * _suffix_sums(v**2)) + 2 * x * np.append(v, 0.0)
 
     def sleepers(self, order: Ints) -> Sleepers:
-        problem = self.problem
-        modes = problem._process[order]
+        model = self.model
+        modes = model.dynamics[order]
         edges = np.minimum(2 ** np.arange(len(order).bit_length() + 1) - 1, len(order))
-        early = modes.variance(problem.step)
+        early = modes.variance(model.step)
         low = _suffix_sums(early) - 2 * np.sqrt(self.exponent * _suffix_sums(early**2))
         high = self.high(order)[edges]
         return Sleepers(
@@ -89,15 +89,15 @@ class Margins:
             alpha=modes.alpha,
             stationary=modes.power / (2 * modes.alpha),
             power=modes.power,
-            decay=modes.decay(problem.step),
+            decay=modes.decay(model.step),
             spread=np.sqrt(early),
             high=high,
             low=np.maximum(low[edges], 0.0),
             most_power=np.maximum.accumulate(np.append(modes.power, 0.0)[::-1])[::-1][edges],
-            step=problem.step,
-            radius=problem.radius,
-            continuous=problem.exit == "continuous",
-            gate=max(problem.radius - self.reach, 0.0) ** 2 - float(high[0]),
+            step=model.step,
+            radius=model.radius,
+            continuous=model.exit == "continuous",
+            gate=max(model.radius - self.reach, 0.0) ** 2 - float(high[0]),
         )
 
 
@@ -105,15 +105,15 @@ def _suffix_sums(values: Floats) -> Floats:
     return np.cumsum(np.append(values, 0.0)[::-1])[::-1]
 
 
-def _log_lower_bound(problem: Problem) -> float:
+def _log_lower_bound(model: Model) -> float:
     """θ ≥ P(outside at one grid time) ≥ P(one mode is far out)·P(the rest hold their usual energy).
 
     By Cantelli's inequality the rest are above their mean less one deviation half of the time.
     """
-    modes = problem._process
-    time = max(1, round(problem._scales.time / problem.step)) * problem.step
+    modes = model.dynamics
+    time = max(1, round(model.scales.time / model.step)) * model.step
     variance = modes.variance(time)
     rest = variance.sum() - variance - math.sqrt(2 * variance @ variance)
-    needed = np.sqrt(np.maximum(problem.radius**2 - np.maximum(rest, 0.0), 0.0))
+    needed = np.sqrt(np.maximum(model.radius**2 - np.maximum(rest, 0.0), 0.0))
     z = max(0.0, float(((needed - np.abs(modes.mean(time))) / np.sqrt(variance)).min()))
     return -(z**2) / 2 - math.log(2 * math.sqrt(2 * math.pi) * (z + 1))

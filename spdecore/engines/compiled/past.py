@@ -13,7 +13,7 @@ from numba.cpython.unsafe.numbers import leading_zeros
 
 from ...arrays import Floats, Ints
 from ...model.ou import Modes
-from ...model.problem import Problem
+from ...model.problem import Model
 from .jit import called, inline
 from .margins import Sleepers
 from .sleep import Beds, exits
@@ -48,23 +48,23 @@ class Stack(NamedTuple):
     x: Floats
 
 
-def make_levels(problem: Problem, head: Modes, sleepers: Sleepers) -> Levels:
+def make_levels(model: Model, head: Modes, sleepers: Sleepers) -> Levels:
     """Chernoff's bound puts the chance of a skipped exit below SKIPPED/steps at each step."""
-    halves = 2.0 ** np.arange(problem.steps.bit_length() + 1)[:, None] * problem.step / 2
+    halves = 2.0 ** np.arange(model.steps.bit_length() + 1)[:, None] * model.step / 2
     _, pull, wobble = head.bridge(halves, halves)
-    tail = sleepers.stationary * -np.expm1(-2 * sleepers.alpha * problem.horizon)
-    within_step = head.power * problem.step / 4 if sleepers.continuous else 0.0
+    tail = sleepers.stationary * -np.expm1(-2 * sleepers.alpha * model.horizon)
+    within_step = head.power * model.step / 4 if sleepers.continuous else 0.0
     most, total, squares = tail.max(initial=0.0), tail.sum(), tail @ tail
     quiet = []
     for variance in wobble**2 + within_step:
         s = np.linspace(0.05, 0.95, 19) / (2 * max(variance.max(), most))
         log_mgf = s * total + s**2 * squares / (1 - 2 * s * most)
         log_mgf -= np.log1p(-2 * np.outer(s, variance)).sum(axis=1) / 2
-        room = problem.radius**2 - (math.log(problem.steps / SKIPPED) + log_mgf) / s
+        room = model.radius**2 - (math.log(model.steps / SKIPPED) + log_mgf) / s
         quiet.append((room * (1 - 2 * s * variance.max())).max())
-    usual = 2.5 * head.variance(problem.horizon).sum()
+    usual = 2.5 * head.variance(model.horizon).sum()
     stride = 2 ** int(np.count_nonzero(np.array(quiet[1:]) > usual))
-    comb = head.bridge(stride * problem.step, np.arange(_TEETH)[:, None] * stride * problem.step)
+    comb = head.bridge(stride * model.step, np.arange(_TEETH)[:, None] * stride * model.step)
     return Levels(pull, wobble, np.array(quiet), stride, np.array(comb))
 
 

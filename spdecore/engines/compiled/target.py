@@ -1,4 +1,4 @@
-"""Where a conditional path is at its chosen time: the reference engine's `_draw_targets`."""
+"""Where a conditional path is at its chosen time: the NumPy engine's `_draw_targets`."""
 
 import math
 from typing import Any, NamedTuple

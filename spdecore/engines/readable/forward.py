@@ -6,17 +6,17 @@ log w ← log w − Σ_k q_k (ξ_k + q_k/2)
 
 import numpy as np
 
-from ...model.problem import Problem
+from ...model.problem import Model
 from ...schemes.base import ForwardScheme
 from ..base import Draws, Interrupt
 from .exits import Observer, batch_limit, has_exited, norms, path_cost
 
 
 class ForwardSampler:
-    def __init__(self, problem: Problem, scheme: ForwardScheme) -> None:
-        self.problem, self.scheme = problem, scheme
-        self.largest_batch, self.path_cost = batch_limit(problem), path_cost(problem)
-        self.counts_exits = scheme.pushed_modes(problem) == 0
+    def __init__(self, model: Model, scheme: ForwardScheme) -> None:
+        self.model, self.scheme = model, scheme
+        self.largest_batch, self.path_cost = batch_limit(model), path_cost(model)
+        self.counts_exits = scheme.pushed_modes(model) == 0
 
     def draw(
         self,
@@ -25,19 +25,19 @@ class ForwardSampler:
         interrupt: Interrupt,
         observe: Observer | None = None,
     ) -> Draws:
-        problem, h, m = self.problem, self.problem.step, self.scheme.pushed_modes(self.problem)
-        decay, spread = problem._process.decay(h), np.sqrt(problem._process.variance(h))
-        cost = problem.alpha[:m] / problem.lam[:m] ** 2
-        push = -2 * np.expm1(-problem.alpha[:m] * h) / spread[:m]
-        constants = self.scheme.constants(problem)
+        model, h, m = self.model, self.model.step, self.scheme.pushed_modes(self.model)
+        decay, spread = model.dynamics.decay(h), np.sqrt(model.dynamics.variance(h))
+        cost = model.alpha[:m] / model.lam[:m] ** 2
+        push = -2 * np.expm1(-model.alpha[:m] * h) / spread[:m]
+        constants = self.scheme.constants(model)
 
         draws, inside = Draws.blank(size), np.arange(size)
-        x, log_weight = np.tile(problem.start, (size, 1)), np.zeros(size)
+        x, log_weight = np.tile(model.start, (size, 1)), np.zeros(size)
         norm = norms(x)
-        for j in range(1, problem.steps + 1):
+        for j in range(1, model.steps + 1):
             noise = rng.standard_normal(x.shape)
             if m:
-                forced, left = x[:, :m], problem.horizon - (j - 1) * h
+                forced, left = x[:, :m], model.horizon - (j - 1) * h
                 gain, offset = type(self.scheme).control(x[:, 0], forced**2 @ cost, left, constants)
                 q = push * (gain * forced.T + offset).T
                 log_weight -= (q * (noise[:, :m] + q / 2)).sum(axis=1)
@@ -49,7 +49,7 @@ class ForwardSampler:
                 observe(j, inside, x)
 
             before, norm = norm, norms(x)
-            out = has_exited(problem, rng, before, norm, x)
+            out = has_exited(model, rng, before, norm, x)
             if out.any():
                 draws.log_weights[inside[out]], draws.exit_steps[inside[out]] = log_weight[out], j
                 inside, x, norm, log_weight = inside[~out], x[~out], norm[~out], log_weight[~out]

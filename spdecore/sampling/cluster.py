@@ -1,31 +1,29 @@
-"""Workers behind a Dask scheduler. Dask itself repeats the groups of a worker that dies."""
+"""A pool behind a Dask scheduler. Dask itself repeats the tasks of a worker that dies."""
 
 import time
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
-import spdecore
-
-from ..engines import choose_engine, prepare
-from ..engines.base import Interrupt
 from ..errors import InputError, quoted
 from ..job import Job
-from .groups import Group, Outcome, work
+from ..version import VERSION
+from .batches import Batch, Outcome, Source
+from .scheduler import Pool
 
 _CONNECT_SECONDS = 4
 _RECOUNT_SECONDS = 1.0
 _AGAIN = "Then run the same sweep again."
 
-_prepare_once = lru_cache(8)(prepare)
+source_for = lru_cache(8)(Source)
 
 
-def cell_group(version: str, job: Job, group: Group, seconds: float) -> Outcome:
+def draw_remotely(release: str, job: Job, batches: tuple[Batch, ...], seconds: float) -> Outcome:
     """Runs on a worker."""
-    if version != spdecore.__version__:
-        raise RuntimeError(f"it has spdecore {spdecore.__version__}")
-    choose_engine(job.engine)
-    return work(_prepare_once, job, group, seconds, Interrupt())
+    if release != VERSION:
+        raise RuntimeError(f"it has spdecore {VERSION}")
+    return source_for(job).draw(batches, seconds)
 
 
 def _greet(address: str) -> None:
@@ -45,8 +43,9 @@ def _greet(address: str) -> None:
         thread.submit(asyncio.run, greet()).result()
 
 
-class Cluster:
-    group_seconds = 0.5
+class Cluster(Pool):
+    task_seconds = 0.5
+    tasks_per_thread = 2
 
     def __init__(self, address: str) -> None:
         example = "such as tcp://127.0.0.1:8786"
@@ -68,37 +67,41 @@ class Cluster:
                 f"Start one with `dask scheduler`, and give the address that it prints, {example}."
             )
             raise InputError("scheduler", f"The scheduler {self._address} {fault}. {fix}") from None
-        self._threads, self._counted = 0, -_RECOUNT_SECONDS
+        super().__init__()
+        self._counted = -_RECOUNT_SECONDS
 
-    def threads(self) -> int:
-        if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
-            self._threads = sum(self._call(self._client.nthreads).values())
-            self._counted = time.monotonic()
-        return self._threads
+    def submit(self, source: Source, batches: tuple[Batch, ...], seconds: float) -> Future[Outcome]:
+        arguments = VERSION, source.job, batches, seconds
+        return self._call(self._client.submit, draw_remotely, *arguments, pure=False)
 
-    def submit(self, job: Job, group: Group) -> Any:
-        arguments = spdecore.__version__, job, group, self.group_seconds
-        return self._call(self._client.submit, cell_group, *arguments, pure=False)
-
-    def collect(self, future: Any) -> Outcome:
+    def outcome(self, future: Future[Outcome]) -> Outcome:
         return self._call(future.result)
+
+    def refresh(self) -> None:
+        if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
+            self.threads = sum(self._call(self._client.nthreads).values())
+            self._counted = time.monotonic()
 
     def close(self) -> None:
         self._client.close()
 
-    def _call(self, function: Any, *arguments: Any, **options: Any) -> Any:
+    def _call(self, function: Callable[..., Any], *arguments: object, **options: object) -> Any:
         try:
             if self._client.status != "running":
                 raise ConnectionError
             return function(*arguments, **options)
         except InputError:
             raise
-        except (OSError, CancelledError):
+        except CancelledError:
+            if function != self._client.nthreads:  # a lost connection cancels the tasks too
+                self._call(self._client.nthreads)
+            message = f"The scheduler {self._address} cancelled the work. Check its log."
+        except OSError:
             message = f"The connection to {self._address} was lost. Start the scheduler."
         except Exception as error:  # whatever went wrong on another machine
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"
             message = (
                 f"The cluster failed ({cause}). Check its logs, and that the scheduler and every "
-                f"worker have spdecore {spdecore.__version__}."
+                f"worker have spdecore {VERSION}."
             )
         raise InputError("scheduler", f"{message} {_AGAIN}")

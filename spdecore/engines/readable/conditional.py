@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...model.problem import Problem
+from ...model.problem import Model
 from ...schemes.elementwise import exp
 from ..base import Draws, Interrupt
 from ..conditional_plan import SHARPNESS, UNLED, ConditionalPlan
@@ -13,11 +13,11 @@ from .exits import Observer, batch_limit, has_exited, norms, path_cost
 class ConditionalSampler:
     counts_exits = False
 
-    def __init__(self, problem: Problem, plan: ConditionalPlan) -> None:
-        self.problem, self.plan = problem, plan
-        self.head = problem._process[plan.head]
-        self.largest_batch = min(batch_limit(problem), max(1, 2_000_000 // problem.steps))
-        self.path_cost = path_cost(problem)
+    def __init__(self, model: Model, plan: ConditionalPlan) -> None:
+        self.model, self.plan = model, plan
+        self.head = model.dynamics[plan.head]
+        self.largest_batch = min(batch_limit(model), max(1, 2_000_000 // model.steps))
+        self.path_cost = path_cost(model)
 
     def draw(
         self,
@@ -26,16 +26,16 @@ class ConditionalSampler:
         interrupt: Interrupt,
         observe: Observer | None = None,
     ) -> Draws:
-        problem, plan, h = self.problem, self.plan, self.problem.step
-        decay, spread = problem._process.decay(h), np.sqrt(problem._process.variance(h))
+        model, plan, h = self.model, self.plan, self.model.step
+        decay, spread = model.dynamics.decay(h), np.sqrt(model.dynamics.variance(h))
         points = plan.draw_points(rng, size)
         target, log_mass = self._draw_targets(rng, points, interrupt)
 
-        x, first = np.tile(problem.start, (size, 1)), np.zeros(size, dtype=np.int64)
-        g = np.zeros((size, problem.steps + 1))
+        x, first = np.tile(model.start, (size, 1)), np.zeros(size, dtype=np.int64)
+        g = np.zeros((size, model.steps + 1))
         g[:, 0], norm = self._g(0, x), norms(x)
         log_mass[points == 0] = min(0.0, plan.beta[0] * (norm[0] ** 2 - plan.level[0]))
-        for j in range(1, problem.steps + 1):
+        for j in range(1, model.steps + 1):
             noise = rng.standard_normal(x.shape)
             tied = np.flatnonzero(j <= points)
             cells = np.ix_(tied, plan.head)
@@ -47,13 +47,13 @@ class ConditionalSampler:
                 observe(j, np.flatnonzero(first == 0), x[first == 0])
 
             g[:, j], before, norm = self._g(j, x), norm, norms(x)
-            first[(first == 0) & has_exited(problem, rng, before, norm, x)] = j
+            first[(first == 0) & has_exited(model, rng, before, norm, x)] = j
             if interrupt:
                 return Draws.blank(size)
 
         draws = Draws(Draws.blank(size).log_weights, first)
         scores = (first > 0) & (np.abs(first - points) <= plan.window)
-        near = np.abs(np.arange(problem.steps + 1) - first[scores, None]) <= plan.window
+        near = np.abs(np.arange(model.steps + 1) - first[scores, None]) <= plan.window
         shared = (g[scores] * near) @ plan.height / plan.height[points[scores]]
         draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
         return draws
@@ -73,7 +73,7 @@ class ConditionalSampler:
         counts every way in which it could have been drawn: with any lead, or with none.
         """
         plan, size, paths = self.plan, len(points), np.arange(len(points))
-        times = np.maximum(points, 1)[:, None] * self.problem.step
+        times = np.maximum(points, 1)[:, None] * self.model.step
         free_mean, free_variance = self.head.mean(times), self.head.variance(times)
         top, least = free_variance.max(axis=1), plan.least_shrink[points]
         ratio, level = free_variance / top[:, None], plan.level[points]

@@ -11,6 +11,9 @@ from ..engines.base import Draws
 
 TIME_BINS = 48
 BINS_PER_DECADE = 8
+ENOUGH_EXITS = 200
+"""The effective sample size below which an error bar is not believed enough to stop on."""
+
 _LARGEST_KEPT = 1000
 
 
@@ -82,6 +85,15 @@ class Summary:
     @property
     def relative_error(self) -> float:
         return self.error_per_sample / math.sqrt(self.samples)
+
+    def is_precise(self, tolerance: float | None) -> bool:
+        """The count guards against a sample in which every path exits, with no deviation."""
+        return (
+            tolerance is not None
+            and self.effective_size >= ENOUGH_EXITS
+            and self.samples * tolerance >= 3
+            and self.relative_error <= tolerance
+        )
 
 
 def _bin_steps(steps: int) -> int:

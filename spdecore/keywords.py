@@ -1,0 +1,75 @@
+"""The settings as typed keywords, for editors. `make generate` writes this file."""
+
+from os import PathLike
+from typing import TypedDict
+
+from .model.problem import Values
+
+
+class ProblemKeywords(TypedDict, total=False):
+    preset: str | None
+    """Preset. A whole problem to start from. Other settings override it. One of: paper, paper-
+    tied, paper-narrow, interval, rectangle, box, fractional, mass, power-noise, smooth-noise,
+    weak-gap, no-gap, reopening.
+    """
+    spectrum: str | PathLike[str] | None
+    """Spectrum file. A table with the decay rates, and perhaps the noise strengths."""
+    alpha: Values | None
+    """Decay rates αₖ. How fast each mode decays: a formula in k, a list, or both, as in 1, 2,
+    k^2. Default: k^2.
+    """
+    lam: Values | None
+    """Noise strengths λₖ. How much noise each mode gets: a number, a formula in k, a list, or
+    both. Default: 1.
+    """
+    modes: int | str | None
+    """Modes N. How many modes are kept. By default the length of a list, or else 100."""
+    epsilon: float | str | None
+    """Noise level ε. The smaller the noise, the rarer the exit. Default: 0.04."""
+    horizon: float | str | None
+    """Horizon T. An exit counts if it comes before this time. Default: 8."""
+    radius: float | str | None
+    """Radius L. A path exits when its norm reaches this. Default: 1."""
+    start: Values | None
+    """Start x(0). The starting point, inside the ball, as a list that is padded with zeros.
+    Default: 0.
+    """
+    exit: str | None
+    """Exit rule. Whether exits between the time steps count. In the paper they do not. One of:
+    continuous, grid. Default: continuous.
+    """
+    step: float | str | None
+    """Time step h. Chosen for you when absent, and shortened so that it divides the horizon."""
+
+
+class Keywords(ProblemKeywords, total=False):
+    scheme: str | None
+    """Scheme. How the paths are drawn. One of: standard, unmollified, scheme1, scheme2,
+    conditional. Default: conditional.
+    """
+    kappa: float | str | None
+    """Quiet zone κ. The push fades out where x₁² is below ε^κ: a larger κ pushes sooner. Default:
+    0.6.
+    """
+    M: float | str | None
+    """Sharpness M. How sharply Scheme 1 aims at its target. By default ε^(-κ)."""
+    z: float | str | None
+    """Target z. The point that Scheme 1 aims at. By default the radius."""
+    forced: int | str | None
+    """Modes pushed m. How many of the first modes are pushed, or all. Default: 1."""
+    samples: int | str | None
+    """Paths K. Stop after exactly this many paths."""
+    tolerance: float | str | None
+    """Target error. Stop at this relative standard error: 0.01 is 1%, the default with no other
+    stop.
+    """
+    max_seconds: float | str | None
+    """Time limit. Stop after this many seconds: 120 unless a number of paths is given."""
+    seed: int | str | None
+    """Seed. The same seed gives the same numbers. Default: 1."""
+    workers: int | str | None
+    """Workers. How many threads compute: by default one for each core. The result is the same."""
+    engine: str | None
+    """Engine. numba is fast and the default; numpy is the readable one that it must match. One
+    of: numba, numpy.
+    """

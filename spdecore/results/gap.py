@@ -1,0 +1,98 @@
+"""The gap analysis, as users get it."""
+
+from typing import Any
+
+from ..analysis.gap import GapAnalysis
+from ..analysis.verdict import conditions, suggestion, verdict
+from ..model.problem import Problem, model_of
+from .display import html_table, overview
+
+FORMAT = 1
+
+
+class Gap:
+    """What `gap` returns: whether pushing the first mode is enough, for a start at 0.
+
+        S_k = α_k L² / (λ_k² (1 − e^(−2α_k T))),      ψ_k = (S₁ − S_k)/L² + α₁/λ₁²
+
+    Attributes:
+        problem: The problem.
+        regime: "gap" if every ψ_k < 0, "no-gap" if some S_k ≤ S₁, and otherwise "weak-gap".
+        exit_costs: S_k for k = 1…N.
+        action: The least of them, which is the limit of −ε log θ.
+        exit_mode: The k that has it.
+        psi: ψ_k for k = 2…N.
+        critical_noise_ratios: For k = 2…N, the λ_k/λ₁ below which mode k never competes.
+        critical_horizon: T₀, past which the gap holds. None if it fails at long horizons.
+        verdict: The answer in plain words.
+        conditions: The paper's sufficient conditions, each with the first mode that breaks it.
+        suggested_scheme: The name of the scheme to use.
+
+    >>> spdecore.gap(alpha="k^2").verdict
+    'There is a spectral gap at T = 8. Pushing mode 1 alone is enough. The gap holds at every horizon.'
+    """  # noqa: E501
+
+    def __init__(self, problem: Problem) -> None:
+        self._analysis = found = GapAnalysis(model_of(problem))
+        self.problem, self.regime = problem, found.regime
+        self.exit_costs, self.psi = found.exit_costs, found.psi
+        self.action, self.exit_mode = found.action, found.exit_mode
+        self.critical_noise_ratios = found.ratios.critical
+        self.critical_horizon = found.critical_horizon
+        self.verdict, self.conditions = " ".join(verdict(found)), conditions(found)
+        self.suggested_scheme, self._advice = suggestion(found)
+
+    def crossings(self, k: int) -> list[float]:
+        """The horizons at which ψ_k = 0, ascending, for a k from 2 to N.
+
+        >>> len(spdecore.gap(preset="reopening").crossings(2))
+        2
+        """
+        if not 2 <= k <= self.problem.modes:
+            raise IndexError(f"k must be from 2 to {self.problem.modes}.")
+        return self._analysis.crossings(k)
+
+    def plot(self) -> Any:
+        """The curves ψ_k(T), the phase diagram and the costs, as a HoloViews layout.
+
+        >>> figure = spdecore.gap(preset="reopening").plot()
+        """
+        return overview(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `spdecore gap --json` prints.
+
+        >>> spdecore.gap(preset="no-gap").to_dict()["exit_mode"]
+        2
+        """
+        inputs = self._analysis.model.arguments()
+        found = "regime", "exit_mode", "action", "critical_horizon", "verdict", "suggested_scheme"
+        rows = zip(self.psi.tolist(), self.critical_noise_ratios.tolist(), strict=True)
+        return {
+            "format": FORMAT,
+            **{name: getattr(self, name) for name in found},
+            "conditions": [condition._asdict() for condition in self.conditions],
+            **{name: inputs[name] for name in ("alpha", "lam", "epsilon", "horizon", "radius")},
+            "modes": [
+                {"k": k, "psi": psi, "crossings": self.crossings(k), "critical_noise_ratio": ratio}
+                for k, (psi, ratio) in enumerate(rows, 2)
+            ],
+        }
+
+    def _rows(self) -> list[tuple[str, str]]:
+        met = (("Condition", str(condition)) for condition in self.conditions)
+        return [("Verdict", self.verdict), ("Scheme", self._advice), *met]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:<11}{text}" for name, text in self._rows())
+
+    def __repr__(self) -> str:
+        return f"<Gap {self.regime}: {self.verdict}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+
+def analysis_of(gap: Gap) -> GapAnalysis:
+    """The inner value of the public class."""
+    return gap._analysis

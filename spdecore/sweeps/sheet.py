@@ -1,0 +1,65 @@
+"""A sweep's cells in rows and columns, as a table shows them."""
+
+from typing import Any, NamedTuple
+
+from ..analysis.published import Printed
+from ..job import SETTINGS
+from ..model.settings import symbol
+from ..results.result import Result
+from .agreement import Agreement, compare
+from .plan import Plan
+from .sweep import Sweep
+
+
+class Place(NamedTuple):
+    """A cell of the sweep, and where it stands in the picture."""
+
+    cell: int
+    row: int
+    column: int
+    printed: Printed | None
+
+
+class Sheet:
+    """The cells of one table of a sweep, in rows and columns."""
+
+    def __init__(self, plan: Plan, results: dict[int, Result], table: int | None = None) -> None:
+        self.plan, self.results = plan, results
+        self.table = (table if table in plan.tables else plan.tables[0]) if plan.tables else None
+        printed = {
+            i: next((cell for cell in plan.printed(i) if cell.table == self.table), None)
+            for i in range(len(plan))
+        }
+        cells = [i for i in printed if printed[i] or not plan.tables]
+        names = list(plan.axes) or ["epsilon", "horizon", *(["modes"] if self.table == 3 else [])]
+        self.row_name, self.column_names = names[0], names[1:]
+        keys = {i: [plan.coordinates(i)[name] for name in names] for i in cells}
+        self.rows: list[Any] = list(dict.fromkeys(key[0] for key in keys.values()))
+        self.columns = list(dict.fromkeys(tuple(key[1:]) for key in keys.values()))
+        row_of, column_of = (
+            {v: n for n, v in enumerate(values)} for values in (self.rows, self.columns)
+        )
+        self.places = [
+            Place(i, row_of[key[0]], column_of[tuple(key[1:])], printed[i])
+            for i, key in keys.items()
+        ]
+        first = self.places[0].printed
+        self.shows_error = bool(first and first.quantity == "relative_error")
+
+    def agreement(self, place: Place) -> Agreement | None:
+        result = self.results.get(place.cell)
+        return compare(place.printed, result) if place.printed and result else None
+
+    def is_done(self, cell: int) -> bool:
+        return cell in self.results and self.results[cell].stopped not in (None, "cancelled")
+
+    def sweep(self) -> Sweep:
+        return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
+
+
+def value_text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)[:14]
+
+
+def axis_title(name: str) -> str:
+    return symbol(SETTINGS[name])

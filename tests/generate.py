@@ -1,0 +1,69 @@
+"""Write the two files that repeat the declared settings: `python -m tests.generate`."""
+
+import re
+import textwrap
+from pathlib import Path
+
+import param
+
+from spdecore.job import ARGUMENTS, GROUPS
+from spdecore.model.settings import ModeCount, PerMode, explain, key
+from spdecore.schemes import SCHEMES
+
+ROOT = Path(__file__).resolve().parents[1]
+TYPES = {
+    param.Number: "float | str",
+    param.Integer: "int | str",
+    param.Boolean: "bool",
+    param.Filename: "str | PathLike[str]",
+    PerMode: "Values",
+    ModeCount: "int | str",
+}
+HEAD = '''"""The settings as typed keywords, for editors. `make generate` writes this file."""
+
+from os import PathLike
+from typing import TypedDict
+
+from .model.problem import Values
+'''
+
+
+def field(name):
+    setting = ARGUMENTS[name]
+    text = textwrap.fill(f'"""{explain(setting)}"""', 94)
+    if "\n" in text:
+        text = text.removesuffix('"""') + '\n"""'
+    return textwrap.indent(f"{name}: {TYPES.get(type(setting), 'str')} | None\n{text}\n", "    ")
+
+
+def keywords():
+    problem = "".join(map(field, GROUPS["Problem"]))
+    rest = "".join(field(name) for name in ARGUMENTS if name not in GROUPS["Problem"])
+    return (
+        f"{HEAD}\n\nclass ProblemKeywords(TypedDict, total=False):\n{problem}"
+        f"\n\nclass Keywords(ProblemKeywords, total=False):\n{rest}"
+    )
+
+
+def row(name, setting):
+    words = [f"{setting.label}. {setting.doc}"]
+    if isinstance(setting, param.Selector) and name != "preset":
+        words.append(f"One of {', '.join(f'`{choice}`' for choice in setting.objects)}.")
+    if users := [f"`{scheme.name}`" for scheme in SCHEMES.values() if name in scheme.options()]:
+        words.append(f"For {' and '.join(users)}.")
+    default = "" if setting.default is None else f"`{str(setting.default).removesuffix('.0')}`"
+    return f"| `--{key(name)}` | {' '.join(words)} | {default} |\n"
+
+
+def generated():
+    """Each file's path, with the text that it should have."""
+    manual = ROOT / "docs" / "python-and-command-line.md"
+    rows = "".join(row(*item) for item in ARGUMENTS.items())
+    table = re.compile(r"(\| Flag \| Meaning \| Default \|\n.*\n)(\|.*\n)+")
+    page = table.sub(lambda found: found[1] + rows, manual.read_text("utf-8"), count=1)
+    return {ROOT / "spdecore" / "keywords.py": keywords(), manual: page}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, "utf-8")
