@@ -10,9 +10,3 @@ ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "as
 @cache
 def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
-
-
-def chart_script() -> str:
-    """Defines `spdeChart`, and nothing else, for a page that has loaded BokehJS."""
-    code = "\n".join(map(asset, ("ticks.js", "figure.js", "chart.js")))
-    return f"<script>window.spdeChart = (() => {{\n{code}\nreturn spdeChart}})()</script>"

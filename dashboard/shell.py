@@ -5,29 +5,30 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
-from bokeh import models as bk
+import param
+from bokeh.models import CustomJS
 
-from .lessons import lessons
-from .plots.look import Look
+from spdecore.plot.look import Look
+
+from .figure import keep_plot_styles
 from .resources import asset
 from .session import links
-from .session.controller import Controller
 from .session.service import SERVICE, Service
+from .session.simulation import Simulation
 from .session.state import State
-from .views.base import Tab
+from .views.base import Session, Tab
+from .views.browser import Browser, Ticker
 from .views.compare import CompareTab
-from .views.controls import form
-from .views.frame import Frame
+from .views.frame import frame
 from .views.gap import GapTab
 from .views.headline import Headline
 from .views.learn import LearnTab
-from .views.parts import Notice, Notices, column, row, text
+from .views.parts import Notice, Notices, column, fault, row, text
 from .views.share import ShareDialog
 from .views.sidebar import Sidebar
 from .views.simulate import SimulateTab
 from .views.spectrum import spectrum_download
 from .views.tables import TablesTab
-from .views.ticker import Ticker
 
 _VIEWS: dict[str, type[Tab]] = {
     "simulate": SimulateTab,
@@ -41,164 +42,113 @@ _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the l
 
 
 def start_up() -> None:
-    """Before the first visitor. A faulty lesson stops the server here, with its name."""
-    lessons()
+    """Before the first visitor."""
     SERVICE.warm_up()
 
 
 def open_page() -> Any:
     """The page for the visitor whose request is being served."""
-    pn.extension("mathjax")
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
         return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]
-    return Shell(pn.state.curdoc, SERVICE, urlencode(pairs)).frame.page
+    return Shell(pn.state.curdoc, SERVICE, urlencode(pairs)).page
 
 
-class Shell:
+class Shell(param.Parameterized):
+    look = param.ClassSelector(class_=Look, allow_refs=True)
+    busy = param.Boolean(False)
+
     def __init__(self, document: Any, service: Service, query: str) -> None:
-        self.service, self.state = service, State(service.limits)
-        links.read(self.state, query)
-        self.controller = Controller(self.state, service)
-        self.ticker = Ticker(document, service, self._tick)
-        self.controller.wake = self.ticker.wake
+        self.service, self.state = service, (state := State(service.limits))
+        links.read(state, query)
+        p, self.run = state.param, Simulation(state, service)
+        super().__init__(look=pn.bind(lambda t, large: Look(t == "dark", large), p.theme, p.present))
+        # The first batch is drawn while the page is built. The rest would compete with the browser.
+        self.run.attend(state.tab == "simulate")
+        self.run.attend(False)
 
+        self._browser = Browser(margin=0)
+        self._ticker = Ticker(document, self._browser, service, self._tick)
+        self._session = Session(state, service, self.run, self.param.look, self._ticker.wake)
         self._tabs: dict[str, Tab] = {}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
-        self._sidebar: Sidebar | None = None
-        self._side, self._headline, self._news = (
-            form(margin=(4, 14, 14, 14)),
-            Headline(self.controller),
-            Notices(),
-        )
-        self._top, self._offer = self._headline.layout, row(visible=False)
-        self._bridge = bk.Spacer(visible=False)
-        self._main = column(self._news, self._offer, self._top, margin=(2, 16, 24, 16))
-        hidden = bk.Row(self._bridge, self.ticker.echo)
-        self.frame = Frame(
-            self.state, self._side, self._main, hidden, self._copied, self._open_dialog
-        )
-        self._connect(document)
-        self._tick(True)
-        self.ticker.wake()
-        service.arrive()
+        self._headline, self._offer = Headline(run=self.run), row(visible=False)
+        self._news = Notices(notices=pn.bind(self._notices, p.news))
+        self._failure = text(fault(_FAILED), visible=False)
+        self._main = column(self._news, self._failure, self._offer, self._headline, margin=(2, 16, 64, 16))
+        sidebar = Sidebar(state=state, busy=self.param.busy)
+        self.page = frame(state, self._browser, sidebar, self._main, self._copied, self._save)
+        self.run.attend(False)
+        self._refresh()
 
-    def _connect(self, document: Any) -> None:
-        address = bk.CustomJS(args={"bridge": self._bridge}, code=asset("address.js"))
-        self._bridge.js_on_change("tags", address)
-        self._bridge.on_change("name", lambda _, old, query: links.read(self.state, query))
-        document.js_on_event("document_ready", address)
-        document.js_on_event("connection_lost", bk.CustomJS(code=asset("reconnect.js")))
+        keep_plot_styles()
+        p.watch(self._expire, list(p), onlychanged=False)
+        pn.bind(lambda full: links.read(state, full), self._browser.param.restored, watch=True)
+        document.js_on_event("connection_lost", CustomJS(code=asset("reconnect.js")))
         document.on_session_destroyed(self._close)
-        self.state.param.watch(self._changed, list(self.state.param), onlychanged=False)
+        service.visitors += 1
 
-    @property
-    def _look(self) -> Look:
-        return Look(self.state.theme == "dark", self.state.present)
+    def _expire(self, *events: Any) -> None:
+        self._is_stale |= any(event.name != "dragged" for event in events)
+        self._ticker.wake()
 
-    def _changed(self, *events: object) -> None:
-        self._is_stale = True
-        self.ticker.wake()
+    def _notices(self, news: list[str]) -> list[Notice]:
+        return [Notice(words, False, "OK", lambda: self.state.param.update(news=[])) for words in news]
 
     def _copied(self) -> None:
         rest = "with its spectrum left out" if self._offer.visible else "as it is now"
         self.state.news = [f"The link is copied. It opens this page {rest}."]
 
-    def _open_dialog(self) -> None:
-        if self._dialog is None:
-            self._dialog = ShareDialog(self.controller, lambda: self._tabs[self.state.tab].charts())
-            self._main.append(self._dialog)
-        self._dialog.open()
+    def _save(self) -> None:
+        with pn.io.hold():
+            if self._dialog is None:
+                self._dialog = ShareDialog(self._pictures, run=self.run)
+                self._main.append(self._dialog)
+            self._dialog.open = True
 
-    def _refresh(self) -> Tab:
-        """Bring everything but the plots into line with the state."""
-        state = self.state
-        if state.tab not in self._tabs:
-            self._tabs[state.tab] = _VIEWS[state.tab](self.controller)
-            self._main.append(self._tabs[state.tab])
-        front = self._tabs[state.tab]
-        front.refresh()
-        for tab in self._tabs.values():
-            tab.layout.visible = tab is front
-        self._top.visible = front.shows_run
-        self.frame.refresh()
-        if self._sidebar is None:
-            self._sidebar = Sidebar(self.controller, self._side)
-        self._sidebar.refresh()
-        self._main.styles = {**self._main.styles, "--zoom": str(self._look.zoom)}
+    def _pictures(self) -> list[Any]:
+        return [figure.current() for figure in self._tabs[self.state.tab].figures if figure.visible]
 
-        query, full = links.write(state)
-        self._bridge.tags = [query, full]
+    def _refresh(self) -> None:
+        """Bring the tab in front, and the address, into line with the state."""
+        name, self._is_stale = self.state.tab, False
+        if name not in self._tabs:
+            self._tabs[name] = _VIEWS[name](self._session)
+            self._main.append(self._tabs[name])
+        for key, tab in self._tabs.items():
+            tab.layout.visible = key == name
+        self._headline.layout.visible = self._tabs[name].shows_run
+        self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom)}
+        self._browser.address = _, full = list(links.write(self.state))
         if full and not len(self._offer):
-            self._offer.extend(
-                [text(f'<div class="notice">{_TOO_LONG}</div>'), spectrum_download(state)]
-            )
+            notice = text(f'<div class="notice">{_TOO_LONG}</div>')
+            self._offer.extend([notice, spectrum_download(self.state)])
         self._offer.visible = bool(full)
-        self._news.show([Notice(words, False, "OK", self._dismiss) for words in state.news])
-        return front
-
-    def _dismiss(self) -> None:
-        self.state.news = []
-
-    def _open(self) -> bool:
-        """The first estimate goes out by itself, and the rest of the page follows it.
-
-        Until then the run is held: it would compete with the browser, and end unseen.
-        """
-        self.controller.attend(not self.controller.result)
-        self._headline.draw(self.controller.scene())
-        if not self.controller.result:
-            self.ticker.wake(0.03)
-        return True
 
     def _tick(self, is_connected: bool) -> bool:
-        if not is_connected:
-            for tab in self._tabs.values():
-                tab.attend(False)
-            self.controller.attend(False)
-            return False
         try:
-            is_waiting = self.controller.settle()
-            return self._draw() or is_waiting
+            self.run.follow_drag()
+            if self._is_stale:
+                self._failure.visible = False
+                self._refresh()
+            front = self._tabs[self.state.tab] if is_connected else None
+            going = [self.run.attend(bool(front and front.shows_run))]
+            going += [c.attend(t is front) for t in self._tabs.values() for c in t.controllers]
         except Exception:
             logging.getLogger(__name__).exception("The page could not be drawn.")
-            self.controller.attend(False)
-            self._news.show([Notice(_FAILED, True)])
-            self._is_stale = True
-            return False
+            self._cancel()
+            self._failure.visible, going = True, []
+        if self.run.is_fresh and not self.run.is_current:
+            self._ticker.wake(0.02)
+        self.busy = any(going)
+        return any(going)
 
-    def _draw(self) -> bool:
-        if self.ticker.is_loading and self.state.tab == "simulate" and not self._tabs:
-            return self._open()
-        is_stale, self._is_stale = self._is_stale, False
-        front = self._refresh() if is_stale else self._tabs[self.state.tab]
-        self.controller.attend(front.shows_run)
-        for tab in self._tabs.values():
-            tab.attend(tab is front)
-        # Asked before drawing, so that work which ends meanwhile still gets its last picture.
-        is_busy = (front.busy and not self.controller.paused) or (
-            front.shows_run and self.controller.busy
-        )
-        scene = self.controller.scene()
-        if front.shows_run:
-            self._headline.draw(scene, with_hints=self.state.tab == "simulate")
-        front.draw(scene)
-        if self.ticker.is_ready:
-            front.complete(scene)
-        for grid in front.grids:
-            grid.send(self._look)
-        if self._sidebar:
-            self._sidebar.draw(is_busy)
-        if self._dialog:
-            self._dialog.draw()
-        if self.controller.is_fresh and not self.controller.result:
-            self.ticker.wake(0.03)
-        return is_busy or not front.is_whole
+    def _cancel(self) -> None:
+        for controller in (self.run, *(c for tab in self._tabs.values() for c in tab.controllers)):
+            controller.close()
 
     def _close(self, session_context: object) -> None:
-        self.ticker.stop()
+        self._ticker.stop()
         self.service.visitors -= 1
-        self.controller.close()
-        for tab in self._tabs.values():
-            tab.close()
+        self._cancel()

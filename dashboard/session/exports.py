@@ -4,8 +4,7 @@ import shlex
 from typing import Any
 
 from spdecore import Result
-from spdecore.job import PARAMETERS, Job
-from spdecore.spectrum.text import list_text
+from spdecore.frontend import Job, key, list_text
 
 
 def repeatable(job: Job, result: Result | None) -> dict[str, Any]:
@@ -28,7 +27,7 @@ def as_command(settings: dict[str, Any]) -> str:
     words = ["spdecore", "estimate"]
     for name, value in settings.items():
         words += [
-            f"--{PARAMETERS[name].key}",
+            f"--{key(name)}",
             list_text(value).strip("[]") if name == "start" else str(value),
         ]
     return shlex.join(words)

@@ -8,49 +8,45 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-import param
-
 from spdecore import InputError
-from spdecore.errors import quoted
-from spdecore.job import PARAMETERS, changed
-from spdecore.model.parameters import SCHEME_OPTIONS, STOPS
-from spdecore.spectrum.text import list_text
+from spdecore import frontend as core
 
-from .state import METHOD, State
+from .rivals import parse_rivals
+from .state import EDITABLE, METHOD, Layout, State
 
 FORMAT = "1"
 LONGEST = 4000
 """Browsers take more, but mail programs and proxies cut long addresses."""
 OMITTED = "omitted"
 
-_VIEW = [name for name in State.param if name not in ("name", "job", "rejected", "news")]
-_SETTINGS = [name for name in PARAMETERS if name != "workers"]
+_LAYOUT = core.declared(Layout)
+_KEYS = ("preset", *EDITABLE)
 _LONG = ("alpha", "lam", "start", "modes", "forced")
 
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return list_text(value).strip("[]").replace(" ", "")
+        return core.list_text(value).strip("[]").replace(" ", "")
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return str(int(value) if isinstance(value, bool) else value)
 
 
 def _encode(pairs: Mapping[str, Any]) -> str:
-    texts = {name.replace("_", "-"): _text(v) for name, v in pairs.items() if v is not None}
+    texts = {core.key(name): _text(v) for name, v in pairs.items() if v is not None}
     return urlencode(texts, safe=",", quote_via=quote)
 
 
 def write(state: State) -> tuple[str, str | None]:
     """The query for the address bar, and the full one if that had to leave the spectrum out."""
     # Defaults that follow other settings stay unwritten, so that they go on following them.
-    following = {name: state.settings.get(name) for name in ("M", "z", *STOPS)}
+    following = {n: state.settings[n] for n in (*core.SCHEME_OPTIONS, *core.STOPS)}
     pairs = {
         "format": FORMAT,
-        **changed(state.job.settings(), following),
+        **core.changed(state.job.settings(), following),
         "auto": ",".join(sorted(METHOD - state.chosen)) or None,
         "tab": state.tab,
-        **{n: getattr(state, n) for n in _VIEW if getattr(state, n) != State.param[n].default},
+        **{n: getattr(state, n) for n, p in _LAYOUT.items() if getattr(state, n) != p.default},
     }
     if len(full := _encode(pairs)) <= LONGEST:
         return full, None
@@ -63,19 +59,19 @@ def read(state: State, query: str) -> None:
     news = []
     version, auto = given.pop("format", None), given.pop("auto", "")
     if version not in (None, FORMAT):
-        news.append(f"This link has format {quoted(version)}, so it may not open whole.")
+        news.append(f"This link has format {core.quoted(version)}, so it may not open whole.")
     if given.pop(OMITTED, None):
         news.append("This link's spectrum was too long for it. Upload the file in Spectral gap.")
 
-    faults = {key: "There is no such key." for key in given if key not in (*_VIEW, *_SETTINGS)}
-    for name in given.keys() & _VIEW:
+    faults = {key: "There is no such key." for key in given if key not in (*_LAYOUT, *_KEYS)}
+    for name in (name for name in _LAYOUT if name in given):
         try:
-            setattr(state, name, _view_value(name, given[name]))
-        except ValueError:
-            faults[name] = f"{quoted(given[name])} is not a value that it takes."
-    settings = {name: given[name] for name in _SETTINGS if name in given}
+            setattr(state, name, _layout_value(name, given[name]))
+        except InputError as error:
+            faults[name] = error.message
+    settings = {name: given[name] for name in _KEYS if name in given}
     try:
-        if preset := PARAMETERS["preset"].read(settings.pop("preset", None)):
+        if preset := core.read(core.SETTINGS["preset"], settings.pop("preset", None)):
             state.use_preset(preset)
     except InputError as error:
         faults["preset"] = error.message
@@ -84,34 +80,32 @@ def read(state: State, query: str) -> None:
         _free_the_step(state)
     else:
         # As on the command line, a stop that is named replaces the default one.
-        state.edit(**{**(dict.fromkeys(STOPS) if STOPS.keys() & settings else {}), **settings})
+        cleared = dict.fromkeys(core.STOPS) if core.STOPS.keys() & settings else {}
+        state.edit(**{**cleared, **settings})
 
-    faults |= {name: bad.message for name, bad in state.rejected.items()}
-    for name in (SCHEME_OPTIONS.keys() & settings) - {*state.job.scheme.options(), *faults}:
+    faults |= state.rejected
+    for name in (core.SCHEME_OPTIONS.keys() & settings) - {*state.job.scheme.options(), *faults}:
         faults[name] = f"The scheme {state.job.scheme.name} does not use it."
     news += [
-        f"The link's {quoted(key.replace('_', '-'))} was ignored. {why}"
+        f"The link's {core.quoted(core.key(key))} was ignored. {why}"
         for key, why in list(faults.items())[:8]
     ]
-    state.param.update(rejected={}, news=[*news, *state.news])
+    state.forget_rejected([*news, *state.news])
 
 
 def _free_the_step(state: State) -> None:
     """A link records the step that was used. If that was the automatic one, it stays automatic."""
-    problem = state.job.problem
-    is_free = problem.exit == "continuous" and "step" not in state.chosen
-    if is_free and problem.replace(step=None).steps == problem.steps:
+    model = state.job.model
+    is_free = model.exit == "continuous" and "step" not in state.chosen
+    if is_free and model.replace(step=None).steps == model.steps:
         state.settings = {**state.settings, "step": None}
 
 
-def _view_value(name: str, text: str) -> Any:
-    declared = State.param[name]
-    if isinstance(declared, param.Boolean):
-        return bool(["0", "1"].index(text))
-    if isinstance(declared, param.Number):
-        return (
-            int(text) if isinstance(declared, param.Integer) else PARAMETERS["horizon"].read(text)
-        )
+def _layout_value(name: str, text: str) -> Any:
     if len(text) > LONGEST:
-        raise ValueError(name)
-    return "default" if (name, text) == ("theme", "light") else text
+        raise InputError(name, "It is too long.")
+    if name == "rivals":
+        parse_rivals(text)
+    if name == "lesson" and text in _LAYOUT[name].objects:  # a file's name may have capitals
+        return text
+    return core.read(_LAYOUT[name], "default" if (name, text) == ("theme", "light") else text)

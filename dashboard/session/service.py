@@ -3,20 +3,25 @@
 import gc
 import math
 import sys
-import time
-from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from spdecore import InputError
-from spdecore.engines import choose_engine, prepare
-from spdecore.engines.base import Sampler
-from spdecore.job import PARAMETERS, Job, make_job
-from spdecore.limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
-from spdecore.sampling.pool import Pool
+from spdecore.frontend import (
+    MAX_FILE_BYTES,
+    MAX_MODES,
+    MAX_STEPS,
+    SETTINGS,
+    Job,
+    Pool,
+    Sampler,
+    Settings,
+    read,
+)
 
-_RUSH, _RUSH_SECONDS, _TURN_SECONDS = 4, 6.0, 0.6
+from .kernels import Kernels
+
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 
 
@@ -36,15 +41,15 @@ class Limits:
     slow_engine: bool = True
     """Whether NumPy may be asked for. It holds the interpreter's lock, and so slows every page."""
 
-    def check_settings(self, settings: Mapping[str, Any]) -> None:
+    def check_settings(self, settings: Settings) -> None:
         """Refuse, before any array is made, what is plainly too large."""
-        if (PARAMETERS["modes"].read(settings.get("modes")) or 0) > self.modes:
+        if (read(SETTINGS["modes"], settings.get("modes")) or 0) > self.modes:
             raise self._too_many("modes", self.modes, "modes")
         for name in ("alpha", "lam", "start"):
             if self.modes < MAX_MODES and len(str(settings.get(name))) > 32 * self.modes:
                 raise self._too_many(name, self.modes, "modes")
 
-    def check_grid(self, settings: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> None:
+    def check_grid(self, settings: Settings, axes: Mapping[str, Sequence[Any]]) -> None:
         """Checking a cell takes time in proportion to its modes and to the text of its spectra."""
         cells, size = math.prod(map(len, axes.values())), 0
         if cells > self.cells:
@@ -58,9 +63,9 @@ class Limits:
             raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
 
     def check_job(self, job: Job) -> None:
-        if job.problem.modes > self.modes:
+        if job.model.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
-        if job.problem.steps > self.steps:
+        if job.model.steps > self.steps:
             raise self._too_many("step", self.steps, "time steps")
         if job.engine == "numpy" and not self.slow_engine:
             raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")
@@ -90,32 +95,19 @@ CLASSROOM = Limits(
 
 class Service:
     def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
-        self.limits = limits or Limits()
+        self.limits, self.kernels = limits or Limits(), Kernels()
         self.pool = Pool(workers, background=True)
-        self.visitors, self._last_spare = 0, -math.inf
-        self._arrivals: deque[float] = deque([-math.inf] * _RUSH, maxlen=_RUSH)
-
-    def arrive(self) -> None:
-        self.visitors += 1
-        self._arrivals.append(time.monotonic())
-
-    def spare_moment(self) -> bool:
-        """Whether a page may now build what can wait: not while a crowd arrives, and in turns."""
-        now = time.monotonic()
-        if now - self._arrivals[0] < _RUSH_SECONDS or now - self._last_spare < _TURN_SECONDS:
-            return False
-        self._last_spare = now
-        return True
+        self.preview_pool = Pool(1, background=True)
+        """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
+        self.visitors = 0
 
     def warm_up(self) -> None:
-        """Tune the process for serving, and load or compile the opening page's kernel."""
+        """Tune the process for serving, and get the compiled engine ready."""
         # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
         sys.setswitchinterval(0.0005)
+        self.kernels.load()
         # Otherwise every full collection walks all the imported libraries, and pages stall.
-        engine = choose_engine(None)
         gc.freeze()
-        job = make_job({"preset": "paper"})
-        self.pool.executor.submit(prepare, job.problem, job.scheme, engine)
 
 
 SERVICE = Service()

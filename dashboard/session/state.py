@@ -1,68 +1,109 @@
 """What a visitor has set. The job is always the last valid one; bad values wait beside it."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+import copy
+from collections.abc import Iterable
+from typing import Any
 
 import param
 
-from spdecore import InputError
-from spdecore.job import PARAMETERS, Job, changed, expand, make_job
-from spdecore.model.parameters import PROBLEM, RUN, STOPS
-from spdecore.model.presets import PRESETS
-from spdecore.spectrum.text import parse_spectrum
+from spdecore import InputError, Result
+from spdecore.frontend import (
+    CAPTIONS,
+    PRESETS,
+    PROBLEM,
+    RUN,
+    SETTINGS,
+    STOPS,
+    Job,
+    Settings,
+    changed,
+    expand,
+    make_job,
+    parse_spectrum,
+    read,
+    record_of,
+)
 
+from .lessons import lessons
 from .service import Limits
 
 TABS = {
-    "simulate": "Simulate",
-    "gap": "Spectral gap",
-    "compare": "Compare",
-    "tables": "Tables",
-    "learn": "Learn",
+    "Simulate": "simulate",
+    "Spectral gap": "gap",
+    "Compare": "compare",
+    "Tables": "tables",
+    "Learn": "learn",
 }
 METHOD = frozenset({"scheme", "exit", "step"})
+OWN = "own"
+PREDICTING, TRYING, EXPLAINED = range(3)
+_PRESETS = {**SETTINGS["preset"].names, "Your own (upload or build)": OWN}
+_TABLES = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
+_LESSONS = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
 _SPECTRA = ("alpha", "lam")
 _UNDO_DEPTH = 30
 
 
-class Rejected(NamedTuple):
-    value: Any
-    message: str
+def settings_class(name: str, names: Iterable[str]) -> Any:
+    """A class with some of the library's declared settings as its params."""
+    params = {setting: copy.deepcopy(SETTINGS[setting]) for setting in names}
+    return param.parameterized_class(name, params)
 
 
-class State(param.Parameterized):
-    job = param.Parameter(doc="The last valid job.")
-    rejected = param.Dict({}, doc="For each setting with a bad value, that value and why.")
-    news = param.List([], doc="Sentences about what the page did, or could not do.")
+EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers")]
+Draft = settings_class("Draft", EDITABLE)
 
-    tab = param.Selector(objects=list(TABS))
+
+# fmt: off
+class Layout(param.Parameterized):
+    """What a link holds beside the settings."""
+
+    tab = param.Selector(objects=TABS)
     theme = param.Selector(objects=["default", "dark"])
     present = param.Boolean(False)
-    across = param.Integer(1, bounds=(1, None), doc="The mode on the paths' horizontal axis.")
-    up = param.Integer(2, bounds=(1, None), doc="The mode on the paths' vertical axis.")
-    log_time = param.Boolean(False)
-    show_phi = param.Boolean(False)
+    across = param.Integer(
+        1, bounds=(1, None), label="Mode across", doc="The mode on the paths' horizontal axis.")
+    up = param.Integer(
+        2, bounds=(1, None), label="Mode up", doc="The mode on the paths' vertical axis.")
+    log_time = param.Boolean(False, label="Logarithmic T")
+    show_phi = param.Boolean(False, label="Show φₖ instead of ψₖ")
     rivals = param.String("standard;unmollified;scheme2;conditional")
-    race_seconds = param.Number(1.0, bounds=(0.05, 60))
-    table = param.String("3", doc="A published table's number, or own.")
+    race_seconds = param.Number(1.0, bounds=(0.05, 60), label="Seconds each")
+    table = param.Selector(default="3", objects={**_TABLES, "Your own two axes": OWN})
     rows = param.String("epsilon=0.09,0.06,0.04,0.02")
     columns = param.String("horizon=1,2,4,8")
-    cell_paths = param.Integer(20_000, bounds=(1, 10**9))
-    table_seed = param.Integer(1, bounds=(0, 2**53 - 1))
-    lesson = param.String("")
-    stage = param.Integer(0, bounds=(0, 2), doc="Predicting, experimenting or explained.")
+    cell_paths = param.Integer(20_000, bounds=(1, 10**9), label="Paths a cell")
+    table_seed = param.Integer(1, bounds=(0, 2**53 - 1), label="Seed")
+    lesson = param.Selector(objects=_LESSONS)
+    stage = param.Integer(PREDICTING, bounds=(PREDICTING, EXPLAINED))
+# fmt: on
+
+
+class State(Layout):
+    """Setting a param of `draft` is an edit, as from a widget."""
+
+    job = param.Parameter(doc="The last valid job.")
+    stored = param.Parameter(doc="A result from a file, which stands for the job's own.")
+    dragged = param.Dict({}, doc="The changes under the visitor's finger.")
+    rejected = param.Dict({}, doc="For each setting with a bad value, why it is bad.")
+    news = param.List([], doc="Sentences about what the page did, or could not do.")
+    preset = param.Selector(objects=_PRESETS, doc="A whole problem to start from.")
+    paused = param.Boolean(False)
+    repeats = param.Integer(0, doc="How often the visitor has asked for the same work again.")
 
     def __init__(self, limits: Limits) -> None:
         super().__init__()
-        self.limits = limits
-        self.settings: dict[str, Any] = {**PRESETS["paper"].settings, "tolerance": limits.tolerance}
+        self.limits, self.draft = limits, Draft()
+        self.settings = _complete({**PRESETS["paper"].settings, "tolerance": limits.tolerance})
         self.chosen: frozenset[str] = frozenset()
         """Which of METHOD the visitor chose. The page may change the others."""
-        self.dragged: dict[str, Any] = {}
+        self._waiting: dict[str, Any] = {}
         self._past: list[tuple[dict[str, Any], frozenset[str]]] = []
         self.job = self.make(self.settings)
+        self.draft.param.update(self.settings)
+        self.draft.param.watch(self._edit_draft, EDITABLE)
 
-    def make(self, settings: Mapping[str, Any]) -> Job:
+    def make(self, settings: Settings) -> Job:
         self.limits.check_settings(settings)
         job = make_job(changed(settings, {}))
         self.limits.check_job(job)
@@ -70,23 +111,37 @@ class State(param.Parameterized):
 
     def edit(self, **changes: Any) -> None:
         """Apply what can be applied. Values that were rejected before get another try."""
-        waiting = {k: bad.value for k, bad in self.rejected.items() if k not in changes}
+        waiting = {name: value for name, value in self._waiting.items() if name not in changes}
         self._apply(self.settings, self.chosen, {**waiting, **changes})
 
-    def replace(self, settings: Mapping[str, Any], chosen: Iterable[str] = METHOD) -> None:
+    def try_edit(self, **changes: Any) -> str | None:
+        """Apply all of the changes, or none and say why."""
+        try:
+            self.make({**self.settings, "step": None, **changes})
+        except InputError as error:
+            return error.message
+        self.edit(**changes)
+        return None
+
+    def replace(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
         """Start afresh from these settings."""
-        self._apply({}, frozenset(chosen), dict(settings), verbatim=True)
+        self._apply(_complete({}), frozenset(chosen), dict(settings), verbatim=True)
 
     def use_preset(self, name: str) -> None:
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
         self.replace({**kept, **expand({"preset": name})}, chosen=())
 
-    @property
-    def preset(self) -> str | None:
-        """The preset that has the current spectrum."""
-        texts = [self.job.problem._arguments()[name] for name in _SPECTRA]
-        matches = (n for n, p in PRESETS.items() if [p.settings[k] for k in _SPECTRA] == texts)
-        return next(matches, None)
+    def open_result(self, result: Result) -> None:
+        """Take a saved result's settings, and show its own numbers until the next change."""
+        self.make(settings := record_of(result).inputs)
+        self.replace(settings)
+        self.param.update(stored=result, tab="simulate")
+
+    def drag(self, changes: dict[str, Any]) -> None:
+        self.dragged = changes
+
+    def repeat(self) -> None:
+        self.param.update(repeats=self.repeats + 1, paused=False, stored=None)
 
     @property
     def can_undo(self) -> bool:
@@ -94,8 +149,12 @@ class State(param.Parameterized):
 
     def undo(self) -> None:
         if self._past:
-            self.settings, self.chosen = self._past.pop()
-            self.param.update(job=self.make(self.settings), rejected={}, news=[])
+            (self.settings, self.chosen), self._waiting = self._past.pop(), {}
+            self._commit(self.make(self.settings), {}, [])
+
+    def forget_rejected(self, news: list[str]) -> None:
+        self._waiting = {}
+        self._commit(self.job, {}, news)
 
     def preview(self) -> Job:
         """The job as it would be if the drag in progress ended now."""
@@ -104,69 +163,89 @@ class State(param.Parameterized):
         except InputError:
             return self.job
 
-    def _apply(
-        self,
-        base: Mapping[str, Any],
-        chosen: frozenset[str],
-        edits: dict[str, Any],
-        verbatim: bool = False,
-    ) -> None:
-        def attempt(some: dict[str, Any]) -> tuple[dict[str, Any], Job]:
-            some = {
-                name: PARAMETERS[name].read(value) if value is not None else None
-                for name, value in some.items()
-            }
-            settings = {**base, **some} if verbatim else _consequences(base, chosen, some)
-            return settings, self.make(settings)
+    @param.depends("lesson", watch=True)
+    def _begin_lesson(self) -> None:
+        self.stage = PREDICTING
 
-        rejected = {}
+    def _edit_draft(self, *events: Any) -> None:
+        known = {**self.settings, **self._waiting}
+        if edits := {event.name: event.new for event in events if event.new != known[event.name]}:
+            self.edit(**edits)
+
+    @param.depends("preset", watch=True)
+    def _edit_preset(self) -> None:
+        if self.preset == _preset_of(self.settings):
+            return
+        if self.preset == OWN:  # that tab is where a spectrum is uploaded or built
+            self.param.update(tab="gap", preset=_preset_of(self.settings))
+        else:
+            self.use_preset(self.preset)
+
+    def _apply(
+        self, base: Settings, chosen: frozenset[str], given: dict[str, Any], verbatim: bool = False
+    ) -> None:
+        edits, rejected, self._waiting = {}, {}, {}
+        for name, value in given.items():
+            try:
+                edits[name] = read(SETTINGS[name], value)
+            except InputError as error:
+                rejected[name] = error.message
         while True:
             try:
-                settings, job = attempt(edits)
+                changes = edits if verbatim else _consequences(base, chosen, edits)
+                job = self.make(settings := _complete({**base, **changes}))
                 break
             except InputError as error:
                 culprit, message = error.field, error.message
                 if culprit not in edits:
                     culprit = next(reversed([k for k in edits if k in PROBLEM] or edits))
-                    message = f"{PARAMETERS[error.field].label}: {message}"
-                rejected[culprit] = Rejected(edits.pop(culprit), message)
+                    message = f"{SETTINGS[error.field].label}: {message}"
+                rejected[culprit], self._waiting[culprit] = message, edits.pop(culprit)
 
-        news = [] if verbatim else _news(base, settings, edits)
-        is_new = job.settings() != self.job.settings()
-        if is_new:
+        if job.settings() == self.job.settings():
+            job = self.job
+        else:
             self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
-        self.settings, self.dragged = settings, {}
+        self.settings = settings
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
+        notes = job.model.notes if edits.keys() & {*_SPECTRA} else []
+        self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
+
+    def _commit(self, job: Job, rejected: dict[str, str], news: list[str]) -> None:
         # Param takes setting any object as a change, and a change of job restarts the run.
-        self.param.update(rejected=rejected, news=news, **({"job": job} if is_new else {}))
+        fresh = {} if job is self.job else {"job": job, "stored": None, "paused": False}
+        self.draft.param.update({**self.settings, **self._waiting})
+        preset = _preset_of(self.settings)
+        self.param.update(rejected=rejected, news=news, dragged={}, preset=preset, **fresh)
 
 
-def _consequences(
-    base: Mapping[str, Any], chosen: frozenset[str], edits: Mapping[str, Any]
-) -> dict[str, Any]:
-    """The settings after some edits, with the changes that a visitor expects to follow them."""
+def _complete(settings: Settings) -> dict[str, Any]:
+    return {name: read(SETTINGS[name], settings.get(name)) for name in EDITABLE}
+
+
+def _preset_of(settings: Settings) -> str:
+    """The preset that has this spectrum."""
+    matches = (n for n, p in PRESETS.items() if all(p.settings[k] == settings[k] for k in _SPECTRA))
+    return next(matches, OWN)
+
+
+def _consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dict[str, Any]:
+    """Some edits, with the changes that a visitor expects to follow them."""
     settings, is_free = {**base, **edits}, METHOD - chosen - edits.keys()
-    spectra = [
-        n for n in edits if n in _SPECTRA and edits[n] != (base.get(n) or PROBLEM[n].default)
-    ]
+    spectra = [name for name in edits if name in _SPECTRA and edits[name] != base[name]]
     for name in spectra if "modes" not in edits else ():
-        old, new = (parse_spectrum(s.get(name) or "1", name).length for s in (base, settings))
-        if new or (old and old == settings.get("modes")):
+        old, new = (parse_spectrum(s[name], name).length for s in (base, settings))
+        if new or (old and old == settings["modes"]):
             settings["modes"] = new
     if spectra:
-        settings.update(dict.fromkeys(is_free - {"step"}))
-    exits = [PROBLEM["exit"].read(s.get("exit")) for s in (base, settings)]
-    if "step" in is_free and PROBLEM.keys() & edits.keys() and "continuous" in exits:
+        settings.update({name: SETTINGS[name].default for name in is_free - {"step"}})
+    is_continuous = "continuous" in (base["exit"], settings["exit"])
+    if "step" in is_free and PROBLEM.keys() & edits.keys() and is_continuous:
         settings["step"] = None
     return settings
 
 
-def _news(old: Mapping[str, Any], new: Mapping[str, Any], edits: Mapping[str, Any]) -> list[str]:
+def _news(old: Settings, new: Settings, edits: Settings) -> list[str]:
     words = {"scheme": "the conditional sampler", "exit": "continuous exit"}
-    moved = [
-        text
-        for name, text in words.items()
-        if name not in edits
-        and PARAMETERS[name].read(old.get(name)) != PARAMETERS[name].read(new.get(name))
-    ]
+    moved = [text for name, text in words.items() if name not in edits and old[name] != new[name]]
     return [f"Switched to {' and '.join(moved)}, which suit any spectrum."] if moved else []

@@ -1,37 +1,31 @@
 """A table being filled: a published one, the visitor's own two axes, or a sweep file."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
-from spdecore import InputError, Result, Sweep
-from spdecore.analysis.published import Cell
-from spdecore.errors import quoted
-from spdecore.job import PARAMETERS, Job, changed
-from spdecore.model.parameters import STOPS
-from spdecore.sweeps.agreement import Agreement, compare
-from spdecore.sweeps.axes import read_axes
-from spdecore.sweeps.plan import Plan, plan_grid, plan_tables
+import param
 
-from .controller import Controller
-from .crew import Crew
-from .service import Limits
-from .state import State
+from spdecore import InputError, Sweep
+from spdecore.frontend import (
+    STOPS,
+    Job,
+    Plan,
+    Runs,
+    Sheet,
+    changed,
+    plan_grid,
+    plan_of,
+    plan_tables,
+    quoted,
+    read_axes,
+    read_sweep,
+    results_by_cell,
+    rule_of,
+)
 
-OWN = "own"
-CAPTIONS = {
-    1: "Plain Monte Carlo: probability",
-    2: "Plain Monte Carlo: error",
-    3: "Scheme 2: probability",
-    4: "Scheme 2, N = 4: error",
-    5: "Scheme 2, N = 100: error",
-    6: "Scheme 2, N = 150: error",
-    7: "Scheme 2, N = 300: error",
-    8: "Scheme 1, κ = 0.5: error",
-    9: "Scheme 1, κ = 0.6: error",
-    10: "Two tied modes pushed: error",
-    11: "Two untied modes pushed: error",
-    12: "Unmollified: error",
-    13: "Narrow gap: error",
-}
+from .service import Limits, Service
+from .state import OWN, State
+from .work import Controller, Task, cancel
 
 
 class Order(NamedTuple):
@@ -67,65 +61,87 @@ class Order(NamedTuple):
             vary[name] = values
         axes = read_axes(vary)
         limits.check_grid(self.settings, axes)
-        fixed = {**changed(self.settings, dict.fromkeys(STOPS)), **run}
+        # Another scheme on an axis would not take the page's default options.
+        given = {n: v for n, v in self.settings.items() if v is not None and n not in STOPS}
+        fixed = {**changed(given, {}), **run}
         return plan_grid(axes, {name: fixed[name] for name in fixed if name not in axes})
 
 
-class Place(NamedTuple):
-    """A cell of the sweep, and where it stands in the picture."""
+class Tabulation(Controller):
+    sheet = param.Parameter(doc="The cells so far. It is a new object whenever one is added.")
+    is_from_file = param.Boolean(False)
+    failure = param.String(None)
 
-    cell: int
-    row: int
-    column: int
-    printed: Cell | None
+    def __init__(self, state: State, service: Service) -> None:
+        super().__init__(state, service)
+        self._asked: tuple[int, Order | None] = 0, None
+        self._runs: Runs[int] | None = None
+        self._planning: Task[tuple[Plan, list[Job]]] | None = None
+        self._reading: Task[Sweep] | None = None
+        self._plan: Plan | None = None
+        self._refusal: str | None = None
 
+    def open_file(self, data: bytes) -> None:
+        self._reading = Task(self.service, read_sweep, data, self.service.limits.check_grid)
 
-class Sheet:
-    """The cells of one table of a sweep, in rows and columns."""
+    def open_cell(self, cell: int) -> None:
+        """In the Simulate tab. The table stays as it is."""
+        self.state.replace(self.sheet.plan.job(cell).settings())
+        self._asked, self.state.tab = self._question(), "simulate"
 
-    def __init__(self, plan: Plan, results: dict[int, Result], table: int | None = None) -> None:
-        self.plan, self.results = plan, results
-        self.table = (table if table in plan.tables else plan.tables[0]) if plan.tables else None
-        printed = {
-            i: next((cell for cell in plan.printed(i) if cell.table == self.table), None)
-            for i in range(len(plan))
-        }
-        cells = [i for i in printed if printed[i] or not plan.tables]
-        names = list(plan.axes) or ["epsilon", "horizon", *(["modes"] if self.table == 3 else [])]
-        self.row_name, self.column_names = names[0], names[1:]
-        keys = {i: [plan.coordinates(i)[name] for name in names] for i in cells}
-        self.rows: list[Any] = list(dict.fromkeys(key[0] for key in keys.values()))
-        self.columns = list(dict.fromkeys(tuple(key[1:]) for key in keys.values()))
-        row_of, column_of = (
-            {v: n for n, v in enumerate(values)} for values in (self.rows, self.columns)
-        )
-        self.places = [
-            Place(i, row_of[key[0]], column_of[tuple(key[1:])], printed[i])
-            for i, key in keys.items()
-        ]
-        first = self.places[0].printed
-        self.shows_error = bool(first and first.quantity == "relative_error")
+    def attend(self, is_watched: bool) -> bool:
+        if self._reading and not self._reading.busy:
+            self._show_file(self._reading)
+        if is_watched and self._question() != self._asked:
+            self._order()
+        if self._planning and not self._planning.busy:
+            self._refusal, planned, self._planning = self._planning.refusal, self._planning.value, None
+            if planned:
+                self._plan, self._runs = planned[0], self.start(enumerate(planned[1]))
+        is_running, runs = self.advance(self._runs, is_watched), self._runs
+        if runs and self._plan:
+            done = {i: r for i, r in runs.results.items() if r.stopped != "cancelled"}
+            if not self.sheet or (self.sheet.plan, len(self.sheet.results)) != (self._plan, len(done)):
+                self.publish(sheet=Sheet(self._plan, done), is_from_file=False)
+        self.failure = self._refusal or self.failure_of(runs)
+        return is_running or bool(self._planning or self._reading)
 
-    def agreement(self, place: Place) -> Agreement | None:
-        result = self.results.get(place.cell)
-        return compare(place.printed, result) if place.printed and result else None
+    def close(self) -> None:
+        cancel(self._runs, self._planning)
+        self._runs = self._planning = None
 
-    def is_done(self, cell: int) -> bool:
-        return cell in self.results and self.results[cell].stopped not in (None, "cancelled")
+    def summary(self) -> str:
+        if (sheet := self.sheet) is None:
+            return ""
+        done = [place for place in sheet.places if sheet.is_done(place.cell)]
+        counts = Counter(verdict.status for place in done if (verdict := sheet.agreement(place)))
+        whence = "in the file" if self.is_from_file else "done"
+        words = f"{len(done)} of {len(sheet.places)} cells {whence}."
+        if counted := counts["agrees"] + counts["disagrees"]:
+            rule = rule_of(sheet.shows_error)
+            words += f" {counts['agrees']} of {counted} are within {rule} of the paper's value."
+        return words
 
-    def sweep(self) -> Sweep:
-        return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
+    def _question(self) -> tuple[int, Order]:
+        return self.state.repeats, Order.of(self.state)
 
+    def _number(self) -> int | None:
+        return None if self.state.table == OWN else int(self.state.table)
 
-def value_text(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)[:14]
+    def _order(self) -> None:
+        is_repeat, self._asked = self._asked[0] != self.state.repeats, self._question()
+        if self.is_from_file and not is_repeat and self._number() in self.sheet.plan.tables:
+            self.sheet = Sheet(self.sheet.plan, self.sheet.results, self._number())
+        else:
+            self.close()
+            self._planning = Task(self.service, Order.of(self.state).plan, self.service.limits)
 
-
-def axis_title(name: str) -> str:
-    return PARAMETERS[name].symbol or PARAMETERS[name].label
-
-
-def fill(controller: Controller, jobs: list[Job]) -> Crew[int]:
-    """Enough cells run at once to keep the pool busy from one tick to the next."""
-    at_once = min(100, 4 + 50_000 // (jobs[0].samples or 1))
-    return Crew(controller.service, controller.share, enumerate(jobs), at_once)
+    def _show_file(self, reading: Task[Sweep]) -> None:
+        self._reading = None
+        self._refusal = reading.refusal and f"The file was not opened. {reading.refusal}"
+        if (sweep := reading.value) is not None:
+            self.close()
+            sheet = Sheet(plan_of(sweep), results_by_cell(sweep), self._number())
+            self.state.table = str(sheet.table or OWN)
+            self._asked = self._question()
+            self.publish(sheet=sheet, is_from_file=True)

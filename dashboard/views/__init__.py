@@ -1,1 +1,1 @@
-"""One viewer for each part of the page."""
+"""Viewers that depend on the state and on the controllers, and never write to them as they draw."""

@@ -1,60 +1,64 @@
-"""What the shell asks of a tab."""
+"""What the shell gives a tab, and what it asks of one."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import panel as pn
 
-from ..plots.base import ScenePlot
-from ..plots.chart import Chart
-from ..session.controller import Controller, Scene
-from .charts import ChartGrid
+from ..figure import Figure
+from ..session.service import Service
+from ..session.simulation import Simulation
+from ..session.state import State
+from ..session.work import Controller
+from .catalogue import PICTURES
+from .parts import column
+
+
+@dataclass(frozen=True)
+class Session:
+    state: State
+    service: Service
+    simulation: Simulation
+    look: Any
+    """A reference to the plots' `Look`."""
+    wake: Callable[[], None]
+    """Call it after giving a controller something to do."""
 
 
 class Tab(pn.viewable.Viewer):
     """Built when first shown. Only the tab in front is drawn, and only its work computes."""
 
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self.controller, self.state = controller, controller.state
-        self.plots: list[ScenePlot] = []
-        self.grids: list[ChartGrid] = []
+        self.session, self.state = session, session.state
+        self.controllers: list[Controller] = []
+        self.figures: list[Figure] = []
         self.layout: Any = None
-        self.is_whole = True
-        """False while `complete` has something to add."""
+        pn.bind(self._unzoom, session.simulation.param.job, watch=True)
+
+    def _unzoom(self, job: object) -> None:
+        for figure in self.figures:
+            figure.unzoom()
 
     @property
     def shows_run(self) -> bool:
         """Whether it needs the main run."""
         return False
 
-    @property
-    def busy(self) -> bool:
-        """Whether it has work of its own under way."""
-        return False
-
-    def charts(self) -> list[Chart]:
-        return [chart for grid in self.grids for chart in grid.charts]
-
-    def add_grid(self, charts: Iterable[Chart], *sizes: str) -> ChartGrid:
-        self.grids.append(ChartGrid(charts, *sizes))
-        return self.grids[-1]
-
-    def attend(self, is_watched: bool) -> None:
-        """Start, resume or pause that work."""
-
-    def refresh(self) -> None:
-        """Bring its controls into line with the state."""
-
-    def draw(self, scene: Scene) -> None:
-        for plot in self.plots:
-            plot.update(scene)
-
-    def complete(self, scene: Scene) -> None:
-        """The page is on screen: add what was put off so that it could open sooner."""
-
-    def close(self) -> None:
-        """Cancel its work."""
+    def figure(self, picture: Callable[[], Any] | str, height: str, **options: Any) -> Figure:
+        """A name stands for that picture of the main run."""
+        if isinstance(picture, str):
+            picture = PICTURES[picture](self.session.simulation)
+        self.figures.append(Figure(picture, look=self.session.look, height=height, **options))
+        return self.figures[-1]
 
     def __panel__(self) -> Any:
         return self.layout
+
+
+def grid(*parts: Any, narrowest: str = "max(340px, 40%)", **options: Any) -> Any:
+    """As many columns as fit."""
+    columns = f"repeat(auto-fit, minmax(min(100%, {narrowest}), 1fr))"
+    styles = {"display": "grid", "grid-template-columns": columns, "gap": "10px 12px"}
+    return column(*parts, styles=styles, **options)

@@ -4,47 +4,40 @@ from functools import partial
 from html import escape
 from typing import Any
 
-import panel_material_ui as pmui
+import panel as pn
 
-from spdecore import InputError, Result
-from spdecore.job import PARAMETERS
-from spdecore.numerals import duration, percent, scientific, short
-from spdecore.results.comparison import log10_gain, seconds_to_one_percent
-from spdecore.results.result import headline, uncertainty
-
-from ..plots.paths import DRAWING, PlanePlot
-from ..plots.race import RacePlots, ScanPlot, rival_colours
-from ..session.controller import Controller, Scene
-from ..session.race import (
-    MOST,
-    SCANS,
-    Race,
-    Scan,
-    parse_rivals,
-    rival_label,
-    write_rivals,
+from spdecore.frontend import (
+    SETTINGS,
+    duration,
+    headline,
+    log10_gain,
+    percent,
+    scientific,
+    seconds_to_one_percent,
+    short,
+    symbol,
+    uncertainty,
 )
-from ..session.state import State
-from .base import Tab
-from .controls import sized
+from spdecore.plot import runs, trajectories
+from spdecore.plot.look import rival_colours
+
+from ..session.comparison import SCANS, Comparison, Scan, Standing, Yardstick
+from ..session.rivals import MOST
+from .base import Session, Tab, grid
+from .fields import plain_field
 from .parts import button, column, fault, row, table, text
-from .rivals import RivalRow
+from .rivals import RivalsInput
 
 _COLUMNS = (
-    "Scheme",
-    "Estimate",
-    "Exits",
-    "Error per sample",
-    "Time to 1%",
-    "Gain over plain",
+    *("Scheme", "Estimate", "Exits", "Error per sample", "Time to 1%", "Gain over plain"),
     "Warnings",
 )
 _NOBODY = "—"
 
 
-def _standing(race: Race, i: int, result: Result | None) -> list[str]:
-    if result is None or not result.samples:
-        return [escape(race.crew.failure or "Starting…"), "", "", "", "", ""]
+def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
+    if (result := standing.result) is None or not result.samples:
+        return [_NOBODY, "", "", "", "", ""]
     names = (
         f'<span class="bad" title="{escape(w.message)}">{w.code.replace("-", " ")}</span>'
         for w in result.warnings
@@ -55,12 +48,8 @@ def _standing(race: Race, i: int, result: Result | None) -> list[str]:
     if result.relative_error is None or result.relative_error_per_sample is None:
         bound = f": {uncertainty(result)}" if result.upper_bound else ""
         return [f"No path exited{bound}", exits, _NOBODY, _NOBODY, _NOBODY, warnings]
-    seconds = seconds_to_one_percent(result, race.crew.computed[i])
-    gain = (
-        0.0
-        if race.rivals[i]["scheme"] == "standard"
-        else log10_gain(result, race.yardstick and race.yardstick.log10)
-    )
+    seconds = seconds_to_one_percent(result, standing.computed)
+    gain = 0.0 if standing.scheme == "standard" else log10_gain(result, truth and truth.log10)
     return [
         f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",
         exits,
@@ -71,152 +60,71 @@ def _standing(race: Race, i: int, result: Result | None) -> list[str]:
     ]
 
 
+def _colours(standings: list[Standing]) -> list[str]:
+    return rival_colours([standing.scheme for standing in standings])
+
+
+def _scan_picture(scan: Scan | None) -> Any:
+    words = "Too few paths exited to tell." if scan and scan.is_over else "Scanning…"
+    return scan and runs.scan(scan.points, scan.scheme, scan.option, SCANS[scan.option], words)
+
+
 class CompareTab(Tab):
-    def __init__(self, controller: Controller) -> None:
-        super().__init__(controller)
-        self._race: Race | None = None
-        self._scan: Scan | None = None
-        self._entered: tuple[Any, ...] = ()
-        self._quiet = False
-        self._race_plots, self._scan_plot = RacePlots(), ScanPlot()
-        self._planes = [PlanePlot() for _ in range(MOST)]
-        self._drawn: list[Any] = [None] * MOST
-        self._rows = [RivalRow(place, self._edit) for place in range(MOST)]
-        self._seconds = pmui.FloatInput(
-            label="Seconds each", start=0.05, end=60, step=0.5, **sized(130)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._race = race = Comparison(self.state, session.service)
+        self.controllers, p = [race], race.param
+        tall = "clamp(270px, 100vh - 440px, 460px)"
+        scans = (button(f"Scan {symbol(SETTINGS[n])}", partial(self._scan, n)) for n in SCANS)
+        planes = (
+            self.figure(
+                pn.bind(partial(self._plane, place), p.paths),
+                "250px",
+                visible=p.paths.rx.len() > place,
+            )
+            for place in range(MOST)
         )
-        self._seconds.param.watch(
-            lambda event: event.new and self.state.param.update(race_seconds=event.new), "value"
-        )
-        self._side_by_side = self.add_grid([], "250px", "190px")
-        self._scanned = self.add_grid([], "280px")
-        self._table, self._message = text(css_classes=["standings"]), text()
-        scans = [
-            button(f"Scan {PARAMETERS[name].symbol}", partial(self._start_scan, name))
-            for name in SCANS
-        ]
-        again = button("Race again", controller.repeat, variant="contained", icon="replay")
         self.layout = column(
+            RivalsInput.from_param(self.state.param.rivals),
             row(
-                *(line.layout for line in self._rows),
+                plain_field(self.state.param.race_seconds, 130),
+                button("Race again", self.state.repeat, variant="contained", icon="replay"),
+                *scans,
+                text(pn.bind(fault, p.failure), styles={"flex": "1 1 200px"}),
                 wrap=True,
-                align="flex-start",
-                margin=(6, 0, 0, 0),
             ),
-            row(self._seconds, again, *scans, self._message, wrap=True),
-            self._table,
-            self._scanned,
-            self.add_grid(
-                [self._race_plots.estimates, self._race_plots.errors],
-                "clamp(270px, 100vh - 440px, 460px)",
+            text(pn.bind(self._table, p.standings, p.yardstick, p.racing), css_classes=["standings"]),
+            self.figure(pn.bind(_scan_picture, p.scan), "280px", visible=p.scan.rx.bool()),
+            grid(
+                self.figure(pn.bind(partial(self._curves, runs.race), p.standings, truth=p.yardstick), tall),
+                self.figure(pn.bind(partial(self._curves, runs.race_errors), p.standings), tall),
             ),
-            self._side_by_side,
+            grid(*planes, narrowest="190px"),
             gap=12,
         )
-        self._message.styles = {"flex": "1 1 200px"}
 
-    @property
-    def busy(self) -> bool:
-        return bool((self._race and self._race.busy) or (self._scan and self._scan.crew.busy))
+    def _scan(self, option: str) -> None:
+        self._race.start_scan(option)
+        self.session.wake()
 
-    def _edit(self, _: object) -> None:
-        if self._quiet:
-            return
-        try:
-            self.state.rivals = write_rivals(
-                [rival for line in self._rows if (rival := line.read())]
-            )
-            self._message.object = ""
-        except InputError as error:
-            self._message.object = fault(f"{PARAMETERS[error.field].symbol}: {error.message}")
-
-    def _start_scan(self, option: str) -> None:
-        if self._scan:
-            self._scan.crew.cancel()
-        try:
-            self._scan = Scan(self.controller, option)
-        except InputError as error:
-            self._message.object = fault(error.message)
-        self.controller.wake()
-
-    def refresh(self) -> None:
-        try:
-            rivals = parse_rivals(self.state.rivals)
-        except InputError as error:
-            self.state.news = [
-                *self.state.news,
-                f"The link's 'rivals' was ignored. {error.message}",
-            ]
-            self.state.rivals = State.param.rivals.default
-            return
-        self._quiet = True
-        for place, line in enumerate(self._rows):
-            line.show(rivals[place] if place < len(rivals) else None)
-        self._quiet, self._seconds.value = False, self.state.race_seconds
-
-    def attend(self, is_watched: bool) -> None:
-        entry = (
-            self.state.job,
-            self.state.rivals,
-            self.state.race_seconds,
-            self.controller.repeats,
-            self.state.across,
-            self.state.up,
-        )
-        if is_watched and entry != self._entered:
-            if self._scan and entry[:1] != self._entered[:1] and self._entered:
-                self._scan.crew.cancel()
-                self._scan = None
-            if self._race:
-                self._race.cancel()
-            self._entered, self._race, self._message.object = entry, None, ""
-            try:
-                self._race = Race(self.controller)
-            except InputError as error:
-                self._message.object = fault(f"{PARAMETERS[error.field].label}: {error.message}")
-        for work in (self._race, self._scan):
-            if work:
-                work.crew.pause(not is_watched or self.controller.paused)
-                work.crew.poll()
-
-    def draw(self, scene: Scene) -> None:
-        self._scanned.charts = [self._scan_plot.chart] if self._scan else []
-        if self._scan:
-            self._scan_plot.draw(self._scan)
-        if (race := self._race) is None:
-            self._table.object = ""
-            for chart in set(self.charts()) - {self._scan_plot.chart}:
-                chart.blank("These rivals do not fit this problem.")
-            return
-        labels, colours = [rival_label(rival) for rival in race.rivals], rival_colours(race)
+    def _table(self, standings: list[Standing], truth: Yardstick | None, racing: bool) -> str:
         rows = [
-            [
-                f'<span class="dot" style="background: {colours[i]}"></span>{escape(labels[i])}',
-                *_standing(race, i, result),
-            ]
-            for i, result in enumerate(race.results)
+            [f'<span class="dot" style="background: {c}"></span>{escape(s.label)}', *_cells(s, truth)]
+            for s, c in zip(standings, _colours(standings), strict=True)
         ]
-        progress = (
-            "Racing…" if race.crew.busy else f"Finished: {race.seconds:g} s of computing each."
-        )
-        if best := race.yardstick:
-            progress += f" {best.label}: {scientific(best.log10)}. Gain is per path."
-        self._table.object = (
-            f'<div class="figures">{table(rows, _COLUMNS)}</div><p class="caption">{progress}</p>'
-        )
-        self._race_plots.draw(race, labels)
-        self._side_by_side.charts = [plane.chart for plane in self._planes[: len(labels)]]
-        for i, plane in enumerate(self._planes[: len(labels)]):
-            plane.chart.name(labels[i])
-            if (paths := race.paths[i].value) is None:
-                plane.chart.blank(DRAWING)
-            elif paths is not self._drawn[i]:
-                self._drawn[i] = paths
-                plane.show(race.jobs[i], paths, scene.pair, colours[i])
-                plane.chart.reveal()
+        words = "Racing…" if racing else f"Finished: {self._race.seconds:g} s of computing each."
+        if truth:
+            words += f" {truth.label}: {scientific(truth.log10)}. Gain is per path."
+        figures = f'<div class="figures" tabindex="0">{table(rows, _COLUMNS)}</div>'
+        return f'{figures}<p class="caption">{words}</p>' if rows else ""
 
-    def close(self) -> None:
-        if self._race:
-            self._race.cancel()
-        if self._scan:
-            self._scan.crew.cancel()
+    def _curves(self, draw: Any, standings: list[Standing], **options: Any) -> Any:
+        results, labels = [s.result for s in standings], [s.label for s in standings]
+        return draw(results, labels, waiting=self._race.failure or "Starting…", **options)
+
+    def _plane(self, place: int, paths: list[Any]) -> Any:
+        if place >= len(paths):
+            return None
+        standing, colour = self._race.standings[place], _colours(self._race.standings)[place]
+        pair = self.state.across, self.state.up
+        return trajectories.paths(standing.job, paths[place], pair, standing.label, colour)

@@ -5,13 +5,15 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
-from ..resources import ASSETS, chart_script
-from ..session.state import TABS, State
-from ..session.tables import OWN
+from ..resources import ASSETS
+from ..session.state import OWN, TABS, State
+from .browser import Browser
 from .parts import button
 from .share import copy_button
 
+_NAVY = "#16324a"
 _TYPE = {"fontSize": 13, "button": {"textTransform": "none"}}
 _THEME = {
     "light": {
@@ -22,93 +24,88 @@ _THEME = {
 }
 _HEADER = {
     "&.mui-light .header, &.mui-dark .header": {
-        "backgroundColor": "#16324a",
+        "backgroundColor": _NAVY,
         "backgroundImage": "none",
         "color": "white",
         "boxShadow": "none",
     },
     "& .MuiToolbar-root": {"minHeight": "52px"},
     "& .title": {"fontSize": "1.3rem", "fontWeight": 700, "display": {"xs": "none", "lg": "block"}},
+    "& .logo": {"display": {"xs": "none", "sm": "block"}},
 }
-_ON_HEADER = {
-    "color": "white",
-    "whiteSpace": "nowrap",
+_ON_HEADER = {"color": "white", "whiteSpace": "nowrap", "minWidth": 0, "fontSize": "0.9rem", "px": 1}
+_TAB = {
+    "color": "#ffffffc0",
     "minWidth": 0,
-    "fontSize": "0.9rem",
-    "px": 1,
+    "flex": {"xs": "1 1 auto", "md": "none"},
+    "px": {"xs": "2px", "md": 2},
+    "fontSize": {"xs": "0.8rem", "sm": "0.95rem"},
 }
-_TEMPLATE = (
-    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
-    + chart_script()
-    + "{% endraw %}{% endblock %}"
-)
+_MENU = {
+    "& .MuiTab-root": _TAB,
+    "& .MuiTab-root.Mui-selected": {"color": "white"},
+    "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid white", "outlineOffset": "-4px"},
+    "& .MuiTabs-indicator": {"backgroundColor": "#e69f00", "height": 3},
+}
+# Where the header has no room for the tabs, they go to the foot of the screen.
+_AT_FOOT = f"""@media (max-width: 899px) {{ :host {{
+  position: fixed !important; inset: auto 0 0 0; width: 100vw !important; max-width: none !important;
+  margin: 0 !important; background: {_NAVY};
+}} }}"""
 
 
-class Frame:
-    def __init__(
-        self,
-        state: State,
-        side: Any,
-        main: Any,
-        hidden: Any,
-        copied: Callable[[], None],
-        save: Callable[[], None],
-    ) -> None:
-        """`hidden` is a Bokeh model that must be on the page, and shows nothing."""
-        self._state, self._had_sidebar = state, self._wants_sidebar(state)
-        self._menu = pmui.TabMenu(
-            items=list(TABS.values()), active=list(TABS).index(state.tab), margin=(0, 0, 0, 8),
-            sx={"& .MuiTab-root": {"color": "#ffffffc0", "minWidth": 0, "fontSize": "0.95rem"},
-                "& .MuiTab-root.Mui-selected": {"color": "white"},
-                "& .MuiTabs-indicator": {"backgroundColor": "#e69f00", "height": 3}},
-        )  # fmt: skip
-        self._menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
-        style = {"variant": "text", "sx": _ON_HEADER}
-        copy = copy_button("Copy link", **style)
-        copy.on_click(lambda _: copied())
-        self._present = button(
-            "Present", lambda: setattr(state, "present", not state.present), **style
-        )
-        actions = copy, button("Save", save, **style), self._present
-        self.page = page = pmui.Page(
-            title="spdecore",
-            site_url="",
-            template=_TEMPLATE,
-            logo=ASSETS / "logo.svg",
-            favicon=ASSETS / "logo.svg",
-            header=[
-                self._menu,
-                pn.Spacer(sizing_mode="stretch_width"),
-                *actions,
-                pn.pane.Bokeh(hidden, margin=0),
-            ],
-            sidebar=[side],
-            main=[main],
-            sidebar_width=290,
-            sidebar_open=self._had_sidebar,
-            sidebar_resizable=False,
-            busy_indicator=None,
-            dark_theme=state.theme == "dark",
-            theme_config=_THEME,
-            sx=_HEADER,
-        )
-        # Page follows the busy flag of the whole process, which keeps closed sessions alive and
-        # sends every visitor's activity to every other.
-        with pn.util.edit_readonly(page):
-            page.busy = False
-        page.param.watch(
-            lambda event: setattr(state, "theme", "dark" if event.new else "default"), "dark_theme"
-        )
+class _Sidebar(param.Parameterized):
+    is_wanted = param.Boolean(allow_refs=True)
 
-    @staticmethod
-    def _wants_sidebar(state: State) -> bool:
-        is_fixed = state.tab == "learn" or (state.tab == "tables" and state.table != OWN)
-        return not (state.present or is_fixed)
 
-    def refresh(self) -> None:
-        state = self._state
-        self._menu.active = list(TABS).index(state.tab)
-        self._present.label = "Stop presenting" if state.present else "Present"
-        # Only on a change, so that a sidebar which the visitor opened or closed stays so.
-        if self._wants_sidebar(state) != self._had_sidebar:
-            self.page.sidebar_open = self._had_sidebar = self._wants_sidebar(state)
+def _wants_sidebar(tab: str, table: str, present: bool, narrow: bool) -> bool:
+    return not (narrow or present or tab == "learn" or (tab == "tables" and table != OWN))
+
+
+def frame(
+    state: State,
+    browser: Browser,
+    side: Any,
+    main: Any,
+    copied: Callable[[], None],
+    save: Callable[[], None],
+) -> Any:
+    p, tabs, style = state.param, list(TABS.values()), {"variant": "text", "sx": _ON_HEADER}
+    menu = pmui.TabMenu(
+        items=list(TABS),
+        active=pn.bind(tabs.index, p.tab),
+        margin=(0, 0, 0, 8),
+        sx=_MENU,
+        stylesheets=[_AT_FOOT],
+    )
+    present = button(
+        pn.bind(lambda is_on: "Stop presenting" if is_on else "Present", p.present),
+        lambda: p.update(present=not state.present),
+        **style,
+    )
+    actions = copy_button("Copy link", copied, **style), button("Save", save, **style), present
+    wanted = pn.bind(_wants_sidebar, p.tab, p.table, p.present, browser.param.narrow)
+    page = pmui.Page(
+        title="spdecore",
+        site_url="",
+        logo=ASSETS / "logo.svg",
+        favicon=ASSETS / "logo.svg",
+        header=[menu, pn.Spacer(sizing_mode="stretch_width"), *actions, browser],
+        sidebar=[side],
+        main=[main],
+        sidebar_width=290,
+        sidebar_open=wanted(),
+        sidebar_resizable=False,
+        busy_indicator=None,
+        dark_theme=pn.bind(lambda theme: theme == "dark", p.theme),
+        theme_config=_THEME,
+        sx=_HEADER,
+    )
+    # Only on a change, so that a sidebar which the visitor opened or closed stays so.
+    changes = _Sidebar(is_wanted=wanted)
+    changes.param.watch(lambda event: page.param.update(sidebar_open=event.new), "is_wanted")
+    # A phone cannot wait for the server to close it.
+    browser.jscallback(args={"page": page}, narrow="if (source.narrow) page.data.sidebar_open = false")
+    pn.bind(lambda place: p.update(tab=tabs[place]), menu.param.active, watch=True)
+    pn.bind(lambda dark: p.update(theme="dark" if dark else "default"), page.param.dark_theme, watch=True)
+    return page

@@ -1,116 +1,88 @@
 """The Spectral gap tab."""
 
 from html import escape
+from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 
-from spdecore import Gap
-from spdecore.analysis.verdict import suggestion, verdict
-from spdecore.model.editing import with_mode
-from spdecore.schemes import SCHEMES
+from spdecore.frontend import SCHEMES, GapAnalysis, conditions, suggestion, verdict, with_ratios
+from spdecore.plot import spectral
 
-from ..plots.catalogue import PLOTS
-from ..plots.phase import PhasePlot
-from ..plots.spectral import GapPlot
-from ..session.controller import Controller, Scene
-from .base import Tab
+from ..session.upload import Upload
+from .base import Session, Tab, grid
 from .parts import button, column, row, table, text
-from .spectrum import ModeTable, OperatorBuilder, SpectrumFiles
+from .spectrum import ModeTable, OperatorBuilder, spectrum_files
 
 _TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), min(620px, 45vw))"
 
 
-def verdict_markup(gap: Gap) -> str:
+def verdict_markup(gap: GapAnalysis) -> str:
     first, *rest = map(escape, verdict(gap))
     tone = "good" if gap.regime == "gap" else "bad"
-    advice = escape(suggestion(gap)[1])
     words = f'<h2 class="{tone}">{first}</h2> <p>{" ".join(rest)}</p>'
-    return f'<div class="verdict">{words}</div><p class="muted">{advice}</p>'
+    return f'<div class="verdict">{words}</div><p class="muted">{escape(suggestion(gap)[1])}</p>'
 
 
-def conditions_markup(gap: Gap) -> str:
-    met = '<span class="good">✓&nbsp;met</span>'
-    rows = [
-        (
-            escape(c.statement),
-            met if c.met else f'<span class="bad">✗&nbsp;mode&nbsp;{c.first_mode}</span>',
-        )
-        for c in gap.conditions
-    ]
+def conditions_markup(gap: GapAnalysis) -> str:
+    met, broken = '<span class="good">✓&nbsp;met</span>', '<span class="bad">✗&nbsp;mode&nbsp;{}</span>'
+    rows = [(escape(c.statement), met if c.met else broken.format(c.first_mode)) for c in conditions(gap)]
     return table(rows, ("For all k ≥ 2. The first is exact; the others are only sufficient.", ""))
 
 
 class GapTab(Tab):
-    def __init__(self, controller: Controller) -> None:
-        super().__init__(controller)
-        self._gap: Gap | None = None
-        self._curves = [GapPlot(log_time, can_show_phi=True) for log_time in (False, True)]
-        self._phase = PhasePlot(self._move)
-        self._further = [PLOTS[name]() for name in ("spectra", "costs", "optimal", "shape")]
-        self._first = self.add_grid([], _TALL)
-
-        self._verdict, self._conditions = text(), text(styles={"flex": "1 1 380px"})
-        self._run = button("", self._run_suggestion, variant="contained", icon="play_arrow")
-        self._undo = button("Undo", self.state.undo, icon="undo")
-        self._switches = {}
-        for name, label in (("log_time", "Logarithmic T"), ("show_phi", "Show φₖ instead of ψₖ")):
-            switch = pmui.Switch(label=label, size="small", margin=0, align="center")
-            switch.param.watch(
-                lambda event, name=name: setattr(self.state, name, event.new), "value"
-            )
-            self._switches[name] = switch
-        self._files, self._table = SpectrumFiles(controller), ModeTable(controller)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        state, gap = self.state, session.simulation.param.gap
+        self.controllers = [files := Upload(state, session.service)]
+        self._settled = GapAnalysis(state.job.model)
+        run = button(
+            pn.bind(lambda found: f"Run {SCHEMES[suggestion(found)[0]].label}", gap),
+            self._run_suggestion,
+            variant="contained",
+            icon="play_arrow",
+        )
+        is_first = pn.bind(lambda _: not state.can_undo, state.param.job)
         summary = column(
-            self._verdict,
-            row(self._run, self._undo, wrap=True),
+            text(pn.bind(verdict_markup, gap)),
+            row(run, button("Undo", state.undo, icon="undo", disabled=is_first), wrap=True),
             styles={"flex": "1 1 380px", "gap": "8px"},
         )
-        editors = row(self._table, OperatorBuilder(controller), wrap=True, align="flex-start")
-        editors.styles = {**editors.styles, "gap": "16px 32px"}
+        met = text(pn.bind(conditions_markup, gap), styles={"flex": "1 1 380px"})
+        # An axis cannot change its scale, so the logarithmic one is a plot of its own.
+        curves = [
+            self.figure(
+                pn.bind(spectral.psi, gap, log_time, state.param.show_phi),
+                _TALL,
+                visible=state.param.log_time.rx() == log_time,
+            )
+            for log_time in (False, True)
+        ]
+        switches = (
+            pmui.Switch.from_param(state.param[name], size="small", margin=0, align="center")
+            for name in ("log_time", "show_phi")
+        )
         self.layout = column(
-            row(summary, self._conditions, wrap=True, align="flex-start"),
-            self._files,
-            self._first,
-            row(*self._switches.values(), wrap=True),
-            editors,
-            self.add_grid((plot.chart for plot in self._further), "270px"),
+            row(summary, met, wrap=True, align="flex-start"),
+            spectrum_files(files, session.wake),
+            grid(*curves, self.figure(pn.bind(self._phase, gap), _TALL, on_drag=self._move)),
+            row(*switches, wrap=True),
+            grid(ModeTable(state=state), OperatorBuilder(state=state), margin=(0, 0, 8, 0)),
+            grid(*(self.figure(n, "270px") for n in ("spectra", "costs", "optimal", "shape"))),
             gap=12,
         )
 
+    def _phase(self, gap: GapAnalysis) -> Any:
+        if not self.state.dragged:
+            self._settled = gap
+        return spectral.phase(gap, self._settled)
+
     def _move(self, k: int, rho: float, ratio: float, dropped: bool) -> None:
-        problem = self.state.job.problem
-        if not 2 <= k <= problem.modes:
-            return
-        # Four digits are all that a finger can mean.
-        alpha, lam = (
-            float(f"{value:.4g}") for value in (rho * problem.alpha[0], ratio * problem.lam[0])
-        )
-        changes = with_mode(problem, k, max(alpha, problem.alpha[0]), lam)
-        if dropped:
-            self.state.edit(**changes)
-            self.controller.wake()
-        else:
-            self.controller.drag(changes)
+        if 2 <= k <= self.state.job.model.modes:
+            changes = with_ratios(self.state.job.model, k, rho, ratio)
+            self.state.edit(**changes) if dropped else self.state.drag(changes)
 
     def _run_suggestion(self) -> None:
-        scheme = Gap(self.state.job.problem).suggested_scheme
-        self.state.edit(
-            scheme=scheme, **({"kappa": None, "forced": None} if scheme == "scheme2" else {})
-        )
+        scheme = suggestion(GapAnalysis(self.state.job.model))[0]
+        self.state.edit(scheme=scheme, **dict.fromkeys(SCHEMES[scheme].options()))
         self.state.tab = "simulate"
-
-    def refresh(self) -> None:
-        for name, switch in self._switches.items():
-            switch.value = getattr(self.state, name)
-        self.plots = [self._curves[self.state.log_time], self._phase, *self._further]
-        self._first.charts = [plot.chart for plot in self.plots[:2]]
-        self._undo.disabled = not self.state.can_undo
-        self._table.refresh()
-
-    def draw(self, scene: Scene) -> None:
-        if scene.gap is not self._gap:
-            self._gap = scene.gap
-            self._verdict.object = verdict_markup(scene.gap)
-            self._conditions.object = conditions_markup(scene.gap)
-            self._run.label = f"Run {SCHEMES[scene.gap.suggested_scheme].label}"
-        super().draw(scene)

@@ -2,11 +2,14 @@
 
 from functools import partial
 from html import escape
+from typing import Any
 
-from spdecore.numerals import percent, short
-from spdecore.results.result import headline, uncertainty
+import panel as pn
+import param
 
-from ..session.controller import Controller, Scene
+from spdecore.frontend import headline, percent, short, uncertainty
+
+from ..session.simulation import DONE, WARMING, Simulation
 from .parts import Notice, Notices, column, text
 
 _REGIMES = {
@@ -16,75 +19,71 @@ _REGIMES = {
 }
 _PASSING = ("no-exits", "few-exits", "heavy-weights")
 _PATIENCE_SECONDS = 2.0
+_WARMING = (
+    "Warming up: the fast engine is being compiled, on this first use only. This estimate is from "
+    "the slow one, and the run will start again by itself."
+)
 
 
-def headline_markup(scene: Scene) -> str:
-    result, stats = scene.result, []
-    if (
-        result
-        and result.relative_error is not None
-        and result.relative_error_per_sample is not None
-    ):
-        number = (
-            f'<span class="estimate" title="95%: {uncertainty(result)}">{headline(result)}</span>'
-        )
+def headline_markup(run: Simulation) -> str:
+    result, stats = run.result if run.result and run.result.samples else None, []
+    if result and result.hits:
+        number = f'class="estimate" title="95%: {uncertainty(result)}">{headline(result)}'
         stats.append((percent(result.relative_error), "standard error"))
         stats.append((short(result.relative_error_per_sample, 2), "error per sample"))
     else:
-        words = headline(result) if result and result.samples else scene.status
-        number = f'<span class="estimate words">{escape(words)}</span>'
-        if result and result.samples:
-            stats.append(
-                (uncertainty(result) if result.upper_bound else "no bound", "at 95% confidence")
-            )
-    if result and result.samples:
+        number = f'class="estimate words">{escape(headline(result) if result else run.status)}'
+        if result:
+            bound = uncertainty(result) if result.upper_bound else "no bound"
+            stats.append((bound, "at 95% confidence"))
+    if result:
         stats.append((f"{result.samples:,}", "paths"))
-    tone, regime = _REGIMES[scene.gap.regime]
-    where = "for a start at 0" if scene.job.problem.start.any() else "at this horizon"
+    tone, regime = _REGIMES[run.gap.regime]
+    where = "for a start at 0" if run.job.model.start.any() else "at this horizon"
     stats.append((f'<span class="{tone}">{regime}</span>', where))
-    if result and result.samples:
-        ending = (
-            "Time limit" if result.stopped == "time" and scene.status == "Done" else scene.status
-        )
-        stats.append(
-            (f'<span class="status">{escape(ending)}</span>', escape(scene.job.scheme.label))
-        )
+    if result:
+        ending = "Time limit" if (result.stopped, run.status) == ("time", DONE) else run.status
+        stats.append((f'<span class="status">{escape(ending)}</span>', escape(run.job.scheme.label)))
     cells = "".join(
         f'<div class="stat"><b>{value}</b><small>{name}</small></div>' for value, name in stats
     )
     caption = '<div class="caption">Probability of an exit before T</div>'
-    return f'<div class="headline"><div>{number}{caption}</div>{cells}</div>'
+    return f'<div class="headline"><div><span {number}</span>{caption}</div>{cells}</div>'
 
 
-class Headline:
-    def __init__(self, controller: Controller) -> None:
-        self._state, self._number, self._notices = controller.state, text(), Notices()
+class Headline(pn.viewable.Viewer):
+    run = param.ClassSelector(class_=Simulation)
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._number, self._notices = text(), Notices()
         self.layout = column(self._number, self._notices, gap=6)
+        self._draw()
 
-    def draw(self, scene: Scene, with_hints: bool = True) -> None:
-        if scene.is_fresh and scene.result is None and self._number.object:
-            return
-        self._number.object = headline_markup(scene)
-        notices = [Notice(scene.failure, True)] if scene.failure else []
-        result, problem = scene.result, scene.job.problem
-        for warning in result.warnings if result else ():
-            # Every run begins with too few exits; that is news only if it stays so.
-            is_early = result and not result.stopped and result.seconds < _PATIENCE_SECONDS
-            if (warning.code in _PASSING and is_early) or (
-                warning.code == "budget" and scene.failure
-            ):
-                continue
-            is_offered = any(notice.label == warning.advice for notice in notices)
-            fix = (
-                partial(self._state.edit, **warning.fix) if warning.fix and not is_offered else None
-            )
-            notices.append(Notice(warning.message, True, warning.advice, fix))
-        if remark := scene.job.scheme.remark(problem):
+    @param.depends("run.result", "run.status", "run.failure", "run.gap", "run.state.tab", watch=True)
+    def _draw(self) -> None:
+        self._number.object = headline_markup(self.run)
+        self._notices.notices = [Notice(_WARMING)] if self.run.status == WARMING else self._remarks()
+
+    def _remarks(self) -> list[Notice]:
+        run, result, model = self.run, self.run.result, self.run.job.model
+        notices = [Notice(run.failure, True)] if run.failure else []
+        warnings = {warning.code: warning for warning in result.warnings} if result else {}
+        # Every run begins with too few exits; that is news only if it stays so.
+        is_early = result and not result.stopped and result.seconds < _PATIENCE_SECONDS
+        for code, warning in warnings.items():
+            if not ((code in _PASSING and is_early) or (code == "budget" and run.failure)):
+                is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
+                fix = partial(run.state.edit, **warning.fix) if is_new else None
+                notices.append(Notice(warning.message, True, warning.advice, fix))
+        if remark := run.job.scheme.remark(model):
             notices.append(Notice(remark))
-        is_warned = result and any(warning.code == "coarse-step" for warning in result.warnings)
-        if with_hints and problem.exit == "grid" and not is_warned:
-            loss = percent(problem._scales.grid_loss(problem.step))
+        if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
+            loss = percent(model.scales.grid_loss(model.step))
             message = f"As in the paper, the time grid hides some exits: about {loss} of them."
-            count_all = partial(self._state.edit, exit="continuous")
+            count_all = partial(run.state.edit, exit="continuous")
             notices.append(Notice(message, False, "Count every exit", count_all))
-        self._notices.show(notices)
+        return notices
+
+    def __panel__(self) -> Any:
+        return self.layout

@@ -1,21 +1,22 @@
-"""The Learn tab: predict, try, and read why."""
+"""The Learn tab: look, predict, try, and read why."""
 
 from functools import partial
+from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from spdecore.errors import quoted
+from ..session.lessons import lessons
+from ..session.simulation import Simulation
+from ..session.state import EXPLAINED, PREDICTING, TRYING, State
+from .base import Session, Tab, grid
+from .catalogue import PICTURES
+from .fields import form, setting_widgets
+from .parts import FIELD, button, column, maths, row
 
-from ..lessons import Lesson, lessons
-from ..plots.catalogue import PLOTS
-from ..session.controller import Controller
-from .base import Tab
-from .controls import FIELD, Control, form
-from .parts import button, column, row, text
-
-PREDICTING, TRYING, EXPLAINED = range(3)
+_HEIGHT = "max(240px, min(460px, (100vh - 60px - 70px * var(--zoom, 1)) / var(--plots) - 20px))"
 
 
 def _typeset(latex: str, options: dict[str, bool]) -> str:
@@ -32,107 +33,79 @@ def _prose(markdown: str) -> str:
 
 
 class LearnTab(Tab):
-    def __init__(self, controller: Controller) -> None:
-        super().__init__(controller)
-        titles = {
-            f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)
-        }
-        self._menu = pmui.Select(
-            label="Lesson", options=titles, **{**FIELD, "margin": (6, 0, 0, 0)}
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        # A lesson is pictured on a state of its own, so that looking changes nothing.
+        self._setting = Simulation(State(self.state.limits), session.service)
+        self.controllers, stage = [self._setting], self.state.param.stage.rx()
+        self._guess: tuple[str, int] | None = None
+        self._widgets, self._plots = dict[str, list[Any]](), dict[tuple[bool, str], Any]()
+        self._story = maths("", css_classes=["story"], visible=stage != EXPLAINED)
+        self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
+        self._choices, self._knobs = column(visible=stage == PREDICTING), form(visible=stage > 0)
+        self._figures = grid(narrowest="100%")
+        self._next = button("Next lesson", self._open_next, variant="contained", end_icon="arrow_forward")
+        actions = row(
+            button("Explain", partial(self._go, EXPLAINED), variant="contained", visible=stage == TRYING),
+            self._next,
+            button("Start over", partial(self._go, PREDICTING), visible=stage > 0),
         )
-        self._menu.param.watch(lambda event: self._open(event.new), "value")
-        self._controls: dict[str, Control] = {}
-        self._shown: tuple[str, int] | None = None
-        self._guess: int | None = None
-
-        self._story, self._choices = text(maths=True, css_classes=["story"]), column()
-        self._knobs, self._why = form(), text(maths=True, css_classes=["why"])
-        self._explain = button(
-            "Explain", lambda: self.state.param.update(stage=EXPLAINED), variant="contained"
-        )
-        self._next = button(
-            "Next lesson", self._open_next, variant="contained", end_icon="arrow_forward"
-        )
-        self._over = button("Start over", lambda: self.state.param.update(stage=PREDICTING))
-        self._figures = column(styles={"flex": "3 1 420px"})
+        menu = pmui.Select.from_param(self.state.param.lesson, **{**FIELD, "margin": (6, 0, 0, 0)})
         words = column(
-            self._menu, self._story, self._choices, self._knobs, self._why,
-            row(self._explain, self._next, self._over),
+            *(menu, self._story, self._choices, self._knobs, self._why, actions),
             styles={"flex": "2 1 380px", "gap": "14px", "max-width": "min(100%, 56em)"},
-        )  # fmt: skip
-        self.layout = row(words, self._figures, wrap=True, align="flex-start")
-        self.layout.styles = {**self.layout.styles, "gap": "16px 28px", "justify-content": "center"}
+        )
+        self._side = column(self._figures)
+        self.layout = row(words, self._side, wrap=True, align="flex-start")
+        self.layout.styles = {**self.layout.styles, "gap": "16px 28px"}
+        pn.bind(self._arrange, self.state.param.lesson, self.state.param.stage, watch=True)()
 
     @property
     def shows_run(self) -> bool:
         return bool(self.state.stage != PREDICTING)
 
-    @property
-    def _lesson(self) -> Lesson:
-        return lessons().get(self.state.lesson) or next(iter(lessons().values()))
-
-    def _open(self, name: str) -> None:
-        if name != self._lesson.name:
-            self._guess = None
-            self.state.param.update(lesson=name, stage=PREDICTING)
+    def _go(self, stage: int) -> None:
+        self.state.stage = stage
 
     def _open_next(self) -> None:
         names = list(lessons())
-        self._open(names[(names.index(self._lesson.name) + 1) % len(names)])
+        self.state.lesson = names[names.index(self.state.lesson) + 1]
 
     def _choose(self, guess: int) -> None:
-        self._guess = guess
-        self.state.replace({"seed": self.state.job.seed, **self._lesson.settings})
-        self.state.param.update(lesson=self._lesson.name, stage=TRYING)
+        self._guess = self.state.lesson, guess
+        self.state.replace({"seed": self.state.job.seed, **lessons()[self.state.lesson].settings})
+        self._go(TRYING)
 
-    def refresh(self) -> None:
-        if self.state.lesson and self.state.lesson not in lessons():
-            news = (
-                f"The link's 'lesson' was ignored. There is no lesson {quoted(self.state.lesson)}."
-            )
-            self.state.param.update(lesson="", stage=PREDICTING, news=[*self.state.news, news])
-        lesson, stage = self._lesson, self.state.stage
-        if (lesson.name, stage) != self._shown:
-            self._arrange(lesson, stage)
-            self._shown = lesson.name, stage
-        for control in self._controls.values():
-            control.refresh()
+    def _arrange(self, name: str, stage: int) -> None:
+        lesson, is_open = lessons()[name], stage != PREDICTING
+        mark = "**You were right.** " if self._guess == (name, lesson.answer) else ""
+        answer = f"{mark}The answer: *{lesson.choices[lesson.answer - 1]}*"
+        with pn.io.hold():
+            self._story.object = _prose(lesson.sections["Try" if is_open else "Predict"])
+            self._why.object = _prose(f"{answer}\n\n{lesson.sections['Why']}")
+            self._next.visible = stage == EXPLAINED and name != list(lessons())[-1]
+            if is_open:
+                for control in set(lesson.controls) - self._widgets.keys():
+                    self._widgets[control] = setting_widgets(self.state, control)
+                self._knobs.objects = [part for c in lesson.controls for part in self._widgets[c]]
+            else:
+                self._setting.illustrate(lesson.settings)
+                self._choices.objects = [*map(self._choice, enumerate(lesson.choices, 1))]
+            self._show_plots(is_open, lesson.plots if is_open else [lesson.picture])
 
-    def _arrange(self, lesson: Lesson, stage: int) -> None:
-        self._menu.value = lesson.name
-        is_open, is_last = stage != PREDICTING, lesson.name == list(lessons())[-1]
-        self._story.object = _prose(lesson.sections["Try" if is_open else "Predict"])
-        self._story.visible = stage != EXPLAINED
-        self._choices.objects = [
-            button(
-                choice,
-                partial(self._choose, n),
-                size="large",
-                height=None,
-                sizing_mode="stretch_width",
-                sx={"fontSize": "calc(16px * var(--zoom, 1))"},
-            )
-            for n, choice in enumerate(() if is_open else lesson.choices, 1)
-        ]
-        right = lesson.choices[lesson.answer - 1]
-        mark = "**You were right.** " if self._guess == lesson.answer else ""
-        self._why.object = _prose(f"{mark}The answer: *{right}*\n\n{lesson.sections['Why']}")
-        self._choices.visible, self._knobs.visible, self._over.visible = (
-            not is_open,
-            is_open,
-            is_open,
-        )
-        self._explain.visible, self._why.visible = stage == TRYING, stage == EXPLAINED
-        self._next.visible, self._figures.visible = stage == EXPLAINED and not is_last, is_open
-        if not is_open:
-            self.plots = []
-        elif not self.plots or not self._shown or self._shown[0] != lesson.name:
-            self._controls = {name: Control(self.controller, name) for name in lesson.controls}
-            self.plots, self.grids = [PLOTS[name]() for name in lesson.plots], []
-            height = (
-                f"max(240px, (100vh - 60px - 70px * var(--zoom, 1)) / {len(self.plots)} - 20px)"
-            )
-            self._knobs.objects = [part for c in self._controls.values() for part in c.parts]
-            self._figures.objects = [
-                self.add_grid((plot.chart for plot in self.plots), height, "100%")
-            ]
+    def _choice(self, numbered: tuple[int, str]) -> Any:
+        large = {"size": "large", "height": None, "sx": {"fontSize": "calc(16px * var(--zoom, 1))"}}
+        choose = partial(self._choose, numbered[0])
+        return button(numbered[1], choose, sizing_mode="stretch_width", **large)
+
+    def _show_plots(self, is_open: bool, names: list[str]) -> None:
+        """A plot that two lessons share is built once."""
+        source = self.session.simulation if is_open else self._setting
+        for name in names:
+            if (is_open, name) not in self._plots:
+                self._plots[is_open, name] = column(self.figure(PICTURES[name](source), _HEIGHT))
+                self._figures.append(self._plots[is_open, name])
+        for (stage, name), plot in self._plots.items():
+            plot.visible = stage == is_open and name in names
+            plot.styles = {"order": str(names.index(name) if plot.visible else 0), "min-width": "0"}
+        self._side.styles = {"flex": "3 1 420px", "min-width": "0", "--plots": str(len(names))}

@@ -8,17 +8,26 @@ from typing import Any, NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from ..resources import asset
+from .maths import Maths
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+WHOLE_ROW = {"grid-column": "1 / -1"}
+_LARGER = {"& .MuiInputBase-root": {"fontSize": "calc(0.93rem * var(--zoom, 1))"}}
+FIELD: dict[str, Any] = {**WIDE, "size": "small", "sx": _LARGER}
 # A Column holds an unseen button, after which it would leave one more gap.
 _NO_SCROLL_BUTTON = ".scroll-button { display: none !important; }"
 
 
-def text(markup: str = "", maths: bool = False, **options: Any) -> Any:
+def text(markup: Any = "", **options: Any) -> Any:
     options = {**WIDE, "align": ("start", "center"), **options}
-    return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=not maths, **options)
+    return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=True, **options)
+
+
+def maths(markup: Any, **options: Any) -> Any:
+    return Maths(object=markup, stylesheets=[asset("text.css")], **{**WIDE, **options})
 
 
 def hint(words: str, **options: Any) -> Any:
@@ -38,7 +47,7 @@ def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) 
     return pn.Row(*parts, **{**WIDE, "styles": styles, **options})
 
 
-def button(label: str, action: Callable[[], object] | None = None, **options: Any) -> Any:
+def button(label: Any, action: Callable[[], object] | None = None, **options: Any) -> Any:
     widget = pmui.Button(label=label, **_button_style(options))
     if action:
         widget.on_click(lambda _: action())
@@ -107,15 +116,18 @@ class Notice(NamedTuple):
 class Notices(pn.viewable.Viewer):
     """Lines of news and warnings, each with the button that deals with it. Rows are reused."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._layout = column(gap=4, visible=False)
-        self._shown: list[Notice] = []
+    notices = param.List(item_type=Notice, allow_refs=True)
 
-    def show(self, notices: list[Notice]) -> None:
-        self._shown = notices
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._layout = column(gap=4)
+        self._show()
+
+    @param.depends("notices", watch=True)
+    def _show(self) -> None:
+        notices = self.notices
         while (place := len(self._layout)) < len(notices):
-            self._layout.append(row(text(), button("", partial(self._act, place))))
+            self._layout.append(row(text(styles={"flex": "1 1 260px"}), button("", partial(self._act, place)), wrap=True))
         for place, line in enumerate(self._layout):
             line.visible = place < len(notices)
             if line.visible:
@@ -126,7 +138,7 @@ class Notices(pn.viewable.Viewer):
         self._layout.visible = bool(notices)
 
     def _act(self, place: int) -> None:
-        if place < len(self._shown) and (action := self._shown[place].action):
+        if place < len(self.notices) and (action := self.notices[place].action):
             action()
 
     def __panel__(self) -> Any:

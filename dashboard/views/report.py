@@ -2,15 +2,13 @@
 
 from html import escape
 
-from bokeh.resources import Resources
+from spdecore.frontend import describe
+from spdecore.plot.files import report_markup
 
-from spdecore.results.result import describe
-
-from ..plots.catalogue import FIRST, FURTHER, PLOTS
-from ..plots.look import Look
-from ..resources import asset, chart_script
-from ..session.controller import Scene
+from ..resources import asset
 from ..session.exports import as_command, as_python, repeatable
+from ..session.simulation import Simulation
+from .catalogue import FIRST, FURTHER, PICTURES
 from .gap import conditions_markup, verdict_markup
 from .headline import headline_markup
 from .parts import table
@@ -18,53 +16,38 @@ from .simulate import diagnostics_markup
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>spdecore report</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <style>{style}
 body {{ font: 14px/1.45 Roboto, Helvetica, Arial, sans-serif; }}
 body {{ max-width: 1100px; margin: 2em auto; padding: 0 1em; }}
-.charts {{ display: grid; grid: auto-flow 300px / repeat(auto-fit, minmax(420px, 1fr)); }}
 section {{ margin: 2em 0; }}
 pre {{ max-height: 24em; margin-bottom: 1em; }}
 td {{ overflow-wrap: anywhere; }}
 </style>{library}</head>
-<body><h1>Exit probability</h1>{sections}{script}
-<script>
-for (const element of document.querySelectorAll("[data-chart]")) {{
-  spdeChart(element, () => JSON.parse(element.dataset.chart), null, true)
-}}
-</script></body></html>
+<body><h1>Exit probability</h1>{sections}</body></html>
 """
 
 
-def report_html(scene: Scene) -> str:
-    descriptions = []
-    for name in (*FIRST, *FURTHER):
-        (plot := PLOTS[name]()).update(scene)
-        descriptions.append(plot.chart.to_json(Look()))
-    charts = (f'<div data-chart="{escape(description)}"></div>' for description in descriptions)
-    result, settings = scene.result, repeatable(scene.job, scene.result)
+def report_html(run: Simulation) -> str:
+    pictures = (PICTURES[name](run)() for name in (*FIRST, *FURTHER))
+    library, plots = report_markup(picture for picture in pictures if picture is not None)
+    result, settings = run.result, repeatable(run.job, run.result)
     rows = [
         *(describe(result) if result else ()),
         ("Decay rates", settings["alpha"]),
         ("Noise", settings["lam"]),
     ]
-    warnings = (
-        f'<p class="notice warning">{escape(str(w))}</p>'
-        for w in (result.warnings if result else ())
-    )
+    warnings = result.warnings if result else ()
+    notices = (f'<p class="notice warning">{escape(str(warning))}</p>' for warning in warnings)
     code = (f"<pre>{escape(write(settings))}</pre>" for write in (as_python, as_command))
     sections = [
-        headline_markup(scene) + "".join(warnings),
+        headline_markup(run) + "".join(notices),
         table([(escape(name), escape(value[:500])) for name, value in rows]),
-        f'<div class="charts">{"".join(charts)}</div>',
-        diagnostics_markup(scene),
-        verdict_markup(scene.gap) + conditions_markup(scene.gap),
+        plots,
+        diagnostics_markup(run),
+        verdict_markup(run.gap) + conditions_markup(run.gap),
         f"<h3>To repeat it</h3>{''.join(code)}",
     ]
-    library = Resources(mode="inline", components=["bokeh"]).js_raw
-    return _PAGE.format(
-        style=asset("text.css"),
-        library="".join(f"<script>{code}</script>" for code in library),
-        sections="".join(f"<section>{section}</section>" for section in sections),
-        script=chart_script(),
-    )
+    body = "".join(f"<section>{section}</section>" for section in sections)
+    return _PAGE.format(style=asset("text.css"), library=library, sections=body)

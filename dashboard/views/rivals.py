@@ -1,55 +1,74 @@
-"""The controls of one rival in a race."""
+"""The widget that sets the rivals of a race."""
 
+from contextlib import ExitStack
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
+import param
+from panel.widgets import WidgetBase
+from param.parameterized import batch_call_watchers
 
-from spdecore.job import PARAMETERS
-from spdecore.model.parameters import SCHEME_OPTIONS
-from spdecore.schemes import SCHEMES
+from spdecore.frontend import SCHEME_OPTIONS, SCHEMES, SETTINGS, symbol
 
-from ..session.race import (
-    FEWEST,
-    Rival,
-)
-from .controls import AUTOMATIC, FIELD, as_text
-from .parts import column, row
+from ..session.rivals import FEWEST, MOST, parse_rivals, write_rivals
+from ..session.state import settings_class
+from .fields import plain_field
+from .parts import FIELD, column, row
 
-
-def _default_text(name: str) -> str:
-    return as_text(PARAMETERS[name].default) or AUTOMATIC
+Entrant = settings_class("Entrant", ["scheme", *SCHEME_OPTIONS])
+_DEFAULTS = {name: option.default for name, option in SCHEME_OPTIONS.items()}
+_NOBODY = "none"
 
 
-class RivalRow:
-    def __init__(self, place: int, changed: Any) -> None:
-        names = {scheme.label: name for name, scheme in SCHEMES.items()}
-        self.scheme = pmui.Select(
-            label=f"Rival {place + 1}",
-            options={"None": "", **names} if place >= FEWEST else names,
-            **FIELD,
+def _options(entrant: Any) -> list[str]:
+    return [] if entrant.scheme == _NOBODY else list(SCHEMES[entrant.scheme].options())
+
+
+class RivalsInput(WidgetBase, pn.viewable.Viewer):
+    value = param.String()
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._entrants = [Entrant() for _ in range(MOST)]
+        for entrant in self._entrants[FEWEST:]:
+            entrant.param.scheme.objects = {"None": _NOBODY, **SETTINGS["scheme"].names}
+        self._show()
+        for entrant in self._entrants:
+            entrant.param.watch(self._edit, ["scheme", *SCHEME_OPTIONS])
+
+    def _edit(self, *events: object) -> None:
+        rivals = [
+            {"scheme": e.scheme, **{n: v for n in _options(e) if (v := getattr(e, n)) != _DEFAULTS[n]}}
+            for e in self._entrants
+            if e.scheme != _NOBODY
+        ]
+        self.value = write_rivals(rivals)
+
+    @param.depends("value", watch=True)
+    def _show(self) -> None:
+        rivals = iter(parse_rivals(self.value))
+        with ExitStack() as together:  # so that `_edit` sees none of them half set
+            for entrant in self._entrants:
+                together.enter_context(batch_call_watchers(entrant))
+                entrant.param.update({**_DEFAULTS, **next(rivals, {"scheme": _NOBODY})})
+
+    def _card(self, place: int, entrant: Any) -> Any:
+        fields, shown = dict[str, Any](), row()
+
+        def show_options(scheme: str) -> None:
+            for name in _options(entrant):
+                label, used = symbol(SETTINGS[name]), "auto"
+                if name not in fields:
+                    fields[name] = plain_field(entrant.param[name], label=label, used=used)
+            shown.objects = [fields[name] for name in _options(entrant)]
+
+        pn.bind(show_options, entrant.param.scheme, watch=True)()
+        menu = pmui.Select.from_param(
+            entrant.param.scheme, label=f"Rival {place + 1}", description=None, **FIELD
         )
-        self.options = {
-            name: pmui.TextInput(label=PARAMETERS[name].symbol, **FIELD) for name in SCHEME_OPTIONS
-        }
-        for widget in (self.scheme, *self.options.values()):
-            widget.param.watch(changed, "value")
-        self.layout = column(
-            self.scheme, row(*self.options.values()), styles={"flex": "1 1 150px", "gap": "12px"}
-        )
+        return column(menu, shown, styles={"flex": "1 1 150px", "gap": "12px"})
 
-    def read(self) -> Rival | None:
-        if not (name := self.scheme.value):
-            return None
-        typed = {
-            k: self.options[k].value.strip() for k in SCHEME_OPTIONS if k in SCHEMES[name].options()
-        }
-        changed = {k: text for k, text in typed.items() if text not in ("", _default_text(k))}
-        return {"scheme": name, **{k: PARAMETERS[k].read(text) for k, text in changed.items()}}
-
-    def show(self, rival: Rival | None) -> None:
-        self.scheme.value = rival["scheme"] if rival else ""
-        for name, field in self.options.items():
-            is_used = bool(rival) and name in SCHEMES[self.scheme.value].options()
-            field.param.update(
-                visible=is_used, value=as_text((rival or {}).get(name)) or _default_text(name)
-            )
+    def __panel__(self) -> Any:
+        cards = (self._card(*item) for item in enumerate(self._entrants))
+        return row(*cards, wrap=True, align="flex-start", margin=(6, 0, 0, 0))

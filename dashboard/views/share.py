@@ -6,16 +6,16 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh import models as bk
+import param
+from panel.custom import Child, JSComponent
 
 from spdecore import InputError
-from spdecore.results.stored import read_result
+from spdecore.frontend import read_result
+from spdecore.plot.files import plotted_csv
 
-from ..plots.chart import Chart
-from ..plots.export import plotted_csv
 from ..resources import asset
-from ..session.controller import Controller
 from ..session.exports import as_command, as_python, repeatable
+from ..session.simulation import Simulation
 from .parts import button, column, download, fault, hint, row, text, upload
 from .report import report_html
 from .spectrum import spectrum_download
@@ -23,44 +23,53 @@ from .spectrum import spectrum_download
 _LONGEST_SHOWN = 3000
 
 
-def copy_button(label: str, source: Any = None, **options: Any) -> Any:
-    """Copies `source.tags[0]`, or the address. A browser allows that only within the click."""
-    widget = button(label, **options)
-    widget.js_on_click(args={"source": source}, code=asset("copy.js"))
-    return widget
+class Copier(JSComponent):
+    button = Child()
+    text = param.String(doc="What the button copies. By default, the page's address.")
+    copied = param.Event()
+
+    _esm = asset("copier.js")
+
+    def _handle_msg(self, message: object) -> None:
+        self.param.trigger("copied")
+
+
+def copy_button(label: str, then: Callable[[], object], **options: Any) -> Copier:
+    copier = Copier(button=button(label, **options), margin=0, align=("start", "center"))
+    copier.param.watch(lambda _: then(), "copied")
+    return copier
 
 
 class ShareDialog(pn.viewable.Viewer):
-    def __init__(self, controller: Controller, charts: Callable[[], list[Chart]]) -> None:
-        super().__init__()
-        self._controller, self._message = controller, text()
-        self._save = download("Result (JSON)", "result.json", self._result_json)
+    run = param.ClassSelector(class_=Simulation)
+    open = param.Boolean(False)
+
+    def __init__(self, pictures: Callable[[], list[Any]], **params: Any) -> None:
+        """`pictures` gives those of the tab in front."""
+        super().__init__(**params)
+        run, state, self._message = self.run, self.run.state, text()
         self._code = {
-            write: (text(), bk.Spacer(visible=False)) for write in (as_python, as_command)
+            write: (copy_button(f"Copy as {kind}", lambda kind=kind: self._say(kind), icon="content_copy"), text())  # type: ignore[misc]
+            for kind, write in (("Python", as_python), ("command", as_command))
         }
-        blocks = []
-        for label, (shown, holder) in zip(("Python", "command"), self._code.values(), strict=True):
-            copy = copy_button(f"Copy as {label}", holder, icon="content_copy")
-            copy.on_click(lambda _, label=label: self._say(f"Copied as {label}."))
-            blocks += [row(copy, pn.pane.Bokeh(holder, margin=0)), shown]
+        is_missing = run.param.result.rx.is_(None)
         content = column(
             row(
-                self._save,
-                download("Plotted data (CSV)", "plots.csv", lambda: plotted_csv(charts())),
-                download(
-                    "Report (HTML)", "report.html", lambda: report_html(controller.settled_scene())
-                ),
-                spectrum_download(controller.state),
-                upload("Open a result", controller.state.limits.upload_bytes, self._open),
+                download("Result (JSON)", "result.json", self._result_json, disabled=is_missing),
+                download("Plotted data (CSV)", "plots.csv", lambda: plotted_csv(pictures())),
+                download("Report (HTML)", "report.html", lambda: report_html(run)),
+                spectrum_download(state),
+                upload("Open a result", state.limits.upload_bytes, self._open_file),
                 wrap=True,
             ),
-            hint("To save one plot as PNG or SVG, point at it and use its toolbar."),
-            *blocks,
+            hint("To save one plot as a picture, point at it and use its toolbar."),
+            *(part for pair in self._code.values() for part in pair),
             self._message,
             gap=10,
         )
         self._dialog = pmui.Dialog(
             content,
+            open=self.param.open,
             title="Save and share",
             width_option="md",
             show_close_button=True,
@@ -68,40 +77,34 @@ class ShareDialog(pn.viewable.Viewer):
             sx={"& .MuiIconButton-root": {"color": "text.secondary"}},
             margin=0,
         )
+        self._dialog.param.watch(lambda event: self.param.update(open=event.new), "open")
+        self._show_code()
 
-    def open(self) -> None:
-        self._dialog.open = True
-        self._message.object = ""
-        self.draw()
-
-    def draw(self) -> None:
-        if not self._dialog.open:
+    @param.depends("open", "run.result", "run.state.job", watch=True)
+    def _show_code(self) -> None:
+        if not self.open:
+            self._message.object = ""
             return
-        settings = repeatable(self._controller.state.job, self._controller.result)
-        self._save.disabled = self._controller.result is None
-        for write, (shown, holder) in self._code.items():
-            code = write(settings)
-            holder.tags = [code]
-            shown.object = (
-                f"<pre>{escape(code[:_LONGEST_SHOWN])}{'…' * (len(code) > _LONGEST_SHOWN)}</pre>"
-            )
+        job = self.run.state.job
+        settings = repeatable(job, self.run.result if self.run.job is job else None)
+        for write, (copier, shown) in self._code.items():
+            copier.text = code = write(settings)
+            cut = escape(code[:_LONGEST_SHOWN]) + "…" * (len(code) > _LONGEST_SHOWN)
+            shown.object = f'<pre tabindex="0">{cut}</pre>'
 
-    def _say(self, words: str) -> None:
-        self._message.object = f'<span class="good" role="status">{words}</span>'
+    def _say(self, kind: str) -> None:
+        self._message.object = f'<span class="good" role="status">Copied as {kind}.</span>'
 
     def _result_json(self) -> str:
-        return result.to_json() + "\n" if (result := self._controller.result) else ""
+        return self.run.result.to_json() + "\n" if self.run.result else ""
 
-    def _open(self, data: bytes, name: str) -> None:
-        state = self._controller.state
+    def _open_file(self, data: bytes, name: str) -> None:
         try:
-            result = read_result(data)
-            state.make(result._inputs)
+            self.run.state.open_result(read_result(data))
         except InputError as error:
             self._message.object = fault(f"The file was not opened. {error.message}")
-            return
-        self._controller.show_stored(result)
-        self._dialog.open, state.tab = False, "simulate"
+        else:
+            self.open = False
 
     def __panel__(self) -> Any:
         return self._dialog

@@ -2,59 +2,64 @@
 
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
+import param
 
-from spdecore.model.parameters import SCHEME_OPTIONS
+from spdecore.frontend import PROBLEM, SCHEME_OPTIONS
 
-from ..session.controller import Controller
-from .controls import WHOLE_ROW, Control
-from .parts import WIDE, button, text
+from ..session.state import State
+from .fields import form, setting_widgets
+from .parts import WHOLE_ROW, WIDE, button, text
 
 _PROBLEM = ("preset", "epsilon", "horizon", "modes", "alpha", "lam")
 _RUN = ("tolerance", "seed")
-_RARER = ("radius", "start", "exit", "step", "samples", "max_seconds")
+_RARER = (*(name for name in PROBLEM if name not in _PROBLEM), "samples", "max_seconds")
 
 
-class Sidebar:
-    """Fills a form. A control is built when first needed, since each slows the page's opening."""
+class Sidebar(pn.viewable.Viewer):
+    """A setting's widgets are built when first needed, since each slows the page's opening."""
 
-    def __init__(self, controller: Controller, form: Any) -> None:
-        self._controller, self._form, self._controls = controller, form, dict[str, Control]()
+    state = param.ClassSelector(class_=State)
+    busy = param.Boolean(False, allow_refs=True)
+    more = param.Boolean(False, label="More settings")
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        paused, self._widgets = self.state.param.paused, dict[str, list[Any]]()
         self._headings = [
             text(f'<div class="section muted">{name}</div>', styles=WHOLE_ROW)
             for name in ("Problem", "Scheme", "Run")
         ]
-        self._pause = button("Pause", self._toggle, icon="pause", **WIDE)
-        self._restart = button("Restart", controller.repeat, icon="replay", **WIDE)
-        self._more = pmui.Switch(label="More settings", size="small", margin=0, styles=WHOLE_ROW)
-        self._more.param.watch(lambda _: self.refresh(), "value")
-
-    def _toggle(self) -> None:
-        self._controller.set_paused(not self._controller.paused)
-
-    def _parts(self, *names: str) -> list[Any]:
-        return [part for n in names if n in self._controls for part in self._controls[n].parts]
-
-    def refresh(self) -> None:
-        state = self._controller.state
-        if state.rejected.keys() & set(_RARER):
-            self._more.value = True
-        rarer = _RARER if self._more.value else ()
-        needed = *_PROBLEM, "scheme", *state.job.scheme.options(), *_RUN, *rarer
-        if new := [name for name in needed if name not in self._controls]:
-            self._controls |= {name: Control(self._controller, name, name in _RUN) for name in new}
-            problem, scheme, run = self._headings
-            self._form.objects = [
-                *(problem, *self._parts(*_PROBLEM)),
-                *(scheme, *self._parts("scheme", *SCHEME_OPTIONS)),
-                *(run, *self._parts(*_RUN), self._pause, self._restart),
-                *(self._more, *self._parts(*_RARER)),
-            ]
-        for name, control in self._controls.items():
-            control.refresh(name in needed)
-
-    def draw(self, is_busy: bool) -> None:
-        label, icon = ("Resume", "play_arrow") if self._controller.paused else ("Pause", "pause")
-        self._pause.param.update(
-            label=label, icon=icon, disabled=not (is_busy or self._controller.paused)
+        pause = button(
+            pn.bind(lambda held: "Resume" if held else "Pause", paused),
+            lambda: self.state.param.update(paused=not self.state.paused),
+            icon=pn.bind(lambda held: "play_arrow" if held else "pause", paused),
+            disabled=pn.bind(lambda held, busy: not (held or busy), paused, self.param.busy),
+            **WIDE,
         )
+        more = pmui.Switch.from_param(self.param.more, size="small", margin=0, styles=WHOLE_ROW)
+        self._actions = pause, button("Restart", self.state.repeat, icon="replay", **WIDE), more
+        self._form = form(margin=(4, 14, 14, 14))
+        self._arrange()
+
+    def _fields(self, *names: str) -> list[Any]:
+        for name in names:
+            if name not in self._widgets:
+                self._widgets[name] = setting_widgets(self.state, name, name in _RUN)
+        return [part for name in names for part in self._widgets[name]]
+
+    @param.depends("more", "state.job", "state.rejected", watch=True)
+    def _arrange(self) -> None:
+        used, (problem, scheme, run) = self.state.job.scheme.options(), self._headings
+        options = (name for name in SCHEME_OPTIONS if name in used or name in self._widgets)
+        rarer = (name for name in _RARER if self.more or name in self.state.rejected)
+        parts = [
+            *(problem, *self._fields(*_PROBLEM), scheme, *self._fields("scheme", *options)),
+            *(run, *self._fields(*_RUN), *self._actions, *self._fields(*rarer)),
+        ]
+        if parts != self._form.objects:
+            self._form.objects = parts
+
+    def __panel__(self) -> Any:
+        return self._form

@@ -14,6 +14,22 @@ from ..job import Job, make_job
 
 PRINTED_PATHS = 500_000
 
+CAPTIONS = {
+    1: "Plain Monte Carlo: probability",
+    2: "Plain Monte Carlo: error",
+    3: "Scheme 2: probability",
+    4: "Scheme 2, N = 4: error",
+    5: "Scheme 2, N = 100: error",
+    6: "Scheme 2, N = 150: error",
+    7: "Scheme 2, N = 300: error",
+    8: "Scheme 1, κ = 0.5: error",
+    9: "Scheme 1, κ = 0.6: error",
+    10: "Two tied modes pushed: error",
+    11: "Two untied modes pushed: error",
+    12: "Unmollified: error",
+    13: "Narrow gap: error",
+}
+
 _MISPRINTS = {
     (1, 0.09, 3.0): "A misprint for 9.39e-05.",
     (4, 0.07, 3.0): "A misprint for about 2.4.",

@@ -16,3 +16,9 @@ def with_mode(model: Model, k: int, alpha: float, lam: float) -> dict[str, str |
         if len(differs := np.flatnonzero(old != new)):
             changes[name] = text.with_head(new[: differs[-1] + 1])
     return changes
+
+
+def with_ratios(model: Model, k: int, rho: float, ratio: float) -> dict[str, str | int]:
+    """`with_mode`, from α_k/α₁ and λ_k/λ₁, to the four digits that a finger can mean."""
+    alpha, lam = (float(f"{v:.4g}") for v in (rho * model.alpha[0], ratio * model.lam[0]))
+    return with_mode(model, k, max(alpha, model.alpha[0]), lam)

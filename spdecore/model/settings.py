@@ -7,6 +7,7 @@ chosen for the user. `softbounds` give a slider, which is logarithmic unless the
 import math
 import numbers
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import param
@@ -21,6 +22,7 @@ Settings = Mapping[str, Any]
 
 POSITIVE = {"bounds": (SMALLEST, LARGEST)}
 FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
+_DECADE = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 
 
 class PerMode(param.String):
@@ -112,6 +114,21 @@ def explain(setting: param.Parameter) -> str:
     if setting.default is not None:
         words.append(f"Default: {str(setting.default).removesuffix('.0')}.")
     return " ".join(filter(None, words))
+
+
+def ladder(setting: param.Parameter) -> list[float]:
+    """The round values within its soft bounds, for a slider. Empty if it has none."""
+    low, high = getattr(setting, "softbounds", None) or (1, 0)
+    if step := getattr(setting, "step", None):
+        rungs = [step * n for n in range(round(low / step), round(high / step) + 1)]
+    else:
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high or 1)) + 1)
+        rungs = [digits * 10.0**decade for decade in decades for digits in _DECADE]
+    found = []
+    for rung in (f"{rung:.10g}" for rung in rungs):
+        with suppress(InputError):
+            found += [read(setting, rung)] if low <= float(rung) <= high else []
+    return found
 
 
 def read(setting: param.Parameter, value: object) -> Any:

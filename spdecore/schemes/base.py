@@ -74,7 +74,7 @@ class Mollified(ForwardScheme):
     """The push is softened near the origin."""
 
     kappa = param.Number(
-        0.6, **FRACTION, softbounds=(0.05, 0.95), step=0.05, label="Quiet zone κ",
+        0.6, **FRACTION, softbounds=(0, 1), step=0.05, label="Quiet zone κ",
         doc="The push fades out where x₁² is below ε^κ: a larger κ pushes sooner.",
     )  # fmt: skip
 

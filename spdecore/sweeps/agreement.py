@@ -47,6 +47,11 @@ def compare(cell: Printed, result: Result) -> Agreement:
     return Agreement(ours, "agrees" if abs(change) <= ERROR_MARGIN else "disagrees", reason)
 
 
+def rule_of(is_error: bool) -> str:
+    """How near a probability, or an error per sample, must be to agree."""
+    return f"{ERROR_MARGIN:.0%}" if is_error else f"{STANDARD_ERRORS} standard errors"
+
+
 def count_statuses(plan: Plan, results: dict[int, Result]) -> dict[int, Counter[Status]]:
     """For each table, how many of its finished cells have each status."""
     counts: dict[int, Counter[Status]] = {table: Counter() for table in plan.tables}

@@ -7,12 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from spdecore.job import PARAMETERS, make_job
+from spdecore.frontend import SETTINGS, make_job
 
-from .plots.catalogue import PLOTS
-from .resources import ASSETS
+from ..resources import ASSETS
 
 SECTIONS = ("Predict", "Try", "Why")
+PLOTS = (
+    *("estimate", "error", "paths", "gap", "time", "field", "control", "exit-times", "weights"),
+    *("phase", "spectra", "costs", "optimal", "shape"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Lesson:
     claims: list[dict[str, Any]]
     """What the text says will happen, in a form that the tests can check."""
     sections: dict[str, str]
+    picture: str = "paths"
+    """The plot that shows the setting, with plain paths, before the prediction."""
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -41,7 +46,7 @@ def read_lesson(path: Path) -> Lesson:
         name = re.sub(r"^\d+-", "", path.stem)
         lesson = Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
         make_job(lesson.settings)
-        if unknown := set(lesson.controls) - PARAMETERS.keys() | set(lesson.plots) - PLOTS.keys():
+        if unknown := set(lesson.controls) - SETTINGS.keys() | {*lesson.plots, lesson.picture} - set(PLOTS):
             raise ValueError(f"there is no control or plot {', '.join(sorted(unknown))}")
         if not 1 <= lesson.answer <= len(lesson.choices):
             raise ValueError("the answer is not the number of a choice")

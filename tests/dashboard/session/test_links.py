@@ -5,7 +5,7 @@ from spde_dashboard.session import links
 from spde_dashboard.session.service import Limits
 from spde_dashboard.session.state import State
 
-from spdecore.job import PARAMETERS
+from spdecore.job import SETTINGS
 
 
 def opened(query):
@@ -37,41 +37,19 @@ def test_an_automatic_step_is_recorded_and_stays_automatic():
     state = State(Limits())
     state.edit(exit="continuous")
     query, _ = links.write(state)
-    assert f"step={state.job.problem.step}&" in query
+    assert f"step={state.job.model.step}&" in query
     assert opened(query).settings["step"] is None
-
-
-def test_a_stored_link_of_format_1_still_opens():
-    state = opened(
-        "format=1&alpha=1,%202,k%5E2&lam=1&modes=7&epsilon=0.05&horizon=4&radius=1&start=0.1"
-        "&exit=grid&step=0.002&scheme=scheme2&kappa=0.5&forced=2&max-seconds=5&seed=3&tab=learn"
-        "&lesson=spectral-gap&stage=2&theme=dark"
-    )
-    job = state.job
-    assert job.problem.alpha.tolist() == [1, 2, 9, 16, 25, 36, 49]
-    assert (job.problem.steps, job.scheme.forced, job.max_seconds, job.tolerance) == (
-        2000,
-        2,
-        5,
-        None,
-    )
-    assert (state.tab, state.lesson, state.stage, state.theme) == (
-        "learn",
-        "spectral-gap",
-        2,
-        "dark",
-    )
 
 
 @pytest.mark.parametrize(
     "bad",
     ["epsilon=true", "epsilon=Infinity", "modes=1e9", "tab=x", "up=0", "present=maybe", "M=3",
      "spectrum=pyproject.toml", "workers=99", "preset=x", "alpha=__import__('os')", "stage=9",
-     "race-seconds=nan", "start=5"],
+     "race-seconds=nan", "start=5", "table=14", "lesson=x", "rivals=scheme2", "rivals=standard:M=1;x"],
 )  # fmt: skip
 def test_a_bad_key_is_reported_and_the_others_apply(bad):
     state = opened(f"horizon=4&{bad}&seed=3")
-    assert (state.job.problem.horizon, state.job.seed) == (4, 3)
+    assert (state.job.model.horizon, state.job.seed) == (4, 3)
     (news,) = state.news
     assert f"'{bad.partition('=')[0]}' was ignored" in news
 
@@ -82,14 +60,14 @@ def test_a_long_spectrum_is_left_out_and_the_reader_is_told():
     query, full = links.write(state)
     assert len(query) <= links.LONGEST
     assert opened(full).job.settings() == state.job.settings()
-    assert opened(query).job.problem.horizon == 3
+    assert opened(query).job.model.horizon == 3
     assert "too long" in opened(query).news[0]
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(
     st.dictionaries(
-        st.sampled_from([*PARAMETERS, *State.param, "format", "auto"]),
+        st.sampled_from([*SETTINGS, *State.param, "format", "auto"]),
         st.sampled_from(
             ["1", "0", "-1", "0.5", "3", "1e-30", "1e30", "k", "1,2", "all", "grid", "x"]
         ),

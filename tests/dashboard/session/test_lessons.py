@@ -1,7 +1,7 @@
 """Each lesson's head states what its text claims. Here the claims are run."""
 
 import pytest
-from spde_dashboard.lessons import lessons, read_lesson
+from spde_dashboard.session.lessons import lessons, read_lesson
 from spde_dashboard.resources import ASSETS
 
 import spdecore

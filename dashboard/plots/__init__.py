@@ -1,1 +1,0 @@
-"""What each plot shows, as data for the browser to draw."""

@@ -1,0 +1,144 @@
+"""The main run, and the closed forms beside it."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import param
+
+from spdecore.frontend import (
+    Facts,
+    GapAnalysis,
+    Job,
+    Paths,
+    Runs,
+    Settings,
+    check_job,
+    draw_paths,
+    gather_facts,
+    needs_check,
+)
+
+from .service import Service
+from .state import State
+from .work import Controller, Task, cancel
+
+DONE = "Done"
+WARMING = "Warming up"
+_FRESH_SECONDS = 0.7
+_PREVIEW_SECONDS = 20.0
+
+
+class Simulation(Controller):
+    """The run follows the job. It computes only while somebody is looking at it."""
+
+    job = param.Parameter(doc="The job that the result belongs to.")
+    dragged = param.Parameter(doc="The job under the visitor's finger, which closed forms follow.")
+    gap = param.Parameter(doc="Its gap analysis.")
+    result = param.Parameter()
+    facts = param.Parameter(doc="What is known about the job without sampling.")
+    check = param.Parameter(doc="An independent result, where a warning casts doubt on this one.")
+    paths = param.Parameter()
+    status = param.String("Starting…", doc="Why there is no result, or what the run is doing.")
+    failure = param.String(None)
+    busy = param.Boolean(False)
+
+    def __init__(self, state: State, service: Service) -> None:
+        super().__init__(state, service)
+        self.job, self._begun, self._began = state.job, None, 0.0
+        self._runs: Runs[int] | None = None
+        self._check: Runs[int] | None = None
+        self._facts: Task[Facts] | None = None
+        self._paths: Task[Paths] | None = None
+        self._is_preview = False
+        self._previewed: tuple[Any, ...] = ()
+        self.follow_drag()
+
+    @property
+    def is_fresh(self) -> bool:
+        """The run has only just begun. What is on screen stays a moment, to spare a flicker."""
+        return self.busy and time.monotonic() - self._began < _FRESH_SECONDS
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the result on show is that of the state's job."""
+        return self.job is self.state.job and self.result is not None
+
+    def follow_drag(self) -> None:
+        state = self.state
+        if self._previewed != (state.job, state.dragged):
+            self._previewed, dragged = (state.job, state.dragged), state.preview()
+            self.publish(dragged=dragged, gap=GapAnalysis(dragged.model, self.gap))
+
+    def illustrate(self, settings: Settings) -> None:
+        """Picture a problem with plain paths, which give nothing away."""
+        self.state.replace({**settings, "scheme": "standard", "samples": 1})
+        self.follow_drag()
+
+    def attend(self, is_watched: bool) -> bool:
+        state = self.state
+        if self._begun != (state.job, state.repeats, state.stored):
+            self.close()
+            if not is_watched:
+                return False
+            self._begun, self._began = (state.job, state.repeats, state.stored), time.monotonic()
+            self._facts = Task(self.service, gather_facts, state.job)
+        if is_watched:
+            self._start_what_is_due(state.job)
+        assert self._facts
+        tasks = self._facts.busy or bool(self._paths and self._paths.busy)
+        is_running = self.advance(self._runs, is_watched) | self.advance(self._check, is_watched)
+        is_waiting = not state.stored and (self._is_preview or not self._runs)
+        self.busy = is_watched and (tasks or is_running or is_waiting)
+
+        result = state.stored or (self._runs and self._runs.results.get(0))
+        facts = self._facts.value
+        has_truth = not (result and facts) or facts.printed_probability
+        if is_watched and not (self._check or has_truth) and needs_check(result, facts.reference):
+            self._check = self.start([(0, check_job(state.job))], together=True)
+            self.busy = True
+        if (result and facts) or not self.is_fresh:
+            self.publish(
+                job=state.job,
+                result=result,
+                facts=facts,
+                check=self._check and self._check.results.get(0),
+                status=self._status(bool(result)),
+                failure=self.failure_of(self._runs),
+            )
+        if (paths := self._paths and self._paths.value) or not self.is_fresh:
+            self.publish(paths=paths)
+        return bool(self.busy)
+
+    def close(self) -> None:
+        cancel(self._runs, self._check, self._facts, self._paths)
+        self._begun = self._runs = self._check = self._facts = self._paths = None
+        self._is_preview = self.busy = False
+
+    def _start_what_is_due(self, job: Job) -> None:
+        state, kernels = self.state, self.service.kernels
+        if not state.stored and (self._is_preview or not self._runs):
+            if kernels.is_ready(job):
+                cancel(self._runs)
+                self._runs, self._is_preview = self.start([(0, job)], together=True), False
+            elif kernels.is_compiling and not self._runs:
+                slow = replace(job, engine="numpy", max_seconds=_PREVIEW_SECONDS)
+                self._runs = Runs(self.service.preview_pool, [(0, slow)], together=True)
+                self._is_preview = True
+        pair = {k for k in (state.across, state.up) if k <= job.model.modes}
+        paths = self._paths and self._paths.value
+        if self._paths is None or (paths and not pair <= {*paths.modes}):
+            self.advance(self._runs, True)  # the first estimate goes ahead of the paths
+            self._paths = Task(self.service, draw_paths, job, tuple(pair))
+
+    def _status(self, has_result: bool) -> str:
+        runs = self._runs
+        if self.state.stored:
+            return "Loaded from a file"
+        if self._is_preview:
+            return WARMING
+        if runs and not runs.busy:
+            return DONE if has_result and not self.failure_of(runs) else "Not run"
+        if self.state.paused:
+            return "Paused"
+        return "Running" if has_result else "Starting…"

@@ -1,0 +1,85 @@
+"""The page's two ends: the browser, and the one callback on the server that draws for it."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ..resources import asset
+from ..session.service import Service
+
+_FASTEST = 0.2
+_SLOWEST = 0.7
+_ABSENT = 0.5
+
+
+class Browser(JSComponent):
+    address = param.List(doc="The query for the address bar, and the full one if that is cut.")
+    restored = param.String(doc="A full query that the browser kept over a reload.")
+    narrow = param.Boolean(False, doc="Whether a sidebar would cover the page.")
+    ticket = param.Integer(0, doc="The latest tick.")
+    painted = param.Event(doc="The browser has painted that tick.")
+
+    _esm = asset("browser.js")
+
+    def _handle_msg(self, ticket: object) -> None:
+        if ticket == self.ticket:
+            self.param.trigger("painted")
+
+
+class Ticker:
+    """`tick(is_connected)` draws, and returns whether it wants to be called again.
+
+    The next tick waits until the browser has painted the last one. So a slow laptop gets fewer
+    pictures, and never a backlog of old ones. There is no tick until the page has loaded, because
+    Panel would drop what it draws.
+    """
+
+    def __init__(
+        self, document: Any, browser: Browser, service: Service, tick: Callable[[bool], bool]
+    ) -> None:
+        self._document, self._browser, self._service, self._tick = document, browser, service, tick
+        self._due, self._ticket, self._is_loaded = math.inf, 0, False
+        self._after_paint: float | None = None
+        pn.state.onload(self._start)
+        browser.param.watch(self._follow_paint, "painted")
+
+    def wake(self, delay: float = 0.0) -> None:
+        """Tick now, or soon. A burst of changes, as from a drag, gives one tick."""
+        due = time.monotonic() + delay
+        if self._is_loaded and due < self._due:
+            self._due = due
+            self._ticket = ticket = self._ticket + 1
+            self._document.add_timeout_callback(lambda: self._run(ticket), int(1000 * delay) + 1)
+
+    def stop(self) -> None:
+        self._document, self._is_loaded = None, False
+
+    def _start(self) -> None:
+        self._is_loaded = True
+        self.wake()
+
+    def _follow_paint(self, _: object) -> None:
+        if self._after_paint is not None:
+            self.wake(max(0.0, self._after_paint - time.monotonic()))
+
+    def _run(self, ticket: int) -> None:
+        if ticket != self._ticket or not self._is_loaded:
+            return
+        # A session outlives its tab by half a minute, so its connections are counted instead.
+        is_connected = bool(self._document.session_context.session.connection_count)
+        self._due, self._after_paint = math.inf, None
+        with pn.io.hold(self._document):
+            if is_busy := self._tick(is_connected):
+                self._browser.ticket = ticket
+        if not is_connected:
+            self.wake(_ABSENT)
+        elif is_busy:
+            # All pages are drawn on one thread, so each is drawn less often when many compute.
+            interval = _FASTEST * max(1, len(self._service.pool.busy))
+            self._after_paint = time.monotonic() + min(_SLOWEST, interval)
+            self.wake(_SLOWEST)

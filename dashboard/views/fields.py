@@ -1,0 +1,167 @@
+"""A widget for each setting, made from its param."""
+
+import re
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+from panel.widgets import WidgetBase
+from param.parameterized import edit_constant
+
+from spdecore import InputError
+from spdecore.frontend import SCHEME_OPTIONS, ladder, read
+
+from ..internals import quicken
+from ..session.state import State
+from .parts import FIELD, WHOLE_ROW, column
+
+_AUTOMATIC = "auto"
+_LONGEST_SHOWN = 2000
+_HALF = {"grid-column": "auto"}
+_SLIDER = {"mt": "3px", "& .MuiFormLabel-root": {"display": "none"}}
+
+
+def form(*parts: Any, **options: Any) -> Any:
+    """Two columns. Every layout costs the server time, so the fields have none of their own."""
+    columns = "minmax(127px, 1fr) minmax(0, 1fr)"
+    styles = {"display": "grid", "grid-template-columns": columns, "gap": "10px 8px"}
+    return column(*parts, styles=styles, **options)
+
+
+def _as_text(value: object) -> str:
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    is_long = len(text) > _LONGEST_SHOWN
+    return f"{len(text.replace(',', ' ').split()):,} values: {text[:40]}…" if is_long else text
+
+
+class Field(WidgetBase):
+    """Text that is read as a flag's would be, and a slider if the param has soft bounds.
+
+    Text that cannot be read stays, with the reason under it, and the value does not change. It is
+    no layout: put its `parts` in one.
+    """
+
+    description = param.String(None)
+    used = param.Parameter(allow_refs=True, doc="What is chosen when the value is None.")
+    error = param.String(None, allow_refs=True, doc="Why the value cannot be used.")
+    visible = param.Boolean(True, allow_refs=True)
+    dragged = param.Parameter(doc="Where the slider is held, or None.")
+
+    def __init__(
+        self, setting: Any, slider: bool = False, style: dict[str, Any] = FIELD, **params: Any
+    ) -> None:
+        super().__init__(**params)
+        self._setting, self._unread = setting, ""
+        self._rungs = ladder(setting) if slider else []
+        self._styles = _HALF if self._rungs else style.get("styles", {})
+        common = {"label": self.label, "css_classes": [f"control-{setting.name}"], **style}
+        # The default length would silently cut a pasted column short.
+        self._text = pmui.TextInput(max_length=10**8, description=self.description, **common)
+        self.parts = [self._text]
+        if self._rungs:
+            options = {f"{rung:g}": rung for rung in self._rungs}
+            common |= {"sx": _SLIDER, "styles": _HALF, "align": "center"}
+            self._slider = pmui.DiscreteSlider(options=options, show_value=False, **common)
+            quicken(self._slider)  # the ticker already turns a burst of changes into one
+            self.parts.append(self._slider)
+        self._show_value()
+        self._text.param.watch(self._type, "value")
+        if self._rungs:
+            self._slider.param.watch(self._drag, "value")
+            self._slider.param.watch(self._release, "value_throttled")
+
+    @classmethod
+    def from_param(cls, parameter: Any, **params: Any) -> "Field":
+        return super().from_param(parameter, setting=parameter, **params)
+
+    @property
+    def _shown(self) -> str:
+        if self.value is not None:
+            return _as_text(self.value)
+        if isinstance(self.used, float):
+            return f"{_AUTOMATIC} ({self.used:.3g})"
+        return "none" if self.used is None else _as_text(self.used)
+
+    @property
+    def _rung(self) -> float:
+        now = self.used if self.value is None else self.value
+        return min(self._rungs, key=lambda rung: abs(rung - (now or 0)))
+
+    def _type(self, event: Any) -> None:
+        # A number that is typed into "auto (…)" is meant too.
+        typed = re.sub(rf"^{_AUTOMATIC} ?\((.*)\)$", r"\1", event.new.strip())
+        try:
+            if event.new != self._shown:
+                value = read(self._setting, None if typed in ("", _AUTOMATIC, "none") else typed)
+                self._set(value)
+            self._show_value()
+        except InputError as error:
+            self._unread = error.message
+            self._show_error()
+
+    def _drag(self, event: Any) -> None:
+        self.dragged = None if event.new == self._rung else event.new
+
+    def _release(self, event: Any) -> None:
+        if event.new != self._rung:
+            self._set(event.new)
+
+    def _set(self, value: object) -> None:
+        with pn.io.hold():  # whatever follows from it goes out as one message
+            self.param.update(value=value, dragged=None)
+
+    @param.depends("value", watch=True)
+    def _show_value(self) -> None:
+        self._unread, self._text.value = "", self._shown
+        if self._rungs:
+            # A slider reports its release only if that differs from the last one it knows of.
+            with edit_constant(self._slider):
+                self._slider.param.update(value=self._rung, value_throttled=self._rung)
+        self._show_error()
+
+    @param.depends("used", watch=True)
+    def _show_used(self) -> None:
+        if self.value is None and not self._unread:
+            self._show_value()
+
+    @param.depends("error", "visible", watch=True)
+    def _show_error(self) -> None:
+        message = self._unread or self.error or ""
+        self._text.param.update(error_state=bool(message), helper_text=message)
+        for part in self.parts:  # a message needs the whole width
+            styles = {**self._styles, **WHOLE_ROW} if message else self._styles
+            part.param.update(visible=self.visible, styles=styles)
+
+
+def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]:
+    """The widgets of one of the library's settings, for a form."""
+    style = {**FIELD, "styles": _HALF if is_half else WHOLE_ROW}
+    named = {**style, "css_classes": [f"control-{name}"]}
+    if name == "preset":
+        return [pmui.Select.from_param(state.param.preset, **named)]
+    setting, error = state.draft.param[name], pn.bind(lambda r: r.get(name), state.param.rejected)
+    visible = name not in SCHEME_OPTIONS or pn.bind(
+        lambda job: name in job.scheme.options(), state.param.job
+    )
+    if isinstance(setting, param.Boolean):
+        return [pmui.Switch.from_param(setting, visible=visible, **named)]
+    if isinstance(setting, param.Selector):
+        fault = {"error_state": pn.bind(bool, error), "helper_text": pn.bind(_or_blank, error)}
+        return [pmui.Select.from_param(setting, visible=visible, **fault, **named)]
+    used = pn.bind(lambda job: job.settings().get(name), state.param.job)
+    field = Field.from_param(
+        setting, slider=True, style=style, used=used, error=error, visible=visible
+    )
+    pn.bind(lambda at: state.drag({} if at is None else {name: at}), field.param.dragged, watch=True)
+    return field.parts
+
+
+def _or_blank(message: str | None) -> str:
+    return message or ""
+
+
+def plain_field(parameter: Any, width: int | None = None, **options: Any) -> Any:
+    """One text field for any other param."""
+    size = {"sizing_mode": None, "width": width} if width else {}
+    return Field.from_param(parameter, style={**FIELD, **size}, **options).parts[0]

@@ -1,0 +1,23 @@
+"""What is known about a job without sampling, gathered in one go."""
+
+from typing import NamedTuple
+
+from ..analysis.published import Printed, printed
+from ..analysis.reference import Reference, find_reference
+from ..analysis.truncation import truncation_factor
+from ..job import Job
+from .fields import Domain, domain_of
+
+
+class Facts(NamedTuple):
+    reference: Reference | None = None
+    printed_probability: Printed | None = None
+    printed_error: Printed | None = None
+    cut_factor: float | None = None
+    domain: Domain | None = None
+
+
+def gather_facts(job: Job) -> Facts:
+    model = job.model
+    cells = printed(job, "probability"), printed(job, "relative_error")
+    return Facts(find_reference(model), *cells, truncation_factor(model), domain_of(model))

@@ -1,0 +1,43 @@
+import pytest
+from spde_dashboard.session.comparison import Comparison
+
+from tests.dashboard.support import finish
+
+
+def test_rivals_get_equal_time_and_a_separate_run_judges_them(control):
+    race = control(Comparison)
+    race.state.param.update(rivals="standard;scheme2;conditional", race_seconds=0.3)
+    standings = finish(race).standings
+    assert all(0.3 <= standing.computed < 0.6 for standing in standings)
+    assert [bool(standing.result.hits) for standing in standings] == [False, True, True]
+    assert all(race.paths)
+    assert (race.racing, race.failure, race.yardstick.label) == (False, None, "Separate conditional run")
+    # Table 3, within 4 standard errors of a run of the fewest paths that count.
+    assert 10**race.yardstick.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5)
+
+
+def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):
+    race = control(Comparison)
+    race.state.race_seconds = 0.05
+    finish(race).start_scan("kappa")
+    scan = finish(race).scan
+    error, low, high = scan.points[0.6]
+    assert scan.is_over
+    assert low < error < high
+    assert abs(error - 1.4) < 0.05 + (high - low)  # Table 5, to its last digit
+    assert scan.points[0.3][0] > 2 * error
+    race.state.edit(epsilon=0.09)
+    assert finish(race).scan is None
+
+
+def test_a_rival_that_does_not_fit_is_named_and_the_race_comes_back(control):
+    race = control(Comparison, alpha="[1]")
+    race.state.param.update(rivals="standard;scheme2:forced=2", race_seconds=0.05)
+    assert (finish(race).standings, race.failure[:12]) == ([], "Modes pushed")
+    race.state.rivals = "standard;scheme2"
+    assert (len(finish(race).standings), race.failure, race.yardstick.label) == (2, None, "Exact")
+
+
+def test_a_hidden_race_does_not_start(control):
+    race = control(Comparison)
+    assert (race.attend(False), race.standings, race.service.pool.busy) == (False, [], set())
