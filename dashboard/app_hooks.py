@@ -1,13 +1,17 @@
-"""Run once by `panel serve dashboard`, before the server opens its port."""
+"""Run by `panel serve dashboard`, before the server opens its port."""
 
-from bokeh.server.server import _ServerOpts
+from importlib import import_module
 
-from .shell import start_up
+import panel as pn
+from spde_dashboard.internals import default_to_localhost
+from spde_dashboard.serving import prepare_server
 
-# Panel listens on every interface unless it is given --address, and an app has no public way to
-# say otherwise. This changes the default only, so the flag still wins.
-_ServerOpts.address.property._default = "localhost"
+default_to_localhost()
+prepare_server()
+# --dev reloads only the modules that main.py is the first to import.
+if not pn.config.autoreload:
+    import_module("spde_dashboard.shell")
 
 
 def on_server_loaded(server_context: object) -> None:
-    start_up()
+    import_module("spde_dashboard.shell").start_up()

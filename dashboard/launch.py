@@ -1,8 +1,9 @@
 """spde-dashboard"""
 
+import os
 import socket
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -21,10 +22,19 @@ def serve(
         typer.Option(help="The address to listen on: localhost, or every one with --class."),
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
+    processes: Annotated[
+        int, typer.Option(min=1, help="How many processes share the visitors. Not on Windows.")
+    ] = 1,
 ) -> None:
     """Serve the spdecore dashboard."""
+    if processes > 1 and not hasattr(os, "fork"):
+        _refuse("--processes: Windows cannot fork, so it serves from one process. Leave this out.")
     import panel as pn
+    from tornado.ioloop import PeriodicCallback
+    from tornado.process import task_id
 
+    from .lessons import lessons
+    from .serving import prepare_server
     from .session.service import CLASSROOM, SERVICE
     from .shell import open_page, start_up
 
@@ -32,7 +42,9 @@ def serve(
         SERVICE.limits = CLASSROOM
     address = address or ("0.0.0.0" if classroom else "localhost")
     is_shared = address not in ("localhost", "127.0.0.1")
-    start_up()
+    lessons()  # a faulty one must stop the server here, as a forked process would be restarted
+    prepare_server()
+    parent = os.getpid()
     try:
         server = pn.serve(
             open_page,
@@ -40,21 +52,36 @@ def serve(
             address=address,
             websocket_origin=["*"] if is_shared else [f"localhost:{port}", f"127.0.0.1:{port}"],
             title="spdecore",
-            show=show,
+            num_procs=processes,
             start=False,
             verbose=False,
         )
     except OSError as error:
         reason = f"Cannot listen on {address}:{port} ({error.strerror})."
-        print(f"Error: --port: {reason} Choose another port or address.", file=sys.stderr)
-        raise typer.Exit(2) from None
-    host = socket.gethostname() if address == "0.0.0.0" else address
-    host = f"[{host}]" if ":" in host else host
-    print(f"The dashboard is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
-    if address == "0.0.0.0":
-        print("If visitors cannot find that name, give them this computer's IP address instead.")
+        _refuse(f"--port: {reason} Choose another port or address.")
+    start_up()  # its threads would not survive the fork
+    if processes > 1:
+        # Tornado leaves its processes serving when their parent is killed.
+        PeriodicCallback(lambda: os.getppid() == parent or server.io_loop.stop(), 500).start()
+    if not task_id():
+        _announce(address, server.port)
+        if show:
+            server.io_loop.add_callback(server.show, "/")
     server.start()
     server.io_loop.start()
+
+
+def _refuse(reason: str) -> NoReturn:
+    print(f"Error: {reason}", file=sys.stderr)
+    raise typer.Exit(2) from None
+
+
+def _announce(address: str, port: int) -> None:
+    host = socket.gethostname() if address == "0.0.0.0" else address
+    host = f"[{host}]" if ":" in host else host
+    print(f"The dashboard is at http://{host}:{port}/ (Ctrl-C stops it)", flush=True)
+    if address == "0.0.0.0":
+        print("If visitors cannot find that name, give them this computer's IP address instead.")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """What `panel serve dashboard` runs for each visitor."""
 
-from .shell import open_page
+# By its installed name, because with --dev Panel runs this file outside any package.
+from spde_dashboard.shell import open_page
 
 open_page().servable(title="spdecore")

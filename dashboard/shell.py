@@ -10,6 +10,7 @@ from bokeh import models as bk
 from .lessons import lessons
 from .plots.look import Look
 from .resources import asset
+from .serving import prepare_page
 from .session import links
 from .session.controller import Controller
 from .session.service import SERVICE, Service
@@ -48,7 +49,7 @@ def start_up() -> None:
 
 def open_page() -> Any:
     """The page for the visitor whose request is being served."""
-    pn.extension("mathjax")
+    prepare_page(pn.state.curdoc)
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
         return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]

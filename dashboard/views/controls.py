@@ -11,6 +11,7 @@ from spdecore.model.parameters import SCHEME_OPTIONS, Parameter
 from spdecore.model.presets import PRESETS
 from spdecore.schemes import SCHEMES
 
+from ..internals import quicken
 from ..session.controller import Controller
 from ..session.state import State
 from .parts import WIDE, column
@@ -76,7 +77,7 @@ class Control:
                 start=low, end=high, step=step, value=low, show_value=False, align="center",
                 **{**common, "sx": {"mt": "3px", "& .MuiFormLabel-root": {"display": "none"}}},
             )  # fmt: skip
-            self._slider._debounce = 0  # the ticker already turns a burst of changes into one
+            quicken(self._slider)  # the ticker already turns a burst of changes into one
             self._slider.param.watch(self._on(self._drag), "value")
             self._slider.param.watch(self._on(self._commit), "value_throttled", onlychanged=False)
             self.parts.append(self._slider)

@@ -6,7 +6,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ..internals import ignore_busy_flag
 from ..resources import ASSETS, chart_script
+from ..serving import TEMPLATE
 from ..session.state import TABS, State
 from ..session.tables import OWN
 from .parts import button
@@ -38,7 +40,8 @@ _ON_HEADER = {
     "px": 1,
 }
 _TEMPLATE = (
-    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
+    TEMPLATE
+    + "{% block loader_script %}{{ super() }}{% raw %}"
     + chart_script()
     + "{% endraw %}{% endblock %}"
 )
@@ -92,10 +95,7 @@ class Frame:
             theme_config=_THEME,
             sx=_HEADER,
         )
-        # Page follows the busy flag of the whole process, which keeps closed sessions alive and
-        # sends every visitor's activity to every other.
-        with pn.util.edit_readonly(page):
-            page.busy = False
+        ignore_busy_flag(page)
         page.param.watch(
             lambda event: setattr(state, "theme", "dark" if event.new else "default"), "dark_theme"
         )

@@ -10,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ..resources import asset
+from .maths import Maths
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 # A Column holds an unseen button, after which it would leave one more gap.
@@ -18,7 +19,8 @@ _NO_SCROLL_BUTTON = ".scroll-button { display: none !important; }"
 
 def text(markup: str = "", maths: bool = False, **options: Any) -> Any:
     options = {**WIDE, "align": ("start", "center"), **options}
-    return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=not maths, **options)
+    pane = Maths if maths else partial(pn.pane.HTML, disable_math=True)
+    return pane(markup, stylesheets=[asset("text.css")], **options)
 
 
 def hint(words: str, **options: Any) -> Any:

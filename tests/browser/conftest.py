@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from tests.browser.site import Server, Visit, chromium
@@ -31,8 +29,5 @@ def visit(browser, server):
         made.context.close()
     assert [fault for made in visits for fault in made.faults] == []
     log = server.log()[logged:]
-    # Panel logs a traceback of its own when a tab closes in the middle of a message.
-    assert set(re.findall(r"^[\w.]*?(\w+Error)\b", log, re.M)) <= {
-        "StreamClosedError",
-        "WebSocketClosedError",
-    }, log
+    assert "Traceback" not in log, log
+    assert "Error" not in log, log

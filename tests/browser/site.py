@@ -38,7 +38,8 @@ class Server:
     def __init__(self, command=None, path="dashboard", port=None, cwd=ROOT, env=None):
         self.port = port or free_port()
         self.url = f"http://localhost:{self.port}/{path}"
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._log = Path(self._folder.name, "log").open("wb")  # noqa: SIM115
         command = command or [sys.executable, "-m", "panel", "serve", "dashboard"]
         self.process = subprocess.Popen(
             [*command, "--port", str(self.port)],
@@ -55,7 +56,7 @@ class Server:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def log(self):
-        return os.pread(self._log.fileno(), 10**7, 0).decode(errors="replace")
+        return Path(self._log.name).read_bytes().decode(errors="replace")
 
     def __enter__(self):
         return self
@@ -64,6 +65,7 @@ class Server:
         self.process.kill()
         self.process.wait()
         self._log.close()
+        self._folder.cleanup()
 
 
 def installed_chromium():

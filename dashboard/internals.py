@@ -1,0 +1,140 @@
+"""Every use of Panel or Bokeh for which there is no documented interface.
+
+Each has a test in tests/dashboard/test_internals.py or tests/browser/test_serving.py.
+"""
+
+import asyncio
+import gzip
+import json
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import bokeh
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.embed.bundle import extension_dirs
+from bokeh.server import urls
+from bokeh.server.server import _ServerOpts
+from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
+from bokeh.settings import settings
+from panel.io import document as panel_document
+from panel.io.resources import get_dist_path
+from panel.io.server import DocHandler, WSHandler
+from tornado.websocket import WebSocketClosedError
+
+# BokehJS is served beside the extensions, as the route for its usual place cannot be replaced.
+_BOKEH_JS = "static/extensions/bokeh/js/"
+_UNUSED = re.compile(r"<script[^>]*(bokeh-(gl|tables|mathjax)|es-module-shims)[^>]*></script>")
+_PANEL_JS = re.compile(r"(?=<script[^>]*/panel(\.min)?\.js)")
+# Panel's script imports Bokeh's tables whether or not the page has one. It also loads modules
+# through a shim, which the browser can neither preload nor keep compiled.
+_STAND_INS = """<script>
+Bokeh.register_plugin({none() {}}, "none", {"models/widgets/tables": "none"})
+window.importShim = (url) => import(new URL(url, document.baseURI))
+importShim.addImportMap = () => {}
+</script>"""
+
+MATHJAX_URL = f"{_BOKEH_JS}bokeh-mathjax.min.js?v={bokeh.__version__}"
+# Bokeh ships MathJax, but offers no way to load it after the page.
+MATHJAX_MODULE = 'Bokeh.require("models/text/mathjax")'
+
+
+def default_to_localhost() -> None:
+    """`panel serve` listens on every interface by default. Its --address flag still wins."""
+    _ServerOpts.address.property._default = "localhost"
+
+
+def quicken(widget: Any) -> None:
+    """Panel waits 50 ms before it acts on a change, which makes a drag lag."""
+    widget._debounce = 0
+
+
+def ignore_busy_flag(page: Any) -> None:
+    """The flag is the whole process's: it keeps closed pages alive, and tells each of all."""
+    with pn.util.edit_readonly(page):
+        page.busy = False
+
+
+def use_local_styles(document: Any) -> None:
+    """Panel sets this only as it writes the HTML: a session made by a websocket gets its CDN."""
+    document.template_variables["dist_url"] = get_dist_path()
+
+
+def needed_scripts(tags: object) -> str:
+    """Panel's script tags, less those unused: it has no option to leave a bundle out."""
+    kept = _UNUSED.sub("", str(tags)).replace("static/js/", _BOKEH_JS)
+    return _PANEL_JS.sub(_STAND_INS, kept)
+
+
+def late_files() -> tuple[str, list[str], list[str]]:
+    """The module, styles and fonts that a page would find only once its websocket has answered."""
+    module = pmui.Page._render_esm(server=True)
+    sheets = ("css/loading.css", "css/listpanel.css", "bundled/theme/material.css")
+    styles = [f"{get_dist_path()}{sheet}?v={pn.io.resources.JS_VERSION}" for sheet in sheets]
+    fonts = Path(extension_dirs["panel-material-ui"]).glob("roboto-latin-[47]00-*.woff2")
+    folder = module.rpartition("/")[0]
+    return module, [module.replace(".js", ".css"), *styles], [f"{folder}/{f.name}" for f in fonts]
+
+
+def accepts_gzip(request: Any) -> bool:
+    return "gzip" in request.headers.get("Accept-Encoding", "")
+
+
+class _Page(DocHandler):
+    """`panel serve` has no flag for Tornado's `compress_response`."""
+
+    def write(self, chunk: Any) -> None:
+        if accepts_gzip(self.request):
+            self.set_header("Content-Encoding", "gzip")
+            chunk = gzip.compress(chunk.encode(), 6)
+        super().write(chunk)
+
+
+class _Socket(WSHandler):
+    """Writes each message whole as soon as it is made, so that none can overtake another.
+
+    Only the first message to mention a model defines it. Left alone, Bokeh sends its messages
+    after the callback that made them, and Panel sends its own at once or from a queue.
+    """
+
+    def get_compression_options(self) -> dict[str, Any]:
+        return super().get_compression_options() or {"compression_level": 1}
+
+    def send_message(self, message: Any) -> asyncio.Future[None]:
+        frames = [message.header_json, message.metadata_json, message.content_json]
+        for buffer in message.buffers:
+            frames += [json.dumps(buffer.ref), buffer.to_bytes()]
+        writes = []
+        # A tab may close between two frames. Panel then abandons the writes that it has begun,
+        # and asyncio logs their errors.
+        with suppress(WebSocketClosedError):
+            for frame in frames:
+                if self.ws_connection and not self.ws_connection.is_closing():
+                    writes.append(self.ws_connection.write_message(frame, isinstance(frame, bytes)))
+        return asyncio.ensure_future(_finish(writes))
+
+    def ping(self, data: str | bytes = b"") -> None:
+        with suppress(WebSocketClosedError):
+            super().ping(data)
+
+
+async def _finish(writes: list[asyncio.Future[None]]) -> None:
+    for write in writes:
+        with suppress(WebSocketClosedError):
+            await write
+
+
+def _dispatch(connection: Any, events: Any = None, msg: Any = None) -> list[asyncio.Future[None]]:
+    return [connection._socket.send_message(msg or connection.protocol.create("PATCH-DOC", events))]
+
+
+def replace_handlers(files: type) -> None:
+    """An app cannot give `panel serve` its own handlers. `files` is mixed into the static one."""
+    extension_dirs["bokeh"] = settings.bokehjs_path()
+    static = type("Static", (files, MultiRootStaticHandler), {})
+    ours = {"/ws": _Socket, "/?": _Page}
+    urls.per_app_patterns[:] = [(path, ours.get(path, old)) for path, old in urls.per_app_patterns]
+    urls.toplevel_patterns.insert(0, ("/static/extensions/(.*)", static, {"root": extension_dirs}))
+    panel_document.dispatch_tornado = _dispatch

@@ -1,0 +1,83 @@
+"""A light page: only the files that it needs, asked for early, compressed, and cached."""
+
+import gzip
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from tornado.web import StaticFileHandler
+
+from . import internals
+
+# The first stylesheet is pmui's, whose fonts serve the whole page. The one that Panel would link
+# beside it has no character ranges, so that a single symbol fetches every alphabet.
+TEMPLATE = """{% extends "base.html" %}
+{% block css_resources %}
+{% set module, styles, fonts = late_files() %}
+<link rel="stylesheet" href="{{ styles[0] }}">
+<link rel="modulepreload" href="{{ module }}">
+{% for url in styles[1:] %}<link rel="preload" as="style" href="{{ url }}">{% endfor %}
+{% for url in fonts %}<link rel="preload" as="font" crossorigin href="{{ url }}">{% endfor %}
+{% endblock %}
+{% block js_resources %}{% endblock %}
+{% block contents %}
+<p id="loading" style="margin: 2em; font-family: sans-serif">Loading…</p>
+{{ needed_scripts(bokeh_js) }}
+<script>document.getElementById("loading").remove()</script>
+{{ super() }}
+{% endblock %}
+"""
+
+
+def prepare_server() -> None:
+    """Before the server is made."""
+    internals.replace_handlers(_Files)
+
+
+def prepare_page(document: Any) -> None:
+    """Before anything is built for a visitor. TEMPLATE needs it."""
+    pn.extension()  # with no list of extensions, Panel loads every one that was ever imported
+    internals.use_local_styles(document)
+    document.template_variables.update(
+        late_files=internals.late_files, needed_scripts=internals.needed_scripts
+    )
+
+
+@cache
+def _compressed(path: str, changed: int) -> bytes:
+    """Once for each version of a file, as one thread serves every visitor."""
+    return gzip.compress(Path(path).read_bytes(), 6, mtime=0)
+
+
+class _Files(StaticFileHandler):
+    @property
+    def _is_compressed(self) -> bool:
+        return self.path.endswith((".js", ".css", ".svg")) and internals.accepts_gzip(self.request)
+
+    def _content(self) -> bytes:
+        path = str(self.absolute_path)
+        if self._is_compressed:
+            return _compressed(path, os.stat(path).st_mtime_ns)
+        return Path(path).read_bytes()
+
+    def get_content(  # type: ignore[override]
+        self, abspath: str, start: int | None = None, end: int | None = None
+    ) -> bytes:
+        return self._content()[start:end]
+
+    def get_content_size(self) -> int:
+        return len(self._content())
+
+    def compute_etag(self) -> str:
+        return f'"{os.stat(str(self.absolute_path)).st_mtime_ns}-{self.get_content_size()}"'
+
+    def set_extra_headers(self, path: str) -> None:
+        # An upgrade changes the version in a query, and the hash in a font's name.
+        is_versioned = self.request.query or path.endswith((".woff", ".woff2"))
+        lifetime = "max-age=31536000, immutable" if is_versioned else "no-cache"
+        self.set_header("Cache-Control", lifetime)
+        self.set_header("Vary", "Accept-Encoding")
+        if self._is_compressed:
+            self.set_header("Content-Encoding", "gzip")
