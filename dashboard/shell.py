@@ -12,6 +12,7 @@ from spdecore.plot.look import Look
 
 from .figure import keep_plot_styles
 from .resources import asset
+from .serving import prepare_page
 from .session import links
 from .session.service import SERVICE, Service
 from .session.simulation import Simulation
@@ -48,6 +49,7 @@ def start_up() -> None:
 
 def open_page() -> Any:
     """The page for the visitor whose request is being served."""
+    prepare_page(pn.state.curdoc)
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
         return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]

@@ -7,7 +7,9 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from ..internals import ignore_busy_flag
 from ..resources import ASSETS
+from ..serving import TEMPLATE
 from ..session.state import OWN, TABS, State
 from .browser import Browser
 from .parts import button
@@ -88,6 +90,7 @@ def frame(
     page = pmui.Page(
         title="spdecore",
         site_url="",
+        template=TEMPLATE,
         logo=ASSETS / "logo.svg",
         favicon=ASSETS / "logo.svg",
         header=[menu, pn.Spacer(sizing_mode="stretch_width"), *actions, browser],
@@ -101,6 +104,7 @@ def frame(
         theme_config=_THEME,
         sx=_HEADER,
     )
+    ignore_busy_flag(page)
     # Only on a change, so that a sidebar which the visitor opened or closed stays so.
     changes = _Sidebar(is_wanted=wanted)
     changes.param.watch(lambda event: page.param.update(sidebar_open=event.new), "is_wanted")

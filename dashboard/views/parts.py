@@ -27,7 +27,7 @@ def text(markup: Any = "", **options: Any) -> Any:
 
 
 def maths(markup: Any, **options: Any) -> Any:
-    return Maths(object=markup, stylesheets=[asset("text.css")], **{**WIDE, **options})
+    return Maths(markup, stylesheets=[asset("text.css")], **{**WIDE, **options})
 
 
 def hint(words: str, **options: Any) -> Any:
