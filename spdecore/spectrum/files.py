@@ -1,25 +1,23 @@
 """Reading a spectrum from a CSV, text, .xlsx or .npy file, and writing one as CSV."""
 
+import codecs
 import os
+import re
 import stat
 from dataclasses import dataclass
 
 import numpy as np
 
-from spdecore.arrays import Floats, Mask, frozen
-from spdecore.errors import quoted
-from spdecore.limits import MAX_FILE_BYTES, MAX_MODES
-from spdecore.spectrum.tables.arrange import arrange
-from spdecore.spectrum.tables.decoding import decode
-from spdecore.spectrum.tables.layout import Layout
-from spdecore.spectrum.tables.npy import MAGIC, read_npy
-from spdecore.spectrum.tables.numerals import read_numbers
-from spdecore.spectrum.tables.table import Column, refusal, too_many_modes
-from spdecore.spectrum.tables.text import read_text
-from spdecore.spectrum.tables.workbook import read_workbook
+from ..arrays import Floats, Mask, frozen
+from ..errors import quoted
+from ..limits import MAX_FILE_BYTES, MAX_MODES
+from .binary import read_npy, read_workbook
+from .layout import find_columns
+from .sheets import MAX_ROWS, TOO_MANY, Column, Sheet, read_numbers, read_text, refusal
 
-__all__ = ["SpectrumFile", "load_spectrum", "read_spectrum", "spectrum_csv"]
-
+_PAGES_WITH_GREEK = ("cp932", "gbk", "cp949", "cp950", "cp1253", "cp437")
+_LONE_GREEK = re.compile(r"(?<![^\s,;|\"#%])[αλ]k?(?![^\s,;|\"_(])")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"\x1f\x8b": "compressed with gzip",
@@ -47,25 +45,39 @@ class SpectrumFile:
 def read_spectrum(data: bytes, name: str = "") -> SpectrumFile:
     """Read an upload. The content decides its kind; `name` is only for messages."""
     _check_size(len(data), name)
-    layout, delimiter, notes = _find_layout(data, name)
-    if len(layout.alpha.cells) > MAX_MODES:
-        raise too_many_modes()
-    alpha, *noise = read_numbers(layout.columns(), delimiter, notes)
-    alpha = _positive_eigenvalues(alpha, layout.alpha, notes)
-    order = np.argsort(alpha, kind="stable")
-    lam = None
-    if layout.lam is not None:
-        _check_finite(noise[0], layout.lam)
-        _refuse_any(
-            noise[0] <= 0,
-            layout.lam,
-            "is not a positive noise strength. Give every mode a λ above zero.",
+    for start, kind in _OTHER_KINDS.items():
+        if data.startswith(start):
+            raise refusal(f"{_the_file(name)} is {kind}. Save it as plain CSV, .xlsx or .npy.")
+    if data.startswith(b"\x93NUMPY"):
+        sheet = Sheet()
+        columns = read_npy(data, sheet.notes)
+    else:
+        is_zip = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        sheet = (
+            read_workbook(data)
+            if is_zip
+            else read_text(_decode(data.removeprefix(codecs.BOM_UTF8)))
         )
-        lam = frozen(noise[0][order])
+        if any(len(row.entries) > MAX_ROWS for row in sheet.rows):
+            raise refusal(TOO_MANY)
+        columns = find_columns(sheet)
+    count, notes = len(columns[0].entries), sheet.notes
+    if count > MAX_MODES:
+        raise refusal(TOO_MANY)
+    alpha, *noise = read_numbers(columns, sheet.delimiter, notes)
+    for values, column in zip([alpha, *noise], columns, strict=True):
+        _refuse_any(~np.isfinite(values), column, "is not a finite number. Correct or remove it.")
+    alpha = _positive_eigenvalues(alpha, columns[0], notes)
+    order = np.argsort(alpha, kind="stable")
+    lam, source = None, "no λ"
+    if noise:
+        _refuse_any(noise[0] <= 0, columns[1], "is not a positive noise strength. Correct it.")
+        lam, source = frozen(noise[0][order]), f"λ from {columns[1].label}"
     if np.any(alpha[1:] < alpha[:-1]):
         paired = "" if lam is None else ", each with its own λ"
         notes.append(f"The modes were sorted by increasing α{paired}.")
-    return SpectrumFile(frozen(alpha[order]), lam, tuple(notes), layout.sentence())
+    layout = f"{count:,} mode{'s' * (count > 1)}: α from {columns[0].label}, {source}."
+    return SpectrumFile(frozen(alpha[order]), lam, tuple(notes), layout)
 
 
 def load_spectrum(path: str | os.PathLike[str]) -> SpectrumFile:
@@ -113,21 +125,37 @@ def _check_size(size: int, name: str) -> None:
         )
 
 
-def _find_layout(data: bytes, name: str) -> tuple[Layout, str, list[str]]:
-    """The columns, the delimiter if the file is text, and the notes so far."""
-    for start, kind in _OTHER_KINDS.items():
-        if data.startswith(start):
-            raise refusal(f"{_the_file(name)} is {kind}. Save it as plain CSV, .xlsx or .npy.")
-    if data.startswith(MAGIC):
-        notes: list[str] = []
-        return read_npy(data, notes), "", notes
-    is_zip = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    table = read_workbook(data) if is_zip else read_text(decode(data))
-    return arrange(table), table.delimiter, table.notes
+def _decode(data: bytes) -> str:
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "strict" if encoding.startswith("utf") else "replace")
+    except UnicodeDecodeError:
+        raise refusal("The file is damaged or is not text. Save it again as CSV.") from None
+    # DOS programs end a file with Ctrl-Z.
+    text = text.rstrip("\x1a")
+    if _CONTROL.search(text):
+        raise refusal("The file holds binary data. Save it as CSV, text, .xlsx or .npy.")
+    return text
+
+
+def _encoding(data: bytes) -> str:
+    start = data[:4096]
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in start:
+        # Without a mark, the zero bytes beside the digits give away the width and the order.
+        order = "le" if start[1::2].count(0) >= start[::2].count(0) else "be"
+        return f"utf-32-{order}" if b"\0\0\0" in start else f"utf-16-{order}"
+    if data.decode(errors="ignore").encode() == data:
+        return "utf-8"
+    # Digits are the same in every code page, so the choice matters only to a Greek header.
+    greek = (p for p in _PAGES_WITH_GREEK if _LONE_GREEK.search(start.decode(p, "replace")))
+    return next(greek, "cp1252")
 
 
 def _positive_eigenvalues(values: Floats, column: Column, notes: list[str]) -> Floats:
-    _check_finite(values, column)
     _refuse_any(
         values == 0, column, "is a zero eigenvalue, whose mode never decays. Remove that mode."
     )
@@ -149,11 +177,6 @@ def _positive_eigenvalues(values: Floats, column: Column, notes: list[str]) -> F
     return values
 
 
-def _check_finite(values: Floats, column: Column) -> None:
-    _refuse_any(~np.isfinite(values), column, "is not a finite number. Correct or remove it.")
-
-
 def _refuse_any(wrong: Mask, column: Column, problem: str) -> None:
     if wrong.any():
-        index = int(wrong.argmax())
-        raise refusal(f"{column.place(index)}: {quoted(column.cells[index])} {problem}")
+        raise refusal(f"{column.show(int(wrong.argmax()))} {problem}")

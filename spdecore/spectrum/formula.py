@@ -5,26 +5,28 @@ product = signed {("*" | "/") signed | power}      a bare power multiplies, as i
 signed  = {"+" | "-"} power
 power   = atom ["^" signed]
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+        | "√" atom | "frac" atom atom
+
+Superscripts, LaTeX and the spellings of NumPy, MATLAB and Mathematica are first rewritten to this.
 """
 
 import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..errors import quoted
 from ..limits import MAX_FORMULA
 from .boxes import box_modes
+from .numerals import EITHER, GROUPED, UNSIGNED, plain, to_number
 
-UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{UNSIGNED}|[a-z_]+[0-9]*|\*\*|\S")
+_TOKEN = re.compile(rf"{UNSIGNED}|[a-z_]+[0-9]*|\S")
 _CONSTANTS = {"pi": math.pi, "e": math.e}
-_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+_FUNCTIONS: dict[str, np.ufunc] = {
     "exp": np.exp,
     "log": np.log,
     "ln": np.log,
@@ -40,30 +42,71 @@ _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "
 _ACCEPTED = f"Use k, numbers, + - * / ^, pi, e, {', '.join(_FUNCTIONS)} and box."
 _MAX_NESTING = 40
 
-Node = Callable[[Floats], Any]
+_SUPERSCRIPT = re.compile("[⁺⁻⁽⁾⁰¹²³⁴-⁹ᵏᐟ]+")
+_FRACTION = re.compile("(?<![0-9])(?<![0-9] )[¼-¾⅐-⅞]")
+_SPELLINGS = {
+    r"\b(?:np|numpy|math|jnp|torch|sympy|sp)\.|\$|\\(?:left|right|mathrm|operatorname|[,;! ])": " ",
+    r"\\sqrt\[([0-9]+)\]\{([^{}]*)\}": r"((\2)^(1/\1))",
+    r"\\[dt]?frac ?([0-9])([0-9k])": r"(\1/\2)",
+    r"\\[dt]?frac": " frac ",
+    r"\\sqrt": "√",
+    r"\\(?:cdot|times)|[×·⋅∙∗]|(?<=[0-9]) ?x ?(?=10\^)": "*",
+    r"\\div|[÷⁄ᐟ]": "/",
+    r"\\pi|π": " pi ",
+    r"\*\*": "^",
+    r"(?<![0-9])\.(?=[*/^])|\\(?=[a-z])": " ",
+    rf"\b({'|'.join(_FUNCTIONS)})\[([^\[\]]*)\]": r"\1(\2)",
+    r"\{": "(",
+    r"\}": ")",
+    "−": "-",
+}
+
+Node = Callable[[Floats], Numbers]
 
 
 class FormulaError(ValueError):
     """Text that is not a formula. The message is for the user."""
 
 
-def to_number(token: str) -> float:
-    """A number as Python, C or Fortran writes it."""
-    return float(token.lower().replace("d", "e"))
+def spelled(text: str) -> str:
+    """The text in the grammar's own spelling."""
+    text = _SUPERSCRIPT.sub(lambda run: f"^({normalize('NFKC', run[0])})", text.lower())
+    text = _FRACTION.sub(lambda sign: f"({normalize('NFKC', sign[0])})", text)
+    for pattern, replacement in _SPELLINGS.items():
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def comma_advice(number: str) -> str:
+    """What to do about a number that is written with a comma or in groups of three digits."""
+    decimal = f"a decimal comma. Write {number.replace(',', '.')}"
+    whole = re.sub("[ ,'’]", "", number)
+    if EITHER.fullmatch(number):
+        return f"{quoted(number)} has a thousands mark or {decimal} or {whole}."
+    if groups := GROUPED.fullmatch(number):
+        whole = number.replace(groups["group"], "").replace(",", ".")
+        return f"{quoted(number)} has a thousands mark. Write {whole}."
+    return f"{quoted(number)} has {decimal}."
 
 
 def read_number(text: str) -> float:
-    """One constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`."""
+    """One constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`.
+
+    The value may be infinite or NaN: its range is the caller's to check. Text that is no constant
+    raises `FormulaError`.
+    """
+    text = plain(text).strip()
     with suppress(ValueError):
-        return float(text.replace("−", "-"))
-    if re.search("[0-9],[0-9]", text) and "(" not in text:
-        raise FormulaError(
-            f"{quoted(text)} has a comma. Use a decimal point and no thousands mark."
-        )
-    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", lambda run: f"^({normalize('NFKC', run[0])})", text)
-    formula = Formula(text.translate({ord("−"): "-", ord("×"): "*", ord("π"): " pi "}))
+        return float(text)
+    if not text:
+        raise FormulaError("Enter a number, such as 0.04 or 1/25.")
+    if text.endswith("%"):
+        raise FormulaError(f"{quoted(text)} has a percent sign. Write a fraction: 0.05 for 5%.")
+    if GROUPED.fullmatch(text[:MAX_FORMULA]):
+        raise FormulaError(comma_advice(text[:MAX_FORMULA]))
+    formula = Formula(text)
     if formula.varies:
-        raise FormulaError(f"{quoted(text)} depends on k. Give one number.")
+        raise FormulaError(f"{quoted(text)} depends on k. Give one number, such as 0.04 or 1e4.")
     return float(formula(np.ones(1))[0])
 
 
@@ -76,7 +119,7 @@ class Formula:
         self.text = text
         self.varies = False
         self.boxes: set[tuple[float, ...]] = set()
-        self._tokens = ["^" if t == "**" else t for t in _TOKEN.findall(text.lower())]
+        self._tokens = _TOKEN.findall(spelled(text))
         self._at = self._depth = 0
         self._root = self._sum()
         if self._peek():
@@ -101,6 +144,8 @@ class Formula:
     def _unexpected(self) -> FormulaError:
         if not self._peek():
             return FormulaError(f"{quoted(self.text)} ends too soon. Complete it, as in k^2.")
+        if self._peek() == "," and (number := re.search("[0-9]+,[0-9]+", self.text)):
+            return FormulaError(comma_advice(number[0]))
         return FormulaError(f"{quoted(self._peek())} is not understood here. {_ACCEPTED}")
 
     def _sum(self) -> Node:
@@ -114,7 +159,7 @@ class Formula:
         while token := self._peek():
             if token in ("*", "/"):
                 node = _combine(self._take(), node, self._signed())
-            elif token == "(" or token[0].isalpha():
+            elif token in ("(", "√") or token[0].isalpha():
                 node = _combine("*", node, self._power())
             elif re.fullmatch(UNSIGNED, token):
                 raise FormulaError(f"Put a comma or an operator before {quoted(token)}.")
@@ -142,7 +187,8 @@ class Formula:
         token = self._peek()
         if token == "(":
             return self._arguments(most=1)[0]
-        if not (re.fullmatch(UNSIGNED, token) or token in ("k", "box", *_CONSTANTS, *_FUNCTIONS)):
+        names = ("k", "box", "√", "frac", *_CONSTANTS, *_FUNCTIONS)
+        if not (token in names or re.fullmatch(UNSIGNED, token)):
             raise self._unexpected()
         self._take()
         if token == "k":
@@ -150,6 +196,11 @@ class Formula:
             return lambda k: k
         if token == "box":
             return self._box()
+        if token == "frac":
+            return _combine("/", self._atom(), self._atom())
+        if token == "√":
+            radicand = self._atom()
+            return lambda k: np.sqrt(radicand(k))
         if token in _FUNCTIONS:
             function, (argument,) = _FUNCTIONS[token], self._arguments(most=1)
             return lambda k: function(argument(k))

@@ -8,23 +8,26 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
-from .formula import UNSIGNED, Formula, FormulaError, to_number
+from .formula import Formula, FormulaError, comma_advice
+from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE, literal, plain
+from .printouts import MATRIX, NAMED, undress
 
-_NUMBER = re.compile(rf"[-+]?{UNSIGNED}")
-_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(?:,[0-9]+)?(?:[eEdD][-+]?[0-9]+)?")
-_BRACKETED = re.compile(r"(?:np\.)?(?:array\()?[\[{](.*)[\]}]\)?", re.DOTALL)
-_SPELLINGS = str.maketrans(
-    {"−": "-", "–": "-", "×": "*", "·": "*", "π": " pi ", "²": "^2", "³": "^3", "\ufeff": ""}
-)
+_LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
+_BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
+_THIN_GROUPS = re.compile(r"\b[0-9]{1,3}(?:(?:[\u2009\u202f]|\\,)[0-9]{3})+\b")
+_TIGHT_COMMA = re.compile(r"(?<![0-9.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?k)?)")
 _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000
 
 
 @dataclass(frozen=True)
 class SpectrumText:
-    """Values for the first modes, and perhaps a formula for all later ones."""
+    """Values for the first modes, and perhaps a formula for all later ones.
+
+    `notes` tell the user where the text may have meant something else.
+    """
 
     text: str
     head: tuple[float, ...]
@@ -45,10 +48,14 @@ class SpectrumText:
 
     def with_head(self, head: Floats) -> str:
         """The text of this spectrum with its first values replaced."""
+        values = list_text([*head, *self.head[len(head) :]])
         if self.formula is None:
-            return list_text([*head, *self.head[len(head) :]])
-        tail = self.formula.text if self.formula.varies else f"{self.formula.text} k^0"
-        return f"{list_text(head).strip('[]')}, {tail}"
+            return values
+        tail = self.formula.text
+        if not self.formula.varies:
+            # A last item without k would end the list.
+            tail = f"{tail} k^0"
+        return f"{values.strip('[]')}, {tail}"
 
 
 def list_text(values: Iterable[float]) -> str:
@@ -62,30 +69,48 @@ def parse_spectrum(text: str, field: str) -> SpectrumText:
     """Read the text of the setting `field`."""
     if len(text) > _MAX_TEXT:
         raise InputError(field, f"This is too long: a list may have {MAX_MODES:,} values.")
+    notes: list[str] = []
     try:
-        head, formula = _parse(text.translate(_SPELLINGS).strip())
+        if number := _THIN_GROUPS.search(text):
+            raise FormulaError(comma_advice(re.sub("[^0-9]+", " ", number[0])))
+        bare = NAMED.sub("", _LATEX.sub(" ", undress(plain(text), notes)).strip(), count=1)
+        head, formula = _parse(bare.strip(), notes, may_be_zero=field == "start")
     except FormulaError as error:
         raise InputError(field, str(error)) from None
-    return SpectrumText(text.strip(), tuple(head), formula)
+    return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
 
 
-def _parse(text: str) -> tuple[list[float], Formula | None]:
-    bracketed = _BRACKETED.fullmatch(text)
-    items = _items(bracketed[1].strip() if bracketed else text)
+def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float], Formula | None]:
+    if ELLIPSIS.search(text):
+        raise FormulaError(
+            "The ellipsis stands for values that are missing. "
+            "List them all, or end the list with a formula, as in 1, 4, k^2."
+        )
+    if bracketed := _BRACKETED.fullmatch(text):
+        text = (bracketed[2] or bracketed[1]).strip()
+    if not text:
+        raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
+    items = _with_decimal_commas(text, bool(bracketed), notes)
+    if items is None:
+        _check_commas(text, notes, may_be_zero)
+        items = _items(text, bool(bracketed), notes)
     if len(items) > MAX_MODES:
         raise FormulaError(f"A list may have at most {MAX_MODES:,} values.")
-    if len(items) == 1 and not bracketed:
+    if len(items) == 1 and not bracketed and not isinstance(literal(items[0]), complex):
         return [], Formula(items[0])
     head, expressions = [], 0
     for place, item in enumerate(items, 1):
-        if _is_number(item):
-            head.append(to_number(item))
+        if len(item) <= MAX_FORMULA and (value := literal(item)) is not None:
+            if value.imag:
+                raise FormulaError(f"{quoted(item)} {IS_COMPLEX}")
+            head.append(value.real)
             continue
         formula = Formula(item)
         if formula.varies and place == len(items):
             return head, formula
         if formula.varies:
-            raise FormulaError("Only the last item may depend on k, as in 1, 2, k^2.")
+            hint = " Write a decimal comma as a point." * bool(_TIGHT_COMMA.search(text))
+            raise FormulaError(f"Only the last item may depend on k, as in 1, 2, k^2.{hint}")
         expressions += 1
         if expressions > _MAX_EXPRESSIONS:
             raise FormulaError(f"A list may hold {_MAX_EXPRESSIONS:,} expressions: use numbers.")
@@ -93,26 +118,67 @@ def _parse(text: str) -> tuple[list[float], Formula | None]:
     return head, None
 
 
-def _is_number(word: str) -> bool:
-    return len(word) <= MAX_FORMULA and _NUMBER.fullmatch(word) is not None
-
-
-def _items(text: str) -> list[str]:
-    """Split a list into its numbers and expressions."""
-    if not text:
-        raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
-    if "\n" in text and any("\t" in line.strip() for line in text.splitlines()):
+def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[str] | None:
+    """The items of a list such as '1,5 4,25 9', or None for any other text."""
+    lines = [line.strip() for line in text.splitlines()]
+    if len(lines) > 1 and any("\t" in line for line in lines):
         raise FormulaError("This has several columns. Paste one, or load the table as a file.")
+    if len(lines) > 1 and all(len(line.split()) < 2 or GROUPED.fullmatch(line) for line in lines):
+        for line in lines:
+            if GROUPED.fullmatch(line) and not EITHER.fullmatch(line):
+                raise FormulaError(comma_advice(line))
     words = text.replace(";", " ").split()
-    if len(words) > 1 and "," in text and all(map(_DECIMAL_COMMA.fullmatch, words)):
-        return [word.replace(",", ".") for word in words]
+    marked = [word for word in words if not WHOLE.fullmatch(word)]
+    if len(words) < 2 or not marked or not all(map(DECIMAL_COMMA.fullmatch, marked)):
+        return None
+    if bracketed and ";" in text and len(marked) == len(words):
+        raise FormulaError(f"{MATRIX} If these are decimal commas, write points.")
+    if all(map(EITHER.fullmatch, marked)):
+        least = min(abs(float(word.replace(",", "."))) for word in marked)
+        if any(abs(float(word)) > least for word in words if "," not in word):
+            raise FormulaError(comma_advice(marked[0]))
+        notes.append(f"{quoted(marked[0])} was read with a decimal comma, not a thousands mark.")
+    return [word.replace(",", ".") for word in words]
+
+
+def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
+    """A comma between digits separates items. Say so, or refuse, where it seems to be a mark."""
+    text = re.sub(r"\([^()]*\)", "()", text)
+    stands_out = text.count(",") == 1 or ", " in text
+    doubts = []
+    for comma in _TIGHT_COMMA.finditer(text):
+        before, after, factor = comma.groups()
+        number = f"{before},{after}"
+        padded = after != "0" and after.startswith("0")
+        among_spaced = ", " in text and EITHER.fullmatch(number)
+        if padded or among_spaced or (before == "0" and not may_be_zero):
+            raise FormulaError(f"{comma_advice(number)} In a list, put a space after each comma.")
+        if stands_out or factor:
+            doubts.append((before, after))
+    for before, after in doubts[:1]:
+        notes.append(
+            f"The comma in '{before},{after}' was read as separating two items. "
+            f"If {before}.{after} was meant, write it with a decimal point."
+        )
+
+
+def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
+    """Split a list into its numbers and expressions."""
     items: list[str] = []
     for piece in _pieces(text.rstrip(",;")):
         if not piece.strip():
             raise FormulaError(f"Item {len(items) + 1} of the list is empty. Remove a comma.")
         for line in filter(None, map(str.strip, piece.splitlines())):
             words = line.split()
-            items += words if all(map(_is_number, words)) else [line]
+            items += [line] if None in map(literal, words) else words
+    # Inside brackets, a line break only wraps the list.
+    rows = re.split(";" if bracketed or ";" in text else "(?<![,\r])[\r\n]", text)
+    widths = [len(_pieces(re.sub(r"[\s,]+", ",", row).strip(","))) for row in rows if row.strip()]
+    if len(widths) > 1 and len(set(widths)) == 1 < widths[0] and sum(widths) == len(items):
+        values = [(literal(item) or 0).real for item in items]
+        if ";" in text or values not in (sorted(values), sorted(values, reverse=True)):
+            raise FormulaError(MATRIX)
+        notes.append(f"The {len(widths)} lines were read as one list, not as columns.")
     return items
 
 

@@ -1,0 +1,97 @@
+"""What a column's name, or a line of prose, says about the numbers below it."""
+
+import re
+import unicodedata
+from enum import Enum
+
+
+class Role(Enum):
+    """What a named column holds."""
+
+    ALPHA = "α"
+    LAMBDA = "λ"
+    INDEX = "the mode number"
+    IMAGINARY = "the imaginary part"
+    MULTIPLICITY = "the multiplicity"
+    OTHER = "another quantity"
+
+
+_ALPHA = "α|alphas?|alfa|eigenvalues?|eigenvals?|eigvals?|eigs?|evals?|eigenwerte?|decay ?rates?"
+_LAMBDA = "λ|lambdas?|lamda|lam|noise(?:strengths?|eigenvalues?|amplitudes?|levels?)?"
+_OTHER = (
+    r"(?:eigen)?freq\w*|omega|ω|hz|hertz|radians|cycles|periods?|err(?:ors?)?|(?:rel|abs)err\w*"
+    r"|res|resid\w*|tol|tolerance|accuracy|uncertainty|norm|iter\w*|conver\w+|temp|temperature"
+    r"|pressure|time|mass|stiffness|damping|order|extraction|participation|energy|wavenumber"
+)
+_PATTERNS = {
+    Role.ALPHA: f"(?:{_ALPHA}|spectrum|re|real|realpart){{1,2}}(?:ofa)?[kijn]?",
+    Role.LAMBDA: f"(?:{_LAMBDA})+[kijn]?",
+    Role.INDEX: "[kijn#]|no|nr|id|idx|index|row|unnamed0|number|set"
+    f"|(?:mode|root)(?:index|number|no|nr|k|#)?|(?:{_ALPHA})(?:index|number|no|#)",
+    Role.IMAGINARY: f"(?:{_ALPHA})?(?:im|imag|imaginary)(?:part|{_ALPHA})?",
+    Role.MULTIPLICITY: "mult|multiplicity|multiplicities|degeneracy",
+}
+_IS_OTHER = re.compile(rf"(?<![^\W_])(?:{_OTHER})(?![^\W_])|\|\|")
+_MAY_BE_NOISE = re.compile(
+    r"^\W*[^\W\d]{1,2}(?:_?[k0-9])?\b(?! \w)|noise|lam|λ|sig|std|dev|var|ampl|streng|intens|weight"
+    r"|forc|diffus|coef|beta|gamma|rausch|bruit|^(?:col|value|unnamed)"
+)
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+# Operators stay, so that 1/alpha and lambda^2 are not taken for α and λ.
+_DECORATION = re.compile(r"[\s_.:='\"$\\{}]|(?<=\w)-")
+_PART = re.compile(r"\((?=(?:re|real|im|imag|imaginary)(?: part)?\))|(?<=\bim)\(|(?<=\bimag)\(")
+_TRANSFORMED = re.compile(r"log|\bln\b|sqrt|squared|[×x*] ?10|10\^|10[-−0-9]|1e|%|thousand|\bim")
+_MENTION = re.compile(rf"(?<![^\W_])(?:({_ALPHA})|{_LAMBDA})k?(?![^\W_])")
+_POWER_OF_TEN = (
+    r"(?:10 ?(?:\^|\*\*|[⁻²³⁴-⁹])|1(?:\.0*)?e[-+]?[0-9]|1,?000|0\.0*1\b|thousand|million)"
+)
+
+# One name among others that single spaces divide: 'decay rate', 'relative error (%)'.
+SPACED_NAME = re.compile(
+    r'"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular|natural'
+    r"|effective|estimated|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?|part|ratio|factor"
+    r"|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?",
+    re.IGNORECASE,
+)
+# '×10^3' and 'in units of 1e3', but not the '2 × 10^3' of some other number.
+SCALING = re.compile(
+    rf"(?:(?<![\w.])(?<![0-9] )[×x*]|\b(?:(?:scal|multipl|divid)\w+(?: factor| by)?|units of|in)"
+    rf"(?= thousand| million|(?<!in))[ :=]*) ?{_POWER_OF_TEN}|^\W*{_POWER_OF_TEN}\S* ?[×x*]\W*$",
+    re.IGNORECASE,
+)
+# 'eigenvalues and their errors', 'column 2: frequency', 'column 1: noise'.
+CONTRARY = re.compile(
+    rf"(?:{_ALPHA}).*(?:\band|\bwith|\bvs\.?|\bthen|,) (?:\w+ ){{0,2}}(?:{_OTHER})\b(?! ?[=:0-9])"
+    rf"|\b[23] ?[:=).] *(?:\w+ )?(?:{_OTHER})\b|\b1 ?[:=).] *(?:{_LAMBDA})\b",
+    re.IGNORECASE,
+)
+
+
+def role_of(entry: object) -> Role | None:
+    """What a name stands for, or None if it is not a known name."""
+    if not isinstance(entry, str) or len(entry) > 80:
+        return None
+    name = unicodedata.normalize("NFKC", entry).casefold()
+    name = _PART.sub(" ", name).replace(")", "") if _PART.search(name) else name
+    # Brackets usually hold a unit, but 'alpha (log)' is not α.
+    if not any(_TRANSFORMED.search(aside) for aside in _BRACKETS.findall(name)):
+        bare = _DECORATION.sub("", _BRACKETS.sub("", name))
+        for role, pattern in _PATTERNS.items():
+            if re.fullmatch(pattern, bare):
+                return role
+    return Role.OTHER if _IS_OTHER.search(name) and Role.LAMBDA not in mentions(name) else None
+
+
+def names_values(entry: object) -> bool:
+    """Whether this is a name of α or of λ."""
+    return role_of(entry) in (Role.ALPHA, Role.LAMBDA)
+
+
+def may_be_noise(name: str) -> bool:
+    """Whether an unknown name is a bare symbol, or a word that people use for noise strengths."""
+    return role_of(name) is None and _MAY_BE_NOISE.search(name[:80].casefold()) is not None
+
+
+def mentions(text: str) -> list[Role]:
+    """α and λ, in the order in which a line of prose speaks of them."""
+    return [Role.ALPHA if m[1] else Role.LAMBDA for m in _MENTION.finditer(text.casefold())]

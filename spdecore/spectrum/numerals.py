@@ -1,0 +1,49 @@
+"""How one number is written, in typed text and in files alike."""
+
+import re
+
+# With the exponents of C, Fortran and Mathematica, and Mathematica's mark of precision.
+UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^)[-+]?[0-9]+)?"
+REAL = re.compile(rf"[-+]?{UNSIGNED}")
+WHOLE = re.compile("[-+]?[0-9]+")
+DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eEdD][-+]?[0-9]+)?")
+GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<group>[., '’])[0-9]{3}(?:(?P=group)[0-9]{3})*"
+    r"(?:(?!(?P=group))(?P<mark>[.,])[0-9]+)?"
+)
+# 1,234 and 1.234: the mark may be for decimals or for thousands.
+EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+ELLIPSIS = re.compile(r"\.\.|\. \. \.|[…⋮⋯]|\\[lcv]?dots|<<[0-9]+>>")
+IS_COMPLEX = "is complex. If the imaginary parts are rounding error, keep the real parts only."
+
+_COMPLEX = re.compile(
+    rf"\(?(?:([-+]?{UNSIGNED}) ?(?=[-+]))?[-+]? ?({UNSIGNED})\*?(?:im|[ij])\)?", re.IGNORECASE
+)
+_SPACED_COMPLEX = re.compile(rf"(?<=[0-9.]) {{0,20}}([-+]) {{0,20}}({UNSIGNED}) ?(im|[ijI])\b")
+_PLAIN = {
+    **dict.fromkeys([0xA0, 0x202F, 0x3000, *range(0x2000, 0x200B)], " "),
+    **dict.fromkeys([0x2212, *range(0x2010, 0x2014)], "-"),
+    **dict.fromkeys([0xFEFF, 0x2060, *range(0x200B, 0x2010)], ""),
+    **dict.fromkeys([0x201C, 0x201D], '"'),
+    **dict.fromkeys([0x2502, 0x2503], "|"),
+    # Full-width forms only: NFKC would also turn 10² into 102.
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+}
+
+
+def plain(text: str) -> str:
+    """The text with ASCII spaces, signs and digits, and each complex number as one word."""
+    return _SPACED_COMPLEX.sub(r"\1\2\3", text.translate(_PLAIN))
+
+
+def to_number(token: str) -> float:
+    """The value of text that matches `REAL`."""
+    return float(re.sub("`[0-9.]*", "", token).lower().replace("d", "e").replace("*^", "e"))
+
+
+def literal(word: str) -> float | complex | None:
+    """The value of a real or complex number with a decimal point, or None for any other text."""
+    if REAL.fullmatch(word):
+        return to_number(word)
+    parts = _COMPLEX.fullmatch(word)
+    return complex(to_number(parts[1] or "0"), to_number(parts[2])) if parts else None

@@ -1,0 +1,88 @@
+"""What MATLAB, Octave, R, Julia, Python and Mathematica print around a list of numbers."""
+
+import re
+from decimal import Context
+
+from ..errors import quoted
+from .formula import FormulaError
+from .numerals import UNSIGNED
+
+MATRIX = "This is a matrix, not a list. Give one value for each mode, such as its eigenvalues."
+# The variable that a list is assigned to.
+NAMED = re.compile(r"^(?!k\b)([^\W\d][\w.{}]{0,40}|\\[\w{}]{1,40}) *(?:=|<-)")
+
+_CHATTER = re.compile(
+    r"(?:>>>?|julia>|octave:[0-9]+>|In ?\[[0-9]+\]:).*|>(?: [^\W\d].*)?|eigen\(\) decomposition"
+    r"|\$values|values:|Eigen\{.*|[0-9]+(?:-element|×[0-9]+) [A-Za-z].*|(?:Name: .*)?dtype: \w+"
+    r"|(?:\[,[0-9]+\] *)+"
+)
+_LABEL = re.compile(r"^\s*(?:Out ?\[[0-9]+\] ?[:=]|\[[0-9]+,\] )")
+_SCALE = re.compile(r"([0-9.]+(?:[eE][-+]?[0-9]+)?) ?\*[,;]*")
+_DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_BLOCK = re.compile(r"Columns? ([0-9]{1,9})(?: (?:through|to|and) [0-9]+)?:?")
+_R_INDEX = re.compile(r"\[([0-9]{1,9})\] +(?=[-0-9.NI])")
+_WRAPPERS = {
+    rf"\b(?:np|numpy)\.(?:float|int|complex)[0-9]+\(([-+]?{UNSIGNED}(?:[-+]{UNSIGNED}j)?)\)": r"\1",
+    r"\b(?:np\.|numpy\.)?(?:[aA]rray|tensor)\((?=[\[{])|\b(?:Float|Int|ComplexF)[0-9]+(?=\[)": "",
+    r"(?<=[\]}])(?:,\s*(?:dtype|shape)=(?:[\w.']+|\([0-9, ]+\)))*\)(?=;?[ \t\r]*$)": "",
+    r"\bc\(([^()]*)\)": r"[\1]",
+    # Nested rows become MATLAB's [a b; c d].
+    r"\[(\s*)\[([^\[\]]*(?:\],?\s*\[[^\[\]]*)*)\](\s*)\]": r"[\1\2\3]",
+    r"\{(\s*)\{([^{}]*(?:\},\s*\{[^{}]*)*)\}(\s*)\}": r"[\1\2\3]",
+    r"(?<=[0-9.j])[ ]*(?:\],?(\s*)\[(?=[ ]*[-0-9.])|\},(\s*)\{)": r";\1\2",
+}
+
+
+def undress(text: str, notes: list[str]) -> str:
+    """The text with bare numbers, and a wrapped list in square brackets. Lines keep their place."""
+    lines = [_LABEL.sub("", line) for line in re.split(r"\r\n|[\r\n\x85\u2028]", text)]
+    scale = ""
+    # Where each piece of a wrapped list starts: its line, and the place of its first value.
+    starts: dict[int, int] = {}
+    for n, line in enumerate(map(str.strip, lines)):
+        if line in ("$vectors", "vectors:"):
+            notes.append("The eigenvectors were not used.")
+            del lines[n:]
+            break
+        if _CHATTER.fullmatch(line):
+            lines[n] = ""
+        elif factor := _SCALE.fullmatch(line):
+            scale, lines[n] = factor[1], ""
+            notes.append(f"The values were multiplied by the scale factor {quoted(scale)}.")
+        elif start := _BLOCK.fullmatch(line) or _R_INDEX.match(line):
+            starts[n], lines[n] = int(start[1]), line[start.end() :]
+        elif line.endswith("="):
+            scale = ""
+        elif scale and not re.match(r"[#%]|[^\W\d]", line):
+            lines[n] = _scaled(lines[n], scale)
+    if starts:
+        _join(lines, starts)
+    text = "\n".join(lines)
+    for pattern, replacement in _WRAPPERS.items():
+        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    return text
+
+
+def _scaled(line: str, scale: str) -> str:
+    """Decimal arithmetic makes 0.0099 × 1000 exactly 9.9."""
+    if re.search("[0-9],[0-9]", line):
+        raise FormulaError("Below a scale factor, use decimal points and no commas.")
+    exact = Context(traps=[])
+    factor = exact.create_decimal(scale)
+    return _DECIMAL.sub(lambda x: f"{exact.multiply(exact.create_decimal(x[0]), factor):e}", line)
+
+
+def _join(lines: list[str], starts: dict[int, int]) -> None:
+    count = 0
+    for (n, place), end in zip(starts.items(), [*list(starts)[1:], len(lines)], strict=True):
+        rows = [line for line in lines[n:end] if line.strip()]
+        if len(rows) > 1 and not lines[n]:
+            raise FormulaError(MATRIX)
+        if place != count + 1:
+            raise FormulaError(
+                f"Row {n + 1} starts at value {place}, but {count} values come before it. "
+                "Give one whole list."
+            )
+        count += len(" ".join(rows).split())
+    lines[min(starts)] = "[" + lines[min(starts)]
+    lines[-1] += "]"
