@@ -5,7 +5,8 @@ is searched by bisection, and the time after them is never drawn.
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,18 @@ from ...arrays import Floats, Ints
 from ...model.problem import Problem
 from ..base import Draws, Interrupt
 from ..conditional_plan import ConditionalPlan
-from .jit import inline, kernel, summing
+from .jit import Flag, inline, kernel, summing
 from .margins import Margins, Sleepers
-from .past import Levels, Stack, draw_between, exits_before, make_levels, make_stack, strength_of
-from .sleep import Beds, exits, reset
+from .past import (
+    Intervals,
+    Stack,
+    draw_between,
+    exits_before,
+    make_intervals,
+    make_stack,
+    strength_of,
+)
+from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
 from .target import Head, draw_target
 from .vecmath import exp
@@ -24,7 +33,7 @@ from .vecmath import exp
 _BATCH_NANOSECONDS = 20e6
 
 
-class Tables(NamedTuple):
+class Conditioning(NamedTuple):
     """The plan, and the bridge to a point that is r steps past this step's end, in row r."""
 
     level: Floats
@@ -40,7 +49,7 @@ class Tables(NamedTuple):
 
 
 @inline
-def _g_values(t: Tables, first: int, energies: Floats) -> None:
+def _g_values(t: Conditioning, first: int, energies: Floats) -> None:
     """Replace the energies at the points from `first` on by their g."""
     beta, level, height = t.beta[first:], t.level[first:], t.height[first:]
     for j in range(len(energies)):
@@ -56,7 +65,9 @@ def _total(values: Floats) -> float:
 
 
 @inline
-def _advance(head: Head, t: Tables, x: Floats, target: Floats, ahead: int, noise: Floats) -> float:
+def _advance(
+    head: Head, t: Conditioning, x: Floats, target: Floats, ahead: int, noise: Floats
+) -> float:
     """One step, towards the target if that is still ahead. Returns the new energy."""
     energy = 0.0
     for k in range(len(x)):
@@ -69,27 +80,27 @@ def _advance(head: Head, t: Tables, x: Floats, target: Floats, ahead: int, noise
     return energy
 
 
-@kernel
+@inline
 def _conditional(
     head: Head,
-    t: Tables,
-    levels: Levels,
+    t: Conditioning,
+    intervals: Intervals,
     s: Sleepers,
     points: Ints,
-    beds: Beds,
+    asleep: SleeperState,
     stream: Stream,
     stack: Stack,
     scratch: Floats,
     energies: Floats,
     draws: Draws,
-    interrupt: Any,
+    interrupt: Flag,
 ) -> None:
     x, target, steps, h = scratch[4], scratch[5], len(t.level) - 1, s.step
     for path in range(len(points)):
         if interrupt[0]:
             return
         i, energy = points[path], 0.0
-        reset(beds, 0)
+        reset(asleep, 0)
         for k in range(len(x)):
             x[k] = head.start[k]
             energy += x[k] * x[k]
@@ -107,7 +118,7 @@ def _conditional(
             noise = normals(stream, len(x))
             energy = draw_between(head, x, target, begin * h, (i - begin) * h, noise, stack.x[0])
             stack.point[0], stack.energy[0] = begin, energy
-            if exits_before(head, levels, s, beds, stream, stack, x, interrupt):
+            if exits_before(head, intervals, s, asleep, stream, stack, x, interrupt):
                 continue
 
         j, first, end, energies[0] = begin, 0, min(steps, i + t.window), energy
@@ -118,7 +129,7 @@ def _conditional(
             energy = _advance(head, t, x, target, i - j, normals(stream, len(x)))
             energies[j - begin] = energy
             is_near = first == 0 and max(before, energy) >= s.gate
-            if is_near and exits(s, beds, stream, 0, j, before, energy, strength_of(head, x)):
+            if is_near and exits(s, asleep, stream, 0, j, before, energy, strength_of(head, x)):
                 if j < i - t.window:
                     break
                 first, end = j, min(steps, j + t.window)
@@ -134,6 +145,7 @@ def _conditional(
 
 class ConditionalSampler:
     counts_exits = False
+    _kernel: Callable[..., None] | None = None
 
     def __init__(self, problem: Problem, plan: ConditionalPlan) -> None:
         h, modes = problem.step, problem._process[plan.head]
@@ -151,7 +163,7 @@ class ConditionalSampler:
             decay=modes.decay(h),
             spread=np.sqrt(modes.variance(h)),
         )
-        self.tables = Tables(
+        self.conditioning = Conditioning(
             plan.level,
             plan.beta,
             plan.height,
@@ -161,28 +173,39 @@ class ConditionalSampler:
             plan.candidates,
             *modes.bridge(h, np.arange(span)[:, None] * h),
         )
-        self.levels = make_levels(problem, modes, self.sleepers)
-        points = 2 * span + problem.steps / self.levels.stride / 2 + 5 * plan.candidates
+        self.intervals = make_intervals(problem, modes, self.sleepers)
+        points = 2 * span + problem.steps / self.intervals.stride / 2 + 5 * plan.candidates
         self.path_cost = points * (8.0 + 2 * len(modes)) + problem.modes + 1000
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
-    def compile(self) -> None:
-        self.draw(np.random.default_rng(0), 0, Interrupt())
+    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
+        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
+        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
+        self._kernel = kernel(_conditional, example, on_compile)
 
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        count, draws = len(self.head.alpha), Draws.blank(size)
-        _conditional(
+        if self._kernel is None:
+            self.compile()
+        assert self._kernel
+        draws = Draws.blank(size)
+        self._kernel(*self._arguments(rng, draws, interrupt))
+        return draws
+
+    def _arguments(
+        self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
+    ) -> tuple[object, ...]:
+        count, size = len(self.head.alpha), len(draws.log_weights)
+        return (
             self.head,
-            self.tables,
-            self.levels,
+            self.conditioning,
+            self.intervals,
             self.sleepers,
             self.plan.draw_points(rng, size),
-            Beds.make(self.sleepers, 1),
+            SleeperState.make(self.sleepers, 1),
             Stream.seeded(rng, max(count, len(self.sleepers.alpha))),
-            make_stack(self.levels),
+            make_stack(self.intervals),
             np.empty((6, count)),
             np.empty(4 * self.plan.window + 1),
             draws,
             interrupt.flag,
         )
-        return draws

@@ -4,19 +4,20 @@ The paths of a group are its lanes. Each loop over them is one the compiler vect
 that exits gives its lane to the last one, so the live lanes stay together.
 """
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
+from numba import types
 
 from ...arrays import Floats, Ints
 from ...model.problem import Problem
-from ...schemes.base import Constants, Control, ForwardScheme
+from ...schemes.base import Control, ForwardScheme
 from ..base import Draws, Interrupt
-from .jit import inline, kernel
+from .jit import Flag, bit_length, call, callback, inline, kernel
 from .margins import Margins, Sleepers
-from .sleep import Beds, exits, reset
+from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
 from .vecmath import U
 
@@ -47,7 +48,8 @@ class Lanes(NamedTuple):
     forced_energy: Floats
     gain: Floats
     offset: Floats
-    bed: Ints
+    path: Ints
+    """Which path of the group each lane holds."""
 
     @classmethod
     def make(cls, modes: int, lanes: int) -> "Lanes":
@@ -56,11 +58,11 @@ class Lanes(NamedTuple):
 
 
 @inline
-def _begin(awake: Awake, lanes: Lanes, beds: Beds) -> None:
-    for i in range(len(lanes.bed)):
+def _begin(awake: Awake, lanes: Lanes, asleep: SleeperState) -> None:
+    for i in range(len(lanes.path)):
         lanes.log_weight[i] = lanes.energy[i] = lanes.forced_energy[i] = 0.0
-        lanes.bed[i] = i
-        reset(beds, i)
+        lanes.path[i] = i
+        reset(asleep, i)
         for k in range(len(awake.start)):
             lanes.x[k, i] = awake.start[k]
             lanes.energy[i] += awake.start[k] ** 2
@@ -92,7 +94,7 @@ def _step(awake: Awake, lanes: Lanes, stream: Stream, width: int) -> None:
 
 
 @inline
-def _near_sphere(before: Floats, energy: Floats, gate: float) -> Any:
+def _near_sphere(before: Floats, energy: Floats, gate: float) -> U:
     """A bit for each of up to 64 lanes."""
     bits = U(0)
     for i in range(len(energy)):
@@ -104,62 +106,79 @@ def _near_sphere(before: Floats, energy: Floats, gate: float) -> Any:
 def _move(lanes: Lanes, source: int, target: int) -> None:
     for k in range(len(lanes.x)):
         lanes.x[k, target] = lanes.x[k, source]
-    lanes.log_weight[target], lanes.bed[target] = lanes.log_weight[source], lanes.bed[source]
+    lanes.log_weight[target], lanes.path[target] = lanes.log_weight[source], lanes.path[source]
     lanes.energy[target] = lanes.energy[source]
     lanes.forced_energy[target] = lanes.forced_energy[source]
 
 
-@cache
-def _kernel_for(control: Control) -> Any:
+def _compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
+    """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
     inline(control)
 
-    def forward(
-        awake: Awake,
-        sleepers: Sleepers,
-        constants: Constants,
-        lanes: Lanes,
-        beds: Beds,
-        stream: Stream,
-        draws: Draws,
-        interrupt: Any,
+    def steer(
+        y: Floats,
+        energy: Floats,
+        left: float,
+        packed: Floats,
+        gain: Floats,
+        offset: Floats,
+        width: int,
     ) -> None:
-        size, y = len(draws.log_weights), lanes.x[0]
-        for base in range(0, size, len(lanes.bed)):
-            live = min(len(lanes.bed), size - base)
-            _begin(awake, lanes, beds)
-            for j in range(1, awake.steps + 1):
-                if interrupt[0] or live == 0:
-                    break
-                width, left = -(-live // _VECTOR) * _VECTOR, (awake.steps - j + 1) * sleepers.step
-                for i in range(width):
-                    lanes.gain[i], lanes.offset[i] = control(
-                        y[i], lanes.forced_energy[i], left, constants
-                    )
-                _step(awake, lanes, stream, width)
+        constants = packed[0]
+        for i in range(width):
+            gain[i], offset[i] = control(y[i], energy[i], left, constants)
 
-                # From the last lane down, so that a lane that is moved has had its test.
-                for first in range((live - 1) // 64 * 64, -1, -64):
-                    last = min(live, first + 64)
-                    near = _near_sphere(
-                        lanes.before[first:last], lanes.energy[first:last], sleepers.gate
-                    )
-                    while near:
-                        bit = 63 - int(np.int64(leading_zeros(near)))
-                        near ^= U(1) << U(bit)
-                        i, strength = first + bit, 0.0
-                        for k in range(len(awake.start)):
-                            strength += awake.power[k] * lanes.x[k, i] ** 2
-                        bed, before, after = lanes.bed[i], lanes.before[i], lanes.energy[i]
-                        if exits(sleepers, beds, stream, bed, j, before, after, strength):
-                            draws.log_weights[base + bed] = lanes.log_weight[i]
-                            draws.exit_steps[base + bed] = j
-                            live -= 1
-                            _move(lanes, live, i)
+    row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
+    parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp
+    return callback(steer, parameters, on_compile)
 
-    return kernel(forward, control)
+
+@inline
+def _forward(
+    awake: Awake,
+    sleepers: Sleepers,
+    steer: int,
+    constants: Floats,
+    lanes: Lanes,
+    asleep: SleeperState,
+    stream: Stream,
+    draws: Draws,
+    interrupt: Flag,
+) -> None:
+    size, y = len(draws.log_weights), lanes.x[0]
+    for base in range(0, size, len(lanes.path)):
+        live = min(len(lanes.path), size - base)
+        _begin(awake, lanes, asleep)
+        for j in range(1, awake.steps + 1):
+            if interrupt[0] or live == 0:
+                break
+            width, left = -(-live // _VECTOR) * _VECTOR, (awake.steps - j + 1) * sleepers.step
+            call(steer, (y, lanes.forced_energy, left, constants, lanes.gain, lanes.offset, width))
+            _step(awake, lanes, stream, width)
+
+            # From the last lane down, so that a lane that is moved has had its test.
+            for first in range((live - 1) // 64 * 64, -1, -64):
+                last = min(live, first + 64)
+                near = _near_sphere(
+                    lanes.before[first:last], lanes.energy[first:last], sleepers.gate
+                )
+                while near:
+                    bit = bit_length(near) - 1
+                    near ^= U(1) << U(bit)
+                    i, strength = first + bit, 0.0
+                    for k in range(len(awake.start)):
+                        strength += awake.power[k] * lanes.x[k, i] ** 2
+                    path, before, after = lanes.path[i], lanes.before[i], lanes.energy[i]
+                    if exits(sleepers, asleep, stream, path, j, before, after, strength):
+                        draws.log_weights[base + path] = lanes.log_weight[i]
+                        draws.exit_steps[base + path] = j
+                        live -= 1
+                        _move(lanes, live, i)
 
 
 class ForwardSampler:
+    _kernel: Callable[..., None] | None = None
+
     def __init__(self, problem: Problem, scheme: ForwardScheme) -> None:
         m, h = scheme.pushed_modes(problem), problem.step
         margins = Margins(problem)
@@ -182,8 +201,8 @@ class ForwardSampler:
             cost=problem.alpha[:m] / problem.lam[:m] ** 2,
             steps=problem.steps,
         )
-        self.constants = tuple(map(float, scheme.constants(problem)))
-        self.kernel = _kernel_for(type(scheme).control)
+        self.constants = np.array(scheme.constants(problem), dtype=np.float64)
+        self.control: Control = type(scheme).control
         self.counts_exits = m == 0
         self.path_cost = problem.steps * (1.0 + len(modes)) + 2.0 * problem.modes + 1000
         self.most_lanes = min(_MOST_LANES, _MOST_VALUES // problem.modes // _VECTOR * _VECTOR)
@@ -192,14 +211,33 @@ class ForwardSampler:
         grain = _MOST_LANES if paths > _MOST_LANES else _VECTOR
         self.largest_batch = max(paths // grain * grain, _VECTOR if len(modes) > 8 else 32)
 
-    def compile(self) -> None:
-        self.draw(np.random.default_rng(0), 0, Interrupt())
+    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
+        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
+        once = cache(lambda: on_compile())
+        self._steer = _compile_control(self.control, len(self.constants), once)
+        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
+        self._kernel = kernel(_forward, example, once)
 
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        count = min(self.most_lanes, (size // _VECTOR + 1) * _VECTOR)
-        lanes, beds = Lanes.make(len(self.awake.start), count), Beds.make(self.sleepers, count)
-        stream, draws = Stream.seeded(rng, max(count, len(self.sleepers.alpha))), Draws.blank(size)
-        self.kernel(
-            self.awake, self.sleepers, self.constants, lanes, beds, stream, draws, interrupt.flag
-        )
+        if self._kernel is None:
+            self.compile()
+        assert self._kernel
+        draws = Draws.blank(size)
+        self._kernel(*self._arguments(rng, draws, interrupt))
         return draws
+
+    def _arguments(
+        self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
+    ) -> tuple[object, ...]:
+        count = min(self.most_lanes, (len(draws.log_weights) // _VECTOR + 1) * _VECTOR)
+        return (
+            self.awake,
+            self.sleepers,
+            self._steer,
+            self.constants,
+            Lanes.make(len(self.awake.start), count),
+            SleeperState.make(self.sleepers, count),
+            Stream.seeded(rng, max(count, len(self.sleepers.alpha))),
+            draws,
+            interrupt.flag,
+        )

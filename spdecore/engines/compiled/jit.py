@@ -1,37 +1,331 @@
-"""How kernels are compiled and cached."""
+"""From plain functions to machine code. Every use of Numba's internals is in this module.
 
-import hashlib
-import inspect
+`numba.njit` would do the job, but slowly. It optimises each helper and makes machine code for it,
+only to do both again in every caller, and it sets up its whole compiler before it reads its cache.
+Here a helper is only translated, a kernel is optimised once, and loading it needs no compiler.
+"""
+
+import operator
+import pickle
+import sys
 from collections.abc import Callable
+from functools import cache, partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import llvmlite
 import numba
-from numba.extending import register_jitable
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import caching, codegen, compiler, serialize
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
-# Kernels allocate nothing, so reference counting is off: its atomic updates would cost more than
-# the small functions that take arrays. The fast-math flags keep infinities and evaluation order.
+from . import store
+
+Function = TypeVar("Function", bound=Callable[..., object])
+Flag = NDArray[np.int8]
+"""An `Interrupt`, as a kernel watches it."""
+# Numba's types and contexts, and LLVM's builders and values, have no annotations.
+Opaque = Any
+
+# These fast-math flags keep infinities and the order of evaluation.
 _FAST = {"contract", "nsz"}
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": _FAST}
+_OPTIONS = {
+    "nopython": True,
+    "error_model": "numpy",
+    "fastmath": _FAST,
+    "_nrt": False,  # kernels allocate nothing, so they need no reference counts
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+_CONTEXT = cpu_target.target_context
+_TOOLCHAIN = store.fingerprint(
+    (
+        sys._getframe().f_code,  # this module, as it was imported
+        (numba.__version__, llvmlite.__version__, np.__version__),
+        _CONTEXT.codegen().magic_tuple(),  # the processor
+    )
+)
 
-inline = register_jitable(forceinline=True, **OPTIONS)
-called = register_jitable(**OPTIONS)
-# Sums may be reordered here, which lets them be vectorised.
-summing = register_jitable(forceinline=True, **{**OPTIONS, "fastmath": {*_FAST, "reassoc"}})
+_helpers: dict[object, tuple[Callable[..., object], dict[str, object]]] = {}
+_translated: dict[object, Opaque] = {}
+_loaded: dict[str, Opaque] = {}
 
 
-def kernel(function: Callable[..., Any], *uses: Callable[..., Any]) -> Any:
-    """Compile an entry point that releases the GIL.
+def _compile(function: Callable[..., object], arguments: Opaque, **options: object) -> Opaque:
+    flags = cpu_target.options.parse_as_flags(compiler.Flags(), {**_OPTIONS, **options})
+    library = None
+    if "forceinline" in options:
+        flags.no_compile, library = True, _HelperLibrary(_CONTEXT.codegen(), function.__name__)
+    return compiler.compile_extra(
+        cpu_target.typing_context, _CONTEXT, function, arguments, None, flags, {}, library
+    )
 
-    Numba would notice a change to the function's own file only. So its cache is named after the
-    sources of this package, and of the functions from elsewhere that it `uses`.
-    """
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "conditional_plan.py"]
+
+# Helpers
+
+
+class _HelperLibrary(codegen.JITCodeLibrary):
+    """Leaves the costly passes, and the machine code, to the kernel that links it."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@cache
+def _helper_key(function: object) -> str:
+    return store.fingerprint(function, _helpers)
+
+
+def _translate(function: object, arguments: Opaque) -> Opaque:
+    key = _helper_key(function), tuple(map(types.unliteral, arguments))
+    if key not in _translated:
+        body, options = _helpers[function]
+        _translated[key] = _compile(body, key[1], **options)
+    return _translated[key]
+
+
+def _helper(
+    function: Function, body: Callable[..., object] | None = None, **options: object
+) -> Function:
+    """Let compiled code call `function`. What it then runs is `body`, if that is given."""
+    if function in _helpers:
+        return function
+    _helpers[function] = body or function, options
+
+    @wraps(function)
+    def signature(*arguments: Opaque) -> Opaque:
+        return _translate(function, arguments).signature
+
+    def emit(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
+        helper = _translate(function, signature.args)
+        context.add_linking_libs([helper.library])
+        return context.call_internal(builder, helper.fndesc, signature, values)
+
+    type_callable(function)(lambda context: signature)
+    lower_builtin(function, types.VarArg(types.Any))(emit)
+    return function
+
+
+def inline(function: Function, body: Callable[..., object] | None = None) -> Function:
+    """A helper that is copied into its callers, so that their loops can be vectorised."""
+    return _helper(function, body, forceinline=True)
+
+
+def called(function: Function) -> Function:
+    """A helper that is too long to copy."""
+    return _helper(function, forceinline=False)
+
+
+def summing(function: Function) -> Function:
+    """An inline helper whose sums may be reordered, which lets them be vectorised."""
+    return _helper(function, forceinline=True, fastmath={*_FAST, "reassoc"})
+
+
+# Kernels
+
+
+def kernel(
+    function: Callable[..., None], example: tuple[object, ...], on_compile: Callable[[], object]
+) -> Callable[..., None]:
+    """Machine code for a helper, which releases the GIL and takes arguments like `example` only."""
+
+    def entry(arguments: tuple[object, ...]) -> None:
+        function(*_as_spans(arguments))
+
+    options = {"nogil": True, "no_cpython_wrapper": False}
+    loaded = _load(function.__name__, entry, (numba.typeof(example),), on_compile, options)
+    return lambda *arguments: loaded.entry_point(arguments)
+
+
+def callback(
+    function: Callable[..., None], parameters: Opaque, on_compile: Callable[[], object]
+) -> int:
+    """The address of machine code that a kernel can `call`. Its arrays arrive as pointers."""
+    loaded = _load(function.__name__, function, parameters, on_compile, {"no_cfunc_wrapper": False})
+    return loaded.library.get_pointer_to_function(loaded.fndesc.llvm_cfunc_wrapper_name)
+
+
+def _load(
+    name: str,
+    function: Callable[..., None],
+    arguments: Opaque,
+    on_compile: Callable[[], object],
+    options: dict[str, bool],
+) -> Opaque:
+    """From memory, else from the disk, else from the compiler."""
+    key = store.fingerprint((_TOOLCHAIN, function, _layout(arguments)), _helpers)
+    if key in _loaded:
+        return _loaded[key]
+    # Two kernels with one symbol would share their machine code.
+    function.__qualname__ = f"{name}_{key}"
+    path = _cache_file(function.__qualname__)
+    stored = store.read(path) if path else None
+    if stored is None:
+        on_compile()
+    with global_compiler_lock:
+        if key in _loaded:
+            pass
+        elif stored is not None:
+            _loaded[key] = compiler.CompileResult._rebuild(_CONTEXT, *pickle.loads(stored))
+        else:
+            _helper_key.cache_clear()
+            _loaded[key] = made = _compile(function, arguments, **options)
+            if path and not made.library.has_dynamic_globals:
+                store.write(path, serialize.dumps(made._reduce()))
+    return _loaded[key]
+
+
+def _layout(kinds: Opaque) -> tuple[object, ...]:
+    """Numba's name for a named tuple leaves out its fields, whose order matters."""
+    return tuple(
+        (getattr(kind, "fields", ()), str(getattr(kind, "instance_class", "")), _layout(kind))
+        if isinstance(kind, types.BaseTuple)
+        else str(kind)
+        for kind in kinds
+    )
+
+
+def _cache_file(name: str) -> Path | None:
+    """In the folder that Numba would choose, so that NUMBA_CACHE_DIR holds."""
     try:
-        sources += [Path(inspect.getfile(used)) for used in uses]
-        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-        function.__qualname__ = f"{function.__name__}_{digest[:12]}"
-        return numba.njit(nogil=True, cache=True, **OPTIONS)(function)
-    except (OSError, RuntimeError):  # no source to read, or nowhere to write a cache
-        return numba.njit(nogil=True, **OPTIONS)(function)
+        return Path(caching.FunctionCache(_load).cache_path) / f"{name}.kernel"
+    except (OSError, RuntimeError):  # no folder can be written
+        return None
+
+
+# Arrays
+
+
+class _Span(types.Buffer):
+    """An array as a kernel sees it: an address and a shape, which halves the code to compile.
+
+    It has `len`, indices and, in one dimension, slices. Nothing counts from the end.
+    """
+
+
+@register_model(_Span)
+class _SpanModel(models.StructModel):
+    def __init__(self, manager: Opaque, span: Opaque) -> None:
+        sizes = [(f"size{axis}", types.intp) for axis in range(span.ndim)]
+        super().__init__(manager, span, [("data", types.CPointer(span.dtype)), *sizes])
+
+
+def _pack(context: Opaque, builder: Opaque, kind: Opaque, members: list[Opaque]) -> Opaque:
+    value = context.get_value_type(kind)(ir.Undefined)
+    for place, member in enumerate(members):
+        value = builder.insert_value(value, member, place)
+    return value
+
+
+def _unpack(builder: Opaque, value: Opaque) -> list[Opaque]:
+    return [builder.extract_value(value, place) for place in range(len(value.type))]
+
+
+def _with_spans(kind: Opaque) -> Opaque:
+    if isinstance(kind, types.BaseTuple):
+        members = [_with_spans(member) for member in kind]
+        return types.BaseTuple.from_types(members, getattr(kind, "instance_class", None))
+    if not isinstance(kind, types.Array):
+        return kind
+    if kind.layout != "C":
+        raise TypeError("A kernel takes only C-contiguous arrays.")
+    return _Span(kind.dtype, kind.ndim, "C")
+
+
+@intrinsic
+def _as_spans(typing_context: Opaque, arguments: Opaque) -> Opaque:
+    def convert(context: Opaque, builder: Opaque, kind: Opaque, value: Opaque) -> Opaque:
+        if isinstance(kind, types.BaseTuple):
+            members = list(map(partial(convert, context, builder), kind, _unpack(builder, value)))
+        elif isinstance(kind, types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            members = [array.data, *_unpack(builder, array.shape)]
+        else:
+            return value
+        return _pack(context, builder, _with_spans(kind), members)
+
+    def emit(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
+        return convert(context, builder, arguments, values[0])
+
+    return _with_spans(arguments)(arguments), emit
+
+
+def _locate(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> list[Opaque]:
+    """The address of span[index], and the sizes of the axes that are left."""
+    (data, *shape), kind = _unpack(builder, values[0]), signature.args[1]
+    is_tuple = isinstance(kind, types.BaseTuple)
+    kinds, indices = (kind, _unpack(builder, values[1])) if is_tuple else ([kind], [values[1]])
+    offset = None
+    for axis, size in enumerate(shape):
+        offset = offset and builder.mul(offset, size, flags=["nsw"])
+        if axis < len(indices):
+            index = context.cast(builder, indices[axis], kinds[axis], types.intp)
+            offset = builder.add(offset, index, flags=["nsw"]) if offset else index
+    return [builder.gep(data, [offset], inbounds=True), *shape[len(indices) :]]
+
+
+@lower_builtin(operator.getitem, _Span, types.Integer)
+@lower_builtin(operator.getitem, _Span, types.BaseTuple)
+def _get(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
+    data, *shape = found = _locate(context, builder, signature, values)
+    return _pack(context, builder, signature.return_type, found) if shape else builder.load(data)
+
+
+@lower_builtin(operator.setitem, _Span, types.Any, types.Any)
+def _set(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> None:
+    (data,), (span, _, kind) = _locate(context, builder, signature, values), signature.args
+    builder.store(context.cast(builder, values[2], kind, span.dtype), data)
+
+
+@lower_builtin(operator.getitem, _Span, types.slice2_type)
+def _slice(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
+    (data, size), (start, stop, _) = _unpack(builder, values[0]), _unpack(builder, values[1])
+    stop = builder.select(builder.icmp_signed("<", stop, size), stop, size)
+    members = [builder.gep(data, [start], inbounds=True), builder.sub(stop, start)]
+    return _pack(context, builder, signature.return_type, members)
+
+
+@lower_builtin(len, _Span)
+def _length(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
+    return builder.extract_value(values[0], 1)
+
+
+# Single instructions
+
+
+@intrinsic
+def call(typing_context: Opaque, address: Opaque, arguments: Opaque) -> Opaque:
+    """Run a `callback` on a tuple of arguments. Nothing checks them against its parameters."""
+
+    def emit(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> None:
+        passed = [
+            builder.extract_value(value, 0) if isinstance(kind, _Span) else value
+            for kind, value in zip(arguments, _unpack(builder, values[1]), strict=True)
+        ]
+        function = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+
+    return types.none(types.intp, arguments), emit
+
+
+def _instruction(signature: Opaque, emit: Callable[[Opaque, Opaque], Opaque]) -> Opaque:
+    def typed(typing_context: Opaque, value: Opaque) -> Opaque:
+        return signature, lambda context, builder, _, values: emit(builder, values[0])
+
+    return intrinsic(typed)
+
+
+_WORD = ir.IntType(64)
+to_bits = _instruction(types.uint64(types.float64), lambda b, x: b.bitcast(x, _WORD))
+from_bits = _instruction(types.float64(types.uint64), lambda b, x: b.bitcast(x, ir.DoubleType()))
+bit_length = _instruction(
+    types.int64(types.uint64), lambda b, x: b.sub(_WORD(64), b.ctlz(x, ir.IntType(1)(0)))
+)

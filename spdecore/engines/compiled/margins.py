@@ -58,7 +58,7 @@ class Margins:
         ends = np.maximum(modes.start**2, modes.mean(problem.horizon) ** 2 / shrink)
         log_bound = float((gamma * ends - np.log(shrink) / 2).sum()) - gamma * level
         terms = 4 * problem.steps * (problem.modes.bit_length() + 1)
-        self.exponent = max(log_bound - _log_lower_bound(problem), 0) + math.log(terms / NEGLECTED)
+        self.exponent = max(log_bound - log_lower_bound(problem), 0) + math.log(terms / NEGLECTED)
 
         # A step that crosses from depth d does so with chance at most exp(−2d²/s²), while the
         # density of the norm grows inwards by at most exp(2γLd).
@@ -105,7 +105,7 @@ def _suffix_sums(values: Floats) -> Floats:
     return np.cumsum(np.append(values, 0.0)[::-1])[::-1]
 
 
-def _log_lower_bound(problem: Problem) -> float:
+def log_lower_bound(problem: Problem) -> float:
     """θ ≥ P(outside at one grid time) ≥ P(one mode is far out)·P(the rest hold their usual energy).
 
     By Cantelli's inequality the rest are above their mean less one deviation half of the time.

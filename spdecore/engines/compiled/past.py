@@ -6,17 +6,16 @@ and each half is looked at in turn.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from ...arrays import Floats, Ints
 from ...model.ou import Modes
 from ...model.problem import Problem
-from .jit import called, inline
+from .jit import Flag, bit_length, called, inline
 from .margins import Sleepers
-from .sleep import Beds, exits
+from .sleep import SleeperState, exits
 from .stream import Stream, normals
 from .target import Head
 from .vecmath import expm1
@@ -27,7 +26,7 @@ SKIPPED = 6e-5
 _TEETH = 16
 
 
-class Levels(NamedTuple):
+class Intervals(NamedTuple):
     """Row r describes intervals of up to 2^r steps."""
 
     pull: Floats
@@ -48,7 +47,7 @@ class Stack(NamedTuple):
     x: Floats
 
 
-def make_levels(problem: Problem, head: Modes, sleepers: Sleepers) -> Levels:
+def make_intervals(problem: Problem, head: Modes, sleepers: Sleepers) -> Intervals:
     """Chernoff's bound puts the chance of a skipped exit below SKIPPED/steps at each step."""
     halves = 2.0 ** np.arange(problem.steps.bit_length() + 1)[:, None] * problem.step / 2
     _, pull, wobble = head.bridge(halves, halves)
@@ -65,11 +64,11 @@ def make_levels(problem: Problem, head: Modes, sleepers: Sleepers) -> Levels:
     usual = 2.5 * head.variance(problem.horizon).sum()
     stride = 2 ** int(np.count_nonzero(np.array(quiet[1:]) > usual))
     comb = head.bridge(stride * problem.step, np.arange(_TEETH)[:, None] * stride * problem.step)
-    return Levels(pull, wobble, np.array(quiet), stride, np.array(comb))
+    return Intervals(pull, wobble, np.array(quiet), stride, np.array(comb))
 
 
-def make_stack(levels: Levels) -> Stack:
-    depth, modes = len(levels.pull) + _TEETH, levels.pull.shape[1]
+def make_stack(intervals: Intervals) -> Stack:
+    depth, modes = len(intervals.pull) + _TEETH, intervals.pull.shape[1]
     return Stack(np.zeros(depth, dtype=np.int64), np.zeros(depth), np.zeros((depth, modes)))
 
 
@@ -98,13 +97,13 @@ def strength_of(head: Head, x: Floats) -> float:
 
 
 @inline
-def _push_comb(levels: Levels, stream: Stream, stack: Stack, top: int, left: Floats) -> None:
+def _push_comb(intervals: Intervals, stream: Stream, stack: Stack, top: int, left: Floats) -> None:
     """Fill an interval of _TEETH strides, from right to left: a bridge is the same backwards."""
     for tooth in range(1, _TEETH):
-        stack.point[top + tooth] = stack.point[top] - tooth * levels.stride
+        stack.point[top + tooth] = stack.point[top] - tooth * intervals.stride
         stack.energy[top + tooth] = 0.0
     for k in range(len(left)):
-        value, noise, comb = stack.x[top, k], normals(stream, _TEETH), levels.comb
+        value, noise, comb = stack.x[top, k], normals(stream, _TEETH), intervals.comb
         for tooth in range(1, _TEETH):
             rest = _TEETH - tooth
             value = comb[0, rest, k] * value + (
@@ -117,7 +116,7 @@ def _push_comb(levels: Levels, stream: Stream, stack: Stack, top: int, left: Flo
 @inline
 def _push_middle(
     head: Head,
-    levels: Levels,
+    intervals: Intervals,
     step: float,
     stream: Stream,
     stack: Stack,
@@ -127,12 +126,13 @@ def _push_middle(
 ) -> None:
     """Split an interval after the largest power of two that is shorter than it."""
     length = stack.point[top] - at
-    row = 64 - leading_zeros(length - 1)
+    row = bit_length(length - 1)
     half, noise, energy = 1 << (row - 1), normals(stream, len(x)), 0.0
     if length == 2 * half:
         for k in range(len(x)):
             value = (
-                levels.pull[row, k] * (x[k] + stack.x[top, k]) + levels.wobble[row, k] * noise[k]
+                intervals.pull[row, k] * (x[k] + stack.x[top, k])
+                + intervals.wobble[row, k] * noise[k]
             )
             stack.x[top + 1, k] = value
             energy += value * value
@@ -145,13 +145,13 @@ def _push_middle(
 @called
 def exits_before(
     head: Head,
-    levels: Levels,
+    intervals: Intervals,
     s: Sleepers,
-    beds: Beds,
+    asleep: SleeperState,
     stream: Stream,
     stack: Stack,
     x: Floats,
-    interrupt: Any,
+    interrupt: Flag,
 ) -> bool:
     """Walk x from the start to the point at the bottom of the stack, or until it exits."""
     at, top, energy = 0, 0, 0.0
@@ -160,24 +160,24 @@ def exits_before(
     while top >= 0:
         if interrupt[0]:
             return True
-        if stack.point[top] - at == _TEETH * levels.stride:
-            _push_comb(levels, stream, stack, top, x)
+        if stack.point[top] - at == _TEETH * intervals.stride:
+            _push_comb(intervals, stream, stack, top, x)
             top += _TEETH - 1
         began = top
         while top >= 0:
             length, ahead = stack.point[top] - at, stack.energy[top]
-            if length > 1 and max(energy, ahead) >= levels.quiet[64 - leading_zeros(length - 1)]:
+            if length > 1 and max(energy, ahead) >= intervals.quiet[bit_length(length - 1)]:
                 break
             at = stack.point[top]
             if length == 1 and max(energy, ahead) >= s.gate:
                 strength = strength_of(head, stack.x[top])
-                if exits(s, beds, stream, 0, at, energy, ahead, strength):
+                if exits(s, asleep, stream, 0, at, energy, ahead, strength):
                     return True
             energy, top = ahead, top - 1
         if top < began:
             for k in range(len(x)):
                 x[k] = stack.x[top + 1, k]
-        if top >= 0 and stack.point[top] - at != _TEETH * levels.stride:
-            _push_middle(head, levels, s.step, stream, stack, top, at, x)
+        if top >= 0 and stack.point[top] - at != _TEETH * intervals.stride:
+            _push_middle(head, intervals, s.step, stream, stack, top, at, x)
             top += 1
     return False

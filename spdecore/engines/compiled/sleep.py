@@ -15,7 +15,7 @@ from .stream import Stream, exponential, normals
 from .vecmath import expm1
 
 
-class Beds(NamedTuple):
+class SleeperState(NamedTuple):
     """For each path: its sleeping modes, and each block's last step and its energy then."""
 
     x: Floats
@@ -23,16 +23,16 @@ class Beds(NamedTuple):
     energy: Floats
 
     @classmethod
-    def make(cls, sleepers: Sleepers, paths: int) -> "Beds":
+    def make(cls, sleepers: Sleepers, paths: int) -> "SleeperState":
         blocks = (paths, len(sleepers.edges))
         x = np.empty((paths, len(sleepers.alpha)))
         return cls(x, np.zeros(blocks, dtype=np.int64), np.zeros(blocks))
 
 
 @inline
-def reset(beds: Beds, bed: int) -> None:
-    for block in range(beds.drawn.shape[1]):
-        beds.drawn[bed, block], beds.energy[bed, block] = 0, 0.0
+def reset(asleep: SleeperState, path: int) -> None:
+    for block in range(len(asleep.drawn[path])):
+        asleep.drawn[path, block], asleep.energy[path, block] = 0, 0.0
 
 
 @summing
@@ -45,10 +45,12 @@ def _energies(x: Floats, power: Floats) -> tuple[float, float]:
 
 
 @inline
-def _wake(s: Sleepers, beds: Beds, stream: Stream, bed: int, block: int, j: int) -> float:
+def _wake(
+    s: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: int, j: int
+) -> float:
     """Bring a block to step j. Returns its Σ ελ²x²."""
     first, last = s.edges[block], s.edges[block + 1]
-    x, since = beds.x[bed, first:last], beds.drawn[bed, block]
+    x, since = asleep.x[path][first:last], asleep.drawn[path, block]
     noise = normals(stream, last - first)
     if since > 0 and since == j - 1:
         decay, spread = s.decay[first:last], s.spread[first:last]
@@ -64,17 +66,17 @@ def _wake(s: Sleepers, beds: Beds, stream: Stream, bed: int, block: int, j: int)
             lost = -expm1(-alpha[k] * time)
             kept = (1.0 - lost) * x[k] if since > 0 else 0.0
             x[k] = kept + math.sqrt(stationary[k] * lost * (2.0 - lost)) * noise[k]
-    beds.energy[bed, block], strength = _energies(x, s.power[first:last])
-    beds.drawn[bed, block] = j
+    asleep.energy[path, block], strength = _energies(x, s.power[first:last])
+    asleep.drawn[path, block] = j
     return strength
 
 
 @inline
 def exits(
     s: Sleepers,
-    beds: Beds,
+    asleep: SleeperState,
     stream: Stream,
-    bed: int,
+    path: int,
     j: int,
     before: float,
     after: float,
@@ -105,13 +107,13 @@ def exits(
             if block == blocks or far_before * far_after * most < allowance * strength:
                 return True
         # Wake this block at the step's end, and first at its start if the rule needs that.
-        start = j - 1 if s.continuous and beds.drawn[bed, block] < j - 1 else j
+        start = j - 1 if s.continuous and asleep.drawn[path, block] < j - 1 else j
         for point in range(start, j + 1):
-            earlier = beds.energy[bed, block]
-            added = _wake(s, beds, stream, bed, block, point)
+            earlier = asleep.energy[path, block]
+            added = _wake(s, asleep, stream, path, block, point)
         before, after, strength = (
             before + earlier,
-            after + beds.energy[bed, block],
+            after + asleep.energy[path, block],
             strength + added,
         )
     return False

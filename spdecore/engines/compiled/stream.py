@@ -4,16 +4,14 @@ The generator is Blackman and Vigna's (2021). Each batch seeds its own from NumP
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
-from .jit import called, inline
-from .vecmath import ONE_BITS, U, exp, from_bits, log, sine_cosine, to_bits
+from .jit import called, from_bits, inline, to_bits
+from .vecmath import ONE_BITS, U, exp, log, sine_cosine
 
 _WIDTH = 64
 _ROUND = 2 * _WIDTH
@@ -33,7 +31,7 @@ class Stream(NamedTuple):
 
 
 @inline
-def _advance(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any, Any]:
+def _advance(a: U, b: U, c: U, d: U) -> tuple[U, U, U, U, U]:
     total = a + d
     output = ((total << U(23)) | (total >> U(41))) + a
     c, d = c ^ a, d ^ b
@@ -41,13 +39,13 @@ def _advance(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any, Any]:
 
 
 @inline
-def _unit(bits: Any) -> float:
+def _unit(bits: U) -> float:
     """Uniform on (0, 1]."""
     return 2.0 - from_bits((bits >> U(12)) | ONE_BITS)
 
 
 @called
-def _fill(state: Any, buffer: Floats, rounds: int) -> None:
+def _fill(state: NDArray[U], buffer: Floats, rounds: int) -> None:
     for turn in range(rounds):
         out = buffer[turn * _ROUND :]
         for i in range(_WIDTH):
@@ -67,27 +65,16 @@ def _fill(state: Any, buffer: Floats, rounds: int) -> None:
             out[i], out[i + _WIDTH] = radius * sine, radius * cosine
 
 
-@intrinsic
-def _address(typing_context: Any, array: Any, index: Any) -> Any:
-    """A pointer to array[index]. Without reference counts a function cannot return a slice."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        return builder.gep(data, [arguments[1]])
-
-    return types.CPointer(array.dtype)(array, types.int64), emit
-
-
 @inline
 def normals(stream: Stream, count: int) -> Floats:
-    """Fresh standard normals to index, good until the next call."""
+    """Fresh standard normals, at least `count` of them, good until the next call."""
     at = stream.cursor[0]
     if at + count > stream.cursor[1]:
         rounds = (max(count, _REFILL) + _ROUND - 1) // _ROUND
         _fill(stream.state, stream.buffer, rounds)
         at, stream.cursor[1] = 0, rounds * _ROUND
     stream.cursor[0] = at + count
-    return _address(stream.buffer, at)
+    return stream.buffer[at:]
 
 
 @inline

@@ -1,11 +1,11 @@
-"""Where a conditional path is at its chosen time: the reference engine's `_draw_targets`."""
+"""Where a conditional path is at its chosen time: drawn as in the reference engine."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...arrays import Floats
 from ..conditional_plan import SHARPNESS, UNLED
-from .jit import called
+from .jit import Flag, called
 from .stream import Stream, exponential, normals, uniform
 from .vecmath import exp, expm1
 
@@ -32,7 +32,7 @@ def draw_target(
     stream: Stream,
     scratch: Floats,
     target: Floats,
-    interrupt: Any,
+    interrupt: Flag,
 ) -> float:
     """Fill `target`, and return the log of an unbiased estimate of E g."""
     mean, variance, lead_chance, x = scratch[0], scratch[1], scratch[2], scratch[3]

@@ -5,14 +5,11 @@ function is accurate to about 1e-11 on the range that it states.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic, overload
 
 from ...schemes import elementwise
-from .jit import OPTIONS, inline
+from .jit import from_bits, inline, to_bits
 
 U = np.uint64
 ONE_BITS = U(0x3FF0000000000000)
@@ -30,23 +27,8 @@ _SINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(15, 0, -2))
 _COSINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(16, -1, -2))
 
 
-def _reinterpret(source: Any, target: Any) -> Any:
-    @intrinsic
-    def cast(typing_context: Any, value: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.bitcast(arguments[0], context.get_value_type(target))
-
-        return target(source), emit
-
-    return cast
-
-
-to_bits = _reinterpret(types.float64, types.uint64)
-from_bits = _reinterpret(types.uint64, types.float64)
-
-
 @inline
-def _polynomial(coefficients: Any, x: float) -> float:
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     total = coefficients[0]
     for coefficient in coefficients[1:]:
         total = total * x + coefficient
@@ -93,11 +75,5 @@ def sine_cosine(x: float) -> tuple[float, float]:
     return x * _polynomial(_SINE, x * x), _polynomial(_COSINE, x * x)
 
 
-@overload(elementwise.exp, jit_options={"forceinline": True, **OPTIONS}, strict=False)
-def _compiled_exp(x: Any) -> Any:
-    return lambda x: exp(x)
-
-
-@overload(elementwise.where, jit_options={"forceinline": True, **OPTIONS}, strict=False)
-def _compiled_where(condition: Any, if_true: Any, if_false: Any) -> Any:
-    return lambda condition, if_true, if_false: if_true if condition else if_false
+inline(elementwise.exp, exp)
+inline(elementwise.where, lambda condition, if_true, if_false: if_true if condition else if_false)
