@@ -124,9 +124,13 @@ def _compile_control(control: Control, constants: int, on_compile: Callable[[], 
         offset: Floats,
         width: int,
     ) -> None:
-        constants = packed[0]
-        for i in range(width):
-            gain[i], offset[i] = control(y[i], energy[i], left, constants)
+        # A control is one long chain of operations. Two at a time keep the processor busy.
+        constants, half = packed[0], width // 2
+        for i in range(half):
+            low = control(y[i], energy[i], left, constants)
+            high = control(y[half + i], energy[half + i], left, constants)
+            gain[i], offset[i] = low
+            gain[half + i], offset[half + i] = high
 
     row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
     parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp

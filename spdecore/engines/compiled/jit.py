@@ -5,10 +5,12 @@ only to do both again in every caller, and it sets up its whole compiler before 
 Here a helper is only translated, a kernel is optimised once, and loading it needs no compiler.
 """
 
+import gc
 import operator
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -176,11 +178,24 @@ def _load(
         elif stored is not None:
             _loaded[key] = compiler.CompileResult._rebuild(_CONTEXT, *pickle.loads(stored))
         else:
-            _helper_key.cache_clear()
-            _loaded[key] = made = _compile(function, arguments, **options)
+            _helper_key.cache_clear()  # a value that a helper reads may have changed
+            with _no_collections():
+                _loaded[key] = made = _compile(function, arguments, **options)
             if path and not made.library.has_dynamic_globals:
                 store.write(path, serialize.dumps(made._reduce()))
     return _loaded[key]
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """The compiler makes millions of objects, and searching them for cycles slows it down."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _layout(kinds: Opaque) -> tuple[object, ...]:
