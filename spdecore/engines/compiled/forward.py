@@ -15,7 +15,7 @@ from ...arrays import Floats, Ints
 from ...model.problem import Problem
 from ...schemes.base import Control, ForwardScheme
 from ..base import Draws, Interrupt
-from .jit import Flag, bit_length, call, callback, inline, kernel
+from .jit import Flag, bit_length, call, callback, inline, kernel, optimised
 from .margins import Margins, Sleepers
 from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
@@ -113,7 +113,7 @@ def _move(lanes: Lanes, source: int, target: int) -> None:
 
 def _compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
     """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
-    inline(control)
+    optimised(control)
 
     def steer(
         y: Floats,
@@ -124,13 +124,9 @@ def _compile_control(control: Control, constants: int, on_compile: Callable[[], 
         offset: Floats,
         width: int,
     ) -> None:
-        # A control is one long chain of operations. Two at a time keep the processor busy.
-        constants, half = packed[0], width // 2
-        for i in range(half):
-            low = control(y[i], energy[i], left, constants)
-            high = control(y[half + i], energy[half + i], left, constants)
-            gain[i], offset[i] = low
-            gain[half + i], offset[half + i] = high
+        constants = packed[0]
+        for i in range(width):
+            gain[i], offset[i] = control(y[i], energy[i], left, constants)
 
     row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
     parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp

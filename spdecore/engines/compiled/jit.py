@@ -9,11 +9,12 @@ import gc
 import operator
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import llvmlite
 import numba
@@ -53,18 +54,35 @@ _TOOLCHAIN = store.fingerprint(
     )
 )
 
-_helpers: dict[object, tuple[Callable[..., object], dict[str, object]]] = {}
+
+class _Helper(NamedTuple):
+    body: Callable[..., object]
+    options: Mapping[str, object]
+    optimise: bool
+
+
+class _Loaded(NamedTuple):
+    run: Callable[..., None]
+    address: int
+    owner: Opaque
+
+
+_helpers: dict[object, _Helper] = {}
+_registering = threading.Lock()
 _translated: dict[object, Opaque] = {}
-_loaded: dict[str, Opaque] = {}
+_loaded: dict[str, _Loaded] = {}
 
 
-def _compile(function: Callable[..., object], arguments: Opaque, **options: object) -> Opaque:
+def _compile(
+    function: Callable[..., object],
+    arguments: Opaque,
+    options: Mapping[str, object],
+    helper_library: Opaque = None,
+) -> Opaque:
     flags = cpu_target.options.parse_as_flags(compiler.Flags(), {**_OPTIONS, **options})
-    library = None
-    if "forceinline" in options:
-        flags.no_compile, library = True, _HelperLibrary(_CONTEXT.codegen(), function.__name__)
+    flags.no_compile = helper_library is not None
     return compiler.compile_extra(
-        cpu_target.typing_context, _CONTEXT, function, arguments, None, flags, {}, library
+        cpu_target.typing_context, _CONTEXT, function, arguments, None, flags, {}, helper_library
     )
 
 
@@ -89,18 +107,19 @@ def _helper_key(function: object) -> str:
 def _translate(function: object, arguments: Opaque) -> Opaque:
     key = _helper_key(function), tuple(map(types.unliteral, arguments))
     if key not in _translated:
-        body, options = _helpers[function]
-        _translated[key] = _compile(body, key[1], **options)
+        body, options, optimise = _helpers[function]
+        kind = codegen.JITCodeLibrary if optimise else _HelperLibrary
+        _translated[key] = _compile(body, key[1], options, kind(_CONTEXT.codegen(), body.__name__))
     return _translated[key]
 
 
 def _helper(
-    function: Function, body: Callable[..., object] | None = None, **options: object
+    function: Function,
+    body: Callable[..., object] | None = None,
+    optimise: bool = False,
+    **options: object,
 ) -> Function:
     """Let compiled code call `function`. What it then runs is `body`, if that is given."""
-    if function in _helpers:
-        return function
-    _helpers[function] = body or function, options
 
     @wraps(function)
     def signature(*arguments: Opaque) -> Opaque:
@@ -111,14 +130,22 @@ def _helper(
         context.add_linking_libs([helper.library])
         return context.call_internal(builder, helper.fndesc, signature, values)
 
-    type_callable(function)(lambda context: signature)
-    lower_builtin(function, types.VarArg(types.Any))(emit)
+    with _registering:
+        if function not in _helpers:
+            _helpers[function] = _Helper(body or function, options, optimise)
+            type_callable(function)(lambda context: signature)
+            lower_builtin(function, types.VarArg(types.Any))(emit)
     return function
 
 
 def inline(function: Function, body: Callable[..., object] | None = None) -> Function:
     """A helper that is copied into its callers, so that their loops can be vectorised."""
     return _helper(function, body, forceinline=True)
+
+
+def optimised(function: Function) -> Function:
+    """An inline helper that is first optimised alone, which pays for a long formula."""
+    return _helper(function, optimise=True, forceinline=True)
 
 
 def called(function: Function) -> Function:
@@ -144,15 +171,15 @@ def kernel(
 
     options = {"nogil": True, "no_cpython_wrapper": False}
     loaded = _load(function.__name__, entry, (numba.typeof(example),), on_compile, options)
-    return lambda *arguments: loaded.entry_point(arguments)
+    return lambda *arguments: loaded.run(arguments)
 
 
 def callback(
     function: Callable[..., None], parameters: Opaque, on_compile: Callable[[], object]
 ) -> int:
     """The address of machine code that a kernel can `call`. Its arrays arrive as pointers."""
-    loaded = _load(function.__name__, function, parameters, on_compile, {"no_cfunc_wrapper": False})
-    return loaded.library.get_pointer_to_function(loaded.fndesc.llvm_cfunc_wrapper_name)
+    options = {"no_cfunc_wrapper": False}
+    return _load(function.__name__, function, parameters, on_compile, options).address
 
 
 def _load(
@@ -160,8 +187,8 @@ def _load(
     function: Callable[..., None],
     arguments: Opaque,
     on_compile: Callable[[], object],
-    options: dict[str, bool],
-) -> Opaque:
+    options: Mapping[str, object],
+) -> _Loaded:
     """From memory, else from the disk, else from the compiler."""
     key = store.fingerprint((_TOOLCHAIN, function, _layout(arguments)), _helpers)
     if key in _loaded:
@@ -173,16 +200,18 @@ def _load(
     if stored is None:
         on_compile()
     with global_compiler_lock:
-        if key in _loaded:
-            pass
-        elif stored is not None:
-            _loaded[key] = compiler.CompileResult._rebuild(_CONTEXT, *pickle.loads(stored))
+        if key in _loaded:  # by another thread, meanwhile
+            return _loaded[key]
+        if stored is not None:
+            made = compiler.CompileResult._rebuild(_CONTEXT, *pickle.loads(stored))
         else:
             _helper_key.cache_clear()  # a value that a helper reads may have changed
             with _no_collections():
-                _loaded[key] = made = _compile(function, arguments, **options)
+                made = _compile(function, arguments, options)
             if path and not made.library.has_dynamic_globals:
                 store.write(path, serialize.dumps(made._reduce()))
+        address = made.library.get_pointer_to_function(made.fndesc.llvm_cfunc_wrapper_name)
+        _loaded[key] = _Loaded(made.entry_point, address, made)
     return _loaded[key]
 
 

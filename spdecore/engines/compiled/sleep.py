@@ -45,9 +45,7 @@ def _energies(x: Floats, power: Floats) -> tuple[float, float]:
 
 
 @inline
-def _wake(
-    s: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: int, j: int
-) -> float:
+def wake(s: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: int, j: int) -> float:
     """Bring a block to step j. Returns its Σ ελ²x²."""
     first, last = s.edges[block], s.edges[block + 1]
     x, since = asleep.x[path][first:last], asleep.drawn[path, block]
@@ -110,7 +108,7 @@ def exits(
         start = j - 1 if s.continuous and asleep.drawn[path, block] < j - 1 else j
         for point in range(start, j + 1):
             earlier = asleep.energy[path, block]
-            added = _wake(s, asleep, stream, path, block, point)
+            added = wake(s, asleep, stream, path, block, point)
         before, after, strength = (
             before + earlier,
             after + asleep.energy[path, block],

@@ -16,7 +16,7 @@ from types import CodeType, FunctionType, ModuleType
 import numpy as np
 
 # Their versions stand for their code.
-_LIBRARIES = {"builtins", "math", "numba", "numpy"}
+_LIBRARIES = {"math", "numba", "numpy"}
 _CHECKSUM = hashlib.sha256().digest_size
 
 

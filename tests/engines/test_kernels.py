@@ -1,33 +1,42 @@
 """The compiled engine's own elementary functions and random numbers."""
 
-import numba
 import numpy as np
 import pytest
 from scipy import stats
 
 from spdecore.engines.compiled import vecmath
+from spdecore.engines.compiled.jit import inline, kernel
 from spdecore.engines.compiled.stream import Stream, exponential, normals, uniform
 
 
-@numba.njit
-def functions(wide, positive, angles):
-    out = np.empty((5, len(wide)))
+def run(function, *arguments):
+    kernel(function, arguments, lambda: None)(*arguments)
+    return arguments[-1]
+
+
+@inline
+def fill_functions(wide, positive, angles, out):
     for i in range(len(wide)):
         out[0, i], out[1, i] = vecmath.exp(wide[i]), vecmath.expm1(wide[i])
         out[2, i] = vecmath.log(positive[i])
         out[3, i], out[4, i] = vecmath.sine_cosine(angles[i])
-    return out
 
 
-@numba.njit
-def take(stream, rows, width):
-    out = np.empty((rows, width + 2))
-    for row in range(rows):
+@inline
+def fill_random(stream, width, out):
+    for row in range(len(out)):
         noise = normals(stream, width)
         for i in range(width):
             out[row, i] = noise[i]
         out[row, width], out[row, width + 1] = exponential(stream), uniform(stream)
-    return out
+
+
+def functions(wide, positive, angles):
+    return run(fill_functions, wide, positive, angles, np.empty((5, len(wide))))
+
+
+def take(stream, rows, width):
+    return run(fill_random, stream, width, np.empty((rows, width + 2)))
 
 
 def test_elementary_functions():
