@@ -32,7 +32,13 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(jit, "_loaded", {})
+    monkeypatch.setattr(jit, "_kernels", {})
     return tmp_path
+
+
+def forget():
+    jit._loaded.clear()
+    jit._kernels.clear()
 
 
 def run(function, *arguments):
@@ -44,7 +50,7 @@ def run(function, *arguments):
 
 def afresh(function):
     """As a new process would run it: the answer, and whether it had to be compiled."""
-    jit._loaded.clear()
+    forget()
     out = np.zeros(1)
     was_compiled = run(function, out)
     return out[0], was_compiled
@@ -151,7 +157,7 @@ def test_the_name_follows_the_order_of_fields(folder):
     function = jit.inline(define("def f(pair): pair.first[0] = 1.0"))
     for kind in (Pair, Swapped):
         pair = kind(np.zeros(1), np.zeros(1))
-        jit._loaded.clear()
+        forget()
         with pytest.MonkeyPatch.context() as patch:
             patch.setitem(globals(), "Pair", kind)  # as after an edit
             assert run(function, pair)
@@ -211,7 +217,7 @@ def test_a_strided_array_is_refused():
 
 
 def test_a_kernel_cannot_allocate():
-    with pytest.raises(Exception, match="NRT"):
+    with pytest.raises(numba.TypingError, match=r"NRT|returning of array"):
         run(jit.inline(define("def f(out): out[0] = len(np.empty(3))", np=np)), np.zeros(1))
 
 
@@ -255,7 +261,7 @@ def test_callbacks_of_one_name_keep_their_own_code(folder):
         return jit.callback(function, (types.CPointer(types.float64), types.float64), lambda: None)
 
     for _ in ("compiled", "loaded"):
-        jit._loaded.clear()
+        forget()
         for factor in (2.0, 5.0):
             run(call_back, address(factor), out := np.zeros(2))
             assert out.tolist() == [0, 3 * factor]
@@ -292,7 +298,7 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
     @dataclass(frozen=True)
     class Mine(ForwardScheme):
         forced: int = 1
-        source = f"def f(y, energy, left, c): return {gain}, 0.0"
+        source = f"def f(y, energy, left, c, offset=0.1): return {gain}, offset"
         control = staticmethod(define(source, where=elementwise.where, exp=elementwise.exp))
 
         def constants(self, problem):
@@ -300,9 +306,9 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
 
     problem, size = spdecore.Problem(modes=2, epsilon=0.3, horizon=2, step=0.05), 20_000
     compiled.ForwardSampler(problem, spdecore.schemes.Standard()).compile()
-    kept = dict(jit._loaded)
+    kept = dict(jit._kernels)
     folder = request.getfixturevalue("folder")
-    jit._loaded.update(kept)
+    jit._kernels.update(kept)
     notices, fast = [], compiled.ForwardSampler(problem, Mine())
     for _ in range(2):
         fast.compile(lambda: notices.append(1))

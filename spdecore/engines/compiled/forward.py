@@ -113,7 +113,7 @@ def _move(lanes: Lanes, source: int, target: int) -> None:
 
 def _compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
     """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
-    optimised(control)
+    control = optimised(control)
 
     def steer(
         y: Floats,

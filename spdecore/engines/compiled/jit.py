@@ -9,7 +9,6 @@ import gc
 import operator
 import pickle
 import sys
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial, wraps
@@ -58,7 +57,6 @@ _TOOLCHAIN = store.fingerprint(
 class _Helper(NamedTuple):
     body: Callable[..., object]
     options: Mapping[str, object]
-    optimise: bool
 
 
 class _Loaded(NamedTuple):
@@ -68,9 +66,9 @@ class _Loaded(NamedTuple):
 
 
 _helpers: dict[object, _Helper] = {}
-_registering = threading.Lock()
 _translated: dict[object, Opaque] = {}
 _loaded: dict[str, _Loaded] = {}
+_kernels: dict[object, _Loaded] = {}
 
 
 def _compile(
@@ -107,16 +105,15 @@ def _helper_key(function: object) -> str:
 def _translate(function: object, arguments: Opaque) -> Opaque:
     key = _helper_key(function), tuple(map(types.unliteral, arguments))
     if key not in _translated:
-        body, options, optimise = _helpers[function]
-        kind = codegen.JITCodeLibrary if optimise else _HelperLibrary
-        _translated[key] = _compile(body, key[1], options, kind(_CONTEXT.codegen(), body.__name__))
+        body, options = _helpers[function]
+        library = _HelperLibrary(_CONTEXT.codegen(), body.__name__)
+        _translated[key] = _compile(body, key[1], options, library)
     return _translated[key]
 
 
 def _helper(
     function: Function,
     body: Callable[..., object] | None = None,
-    optimise: bool = False,
     **options: object,
 ) -> Function:
     """Let compiled code call `function`. What it then runs is `body`, if that is given."""
@@ -130,11 +127,9 @@ def _helper(
         context.add_linking_libs([helper.library])
         return context.call_internal(builder, helper.fndesc, signature, values)
 
-    with _registering:
-        if function not in _helpers:
-            _helpers[function] = _Helper(body or function, options, optimise)
-            type_callable(function)(lambda context: signature)
-            lower_builtin(function, types.VarArg(types.Any))(emit)
+    _helpers[function] = _Helper(body or function, options)
+    type_callable(function)(lambda context: signature)
+    lower_builtin(function, types.VarArg(types.Any))(emit)
     return function
 
 
@@ -144,8 +139,8 @@ def inline(function: Function, body: Callable[..., object] | None = None) -> Fun
 
 
 def optimised(function: Function) -> Function:
-    """An inline helper that is first optimised alone, which pays for a long formula."""
-    return _helper(function, optimise=True, forceinline=True)
+    """An inline copy, which is first optimised alone. That pays for a long formula."""
+    return numba.jit(forceinline=True, **_OPTIONS)(function)
 
 
 def called(function: Function) -> Function:
@@ -169,9 +164,11 @@ def kernel(
     def entry(arguments: tuple[object, ...]) -> None:
         function(*_as_spans(arguments))
 
-    options = {"nogil": True, "no_cpython_wrapper": False}
-    loaded = _load(function.__name__, entry, (numba.typeof(example),), on_compile, options)
-    return lambda *arguments: loaded.run(arguments)
+    kind, options = numba.typeof(example), {"nogil": True, "no_cpython_wrapper": False}
+    if (function, kind) not in _kernels:  # hashing a whole kernel is too slow for every sampler
+        _kernels[function, kind] = _load(function.__name__, entry, (kind,), on_compile, options)
+    run = _kernels[function, kind].run
+    return lambda *arguments: run(arguments)
 
 
 def callback(
