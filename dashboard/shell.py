@@ -64,7 +64,9 @@ class Shell(param.Parameterized):
         self.service, self.state = service, (state := State(service.limits))
         links.read(state, query)
         p, self.run = state.param, Simulation(state, service)
-        super().__init__(look=pn.bind(lambda t, large: Look(t == "dark", large), p.theme, p.present))
+        super().__init__(
+            look=pn.bind(lambda t, large: Look(t == "dark", large), p.theme, p.present)
+        )
         # The first batch is drawn while the page is built. The rest would compete with the browser.
         self.run.attend(state.tab == "simulate")
         self.run.attend(False)
@@ -78,7 +80,9 @@ class Shell(param.Parameterized):
         self._headline, self._offer = Headline(run=self.run), row(visible=False)
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
-        self._main = column(self._news, self._failure, self._offer, self._headline, margin=(2, 16, 64, 16))
+        self._main = column(
+            self._news, self._failure, self._offer, self._headline, margin=(2, 16, 64, 16)
+        )
         sidebar = Sidebar(state=state, busy=self.param.busy)
         self.page = frame(state, self._browser, sidebar, self._main, self._copied, self._save)
         self.run.attend(False)
@@ -96,7 +100,9 @@ class Shell(param.Parameterized):
         self._ticker.wake()
 
     def _notices(self, news: list[str]) -> list[Notice]:
-        return [Notice(words, False, "OK", lambda: self.state.param.update(news=[])) for words in news]
+        return [
+            Notice(words, False, "OK", lambda: self.state.param.update(news=[])) for words in news
+        ]
 
     def _copied(self) -> None:
         rest = "with its spectrum left out" if self._offer.visible else "as it is now"
@@ -110,7 +116,11 @@ class Shell(param.Parameterized):
             self._dialog.open = True
 
     def _pictures(self) -> list[Any]:
-        return [figure.current() for figure in self._tabs[self.state.tab].figures if figure.visible]
+        return [
+            figure.current()
+            for figure in self._tabs[self.state.tab].figures
+            if figure.__panel__().visible
+        ]
 
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""

@@ -15,9 +15,9 @@ from spdecore.frontend import (
     Paths,
     Runs,
     Settings,
-    draw_paths,
     gather_facts,
     pooled_error,
+    sample_paths,
 )
 
 from .rivals import MOST, parse_rivals, rival_label
@@ -140,7 +140,7 @@ class Comparison(Controller):
         self._race = self.start(entrants, together=True, each=self.seconds)
         self._facts = Task(service, gather_facts, state.job)
         pair = state.across, state.up
-        self._paths = [Task(service, draw_paths, job, pair, False) for job in jobs]
+        self._paths = [Task(service, sample_paths, job, pair, False) for job in jobs]
 
     def _publish(self) -> None:
         results, computed = (self._race.results, self._race.computed) if self._race else ({}, {})
@@ -148,7 +148,11 @@ class Comparison(Controller):
             Standing(*rival, results.get(i), computed.get(i, 0.0))
             for i, rival in enumerate(self._rivals)
         ]
-        paths, yardstick, scan = [task.value for task in self._paths], self._yardstick(), self._scan()
+        paths, yardstick, scan = (
+            [task.value for task in self._paths],
+            self._yardstick(),
+            self._scan(),
+        )
         is_same = [*map(id, paths)] == [*map(id, self.paths)]
         self.publish(
             standings=self.standings if standings == self.standings else standings,

@@ -46,7 +46,10 @@ def read_lesson(path: Path) -> Lesson:
         name = re.sub(r"^\d+-", "", path.stem)
         lesson = Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
         make_job(lesson.settings)
-        if unknown := set(lesson.controls) - SETTINGS.keys() | {*lesson.plots, lesson.picture} - set(PLOTS):
+        if unknown := set(lesson.controls) - SETTINGS.keys() | {
+            *lesson.plots,
+            lesson.picture,
+        } - set(PLOTS):
             raise ValueError(f"there is no control or plot {', '.join(sorted(unknown))}")
         if not 1 <= lesson.answer <= len(lesson.choices):
             raise ValueError("the answer is not the number of a choice")

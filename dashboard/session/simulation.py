@@ -14,9 +14,9 @@ from spdecore.frontend import (
     Runs,
     Settings,
     check_job,
-    draw_paths,
     gather_facts,
     needs_check,
+    sample_paths,
 )
 
 from .service import Service
@@ -45,7 +45,8 @@ class Simulation(Controller):
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
-        self.job, self._begun, self._began = state.job, None, 0.0
+        self.job, self._began = state.job, 0.0
+        self._begun: tuple[Any, ...] | None = None
         self._runs: Runs[int] | None = None
         self._check: Runs[int] | None = None
         self._facts: Task[Facts] | None = None
@@ -91,10 +92,10 @@ class Simulation(Controller):
         is_waiting = not state.stored and (self._is_preview or not self._runs)
         self.busy = is_watched and (tasks or is_running or is_waiting)
 
-        result = state.stored or (self._runs and self._runs.results.get(0))
+        result = state.stored or (self._runs.results.get(0) if self._runs else None)
         facts = self._facts.value
-        has_truth = not (result and facts) or facts.printed_probability
-        if is_watched and not (self._check or has_truth) and needs_check(result, facts.reference):
+        is_open = is_watched and not self._check and facts and not facts.printed_probability
+        if is_open and result and facts and needs_check(result, facts.reference):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
         if (result and facts) or not self.is_fresh:
@@ -129,7 +130,7 @@ class Simulation(Controller):
         paths = self._paths and self._paths.value
         if self._paths is None or (paths and not pair <= {*paths.modes}):
             self.advance(self._runs, True)  # the first estimate goes ahead of the paths
-            self._paths = Task(self.service, draw_paths, job, tuple(pair))
+            self._paths = Task(self.service, sample_paths, job, tuple(pair))
 
     def _status(self, has_result: bool) -> str:
         runs = self._runs

@@ -7,6 +7,7 @@ import param
 
 from spdecore import InputError, Sweep
 from spdecore.frontend import (
+    SETTINGS,
     STOPS,
     Job,
     Plan,
@@ -62,7 +63,9 @@ class Order(NamedTuple):
         axes = read_axes(vary)
         limits.check_grid(self.settings, axes)
         # Another scheme on an axis would not take the page's default options.
-        given = {n: v for n, v in self.settings.items() if v is not None and n not in STOPS}
+        given = {
+            n: v for n, v in self.settings.items() if v != SETTINGS[n].default and n not in STOPS
+        }
         fixed = {**changed(given, {}), **run}
         return plan_grid(axes, {name: fixed[name] for name in fixed if name not in axes})
 
@@ -95,13 +98,20 @@ class Tabulation(Controller):
         if is_watched and self._question() != self._asked:
             self._order()
         if self._planning and not self._planning.busy:
-            self._refusal, planned, self._planning = self._planning.refusal, self._planning.value, None
+            self._refusal, planned, self._planning = (
+                self._planning.refusal,
+                self._planning.value,
+                None,
+            )
             if planned:
                 self._plan, self._runs = planned[0], self.start(enumerate(planned[1]))
         is_running, runs = self.advance(self._runs, is_watched), self._runs
         if runs and self._plan:
             done = {i: r for i, r in runs.results.items() if r.stopped != "cancelled"}
-            if not self.sheet or (self.sheet.plan, len(self.sheet.results)) != (self._plan, len(done)):
+            if not self.sheet or (self.sheet.plan, len(self.sheet.results)) != (
+                self._plan,
+                len(done),
+            ):
                 self.publish(sheet=Sheet(self._plan, done), is_from_file=False)
         self.failure = self._refusal or self.failure_of(runs)
         return is_running or bool(self._planning or self._reading)

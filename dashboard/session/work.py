@@ -62,7 +62,9 @@ class Controller(param.Parameterized):
     def start(self, jobs: Iterable[tuple[Any, Job]], **options: Any) -> Runs[Any]:
         """Runs within the visitor's limits."""
         limits = self.service.limits
-        return Runs(self.service.pool, jobs, total=limits.run_seconds, admit=limits.admit, **options)
+        return Runs(
+            self.service.pool, jobs, total=limits.run_seconds, admit=limits.admit, **options
+        )
 
     def advance(self, runs: Runs[Any] | None, is_watched: bool) -> bool:
         """Returns whether the runs are computing."""

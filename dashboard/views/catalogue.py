@@ -58,7 +58,9 @@ PICTURES: dict[str, Callable[[Simulation], Picture]] = {
             run.result, facts.reference, facts.printed_probability, run.check, waiting
         )
     ),
-    "error": _of_result(lambda run, facts, words: runs.error(run.result, facts.printed_error, words)),
+    "error": _of_result(
+        lambda run, facts, words: runs.error(run.result, facts.printed_error, words)
+    ),
     "exit-times": _of_result(lambda run, facts, waiting: runs.exit_times(run.result, waiting)),
     "weights": _of_result(lambda run, facts, waiting: runs.weights(run.result, waiting)),
     "paths": _of_paths(trajectories.paths),

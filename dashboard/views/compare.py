@@ -93,10 +93,14 @@ class CompareTab(Tab):
                 text(pn.bind(fault, p.failure), styles={"flex": "1 1 200px"}),
                 wrap=True,
             ),
-            text(pn.bind(self._table, p.standings, p.yardstick, p.racing), css_classes=["standings"]),
+            text(
+                pn.bind(self._table, p.standings, p.yardstick, p.racing), css_classes=["standings"]
+            ),
             self.figure(pn.bind(_scan_picture, p.scan), "280px", visible=p.scan.rx.bool()),
             grid(
-                self.figure(pn.bind(partial(self._curves, runs.race), p.standings, truth=p.yardstick), tall),
+                self.figure(
+                    pn.bind(partial(self._curves, runs.race), p.standings, truth=p.yardstick), tall
+                ),
                 self.figure(pn.bind(partial(self._curves, runs.race_errors), p.standings), tall),
             ),
             grid(*planes, narrowest="190px"),
@@ -109,7 +113,10 @@ class CompareTab(Tab):
 
     def _table(self, standings: list[Standing], truth: Yardstick | None, racing: bool) -> str:
         rows = [
-            [f'<span class="dot" style="background: {c}"></span>{escape(s.label)}', *_cells(s, truth)]
+            [
+                f'<span class="dot" style="background: {c}"></span>{escape(s.label)}',
+                *_cells(s, truth),
+            ]
             for s, c in zip(standings, _colours(standings), strict=True)
         ]
         words = "Racing…" if racing else f"Finished: {self._race.seconds:g} s of computing each."

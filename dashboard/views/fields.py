@@ -42,7 +42,7 @@ class Field(WidgetBase):
     no layout: put its `parts` in one.
     """
 
-    description = param.String(None)
+    description = param.String("")
     used = param.Parameter(allow_refs=True, doc="What is chosen when the value is None.")
     error = param.String(None, allow_refs=True, doc="Why the value cannot be used.")
     visible = param.Boolean(True, allow_refs=True)
@@ -153,7 +153,9 @@ def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]
     field = Field.from_param(
         setting, slider=True, style=style, used=used, error=error, visible=visible
     )
-    pn.bind(lambda at: state.drag({} if at is None else {name: at}), field.param.dragged, watch=True)
+    pn.bind(
+        lambda at: state.drag({} if at is None else {name: at}), field.param.dragged, watch=True
+    )
     return field.parts
 
 

@@ -35,7 +35,13 @@ _HEADER = {
     "& .title": {"fontSize": "1.3rem", "fontWeight": 700, "display": {"xs": "none", "lg": "block"}},
     "& .logo": {"display": {"xs": "none", "sm": "block"}},
 }
-_ON_HEADER = {"color": "white", "whiteSpace": "nowrap", "minWidth": 0, "fontSize": "0.9rem", "px": 1}
+_ON_HEADER = {
+    "color": "white",
+    "whiteSpace": "nowrap",
+    "minWidth": 0,
+    "fontSize": "0.9rem",
+    "px": 1,
+}
 _TAB = {
     "color": "#ffffffc0",
     "minWidth": 0,
@@ -51,8 +57,8 @@ _MENU = {
 }
 # Where the header has no room for the tabs, they go to the foot of the screen.
 _AT_FOOT = f"""@media (max-width: 899px) {{ :host {{
-  position: fixed !important; inset: auto 0 0 0; width: 100vw !important; max-width: none !important;
-  margin: 0 !important; background: {_NAVY};
+  position: fixed !important; inset: auto 0 0 0; width: 100vw !important;
+  max-width: none !important; margin: 0 !important; background: {_NAVY};
 }} }}"""
 
 
@@ -109,7 +115,13 @@ def frame(
     changes = _Sidebar(is_wanted=wanted)
     changes.param.watch(lambda event: page.param.update(sidebar_open=event.new), "is_wanted")
     # A phone cannot wait for the server to close it.
-    browser.jscallback(args={"page": page}, narrow="if (source.narrow) page.data.sidebar_open = false")
+    browser.jscallback(
+        args={"page": page}, narrow="if (source.narrow) page.data.sidebar_open = false"
+    )
     pn.bind(lambda place: p.update(tab=tabs[place]), menu.param.active, watch=True)
-    pn.bind(lambda dark: p.update(theme="dark" if dark else "default"), page.param.dark_theme, watch=True)
+    pn.bind(
+        lambda dark: p.update(theme="dark" if dark else "default"),
+        page.param.dark_theme,
+        watch=True,
+    )
     return page

@@ -25,8 +25,14 @@ def verdict_markup(gap: GapAnalysis) -> str:
 
 
 def conditions_markup(gap: GapAnalysis) -> str:
-    met, broken = '<span class="good">✓&nbsp;met</span>', '<span class="bad">✗&nbsp;mode&nbsp;{}</span>'
-    rows = [(escape(c.statement), met if c.met else broken.format(c.first_mode)) for c in conditions(gap)]
+    met, broken = (
+        '<span class="good">✓&nbsp;met</span>',
+        '<span class="bad">✗&nbsp;mode&nbsp;{}</span>',
+    )
+    rows = [
+        (escape(c.statement), met if c.met else broken.format(c.first_mode))
+        for c in conditions(gap)
+    ]
     return table(rows, ("For all k ≥ 2. The first is exact; the others are only sufficient.", ""))
 
 

@@ -43,7 +43,9 @@ def headline_markup(run: Simulation) -> str:
     stats.append((f'<span class="{tone}">{regime}</span>', where))
     if result:
         ending = "Time limit" if (result.stopped, run.status) == ("time", DONE) else run.status
-        stats.append((f'<span class="status">{escape(ending)}</span>', escape(run.job.scheme.label)))
+        stats.append(
+            (f'<span class="status">{escape(ending)}</span>', escape(run.job.scheme.label))
+        )
     cells = "".join(
         f'<div class="stat"><b>{value}</b><small>{name}</small></div>' for value, name in stats
     )
@@ -60,10 +62,14 @@ class Headline(pn.viewable.Viewer):
         self.layout = column(self._number, self._notices, gap=6)
         self._draw()
 
-    @param.depends("run.result", "run.status", "run.failure", "run.gap", "run.state.tab", watch=True)
+    @param.depends(
+        "run.result", "run.status", "run.failure", "run.gap", "run.state.tab", watch=True
+    )
     def _draw(self) -> None:
         self._number.object = headline_markup(self.run)
-        self._notices.notices = [Notice(_WARMING)] if self.run.status == WARMING else self._remarks()
+        self._notices.notices = (
+            [Notice(_WARMING)] if self.run.status == WARMING else self._remarks()
+        )
 
     def _remarks(self) -> list[Notice]:
         run, result, model = self.run, self.run.result, self.run.job.model

@@ -44,9 +44,16 @@ class LearnTab(Tab):
         self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
         self._choices, self._knobs = column(visible=stage == PREDICTING), form(visible=stage > 0)
         self._figures = grid(narrowest="100%")
-        self._next = button("Next lesson", self._open_next, variant="contained", end_icon="arrow_forward")
+        self._next = button(
+            "Next lesson", self._open_next, variant="contained", end_icon="arrow_forward"
+        )
         actions = row(
-            button("Explain", partial(self._go, EXPLAINED), variant="contained", visible=stage == TRYING),
+            button(
+                "Explain",
+                partial(self._go, EXPLAINED),
+                variant="contained",
+                visible=stage == TRYING,
+            ),
             self._next,
             button("Start over", partial(self._go, PREDICTING), visible=stage > 0),
         )

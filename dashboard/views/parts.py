@@ -127,7 +127,13 @@ class Notices(pn.viewable.Viewer):
     def _show(self) -> None:
         notices = self.notices
         while (place := len(self._layout)) < len(notices):
-            self._layout.append(row(text(styles={"flex": "1 1 260px"}), button("", partial(self._act, place)), wrap=True))
+            self._layout.append(
+                row(
+                    text(styles={"flex": "1 1 260px"}),
+                    button("", partial(self._act, place)),
+                    wrap=True,
+                )
+            )
         for place, line in enumerate(self._layout):
             line.visible = place < len(notices)
             if line.visible:

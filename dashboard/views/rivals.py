@@ -26,7 +26,7 @@ def _options(entrant: Any) -> list[str]:
 
 
 class RivalsInput(WidgetBase, pn.viewable.Viewer):
-    value = param.String()
+    value = param.String("")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -39,7 +39,10 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
 
     def _edit(self, *events: object) -> None:
         rivals = [
-            {"scheme": e.scheme, **{n: v for n in _options(e) if (v := getattr(e, n)) != _DEFAULTS[n]}}
+            {
+                "scheme": e.scheme,
+                **{n: v for n in _options(e) if (v := getattr(e, n)) != _DEFAULTS[n]},
+            }
             for e in self._entrants
             if e.scheme != _NOBODY
         ]
@@ -65,7 +68,7 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
 
         pn.bind(show_options, entrant.param.scheme, watch=True)()
         menu = pmui.Select.from_param(
-            entrant.param.scheme, label=f"Rival {place + 1}", description=None, **FIELD
+            entrant.param.scheme, label=f"Rival {place + 1}", description="", **FIELD
         )
         return column(menu, shown, styles={"flex": "1 1 150px", "gap": "12px"})
 

@@ -1,6 +1,7 @@
 """Save and share: downloads, code that repeats the run, and opening a saved result."""
 
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -49,8 +50,8 @@ class ShareDialog(pn.viewable.Viewer):
         super().__init__(**params)
         run, state, self._message = self.run, self.run.state, text()
         self._code = {
-            write: (copy_button(f"Copy as {kind}", lambda kind=kind: self._say(kind), icon="content_copy"), text())  # type: ignore[misc]
-            for kind, write in (("Python", as_python), ("command", as_command))
+            write: (copy_button(f"Copy as {k}", partial(self._say, k), icon="content_copy"), text())
+            for k, write in (("Python", as_python), ("command", as_command))
         }
         is_missing = run.param.result.rx.is_(None)
         content = column(

@@ -22,7 +22,11 @@ def diagnostics_markup(run: Simulation) -> str:
     if result and (found := result.diagnostics):
         rows += [
             ("95% interval", uncertainty(result), f"from {result.hits:,} exits"),
-            ("Effective sample size", f"{found.effective_sample_size:,.0f}", "equal weights' worth"),
+            (
+                "Effective sample size",
+                f"{found.effective_sample_size:,.0f}",
+                "equal weights' worth",
+            ),
             ("Largest weight", percent(found.largest_weight_share), "of the total"),
         ]
         if found.tail_index is not None:

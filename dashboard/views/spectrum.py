@@ -60,7 +60,9 @@ class ModeTable(pn.viewable.Viewer):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._modes, self._message = [OneMode() for _ in range(_ROWS)], text()
-        self._rows = [row(plain_field(m.param.rate), plain_field(m.param.noise)) for m in self._modes]
+        self._rows = [
+            row(plain_field(m.param.rate), plain_field(m.param.noise)) for m in self._modes
+        ]
         self._show()
         for place, mode in enumerate(self._modes):
             pn.bind(partial(self._edit, place), mode.param.rate, mode.param.noise, watch=True)

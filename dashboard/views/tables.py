@@ -13,8 +13,8 @@ from spdecore.plot import tables
 from ..session.state import EDITABLE, OWN
 from ..session.tables import Tabulation
 from .base import Session, Tab, grid
-from .parts import FIELD, button, column, download, fault, row, text, upload
 from .fields import plain_field
+from .parts import FIELD, button, column, download, fault, row, text, upload
 
 _FIXED = ("samples", "tolerance", "max_seconds", "seed", "engine")
 _VARIABLE = {SETTINGS[name].label: name for name in EDITABLE if name not in _FIXED}
@@ -23,7 +23,7 @@ _VARIABLE = {SETTINGS[name].label: name for name in EDITABLE if name not in _FIX
 class AxisInput(WidgetBase, pn.viewable.Viewer):
     """A setting and its values, as in epsilon=0.09,0.06."""
 
-    value = param.String()
+    value = param.String("")
     setting = param.Selector(objects=_VARIABLE)
     values = param.String()
 
@@ -67,7 +67,9 @@ class TablesTab(Tab):
         super().__init__(session)
         self._table = found = Tabulation(self.state, session.service)
         self.controllers, state, sheet = [found], self.state.param, found.param.sheet
-        is_own = pn.bind(lambda t, file: t == OWN and not file, state.table, found.param.is_from_file)
+        is_own = pn.bind(
+            lambda t, file: t == OWN and not file, state.table, found.param.is_from_file
+        )
         status = pn.bind(
             lambda _, failure: f'<span class="muted">{found.summary()}</span>{fault(failure)}',
             sheet,

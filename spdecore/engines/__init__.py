@@ -61,12 +61,14 @@ def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampl
 def prepare(
     model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] = lambda: None
 ) -> tuple[Sampler, float]:
-    """A sampler, and the seconds that its set-up took, imports and compilation aside."""
+    """A sampler, and the seconds that its set-up took, imports and compilation aside.
+
+    `on_compile` is called if a kernel is in no cache, just before it is compiled.
+    """
     module = importlib.import_module(".compiled" if engine == "numba" else ".readable", __name__)
     began = time.perf_counter()
     sampler = make_sampler(scheme, model, module)
     seconds = time.perf_counter() - began
     if load := getattr(sampler, "compile", None):
-        on_compile()
-        load()
+        load(on_compile)
     return sampler, seconds

@@ -22,7 +22,30 @@ Settings = Mapping[str, Any]
 
 POSITIVE = {"bounds": (SMALLEST, LARGEST)}
 FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
-_DECADE = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
+_DECADE = (
+    1,
+    1.1,
+    1.2,
+    1.3,
+    1.4,
+    1.5,
+    1.6,
+    1.8,
+    2,
+    2.2,
+    2.5,
+    2.8,
+    3,
+    3.5,
+    4,
+    4.5,
+    5,
+    5.5,
+    6,
+    7,
+    8,
+    9,
+)
 
 
 class PerMode(param.String):

@@ -11,7 +11,11 @@ def test_rivals_get_equal_time_and_a_separate_run_judges_them(control):
     assert all(0.3 <= standing.computed < 0.6 for standing in standings)
     assert [bool(standing.result.hits) for standing in standings] == [False, True, True]
     assert all(race.paths)
-    assert (race.racing, race.failure, race.yardstick.label) == (False, None, "Separate conditional run")
+    assert (race.racing, race.failure, race.yardstick.label) == (
+        False,
+        None,
+        "Separate conditional run",
+    )
     # Table 3, within 4 standard errors of a run of the fewest paths that count.
     assert 10**race.yardstick.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5)
 

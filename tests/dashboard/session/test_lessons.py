@@ -1,8 +1,8 @@
 """Each lesson's head states what its text claims. Here the claims are run."""
 
 import pytest
-from spde_dashboard.session.lessons import lessons, read_lesson
 from spde_dashboard.resources import ASSETS
+from spde_dashboard.session.lessons import lessons, read_lesson
 
 import spdecore
 

@@ -45,7 +45,8 @@ def test_an_automatic_step_is_recorded_and_stays_automatic():
     "bad",
     ["epsilon=true", "epsilon=Infinity", "modes=1e9", "tab=x", "up=0", "present=maybe", "M=3",
      "spectrum=pyproject.toml", "workers=99", "preset=x", "alpha=__import__('os')", "stage=9",
-     "race-seconds=nan", "start=5", "table=14", "lesson=x", "rivals=scheme2", "rivals=standard:M=1;x"],
+     "race-seconds=nan", "start=5", "table=14", "lesson=x",
+     "rivals=scheme2", "rivals=standard:M=1;x"],
 )  # fmt: skip
 def test_a_bad_key_is_reported_and_the_others_apply(bad):
     state = opened(f"horizon=4&{bad}&seed=3")

@@ -88,7 +88,11 @@ def test_numpy_stands_in_while_the_engine_is_compiled_and_the_digits_are_then_th
     kernels = run.service.kernels
     kernels.is_compiling, kernels.is_ready = True, lambda job: False
     advance(run, lambda: run.result and run.result.stopped)
-    assert (run.status, run.result.to_dict()["engine"], run.attend(True)) == (WARMING, "numpy", True)
+    assert (run.status, run.result.to_dict()["engine"], run.attend(True)) == (
+        WARMING,
+        "numpy",
+        True,
+    )
     del kernels.is_ready
     advance(run, lambda: run.status == DONE)
     assert run.result.probability == spdecore.estimate(**run.job.settings()).probability

@@ -1,5 +1,7 @@
 """Widgets and the state, joined by `from_param`, with no browser."""
 
+from itertools import pairwise
+
 import pytest
 from spde_dashboard.views.fields import setting_widgets
 from spde_dashboard.views.rivals import RivalsInput
@@ -44,7 +46,7 @@ def test_a_slider_previews_while_held_and_showing_a_value_is_no_drag(state):
 @pytest.mark.parametrize("name", ["epsilon", "horizon"])
 def test_the_sliders_are_logarithmic_and_reach_every_preset(name):
     rungs = ladder(PROBLEM[name])
-    assert all(1 < b / a < 1.15 for a, b in zip(rungs, rungs[1:], strict=False))  # noqa: RUF007
+    assert all(1 < b / a < 1.15 for a, b in pairwise(rungs))
     assert {getattr(spdecore.gap(preset=p).problem, name) for p in PRESETS} <= set(rungs)
 
 
@@ -79,7 +81,10 @@ def test_edits_of_single_modes_keep_each_other_and_the_tie_behind_them(state):
     state.edit(alpha="1, 1, k^2")
     rows = ModeTable(state=state).__panel__()[1:]
     rows[0][0].value = "0.9"
-    assert (state.settings["alpha"], spdecore.gap(alpha="0.9, 1, k^2").regime) == ("0.9, 1, k^2", "weak-gap")
+    assert (state.settings["alpha"], spdecore.gap(alpha="0.9, 1, k^2").regime) == (
+        "0.9, 1, k^2",
+        "weak-gap",
+    )
     rows[2][0].value = "8"
     rows[1][0].value = "2"
     assert state.job.model.alpha[:4].tolist() == [0.9, 2, 8, 16]

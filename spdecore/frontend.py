@@ -1,0 +1,37 @@
+"""What a front end may use beside the public names and `spdecore.plot`.
+
+The dashboard imports nothing else, so this is the list to check before an internal name changes.
+It is no public interface.
+"""
+
+# ruff: noqa: F401
+from .analysis.gap import GapAnalysis
+from .analysis.published import CAPTIONS
+from .analysis.verdict import conditions, suggestion, verdict
+from .engines import choose_engine, prepare
+from .engines.base import Sampler
+from .errors import quoted
+from .job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, file_settings, make_job
+from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
+from .model.editing import with_mode, with_ratios
+from .model.presets import PRESETS
+from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, key, ladder, read, symbol
+from .numerals import duration, percent, scientific, short
+from .pictures.estimates import check_job, needs_check
+from .pictures.facts import Facts, gather_facts
+from .pictures.paths import Paths, sample_paths
+from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
+from .results.diagnostics import HEAVY_TAIL
+from .results.result import describe, headline, record_of, uncertainty
+from .results.stored import read_result
+from .sampling.scheduler import Pool, Runs
+from .schemes import SCHEMES
+from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
+from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text
+from .spectrum.text import list_text, parse_spectrum
+from .sweeps.agreement import rule_of
+from .sweeps.axes import read_axes
+from .sweeps.plan import Plan, plan_grid, plan_tables
+from .sweeps.sheet import Sheet
+from .sweeps.store import read_sweep, to_text
+from .sweeps.sweep import plan_of, results_by_cell
