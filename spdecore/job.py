@@ -9,7 +9,7 @@ import param
 from .errors import InputError, quoted
 from .model.presets import PRESETS
 from .model.problem import Model
-from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, read
+from .model.settings import EQUATION, PROBLEM, RUN, STOPS, Settings, declared, read
 from .schemes import SCHEMES, Scheme
 from .spectrum.files import SpectrumFile, load_spectrum
 from .spectrum.text import list_text
@@ -30,15 +30,17 @@ class Choices(param.Parameterized):
         doc="A table with the decay rates, and perhaps the noise strengths.")
     scheme = param.Selector(
         default="conditional", objects={scheme.label: name for name, scheme in SCHEMES.items()},
-        label="Scheme", doc="How the paths are drawn.")
+        label="Scheme",
+        doc="How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen.")
 # fmt: on
 
 
 _CHOICES = declared(Choices)
 _OPTIONS = [option for scheme in SCHEMES.values() for option in scheme.options().values()]
 SCHEME_OPTIONS = {p.name: p for p in sorted(_OPTIONS, key=lambda p: p.precedence or 0)}
+_MODEL = {**PROBLEM, **EQUATION}
 GROUPS = {
-    "Problem": {"preset": _CHOICES["preset"], "spectrum": _CHOICES["spectrum"], **PROBLEM},
+    "Problem": {"preset": _CHOICES["preset"], "spectrum": _CHOICES["spectrum"], **_MODEL},
     "Scheme": {"scheme": _CHOICES["scheme"], **SCHEME_OPTIONS},
     "Stop (whichever comes first)": STOPS,
     "Run": RUN,
@@ -73,8 +75,8 @@ class Job:
 def make_job(settings: Settings, base: Model | None = None) -> Job:
     """Check the settings and fill in the defaults. They override those of `base`."""
     given, model = _expand_over(settings, base)
-    values = {name: read(p, given.get(name)) for name, p in SETTINGS.items() if name not in PROBLEM}
-    kind = SCHEMES[values["scheme"]]
+    values = {name: read(p, given.get(name)) for name, p in SETTINGS.items() if name not in _MODEL}
+    kind = SCHEMES[values["scheme"] if "scheme" in given else model.default_scheme]
     options = kind.options()
     for name in SCHEME_OPTIONS:
         if settings.get(name) is not None and name not in options:
@@ -97,7 +99,7 @@ def make_model(settings: Settings, base: Model | None = None) -> Model:
 
 
 def _expand_over(settings: Settings, base: Model | None) -> tuple[Settings, Model]:
-    if base and {"spectrum", *PROBLEM}.isdisjoint(settings):
+    if base and {"spectrum", *_MODEL}.isdisjoint(settings):
         return expand(settings), base
     given = expand({**base.arguments(), **settings} if base else settings)
     return given, Model.read(given)

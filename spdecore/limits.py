@@ -1,6 +1,8 @@
 """The sizes past which input is refused, so that time and memory stay bounded."""
 
 MAX_MODES = 100_000
+MAX_COUPLED = 512
+"""The modes of a nonlinear equation, whose cost grows like their square."""
 MAX_STEPS = 1_000_000
 MAX_CELLS = 100_000
 MAX_FORMULA = 200

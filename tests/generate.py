@@ -7,7 +7,7 @@ from pathlib import Path
 import param
 
 from spdecore.job import ARGUMENTS, GROUPS
-from spdecore.model.settings import ModeCount, PerMode, explain, key
+from spdecore.model.settings import ModeCount, PerMode, default_text, explain, key
 from spdecore.schemes import SCHEMES
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -51,7 +51,7 @@ def row(name, setting):
         words.append(f"One of {', '.join(f'`{choice}`' for choice in setting.objects)}.")
     if users := [f"`{scheme.name}`" for scheme in SCHEMES.values() if name in scheme.options()]:
         words.append(f"For {' and '.join(users)}.")
-    default = "" if setting.default is None else f"`{str(setting.default).removesuffix('.0')}`"
+    default = default_text(setting) and f"`{default_text(setting)}`"
     return f"| `--{key(name)}` | {' '.join(words)} | {default} |\n"
 
 

@@ -35,6 +35,8 @@ class Reference:
 
 
 def find_reference(model: Model) -> Reference | None:
+    if not model.is_linear:
+        return None
     for kind, method in (("exact", exact_log10), ("approximate", sharp_log10)):
         if (log10 := method(model)) is not None:
             return Reference(kind, log10)

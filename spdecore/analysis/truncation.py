@@ -1,6 +1,7 @@
 """What the modes past N would add."""
 
 import math
+from functools import singledispatch
 
 import numpy as np
 
@@ -10,6 +11,7 @@ _FAR_OCTAVES = 40
 _POINTS_PER_OCTAVE = 4
 
 
+@singledispatch
 def truncation_factor(model: Model, modes: int | None = None) -> float | None:
     """About Π_{k>N} (1 − v_k(T)/max v(T))^{−1/2}, by which later modes would multiply θ.
 

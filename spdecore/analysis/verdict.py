@@ -58,6 +58,8 @@ def verdict(gap: GapAnalysis) -> list[str]:
         sentences = [f"No spectral gap at {now}.", way, *_rival(gap, k)]
     if model.start.any():
         sentences.append("This is for a start at 0, not for the start given.")
+    if not model.is_linear:
+        sentences.append("This is for the linearisation about the rest state, not for the reaction.")
     return sentences
 
 
@@ -89,6 +91,9 @@ def _time(value: float) -> str:
 def suggestion(gap: GapAnalysis) -> tuple[str, str]:
     """The scheme to use, and why."""
     model = gap.model
+    if not model.is_linear:
+        name = model.default_scheme
+        return name, f"Use {name}, which follows the reaction. The paper's schemes do not."
     if gap.regime != "gap":
         return "conditional", "Use the conditional sampler, which needs no gap."
     if is_short_horizon(model):

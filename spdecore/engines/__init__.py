@@ -58,6 +58,12 @@ def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampl
     return engine.ConditionalSampler(model, plan) if plan else _forward(Standard(), model, engine)
 
 
+@singledispatch
+def sampler_for(model: Model, scheme: Scheme, engine: ModuleType) -> Sampler:
+    """A new kind of dynamics registers its own samplers here."""
+    return make_sampler(scheme, model, engine)
+
+
 def prepare(
     model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] = lambda: None
 ) -> tuple[Sampler, float]:
@@ -67,7 +73,7 @@ def prepare(
     """
     module = importlib.import_module(".compiled" if engine == "numba" else ".readable", __name__)
     began = time.perf_counter()
-    sampler = make_sampler(scheme, model, module)
+    sampler = sampler_for(model, scheme, module)
     seconds = time.perf_counter() - began
     if load := getattr(sampler, "compile", None):
         load(on_compile)

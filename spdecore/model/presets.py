@@ -21,6 +21,12 @@ def _preset(label: str, alpha: str, lam: str = "1", **settings: Any) -> Preset:
     return Preset(label, {"alpha": alpha, "lam": lam, **settings})
 
 
+def _equation(label: str, reaction: str, modes: int = 8, **settings: Any) -> Preset:
+    return Preset(label, {"reaction": reaction, "modes": modes, **settings})
+
+
+_TWO_WELLS: dict[str, Any] = {"rest": -1.0, "ends": "neumann", "horizon": 10.0}
+
 # fmt: off
 PRESETS = {
     "paper": _preset("Paper: heat equation", "k^2", **_PAPER),
@@ -39,5 +45,13 @@ PRESETS = {
     "no-gap": _preset("Example: no gap", "1, 1.3", "1, 1.25", epsilon=0.04, horizon=3.0),
     "reopening": _preset("Example: gap closes and reopens", "1, 2.5", "1, 0.995",
                          epsilon=0.2, horizon=0.1),
+    "double-well": _equation("Double well", "u - u^3", modes=1, **_TWO_WELLS,
+                             diffusion=10.0, length=1.0, epsilon=0.05, radius=1.9),
+    "allen-cahn-short": _equation("Allen–Cahn, short interval", "u - u^3", **_TWO_WELLS,
+                                  length=2.0, epsilon=0.06, radius=2.1),
+    "allen-cahn-long": _equation("Allen–Cahn, long interval", "u - u^3", **_TWO_WELLS,
+                                 length=6.0, epsilon=0.12, radius=3.6),
+    "hardening": _equation("Hardening reaction", "-u^3", epsilon=0.05, horizon=4.0),
+    "runaway": _equation("Runaway reaction", "u^3", epsilon=0.04, horizon=4.0),
 }
 # fmt: on

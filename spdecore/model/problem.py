@@ -1,9 +1,9 @@
 """The checked problem that all modules share, and the public class round it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..limits import LARGEST, MAX_STEPS, SMALLEST
 from ..spectrum.text import SpectrumText, parse_spectrum
 from .ou import Modes
-from .settings import PROBLEM, Settings, read
+from .settings import EQUATION, PROBLEM, Settings, read
 from .timestep import ExitScales, count_steps
 
 Values = str | float | Sequence[float] | Floats
@@ -25,7 +25,15 @@ _STIFFEST = 1e70
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The dynamics, from `spectra` to `start`, and the event, from `radius` to `exit`."""
+    """The dynamics, from `spectra` to `start`, and the event, from `radius` to `exit`.
+
+    Other dynamics are a subclass, whose fields here describe its linearisation.
+    """
+
+    readers: ClassVar[list[Callable[[Settings], "Model | None"]]] = []
+    """One for each other way to give the dynamics. It returns None for settings not meant for it."""
+    is_linear: ClassVar[bool] = True
+    """Whether the modes are independent and Gaussian, as the closed forms need."""
 
     spectra: tuple[SpectrumText, SpectrumText]
     alpha: Floats
@@ -37,13 +45,18 @@ class Model:
     exit: str
     asked_step: float | None
 
-    @classmethod
-    def read(cls, settings: Settings) -> "Model":
+    @staticmethod
+    def read(settings: Settings) -> "Model":
         """Check the problem's settings among these, and fill in the defaults."""
+        found = (reader(settings) for reader in Model.readers)
+        return next(filter(None, found), None) or Model.of_spectra(settings)
+
+    @staticmethod
+    def of_spectra(settings: Settings) -> "Model":
         given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
         alpha, lam = parse_spectrum(given["alpha"], "alpha"), parse_spectrum(given["lam"], "lam")
         count = _count_modes(alpha, lam, given["modes"])
-        return cls(
+        return Model(
             spectra=(alpha, lam),
             asked_step=_checked_step(given["step"], given["horizon"]),
             alpha=_checked_alpha(alpha.values(count)),
@@ -73,6 +86,10 @@ class Model:
     @property
     def step(self) -> float:
         return self.horizon / self.steps
+
+    @property
+    def default_scheme(self) -> str:
+        return "conditional"
 
     @property
     def notes(self) -> list[str]:
@@ -125,12 +142,21 @@ class Problem:
         start: X(0), padded with zeros.
         exit: "continuous", or "grid" to look at the time steps only.
         step: The longest time step. By default it is chosen.
+        reaction: f, as a formula in u. With the next four it takes the place of `alpha`: the modes
+            are then those of u − rest, where ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise.
+        rest: The constant rest state, a stable zero of f.
+        diffusion: D.
+        length: The length ℓ of the interval.
+        ends: "dirichlet", "neumann" or "periodic".
 
     An argument that is left out has the default of `estimate`, and bad input raises `InputError`.
-    Each is an attribute too, with arrays for `alpha`, `lam` and `start`.
+    Each is an attribute too, with arrays for `alpha`, `lam` and `start`. The last five are None
+    without an equation; with one, `alpha` holds the decay rates of its linearisation.
 
     >>> Problem(alpha="k^2", lam=1, modes=4, epsilon=0.04, horizon=8).alpha
     array([ 1.,  4.,  9., 16.])
+    >>> Problem(reaction="u - u^3", rest=-1, ends="neumann", modes=3).alpha
+    array([2., 3., 6.])
     """
 
     alpha: Floats
@@ -141,6 +167,11 @@ class Problem:
     radius: float
     start: Floats
     exit: str
+    reaction: str | None
+    rest: float | None
+    diffusion: float | None
+    length: float | None
+    ends: str | None
     _model: Model
 
     def __init__(
@@ -155,6 +186,11 @@ class Problem:
         start: Values | None = None,
         exit: str | None = None,
         step: float | str | None = None,
+        reaction: str | None = None,
+        rest: float | str | None = None,
+        diffusion: float | str | None = None,
+        length: float | str | None = None,
+        ends: str | None = None,
     ) -> None:
         _fill(self, Model.read(locals()))
 
@@ -218,7 +254,8 @@ def problem_of(model: Model) -> Problem:
 
 def _fill(problem: Problem, model: Model) -> Problem:
     shown = {name: getattr(model, name) for name in PROBLEM if name != "step"}
-    vars(problem).update(shown, _model=model)
+    given = model.arguments()
+    vars(problem).update(shown, **{name: given.get(name) for name in EQUATION}, _model=model)
     return problem
 
 

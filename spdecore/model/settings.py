@@ -87,6 +87,27 @@ class ProblemSettings(param.Parameterized):
         doc="Chosen for you when absent, and shortened so that it divides the horizon.")
 
 
+class EquationSettings(param.Parameterized):
+    """∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise. Giving any of these takes the place of `alpha`."""
+
+    reaction = param.String(
+        "0", label="Reaction f(u)",
+        doc="A formula in u, such as u - u^3. The decay rates then follow from the equation.")
+    rest = param.Number(
+        0.0, label="Rest state u₀",
+        doc="A stable zero of the reaction. The ball is centred on it.")
+    diffusion = param.Number(
+        1.0, **POSITIVE, softbounds=(0.05, 20), label="Diffusion D",
+        doc="The factor of the second derivative in space.")
+    length = param.Number(
+        math.pi, **POSITIVE, softbounds=(0.5, 12), label="Length ℓ",
+        doc="The length of the interval.")
+    ends = param.Selector(
+        objects={"Held at rest (Dirichlet)": "dirichlet", "No flux (Neumann)": "neumann",
+                 "Joined (periodic)": "periodic"},
+        label="Boundary conditions", doc="What holds at the two ends of the interval.")
+
+
 class StopSettings(param.Parameterized):
     samples = param.Integer(
         None, bounds=(1, 10**15), label="Paths K", doc="Stop after exactly this many paths.")
@@ -116,6 +137,12 @@ def declared(owner: type[param.Parameterized]) -> dict[str, param.Parameter]:
 
 
 PROBLEM, STOPS, RUN = map(declared, (ProblemSettings, StopSettings, RunSettings))
+EQUATION = declared(EquationSettings)
+
+
+def has_equation(settings: Settings) -> bool:
+    """Whether the dynamics are given as a reaction–diffusion equation, and not as a spectrum."""
+    return any(settings.get(name) is not None for name in EQUATION)
 
 
 def key(name: str) -> str:
@@ -129,13 +156,20 @@ def symbol(setting: param.Parameter) -> str:
     return setting.label if last.isalpha() and len(last) > 2 else last
 
 
+def default_text(setting: param.Parameter) -> str:
+    """Its default as a user would type it. Empty if the value is chosen."""
+    if setting.default is None:
+        return ""
+    return "pi" if setting.default == math.pi else str(setting.default).removesuffix(".0")
+
+
 def explain(setting: param.Parameter) -> str:
     """Its help, with its choices and its default."""
     words = [f"{setting.label}.", setting.doc or ""]
     if isinstance(setting, param.Selector):
         words.append(f"One of: {', '.join(setting.objects)}.")
     if setting.default is not None:
-        words.append(f"Default: {str(setting.default).removesuffix('.0')}.")
+        words.append(f"Default: {default_text(setting)}.")
     return " ".join(filter(None, words))
 
 

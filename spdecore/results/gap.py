@@ -5,6 +5,7 @@ from typing import Any
 from ..analysis.gap import GapAnalysis
 from ..analysis.verdict import conditions, suggestion, verdict
 from ..model.problem import Problem, model_of
+from ..model.settings import EQUATION
 from .display import html_table, overview
 
 FORMAT = 1
@@ -65,7 +66,8 @@ class Gap:
         >>> spdecore.gap(preset="no-gap").to_dict()["exit_mode"]
         2
         """
-        inputs = self._analysis.model.arguments()
+        model = self._analysis.model
+        inputs = {"alpha": model.spectra[0].text, **model.arguments()}
         found = "regime", "exit_mode", "action", "critical_horizon", "verdict", "suggested_scheme"
         rows = zip(self.psi.tolist(), self.critical_noise_ratios.tolist(), strict=True)
         return {
@@ -73,6 +75,7 @@ class Gap:
             **{name: getattr(self, name) for name in found},
             "conditions": [condition._asdict() for condition in self.conditions],
             **{name: inputs[name] for name in ("alpha", "lam", "epsilon", "horizon", "radius")},
+            **{name: inputs[name] for name in EQUATION if name in inputs},
             "modes": [
                 {"k": k, "psi": psi, "crossings": self.crossings(k), "critical_noise_ratio": ratio}
                 for k, (psi, ratio) in enumerate(rows, 2)

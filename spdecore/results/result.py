@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.problem import Model, Problem, problem_of
-from ..model.settings import STOPS
+from ..model.settings import STOPS, Settings, has_equation
 from ..numerals import duration, percent, scientific, short, supported_digits
 from .diagnostics import Diagnostics
 from .display import html_table, overview
@@ -18,7 +18,8 @@ from .warnings import Caution
 if TYPE_CHECKING:
     import pandas
 
-FORMAT = 1
+FORMAT = 2
+"""The latest. A result has the lowest format that can hold it: see `format_of`."""
 Z95 = 1.959963984540054
 
 History = tuple[tuple[int, float | None, float | None], ...]
@@ -162,7 +163,7 @@ class Result:
         inputs = dict(self._record.inputs)
         inputs["requested_samples"] = inputs.pop("samples")
         return {
-            "format": FORMAT,
+            "format": format_of(inputs),
             "probability": self.probability,
             "log10_probability": self.log10_probability,
             "relative_error": self.relative_error,
@@ -211,6 +212,11 @@ class Result:
         return html_table([*describe(self), *(("Warning", str(w)) for w in self.warnings)])
 
 
+def format_of(inputs: Settings) -> int:
+    """A release that knows only format 1 must refuse what it would take for another problem."""
+    return 2 if has_equation(inputs) or inputs["scheme"] in ("profile", "splitting") else 1
+
+
 def record_of(result: Result) -> Record:
     """The inner value of the public class."""
     return result._record
@@ -249,8 +255,15 @@ def describe(result: Result) -> list[tuple[str, str]]:
     if result.relative_error is not None and result.relative_error_per_sample is not None:
         per_sample = short(result.relative_error_per_sample, 2)
         rows.append(("Std. error", f"{percent(result.relative_error)} ({per_sample} per sample)"))
-    paths = f"{result.samples:,}, of which {result.hits:,} exited, in {duration(result.seconds)}"
+    counts = "{:,}, of which {:,} exited"
+    if s["scheme"] == "splitting":
+        counts = "{:,} ensembles, of which {:,} had an exit"
+    paths = f"{counts.format(result.samples, result.hits)}, in {duration(result.seconds)}"
     problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
     method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"
     ending = ENDINGS[result.stopped]
-    return [*rows, ("Paths", f"{paths} ({ending})"), ("Problem", problem), ("Method", method)]
+    rows.append(("Paths", f"{paths} ({ending})"))
+    if has_equation(s):
+        space = f"D = {s['diffusion']:g}, ℓ = {s['length']:g}, {s['ends']} ends"
+        rows.append(("Equation", f"f(u) = {s['reaction']}, rest {s['rest']:g}, {space}"))
+    return [*rows, ("Problem", problem), ("Method", method)]

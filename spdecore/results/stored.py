@@ -9,10 +9,11 @@ from typing import Any
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
-from ..model.settings import PROBLEM, STOPS, read
+from ..model.settings import EQUATION, PROBLEM, STOPS, has_equation, read
+from ..spectrum.formula import Formula
 from ..spectrum.text import parse_spectrum
 from .diagnostics import Diagnostics
-from .result import ENDINGS, FORMAT, Histogram, Record, Result, Trace
+from .result import ENDINGS, FORMAT, Histogram, Record, Result, Trace, format_of
 from .warnings import Caution
 
 _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
@@ -50,10 +51,13 @@ def from_dict(stored: Any) -> Result:
     """The inverse of `Result.to_dict`."""
     if not isinstance(stored, dict) or type(stored.get("format")) is not int:
         raise InputError("result", "This is not a spdecore result: it has no format number.")
-    if stored["format"] != FORMAT:
+    if not 1 <= stored["format"] <= FORMAT:
         message = f"This has format {stored['format']}, and format {FORMAT} is the latest known."
         raise InputError("result", f"{message} Upgrade spdecore.")
     try:
+        if stored["format"] != format_of(stored):
+            message = f"This has format {stored['format']}, but not what that format holds here."
+            raise InputError("result", f"{message} Upgrade spdecore.")
         return _build(stored)
     except KeyError as error:
         raise InputError("result", f"This is not a whole result: {error} is missing.") from None
@@ -63,14 +67,16 @@ def from_dict(stored: Any) -> Result:
 
 def _build(stored: dict[str, Any]) -> Result:
     given = {**stored, "samples": stored["requested_samples"]}
-    names = [*PROBLEM, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
+    problem = [*(n for n in PROBLEM if n != "alpha"), *EQUATION] if has_equation(given) else PROBLEM
+    names = [*problem, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
     inputs = {name: given[name] for name in (*names, "seed", "engine")}
     for name, value in inputs.items():
         if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
         inputs[name] = read(SETTINGS[name], value)
-    for name in ("alpha", "lam"):
+    for name in inputs.keys() & {"alpha", "lam"}:
         parse_spectrum(inputs[name], name)
+    Formula(inputs.get("reaction", "0"), "u")
     inputs["start"] = [_number(x) for x in given["start"]]
 
     samples, hits = _count(stored["samples"]), _count(stored["hits"])

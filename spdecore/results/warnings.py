@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
 from ..job import SCHEME_OPTIONS, Job, changed
-from ..limits import LARGEST, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
+from ..limits import LARGEST, MAX_COUPLED, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
 from ..model.problem import Model
 from ..model.settings import STOPS, Settings
 from ..numerals import percent, short
 from ..schemes.base import ForwardScheme, Scheme, first_cost
+from ..schemes.conditional import Conditional
+from ..schemes.splitting import Splitting
 from .diagnostics import HEAVY_TAIL, Diagnostics
 from .summary import Summary
 
@@ -25,8 +28,10 @@ _FEW_EFFECTIVE = 150
 _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
 _CUT_FACTOR = 1.02
+_ROUGH_CUT = 1.1
 
 _CONDITIONAL = "Use the conditional sampler", {"scheme": "conditional"}
+USE_SPLITTING = "Use splitting", {"scheme": "splitting"}
 
 
 @dataclass(frozen=True)
@@ -49,23 +54,29 @@ class Caution:
 
 def about_settings(job: Job) -> Iterator[Caution]:
     """What is known before any path is drawn."""
-    model, pushed = job.model, job.scheme.pushed_modes(job.model)
+    yield from about_scheme(job.model, job.scheme)
+    yield from _about_step(job)
+    yield from _about_cut(job.model)
+
+
+@singledispatch
+def about_scheme(model: Model, scheme: Scheme) -> Iterator[Caution]:
+    """Whether the scheme suits the dynamics. Other dynamics register their own."""
+    pushed = scheme.pushed_modes(model)
     if pushed:
         yield from _about_gap(model, pushed)
-        if is_short_horizon(model):
+        if isinstance(scheme, ForwardScheme) and is_short_horizon(model):
             message = (
                 f"T = {short(model.horizon)} is too short for this push, which needs time to "
                 "carry a path out: few paths exit, and their weights vary widely."
             )
             yield Caution("short-horizon", message, *_CONDITIONAL)
-    if broken := job.scheme.broken_condition(model):
+    if broken := scheme.broken_condition(model):
         message, fix = broken
         advice = " and ".join(
             f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items()
         )
         yield Caution("scheme-conditions", f"{message}.", *((advice, fix) if fix else _CONDITIONAL))
-    yield from _about_step(job)
-    yield from _about_cut(model)
 
 
 def _about_gap(model: Model, pushed: int) -> Iterator[Caution]:
@@ -119,7 +130,7 @@ def _step_harm(model: Model, scheme: Scheme) -> str | None:
     scales = model.scales
     if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
-    if not isinstance(scheme, ForwardScheme) and model.step > 4 * min(
+    if isinstance(scheme, Conditional) and model.step > 4 * min(
         scales.dwell, scales.briefest
     ):
         return "an exit is over within it, so the weights vary widely"
@@ -140,7 +151,8 @@ def _within_step_limit(model: Model, scheme: Scheme) -> tuple[str, dict[str, Any
 
 def _about_cut(model: Model) -> Iterator[Caution]:
     factor = truncation_factor(model)
-    if factor is None or factor <= _CUT_FACTOR:
+    allowed, most = (_CUT_FACTOR, MAX_MODES) if model.is_linear else (_ROUGH_CUT, MAX_COUPLED)
+    if factor is None or factor <= allowed:
         return
     if math.isinf(factor):
         message = (
@@ -157,8 +169,9 @@ def _about_cut(model: Model) -> Iterator[Caution]:
         return
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
     message = f"The modes past N = {model.modes} would raise the probability {size}."
-    larger = (n for n in (100, 1000, 10_000) if n > model.modes)
-    more = next((n for n in larger if (truncation_factor(model, n) or 1) <= _CUT_FACTOR), MAX_MODES)
+    counts = (100, 1000, 10_000) if model.is_linear else (4, 8, 16, 32, 64, 128, 256)
+    larger = (n for n in counts if n > model.modes)
+    more = next((n for n in larger if (truncation_factor(model, n) or 1) <= allowed), most)
     fix = (f"Keep {more:,} modes", {"modes": more}) if more > model.modes else ("", {})
     yield Caution("few-modes", message, *fix)
 
@@ -169,7 +182,12 @@ def about_sample(
     """What the paths drawn so far show."""
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
     remedy: tuple[str, dict[str, Any]] = "Draw more paths", {**more_paths, "max_seconds": None}
-    if isinstance(job.scheme, ForwardScheme):
+    if isinstance(job.scheme, Splitting):  # each of its samples is a whole ensemble
+        more = {"samples": max(4 * summary.samples, 200)}
+        remedy = "Draw more ensembles", {**remedy[1], **more}
+    elif not job.model.is_linear:
+        remedy = USE_SPLITTING
+    elif isinstance(job.scheme, ForwardScheme):
         remedy = _CONDITIONAL
     if diagnostics is None:
         message = f"No path exited in {summary.samples:,} tries."

@@ -9,11 +9,14 @@ A scheme only describes the law: the engines draw from it. To add one, write its
 
 from .base import Scheme
 from .conditional import Conditional
+from .profile import Profile
 from .scheme1 import Scheme1
 from .scheme2 import Scheme2
+from .splitting import Splitting
 from .standard import Standard
 from .unmollified import Unmollified
 
 SCHEMES: dict[str, type[Scheme]] = {
-    scheme.name: scheme for scheme in (Standard, Unmollified, Scheme1, Scheme2, Conditional)
+    scheme.name: scheme
+    for scheme in (Standard, Unmollified, Scheme1, Scheme2, Conditional, Profile, Splitting)
 }

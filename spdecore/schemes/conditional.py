@@ -5,6 +5,8 @@ It has no control and no options. `engines.conditional_plan` explains the method
 
 import param
 
+from ..errors import InputError
+from ..model.problem import Model
 from .base import Scheme
 
 
@@ -15,3 +17,9 @@ class Conditional(Scheme):
         r"\text{no push:}\quad \theta = \sum_i \mathbb{E}\Big[\, g_i(x(t_i))\,"
         r"\frac{\mathbf{1}\{\text{exit near } t_i\}}{\sum_j g_j(x(t_j))} \Big]"
     )
+
+    def pushed_modes(self, model: Model) -> int:
+        if not model.is_linear:
+            message = "The conditional sampler needs a linear equation, and this reaction is not."
+            raise InputError("scheme", f"{message} Leave the scheme out, or use splitting.")
+        return 0

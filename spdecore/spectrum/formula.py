@@ -1,4 +1,4 @@
-"""Arithmetic in k, read by recursive descent and never handed to Python.
+"""Arithmetic in one variable, read by recursive descent and never handed to Python.
 
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed | power}      a bare power multiplies, as in "pi^2 k^2"
@@ -12,8 +12,8 @@ Superscripts, LaTeX and the spellings of NumPy, MATLAB and Mathematica are first
 
 import math
 import re
-from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -39,7 +39,7 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "ceil": np.ceil,
 }
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
-_ACCEPTED = f"Use k, numbers, + - * / ^, pi, e, {', '.join(_FUNCTIONS)} and box."
+_OPERATIONS = {**_OPERATORS, **_FUNCTIONS, "negative": np.negative}
 _MAX_NESTING = 40
 
 _SUPERSCRIPT = re.compile("[⁺⁻⁽⁾⁰¹²³⁴-⁹ᵏᐟ]+")
@@ -61,7 +61,13 @@ _SPELLINGS = {
     "−": "-",
 }
 
-Node = Callable[[Floats], Numbers]
+
+class Node(NamedTuple):
+    """An operator or a function with its `parts`, a constant with its `value`, or "variable"."""
+
+    name: str
+    parts: tuple["Node", ...] = ()
+    value: float = 0.0
 
 
 class FormulaError(ValueError):
@@ -111,17 +117,18 @@ def read_number(text: str) -> float:
 
 
 class Formula:
-    """A parsed formula: call it with an array of k."""
+    """A parsed formula: call it with an array. Only a formula in k may use `box`."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, variable: str = "k") -> None:
         if len(text) > MAX_FORMULA:
             raise FormulaError(f"A formula may have at most {MAX_FORMULA} characters.")
-        self.text = text
+        self.text, self._variable = text, variable
+        self._functions = [*_FUNCTIONS, "box"] if variable == "k" else [*_FUNCTIONS]
         self.varies = False
         self.boxes: set[tuple[float, ...]] = set()
         self._tokens = _TOKEN.findall(spelled(text))
         self._at = self._depth = 0
-        self._root = self._sum()
+        self.root = self._sum()
         if self._peek():
             raise self._unexpected()
 
@@ -129,7 +136,7 @@ class Formula:
         """The values. One that is too small to hold comes back tiny, and not as zero."""
         underflows = []
         with np.errstate(all="ignore", under="call", call=lambda *_: underflows.append(True)):
-            values = np.broadcast_to(self._root(k), k.shape).astype(np.float64)
+            values = np.broadcast_to(evaluate(self.root, k), k.shape).astype(np.float64)
         if underflows:
             values[values == 0] = np.finfo(np.float64).tiny
         return values
@@ -143,24 +150,27 @@ class Formula:
 
     def _unexpected(self) -> FormulaError:
         if not self._peek():
-            return FormulaError(f"{quoted(self.text)} ends too soon. Complete it, as in k^2.")
+            example = f"as in {self._variable}^2"
+            return FormulaError(f"{quoted(self.text)} ends too soon. Complete it, {example}.")
         if self._peek() == "," and (number := re.search("[0-9]+,[0-9]+", self.text)):
             return FormulaError(comma_advice(number[0]))
-        return FormulaError(f"{quoted(self._peek())} is not understood here. {_ACCEPTED}")
+        *most, last = self._functions
+        accepted = f"{self._variable}, numbers, + - * / ^, pi, e, {', '.join(most)} and {last}"
+        return FormulaError(f"{quoted(self._peek())} is not understood here. Use {accepted}.")
 
     def _sum(self) -> Node:
         node = self._product()
         while self._peek() in ("+", "-"):
-            node = _combine(self._take(), node, self._product())
+            node = Node(self._take(), (node, self._product()))
         return node
 
     def _product(self) -> Node:
         node = self._signed()
         while token := self._peek():
             if token in ("*", "/"):
-                node = _combine(self._take(), node, self._signed())
+                node = Node(self._take(), (node, self._signed()))
             elif token in ("(", "√") or token[0].isalpha():
-                node = _combine("*", node, self._power())
+                node = Node("*", (node, self._power()))
             elif re.fullmatch(UNSIGNED, token):
                 raise FormulaError(f"Put a comma or an operator before {quoted(token)}.")
             else:
@@ -171,7 +181,7 @@ class Formula:
         sign = 1.0
         while self._peek() in ("+", "-"):
             sign *= -1.0 if self._take() == "-" else 1.0
-        return _combine("*", _constant(sign), self._power())
+        return self._power() if sign > 0 else Node("negative", (self._power(),))
 
     def _power(self) -> Node:
         self._depth += 1
@@ -179,7 +189,7 @@ class Formula:
             raise FormulaError(f"A formula may be nested at most {_MAX_NESTING} deep.")
         node = self._atom()
         if self._peek() == "^":
-            node = _combine(self._take(), node, self._signed())
+            node = Node(self._take(), (node, self._signed()))
         self._depth -= 1
         return node
 
@@ -187,28 +197,29 @@ class Formula:
         token = self._peek()
         if token == "(":
             return self._arguments(most=1)[0]
-        names = ("k", "box", "√", "frac", *_CONSTANTS, *_FUNCTIONS)
+        names = (self._variable, "√", "frac", *_CONSTANTS, *self._functions)
         if not (token in names or re.fullmatch(UNSIGNED, token)):
             raise self._unexpected()
         self._take()
-        if token == "k":
+        if token == self._variable:
             self.varies = True
-            return lambda k: k
+            return Node("variable")
         if token == "box":
             return self._box()
         if token == "frac":
-            return _combine("/", self._atom(), self._atom())
+            return Node("/", (self._atom(), self._atom()))
         if token == "√":
-            radicand = self._atom()
-            return lambda k: np.sqrt(radicand(k))
+            return Node("sqrt", (self._atom(),))
         if token in _FUNCTIONS:
-            function, (argument,) = _FUNCTIONS[token], self._arguments(most=1)
-            return lambda k: function(argument(k))
-        return _constant(_CONSTANTS[token] if token in _CONSTANTS else to_number(token))
+            return Node(token, tuple(self._arguments(most=1)))
+        if token in _CONSTANTS:
+            return Node(token, value=_CONSTANTS[token])
+        return Node("number", value=to_number(token))
 
     def _arguments(self, most: int) -> list[Node]:
         if self._peek() != "(":
-            raise FormulaError("Put a function's argument in brackets, as in exp(-k).")
+            example = f"as in exp(-{self._variable})"
+            raise FormulaError(f"Put a function's argument in brackets, {example}.")
         self._take()
         nodes = [self._sum()]
         while self._peek() == "," and len(nodes) < most:
@@ -224,19 +235,22 @@ class Formula:
     def _box(self) -> Node:
         self.varies = False
         with np.errstate(all="ignore"):
-            sides = tuple(float(np.max(n(np.ones(1)))) for n in self._arguments(most=3))
+            sides = tuple(float(np.max(evaluate(n, np.ones(1)))) for n in self._arguments(most=3))
         if self.varies or not all(1e-9 <= side <= 1e9 for side in sides):
             raise FormulaError("box takes one to three side lengths from 1e-9 to 1e9: box(1, 2).")
         self.varies = True
         self.boxes.add(sides)
         if len(self.boxes) > 1:
             raise FormulaError("A formula may use one box only.")
-        return lambda k: box_modes(sides, int(k.max()))[0][k.astype(np.int64) - 1]
+        return Node("box", tuple(Node("number", value=side) for side in sides))
 
 
-def _constant(value: float) -> Node:
-    return lambda k: np.float64(value)
-
-
-def _combine(operator: str, left: Node, right: Node) -> Node:
-    return lambda k: _OPERATORS[operator](left(k), right(k))
+def evaluate(node: Node, variable: Floats) -> Numbers:
+    """The value of a parsed formula, or of a part of one."""
+    if node.name in _OPERATIONS:
+        values: Floats = _OPERATIONS[node.name](*(evaluate(part, variable) for part in node.parts))
+        return values
+    if node.name == "box":
+        sides = tuple(side.value for side in node.parts)
+        return box_modes(sides, int(variable.max()))[0][variable.astype(np.int64) - 1]
+    return variable if node.name == "variable" else np.float64(node.value)

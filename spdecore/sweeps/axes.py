@@ -7,11 +7,13 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
+import param
+
 from ..analysis.published import printed_values
 from ..errors import InputError, quoted
 from ..job import SETTINGS
 from ..limits import MAX_CELLS
-from ..model.settings import PerMode, read
+from ..model.settings import read
 
 VARIABLE = tuple(name for name in SETTINGS if name != "workers")
 _OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
@@ -90,6 +92,6 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
 def _split(name: str, text: str) -> list[str]:
     """At semicolons if there are any, or else at the commas outside brackets."""
     pieces = text.split(";") if ";" in text else _OUTER_COMMA.split(text)
-    if isinstance(SETTINGS[name], PerMode):
+    if isinstance(SETTINGS[name], param.String):
         return [piece for piece in pieces if piece.strip()]
     return [word for piece in pieces for word in piece.split()]

@@ -11,7 +11,7 @@ from ..analysis import published
 from ..engines import choose_engine
 from ..errors import InputError, quoted
 from ..job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, make_job
-from ..model.settings import PROBLEM, RUN, STOPS, Settings, read
+from ..model.settings import PROBLEM, RUN, STOPS, Settings, has_equation, read
 from .axes import read_axes, read_tables
 from .seeds import cell_seed
 
@@ -69,7 +69,7 @@ class Plan:
             if error.field in self.axes:
                 raise InputError("vary", f"{error} This is in the cell {cell}.") from None
             raise InputError(error.field, f"{error.message} This is in the cell {cell}.") from None
-        return replace(job, seed=cell_seed(job, settings.get("max_seconds")))
+        return replace(job, seed=cell_seed(job, settings))
 
     def to_dict(self) -> dict[str, Any]:
         """What `plan_from_dict` needs."""
@@ -87,8 +87,10 @@ def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Pl
     if "preset" in axes:  # only a cell knows its defaults
         shared = expand({**given, **first, "preset": None})
     else:
-        defaults = {name: SETTINGS[name].default for name in (*PROBLEM, "scheme")}
-        shared = {**defaults, **expand({**given, **first})}
+        shared = expand({**given, **first})
+        chosen = ("alpha", "scheme") if has_equation(shared) else ()
+        names = [name for name in (*PROBLEM, "scheme") if name not in chosen]
+        shared = {**{name: SETTINGS[name].default for name in names}, **shared}
     for engine in axes.get("engine", ()):
         choose_engine(engine)
     plan = Plan({k: v for k, v in _canonical(shared).items() if k not in axes}, axes, ())

@@ -7,17 +7,19 @@ import numpy as np
 
 from ..arrays import Floats
 from ..job import Job
+from ..model.settings import Settings
+from ..reaction.model import FieldModel
 
 _SPECTRUM_BITS = 30
 # A later option counts only away from its default, so that adding one changes no stored seed.
 _FIRST_OPTIONS = ("kappa", "M", "z", "forced")
 
 
-def cell_seed(job: Job, time_limit: float | None) -> int:
+def cell_seed(job: Job, settings: Settings) -> int:
     """A hash of the user's seed and of what the cell means, however that was spelled.
 
-    Values that are chosen for the user (the step, M, z, the time limit) count as not given,
-    because another version or another machine might choose differently.
+    Values that are chosen for the user (the step, M, z, the time limit, a reaction's scheme) count
+    as not given, because another version or another machine might choose differently.
     """
     model, scheme = job.model, job.scheme
     meaning = {
@@ -35,12 +37,16 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
         },
         "samples": job.samples,
         "tolerance": job.tolerance,
-        "max_seconds": time_limit,
+        "max_seconds": settings.get("max_seconds"),
         "engine": job.engine,
     }
+    columns = [_rounded(model.alpha), _rounded(model.lam), model.start + 0.0]
+    if isinstance(model, FieldModel):  # its α_k may come from differences, with few exact bits
+        meaning |= {**model.equation.arguments(), "reaction": model.equation.formula.root}
+        meaning["scheme"], columns = settings.get("scheme") and scheme.name, columns[1:]
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())
-    for values in (_rounded(model.alpha), _rounded(model.lam), model.start + 0.0):
+    for values in columns:
         digest.update(values.astype("<f8").tobytes())
     return int.from_bytes(digest.digest()[:8], "big") >> 11
 

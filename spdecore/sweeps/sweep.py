@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from ..job import SETTINGS
+from ..model.settings import EQUATION, has_equation
 from ..results.display import overview
 from ..results.result import Result, record_of
 from ..spectrum.text import list_text
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pandas
 
 _INPUTS = tuple(name for name in SETTINGS if name not in ("preset", "workers", "samples"))
+_SPECTRAL_INPUTS = tuple(name for name in _INPUTS if name not in EQUATION)
 _FORMULA = re.compile(r"(?!-[0-9.]+(e[-+]?[0-9]+)?$)[-+=@]")
 _QUANTITIES = {"probability": "probability", "relative_error": "relative_error_per_sample"}
 
@@ -90,13 +92,15 @@ class Sweep(Sequence[Result]):
         return overview(self)
 
     def _rows(self) -> Iterator[dict[str, Any]]:
+        inputs = [record_of(result).inputs for result in self._results.values()]
+        names = _INPUTS if any(map(has_equation, inputs)) else _SPECTRAL_INPUTS
         for i in self._order:
             result = self._results[i]
             varied = self._plan.coordinates(i) if self._plan.axes else {}
             # A varied seed or number of paths is not what the cell records under that name.
-            names = {"seed": "sweep_seed", "samples": "requested_samples"}
-            row = {names.get(name, name): value for name, value in varied.items()}
-            for name, value in _columns(result).items():
+            renamed = {"seed": "sweep_seed", "samples": "requested_samples"}
+            row = {renamed.get(name, name): value for name, value in varied.items()}
+            for name, value in _columns(result, names).items():
                 row.setdefault(name, value)
             yield {**row, **self._printed_columns(i, result)}
 
@@ -119,7 +123,7 @@ def results_by_cell(sweep: Sweep) -> dict[int, Result]:
     return sweep._results
 
 
-def _columns(result: Result) -> dict[str, Any]:
+def _columns(result: Result, names: tuple[str, ...]) -> dict[str, Any]:
     low, high = result.interval or (None, None)
     inputs = dict(record_of(result).inputs)
     inputs["start"] = list_text(inputs["start"]).strip("[]")
@@ -135,7 +139,7 @@ def _columns(result: Result) -> dict[str, Any]:
         "seconds": result.seconds,
         "stopped": result.stopped,
         "warnings": " ".join(warning.code for warning in result.warnings),
-        **{name: inputs.get(name) for name in _INPUTS},
+        **{name: inputs.get(name) for name in names},
         "requested_samples": inputs["samples"],
     }
 

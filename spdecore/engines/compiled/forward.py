@@ -111,7 +111,7 @@ def _move(lanes: Lanes, source: int, target: int) -> None:
     lanes.forced_energy[target] = lanes.forced_energy[source]
 
 
-def _compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
+def compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
     """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
     control = optimised(control)
 
@@ -214,7 +214,7 @@ class ForwardSampler:
     def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
         """Load the machine code. If it has to be compiled first, `on_compile` is told."""
         once = cache(lambda: on_compile())
-        self._steer = _compile_control(self.control, len(self.constants), once)
+        self._steer = compile_control(self.control, len(self.constants), once)
         example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
         self._kernel = kernel(_forward, example, once)
 

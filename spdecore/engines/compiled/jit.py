@@ -20,7 +20,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import caching, codegen, compiler, serialize
+from numba.core import caching, cgutils, codegen, compiler, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
@@ -355,6 +355,45 @@ def call(typing_context: Opaque, address: Opaque, arguments: Opaque) -> Opaque:
         builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
 
     return types.none(types.intp, arguments), emit
+
+
+TILE_ROWS, TILE_COLUMNS = 4, 8
+
+
+@intrinsic
+def multiply_tile(
+    typing_context: Opaque, left: Opaque, right: Opaque, product: Opaque, corner: Opaque
+) -> Opaque:
+    """One tile of product = left @ right, summed in registers, which no plain loop achieves.
+
+    `corner` holds the tile's first row, and its first column in `right` and in `product`.
+    """
+
+    def emit(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> None:
+        vector = ir.VectorType(ir.DoubleType(), TILE_COLUMNS)
+        zero, first = vector([0.0] * TILE_COLUMNS), ir.IntType(32)(0)
+        everywhere = ir.VectorType(first.type, TILE_COLUMNS)([0] * TILE_COLUMNS)
+        top, source, target = _unpack(builder, values[3])
+        rows = [builder.add(top, top.type(n)) for n in range(TILE_ROWS)]
+        sums = [cgutils.alloca_once_value(builder, zero) for _ in rows]
+
+        def at(span: Opaque, row: Opaque, column: Opaque, kind: Opaque = vector) -> Opaque:
+            data, _, width = _unpack(builder, span)
+            address = builder.gep(data, [builder.add(builder.mul(row, width), column)])
+            return builder.bitcast(address, kind.as_pointer())
+
+        with cgutils.for_range(builder, builder.extract_value(values[0], 2)) as loop:
+            strip = builder.load(at(values[1], loop.index, source), align=8)
+            for row, total in zip(rows, sums, strict=True):
+                factor = builder.load(at(values[0], row, loop.index, ir.DoubleType()))
+                factors = builder.insert_element(zero, factor, first)
+                factors = builder.shuffle_vector(factors, zero, everywhere)
+                term = builder.fmul(factors, strip, flags=["contract"])
+                builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
+        for row, total in zip(rows, sums, strict=True):
+            builder.store(builder.load(total), at(values[2], row, target), align=8)
+
+    return types.none(left, right, product, types.UniTuple(types.intp, 3)), emit
 
 
 def _instruction(signature: Opaque, emit: Callable[[Opaque, Opaque], Opaque]) -> Opaque:

@@ -1,0 +1,402 @@
+"""The Numba sampler: the paths of a group, or of one ensemble, step side by side as lanes.
+
+The reaction is data, so one kernel serves every f: four coefficients for a cubic, and a table for
+anything else. Most of the time goes to the two products between modes and points. Each mode is even
+or odd about the middle of the interval, so the two kinds are kept apart, on half of the points.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..engines.base import Draws, Interrupt
+from ..engines.compiled.forward import compile_control
+from ..engines.compiled.jit import (
+    TILE_COLUMNS,
+    TILE_ROWS,
+    Flag,
+    call,
+    called,
+    inline,
+    kernel,
+    multiply_tile,
+)
+from ..engines.compiled.stream import Stream, exponential, normals, uniform
+from ..engines.compiled.vecmath import exp, log
+from .course import Course, Shells, Stepping
+from .push import PushTable
+
+_BATCH_NANOSECONDS = 20e6
+_MOST_LANES = 256
+_CHUNK = 2 * TILE_COLUMNS
+# A crossing between two steps is not tossed for when its chance is below e^−30.
+_UNLIKELY = 30.0
+
+
+class Coupling(NamedTuple):
+    """R. In each array of modes, mode k has the row [parity[k], slot[k]]."""
+
+    parity: Ints
+    slot: Ints
+    to_points: Floats
+    to_modes: Floats
+    cubic: Floats
+    table: Floats
+    bound: float
+
+    @classmethod
+    def of(cls, course: Course) -> "Coupling":
+        remainder, half = course.remainder, course.points // 2
+        basis = remainder.basis if remainder else np.zeros((course.model.modes, 0))
+        parity = ((basis * basis[:, ::-1]).sum(axis=1) < 0).astype(np.int64)
+        slot = np.where(parity, parity.cumsum(), (1 - parity).cumsum()) - 1
+        to_modes = np.zeros((2, (slot.max() // TILE_ROWS + 1) * TILE_ROWS, half))
+        to_modes[parity, slot] = basis[:, :half]
+        to_points = to_modes[:, : slot.max() + 1].transpose(0, 2, 1).copy()
+        cubic, table, bound = np.zeros(4), np.zeros(0), 0.0
+        if remainder:
+            to_modes, bound = to_modes * remainder.width, remainder.bound
+            if 0 < len(remainder.coefficients) <= len(cubic):
+                cubic[: len(remainder.coefficients)] = remainder.coefficients
+            else:
+                table = remainder.table()
+        return cls(parity, slot, to_points, to_modes, cubic, table, bound)
+
+
+class Rule(NamedTuple):
+    steps: int
+    step: float
+    radius: float
+    gate: float
+    """The largest product of two depths below the sphere at which a crossing is possible."""
+
+
+class Crowd(NamedTuple):
+    """The state of the lanes, and room to work in."""
+
+    x: Floats
+    force: Floats
+    spare: Floats
+    field: Floats
+    flat_field: Floats
+    """The same memory as `field`, with one row for each parity."""
+    log_weight: Floats
+    before: Floats
+    norm: Floats
+    gain: Floats
+    offset: Floats
+    work: Floats
+    sample: Ints
+    shell: Ints
+    order: Ints
+    parent: Ints
+    shell_end: Ints
+
+    @classmethod
+    def make(cls, coupling: Coupling, shells: Shells, lanes: int) -> "Crowd":
+        # Rows whose length is an odd number of cache lines do not evict each other.
+        length = -(-lanes // _CHUNK) * _CHUNK + TILE_COLUMNS
+        _, rows, half = coupling.to_modes.shape
+        field = _aligned(2, half, _CHUNK)
+        return cls(  # type: ignore[call-arg]
+            *_aligned(3, 2, rows, length),
+            field,
+            field.reshape(2, half * _CHUNK),
+            *_aligned(6, length),
+            *np.zeros((4, length), dtype=np.int64),
+            np.zeros(shells.total, dtype=np.int64),
+        )
+
+
+def _aligned(*shape: int) -> Floats:
+    """Zeros that begin at a cache line."""
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+@inline
+def _clip(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@inline
+def _between(table: Floats, place: float) -> float:
+    place = _clip(place, 0.0, len(table) - 1.000001)
+    cell = np.int32(place)
+    return table[cell] + (place - cell) * (table[cell + 1] - table[cell])
+
+
+@inline
+def _react(coupling: Coupling, even: Floats, odd: Floats) -> None:
+    """From the even and odd parts of v to those of g(v), doubled."""
+    bound, table = coupling.bound, coupling.table
+    if len(table):
+        density = (len(table) - 1) / (2 * bound)
+        for i in range(len(even)):
+            left = _between(table, (even[i] + odd[i] + bound) * density)
+            right = _between(table, (even[i] - odd[i] + bound) * density)
+            even[i], odd[i] = left + right, left - right
+    else:
+        a, b, c, d = coupling.cubic[0], coupling.cubic[1], coupling.cubic[2], coupling.cubic[3]
+        for i in range(len(even)):
+            v, w = _clip(even[i] + odd[i], -bound, bound), _clip(even[i] - odd[i], -bound, bound)
+            left, right = a + v * (b + v * (c + v * d)), a + w * (b + w * (c + w * d))
+            even[i], odd[i] = left + right, left - right
+
+
+@called
+def _force(coupling: Coupling, x: Floats, field: Floats, flat: Floats, out: Floats, n: int) -> None:
+    for lane in range(0, n, _CHUNK):
+        for parity in range(2):
+            matrix = coupling.to_points[parity]
+            for row in range(0, len(matrix), TILE_ROWS):
+                for at in range(0, _CHUNK, TILE_COLUMNS):
+                    multiply_tile(matrix, x[parity], field[parity], (row, lane + at, at))
+        _react(coupling, flat[0], flat[1])
+        for parity in range(2):
+            matrix = coupling.to_modes[parity]
+            for row in range(0, len(matrix), TILE_ROWS):
+                for at in range(0, _CHUNK, TILE_COLUMNS):
+                    multiply_tile(matrix, field[parity], out[parity], (row, at, lane + at))
+
+
+@inline
+def _step(stepping: Stepping, coupling: Coupling, crowd: Crowd, stream: Stream, width: int) -> None:
+    is_coupled, norm, before = coupling.bound > 0, crowd.norm, crowd.before
+    if is_coupled:
+        _force(coupling, crowd.x, crowd.field, crowd.flat_field, crowd.force, width)
+    for k in range(len(stepping.start)):
+        row = coupling.parity[k], coupling.slot[k]
+        x, force, noise = crowd.x[row], crowd.force[row], normals(stream, width)
+        if k < len(stepping.push):
+            push, log_weight = stepping.push[k], crowd.log_weight
+            for i in range(width):
+                q = push * (crowd.gain[i] * x[i] + crowd.offset[i])
+                log_weight[i] -= q * (noise[i] + 0.5 * q)
+                noise[i] += q
+        decay, first, spread = stepping.decay[k], stepping.first[k], stepping.spread[k]
+        for i in range(width):
+            x[i] = decay * x[i] + first * force[i] + spread * noise[i]
+    if is_coupled:
+        _force(coupling, crowd.x, crowd.field, crowd.flat_field, crowd.spare, width)
+    for i in range(width):
+        before[i], norm[i] = norm[i], 0.0
+    for k in range(len(stepping.start)):
+        row = coupling.parity[k], coupling.slot[k]
+        x, force, later = crowd.x[row], crowd.force[row], crowd.spare[row]
+        second = stepping.second[k] if is_coupled else 0.0
+        for i in range(width):
+            value = x[i] + second * (later[i] - force[i])
+            x[i] = value
+            norm[i] += value * value
+    for i in range(width):
+        norm[i] = math.sqrt(norm[i])
+
+
+@inline
+def _exits(
+    stepping: Stepping, coupling: Coupling, rule: Rule, crowd: Crowd, stream: Stream, i: int
+) -> bool:
+    after = crowd.norm[i]
+    depths = (rule.radius - crowd.before[i]) * (rule.radius - after)
+    if depths > rule.gate or depths <= 0:
+        return depths <= 0
+    strength = 0.0
+    for k in range(len(stepping.start)):
+        strength += stepping.power[k] * crowd.x[coupling.parity[k], coupling.slot[k], i] ** 2
+    return 2 * depths * after * after < rule.step * strength * exponential(stream)
+
+
+@inline
+def _score(draws: Draws, stream: Stream, sample: int, log_weight: float, step: int) -> None:
+    """An ensemble adds its exits up, and reports the step of one of them, chosen by weight."""
+    known = draws.log_weights[sample]
+    if draws.exit_steps[sample] == 0:
+        draws.log_weights[sample], draws.exit_steps[sample] = log_weight, step
+        return
+    total = (known if known > log_weight else log_weight) + log(1 + exp(-abs(known - log_weight)))
+    draws.log_weights[sample] = total
+    if exponential(stream) > total - log_weight:
+        draws.exit_steps[sample] = step
+
+
+@inline
+def _sort(shells: Shells, crowd: Crowd, live: int) -> int:
+    """Put the lanes in `order` by shell. Returns how many shells hold any."""
+    ends, shell = crowd.shell_end, crowd.shell
+    for s in range(shells.total):
+        ends[s] = 0
+    for i in range(live):
+        shell[i] = int(_clip((crowd.norm[i] - shells.low) * shells.density, 0.0, shells.total - 1.0))
+        ends[shell[i]] += 1
+    occupied = passed = 0
+    for s in range(shells.total):
+        occupied += ends[s] > 0
+        ends[s], passed = passed, passed + ends[s]
+    for i in range(live):
+        crowd.order[ends[shell[i]]] = i
+        ends[shell[i]] += 1
+    return occupied
+
+
+@inline
+def _gather(values: Floats, parent: Ints, work: Floats, count: int) -> None:
+    for i in range(count):
+        work[i] = values[parent[i]]
+    for i in range(count):
+        values[i] = work[i]
+
+
+@called
+def _resample(shells: Shells, coupling: Coupling, crowd: Crowd, stream: Stream, live: int) -> int:
+    share = shells.paths // _sort(shells, crowd, live)
+    order, logs, weights = crowd.order, crowd.gain, crowd.work
+    for n in range(live):
+        logs[n] = crowd.log_weight[order[n]]
+    begin = made = 0
+    for s in range(shells.total):
+        end = crowd.shell_end[s]
+        if end == begin:
+            continue
+        # Paths that stayed in the shell weigh the same, so most exponentials are not needed.
+        top, total = logs[begin], 0.0
+        for n in range(begin, end):
+            top = logs[n] if logs[n] > top else top
+        for n in range(begin, end):
+            is_same = n > begin and logs[n] == logs[n - 1]
+            weights[n] = weights[n - 1] if is_same else exp(logs[n] - top)
+            total += weights[n]
+        pitch = total / share
+        log_weight, n, tooth = top + log(pitch), begin, pitch * uniform(stream)
+        for _ in range(share):
+            while tooth > weights[n] and n < end - 1:
+                tooth -= weights[n]
+                n += 1
+            crowd.parent[made], crowd.log_weight[made] = order[n], log_weight
+            made, tooth = made + 1, tooth + pitch
+        begin = end
+    _gather(crowd.norm, crowd.parent, crowd.work, made)
+    for k in range(len(coupling.slot)):
+        _gather(crowd.x[coupling.parity[k], coupling.slot[k]], crowd.parent, crowd.work, made)
+    return made
+
+
+@inline
+def _begin(stepping: Stepping, coupling: Coupling, shells: Shells, crowd: Crowd, base: int) -> None:
+    energy = 0.0
+    for k in range(len(stepping.start)):
+        x = crowd.x[coupling.parity[k], coupling.slot[k]]
+        energy += stepping.start[k] ** 2
+        for i in range(len(x)):
+            x[i] = stepping.start[k]
+    log_weight = -log(float(shells.paths)) if shells.every else 0.0
+    for i in range(len(crowd.norm)):
+        crowd.norm[i], crowd.log_weight[i] = math.sqrt(energy), log_weight
+        crowd.sample[i] = base if shells.every else base + i
+
+
+@inline
+def _remove(coupling: Coupling, crowd: Crowd, i: int, last: int) -> None:
+    for k in range(len(coupling.slot)):
+        x = crowd.x[coupling.parity[k], coupling.slot[k]]
+        x[i], x[last] = x[last], 0.0
+    crowd.log_weight[i], crowd.norm[i] = crowd.log_weight[last], crowd.norm[last]
+    crowd.sample[i] = crowd.sample[last]
+
+
+@inline
+def _march(
+    stepping: Stepping,
+    coupling: Coupling,
+    rule: Rule,
+    shells: Shells,
+    table: PushTable,
+    steer: int,
+    constants: Floats,
+    group: int,
+    crowd: Crowd,
+    stream: Stream,
+    draws: Draws,
+    interrupt: Flag,
+) -> None:
+    size, y, energy = len(draws.log_weights), crowd.x[0, 0], crowd.work
+    for base in range(0, size, group):
+        live = min(group, size - base) * shells.paths
+        _begin(stepping, coupling, shells, crowd, base)
+        for j in range(1, rule.steps + 1):
+            if interrupt[0] or live == 0:
+                break
+            width = -(-live // _CHUNK) * _CHUNK
+            if len(table.rows):
+                row = table.values[table.rows[j - 1]]
+                for i in range(live):
+                    crowd.offset[i] = _between(row, (y[i] - table.low) * table.density)
+            elif steer:
+                for i in range(width):
+                    energy[i] = 0.0
+                for k in range(len(stepping.cost)):
+                    x = crowd.x[coupling.parity[k], coupling.slot[k]]
+                    for i in range(width):
+                        energy[i] += stepping.cost[k] * x[i] * x[i]
+                left = (rule.steps - j + 1) * rule.step
+                call(steer, (y, energy, left, constants, crowd.gain, crowd.offset, width))
+            _step(stepping, coupling, crowd, stream, width)
+
+            # From the last lane down, so that a lane that is moved has had its test.
+            for i in range(live - 1, -1, -1):
+                if _exits(stepping, coupling, rule, crowd, stream, i):
+                    _score(draws, stream, crowd.sample[i], crowd.log_weight[i], j)
+                    live -= 1
+                    _remove(coupling, crowd, i, live)
+            if shells.every and live and j % shells.every == 0:
+                live = _resample(shells, coupling, crowd, stream, live)
+
+
+class CompiledSampler:
+    _kernel: Callable[..., None] | None = None
+
+    def __init__(self, course: Course) -> None:
+        self.course, self.counts_exits = course, course.counts_exits
+        model, paths, self.coupling = course.model, course.shells.paths, Coupling.of(course)
+        gate = _UNLIKELY / 2 * model.step * float(model.dynamics.power.max())
+        self.rule = Rule(model.steps, model.step, model.radius, gate * (model.exit != "grid"))
+        self.constants = np.array(course.forward.constants(model) if course.forward else (0.0,))
+        self._steer = 0
+
+        per_point = 0.2 * model.modes + (4.0 if len(self.coupling.table) else 1.0)
+        self.path_cost = paths * model.steps * (8 + 3 * model.modes + course.points * per_point)
+        samples = int(_BATCH_NANOSECONDS / self.path_cost)
+        self.largest_batch = max(samples, 1) if paths > 1 else max(samples // _CHUNK, 2) * _CHUNK
+
+    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
+        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
+        once = cache(lambda: on_compile())
+        if forward := self.course.forward:
+            self._steer = compile_control(type(forward).control, len(self.constants), once)
+        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
+        self._kernel = kernel(_march, example, once)
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
+        if self._kernel is None:
+            self.compile()
+        assert self._kernel
+        draws = Draws.blank(size)
+        self._kernel(*self._arguments(rng, draws, interrupt))
+        return draws
+
+    def _arguments(
+        self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
+    ) -> tuple[object, ...]:
+        course, shells = self.course, self.course.shells
+        group = 1 if shells.every else max(1, min(_MOST_LANES, len(draws.log_weights)))
+        crowd = Crowd.make(self.coupling, shells, group * shells.paths)
+        return (
+            *(course.stepping, self.coupling, self.rule, shells, course.table),
+            *(self._steer, self.constants, group, crowd),
+            *(Stream.seeded(rng, len(crowd.norm)), draws, interrupt.flag),
+        )
