@@ -62,6 +62,11 @@ def use_local_styles(document: Any) -> None:
     document.template_variables["dist_url"] = get_dist_path()
 
 
+def keep_early_changes(document: Any) -> None:
+    """Until the browser has drawn a page, `pn.io.hold` would drop the changes to it for good."""
+    pn.state._connected[document] = True
+
+
 def needed_scripts(tags: object) -> str:
     """Panel's script tags, less those unused: it has no option to leave a bundle out."""
     kept = _UNUSED.sub("", str(tags)).replace("static/js/", _BOKEH_JS)

@@ -40,6 +40,7 @@ def prepare_page(document: Any) -> None:
     """Before anything is built for a visitor. TEMPLATE needs it."""
     pn.extension()  # with no list of extensions, Panel loads every one that was ever imported
     internals.use_local_styles(document)
+    internals.keep_early_changes(document)
     document.template_variables.update(
         late_files=internals.late_files, needed_scripts=internals.needed_scripts
     )

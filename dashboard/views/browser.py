@@ -35,8 +35,8 @@ class Ticker:
     """`tick(is_connected)` draws, and returns whether it wants to be called again.
 
     The next tick waits until the browser has painted the last one. So a slow laptop gets fewer
-    pictures, and never a backlog of old ones. There is no tick until the page has loaded, because
-    Panel would drop what it draws.
+    pictures, and never a backlog of old ones. There is no tick until the page has loaded, which
+    leaves the browser free to draw it.
     """
 
     def __init__(
