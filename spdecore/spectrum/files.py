@@ -131,10 +131,10 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding, "strict" if encoding.startswith("utf") else "replace")
     except UnicodeDecodeError:
         raise refusal("The file is damaged or is not text. Save it again as CSV.") from None
-    # DOS programs end a file with Ctrl-Z.
-    text = text.rstrip("\x1a")
+    # DOS programs end a file with Ctrl-Z, and a console's log holds colour codes.
+    text = re.sub(r"\x1b\[[0-9;]*[mK]", "", text.rstrip("\x1a"))
     if _CONTROL.search(text):
-        raise refusal("The file holds binary data. Save it as CSV, text, .xlsx or .npy.")
+        raise refusal("The file holds binary data or a control character. Save it as plain CSV.")
     return text
 
 
@@ -144,7 +144,7 @@ def _encoding(data: bytes) -> str:
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if b"\0" in start:
+    if 8 * start.count(0) > len(start):
         # Without a mark, the zero bytes beside the digits give away the width and the order.
         order = "le" if start[1::2].count(0) >= start[::2].count(0) else "be"
         return f"utf-32-{order}" if b"\0\0\0" in start else f"utf-16-{order}"

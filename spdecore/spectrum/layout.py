@@ -17,6 +17,7 @@ from .names import (
     role_of,
 )
 from .numerals import ELLIPSIS
+from .printouts import MATRIX
 from .sheets import (
     MAX_PREAMBLE,
     Column,
@@ -36,9 +37,10 @@ _ADD_HEADER = "Add a header row, such as alpha or alpha,lambda or k,alpha,lambda
 _NAME_THEM = "Name the eigenvalues alpha and the noise strengths lambda"
 _PROSE = re.compile(r"[^\W\d_]{3}.*?[\W\d_][^\W\d_]{3}|(?:\b[^\W\d_] ){4}")
 # What R, MATLAB and spreadsheets put above a column that has no name.
-_PLACEHOLDER = re.compile(r"x|values?|data|(?:v|var|column ?)1|[\w.]+ ?=|\*{3}.*", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"x|values?|data|(?:v|var|column ?)1|[\w. ]+=|\*{3}.*", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]{3}")
 _LEAD_IN = re.compile(r"^\s*(?:columns?|fields|format)\s*[:=]", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|1/[a-z]+")
+_UNIT = re.compile(r"[(\[].*[)\]]|1/[a-z]+|s\^?-1|s⁻¹|Hz")
 _SUMMARY = re.compile(r"(?:totals?|sum|mean|average|trace|min|max):?", re.IGNORECASE)
 # Columns that would change the spectrum unless they hold this one value throughout.
 _NEUTRAL = {
@@ -55,15 +57,14 @@ def find_columns(sheet: Sheet) -> list[Column]:
     if len(rows) <= 3 and _start_with_names(rows):
         return _across([row.filled()[0] for row in rows], rows, 1, sheet.notes)
     titles, header, rows = _divide(sheet)
-    prose = {n: text for n, text in sheet.comments.items() if n < rows[0].line}
-    prose = dict(sorted((prose | {row.line: row.source or row.text() for row in titles}).items()))
-    prose = dict(list(prose.items())[-MAX_PREAMBLE:])
-    for line, text in prose.items():
-        if SCALING.search(text):
+    aside = sheet.comments | {row.line: row.source or row.text() for row in titles}
+    above = sorted(n for n, text in aside.items() if n < rows[0].line and text.strip())
+    prose = {n: aside[n] for n in above[-MAX_PREAMBLE:]}
+    aside |= {row.line: row.text() for row in rows if not is_numeral(row.filled()[0])}
+    for line, text in aside.items():
+        is_gap = line > rows[0].line and ELLIPSIS.match(text.strip()) and not _WORD.search(text)
+        if is_gap or SCALING.search(text):
             raise refusal(f"Row {line}: {quoted(text.strip())} {why_no_number(text)}")
-    for row in rows:
-        if not is_numeral(row.filled()[0]) and ELLIPSIS.fullmatch(str(row.filled()[0])[:2].strip()):
-            raise refusal(f"Row {row.line}: {quoted(row.text())} {why_no_number('…')}")
     if titles:
         more = f", and {len(titles) - 1} more below it" if len(titles) > 1 else ""
         first = titles[0]
@@ -77,7 +78,9 @@ def find_columns(sheet: Sheet) -> list[Column]:
             # In a single column, an empty row cannot be told from a missing value.
             gap = gap or rows[0].line - 1
             sheet.notes.append(f"Empty rows among the values were skipped, such as row {gap}.")
-    return _under(header, rows, sheet) if header else _without_header(titles, prose, rows, sheet)
+    if header:
+        return _under(header, rows, sheet)
+    return _without_header({row.line: len(row.filled()) for row in titles}, prose, rows, sheet)
 
 
 def _start_with_names(rows: list[Row]) -> bool:
@@ -153,7 +156,11 @@ def _continues_header(row: Row, spaced: bool) -> bool:
         return False
     if spaced and any(role_of(word) or _UNIT.fullmatch(word) for word in words):
         return True
-    return any(map(_UNIT.fullmatch, words)) and all(_UNIT.fullmatch(w) or w == "-" for w in words)
+    # 'kg' beside '-' is a unit, but 'n/a' is a missing value.
+    is_short = all(
+        _UNIT.fullmatch(w) or re.fullmatch(r"-|%|(?![nN])[^\W\d]{1,3}", w) for w in words
+    )
+    return is_short and (any(map(_UNIT.fullmatch, words)) or len(set(words)) > 1)
 
 
 def _readings(text: str) -> list[tuple[list[Entry], bool]]:
@@ -174,7 +181,12 @@ def _names(text: str, continued: list[Row], rows: list[Row]) -> list[Entry]:
     readings = [
         names
         for names, sure in _readings(text)
-        if any(map(names_values, names)) and (sure or all(map(role_of, names)))
+        if any(map(names_values, names))
+        # 'Energy eigenvalues' is a title.
+        and (
+            sure
+            or (all(map(role_of, names)) and ("," in text or role_of(names[0]) is not Role.OTHER))
+        )
     ]
     for names in readings:
         if len(names) == width:
@@ -197,12 +209,16 @@ def _before_footer(rows: list[Row], notes: list[str]) -> list[Row]:
     shape = [is_numeral(entry) for entry in rows[0].filled()]
 
     def is_data(row: Row) -> bool:
-        return [is_numeral(entry) for entry in row.filled()] == shape
+        numerals = [is_numeral(entry) for entry in row.filled()]
+        return [n for n, x in enumerate(numerals) if x] == [n for n, x in enumerate(shape) if x]
 
     end = next((n for n, row in enumerate(rows) if not is_data(row)), 0)
     if not end or not _PROSE.search(rows[end].text()) or ELLIPSIS.match(rows[end].text()):
         return rows
-    if len(rows[end].filled()) == len(shape) and rows[end].line == rows[end - 1].line + 1:
+    # A row that starts as the others do is a faulty mode, and no footer.
+    if rows[end].filled()[0] == str(end + 1) or (
+        len(rows[end].filled()) == len(shape) and rows[end].line == rows[end - 1].line + 1
+    ):
         return rows
     counted = counts_modes([row.filled()[0] for row in rows[:end]])
     for row in filter(is_data, rows[end:]):
@@ -249,7 +265,7 @@ def _under(header: Row, rows: list[Row], sheet: Sheet) -> list[Column]:
 
 
 def _without_header(
-    titles: list[Row], prose: dict[int, str], rows: list[Row], sheet: Sheet
+    titles: dict[int, int], prose: dict[int, str], rows: list[Row], sheet: Sheet
 ) -> list[Column]:
     first, notes = rows[0], sheet.notes
     numbered = first.entries in (["", "0"], ["", "0", "1"], ["", 0], ["", 0, 1])
@@ -269,11 +285,6 @@ def _without_header(
     else:
         columns = _columns(rows, Row(0, []))[1]
         width = len(columns)
-        if titles and len(titles[-1].filled()) == width > 1 and "=" not in titles[-1].text():
-            raise refusal(
-                f"Row {titles[-1].line}: {quoted(titles[-1].text())} is not a known header, and "
-                f"no column is named for the eigenvalues. {_NAME_THEM}."
-            )
         for column in columns:
             # A short row is an empty cell, but one long row would put the blame on all the others.
             filled = [n for n, entry in enumerate(column.entries) if entry != ""]
@@ -282,9 +293,17 @@ def _without_header(
                     f"{column.show(filled[0])} is in a column that the rows above leave empty. "
                     "Give every row the same columns."
                 )
-        _check_other_names(prose, width)
+        for line in list(prose)[-1:]:
+            _check_no_names(line, prose[line], width, titles.get(line) == width)
         found = by_order(columns, notes, _ADD_HEADER)
-    _check_prose(prose, {row.line for row in titles}, width, found, notes)
+    for line, text in prose.items():
+        if _contradicts(text, width, len(found) > 1, line in titles):
+            raise refusal(
+                f"Row {line}: {quoted(text.strip())} leaves it ambiguous where α and λ are. "
+                f"{_ADD_HEADER}"
+            )
+    if found[1:] and set(mentions(" ".join(prose.values()))) == {Role.ALPHA}:
+        notes.append(f"λ was taken from {found[1].label}, which the file does not name.")
     return found
 
 
@@ -309,40 +328,36 @@ def _under_comment(header: Row, rows: list[Row], notes: list[str]) -> list[Colum
     return _by_name(names, columns, header.line, notes)
 
 
-def _check_other_names(prose: dict[int, str], width: int) -> None:
-    """Refuse to read by order the columns that the last line above them calls something else."""
-    for line, text in list(prose.items())[-1:]:
-        for names, _ in _readings(text):
-            others = [name for name in names if role_of(name) is Role.OTHER]
-            is_name = width > 1 or len(SPACED_NAME.findall(text.strip(" ="))) == 1
-            if len(names) == width and others and is_name and not mentions(text):
-                raise refusal(
-                    f"Row {line}: {quoted(others[0])} is neither α nor λ, and no column is named "
-                    f"for the eigenvalues. {_NAME_THEM}."
-                )
-
-
-def _check_prose(
-    prose: dict[int, str], titles: set[int], width: int, found: list[Column], notes: list[str]
-) -> None:
-    """Refuse a reading by order that the text above the numbers seems to contradict."""
-    for line, text in prose.items():
-        roles = mentions(text)
-        if len(found) == 1:
-            doubtful = Role.LAMBDA in roles and line in titles
-        elif Role.ALPHA in roles and Role.LAMBDA in roles:
-            doubtful = roles[0] is Role.LAMBDA
+def _check_no_names(line: int, text: str, width: int, fills_row: bool) -> None:
+    """Refuse to read by order the columns that the line above them calls something else."""
+    has_word = _WORD.search(text) is not None
+    for names, sure in _readings(text):
+        if len(names) != width or re.search(r" [0-9]|:", text):
+            continue
+        other = role_of(text) is Role.OTHER and Role.OTHER in map(role_of, names)
+        if width == 1:
+            is_header = other and len(SPACED_NAME.findall(text.strip(" ="))) == 1
         else:
-            doubtful = bool(CONTRARY.search(text)) or any(
-                len(names) == width and names_values(names[-2]) for names, _ in _readings(text)
-            )
-        if doubtful:
+            is_header = other or ("=" not in text and (fills_row or (sure and has_word)))
+        if is_header:
             raise refusal(
-                f"Row {line}: {quoted(text.strip())} leaves it ambiguous where α and λ are. "
-                f"{_ADD_HEADER}"
+                f"Row {line}: {quoted(text.strip())} is not a known header, so it is ambiguous "
+                f"which column is named for the eigenvalues. {_NAME_THEM}."
             )
-    if found[1:] and set(mentions(" ".join(prose.values()))) == {Role.ALPHA}:
-        notes.append(f"λ was taken from {found[1].label}, which the file does not name.")
+
+
+def _contradicts(text: str, width: int, has_noise: bool, is_title: bool) -> bool:
+    """Whether a line above the numbers speaks against reading them by order."""
+    roles = mentions(text)
+    if not has_noise:
+        return Role.LAMBDA in roles and is_title
+    if Role.ALPHA in roles and Role.LAMBDA in roles:
+        return roles[0] is Role.LAMBDA
+    return bool(CONTRARY.search(text)) or any(
+        names_values(names[-2]) or (names_values(names[-1]) and may_be_noise(str(names[-2])))
+        for names, _ in _readings(text)
+        if len(names) == width
+    )
 
 
 def _single_row(row: Row, notes: list[str]) -> Column:
@@ -385,6 +400,10 @@ def _by_name(
             f"Row {line}: {found[Role.LAMBDA].label} stands for the noise strengths, and no "
             f"column is named for the eigenvalues. {_NAME_THEM}."
         )
+    alpha, lam = found[Role.ALPHA], found.get(Role.LAMBDA)
+    # COMSOL lists the eigenvalues a second time, as lambda.
+    if lam and lam.entries[1:] and lam.entries == alpha.entries and "eig" in alpha.label.lower():
+        notes.append(f"Not used: {found.pop(Role.LAMBDA).label}, which repeats the eigenvalues.")
     for role, (neutral, problem) in _NEUTRAL.items():
         if role in found and (wrong := rough_values(found[role].entries) != neutral).any():
             raise refusal(f"{found[role].place(int(wrong.argmax()))}: {problem}")
@@ -432,6 +451,8 @@ def by_order(columns: list[Column], notes: list[str], fix: str) -> list[Column]:
     first, *rest = columns
     if not rest:
         return columns
+    if len(columns) == len(first.entries) and rough_values(rest[-1].entries[:1])[0] == 0:
+        raise refusal(f"{first.place(0)}: {MATRIX}")
     if len(rest) > 2:
         raise refusal(
             f"{rest[2].place(0)}: there are {len(columns)} columns and no names to tell "

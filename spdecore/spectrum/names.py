@@ -19,12 +19,14 @@ class Role(Enum):
 _ALPHA = "α|alphas?|alfa|eigenvalues?|eigenvals?|eigvals?|eigs?|evals?|eigenwerte?|decay ?rates?"
 _LAMBDA = "λ|lambdas?|lamda|lam|noise(?:strengths?|eigenvalues?|amplitudes?|levels?)?"
 _OTHER = (
-    r"(?:eigen)?freq\w*|omega|ω|hz|hertz|radians|cycles|periods?|err(?:ors?)?|(?:rel|abs)err\w*"
+    r"(?!\w+ (?:matri|term|step|spectrum))(?:(?:eigen)?freq\w*|omega|ω|hz|hertz|radians"
+    r"|cycles|periods?|err(?:ors?)?|(?:rel|abs)err\w*"
     r"|res|resid\w*|tol|tolerance|accuracy|uncertainty|norm|iter\w*|conver\w+|temp|temperature"
-    r"|pressure|time|mass|stiffness|damping|order|extraction|participation|energy|wavenumber"
+    r"|pressure|time|mass|stiffness|damping|order|extraction|participation|energy|wavenumber)"
 )
 _PATTERNS = {
-    Role.ALPHA: f"(?:{_ALPHA}|spectrum|re|real|realpart){{1,2}}(?:ofa)?[kijn]?",
+    Role.ALPHA: f"(?:{_ALPHA}|spectrum|re|real|realpart){{1,2}}(?:ofa)?[kijn]?"
+    "|(?:computed|approx|approximate|numerical)eigenvalue",
     Role.LAMBDA: f"(?:{_LAMBDA})+[kijn]?",
     Role.INDEX: "[kijn#]|no|nr|id|idx|index|row|unnamed0|number|set"
     f"|(?:mode|root)(?:index|number|no|nr|k|#)?|(?:{_ALPHA})(?:index|number|no|#)",
@@ -33,8 +35,8 @@ _PATTERNS = {
 }
 _IS_OTHER = re.compile(rf"(?<![^\W_])(?:{_OTHER})(?![^\W_])|\|\|")
 _MAY_BE_NOISE = re.compile(
-    r"^\W*[^\W\d]{1,2}(?:_?[k0-9])?\b(?! \w)|noise|lam|λ|sig|std|dev|var|ampl|streng|intens|weight"
-    r"|forc|diffus|coef|beta|gamma|rausch|bruit|^(?:col|value|unnamed)"
+    r"^(?![tf] ?[(\[])\W*[^\W\d]{1,2}(?:_?[k0-9])?\b(?! \w)|noise|lam|λ|sig|std|dev|var|ampl|streng"
+    r"|intens|weight|forc|diffus|coef|beta|gamma|rausch|bruit|^(?:col|value|unnamed)"
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 # Operators stay, so that 1/alpha and lambda^2 are not taken for α and λ.
@@ -49,8 +51,8 @@ _POWER_OF_TEN = (
 # One name among others that single spaces divide: 'decay rate', 'relative error (%)'.
 SPACED_NAME = re.compile(
     r'"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular|natural'
-    r"|effective|estimated|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?|part|ratio|factor"
-    r"|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?",
+    r"|effective|estimated|computed|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?|part"
+    r"|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?",
     re.IGNORECASE,
 )
 # '×10^3' and 'in units of 1e3', but not the '2 × 10^3' of some other number.

@@ -14,7 +14,7 @@ NAMED = re.compile(r"^(?!k\b)([^\W\d][\w.{}]{0,40}|\\[\w{}]{1,40}) *(?:=|<-)")
 _CHATTER = re.compile(
     r"(?:>>>?|julia>|octave:[0-9]+>|In ?\[[0-9]+\]:).*|>(?: [^\W\d].*)?|eigen\(\) decomposition"
     r"|\$values|values:|Eigen\{.*|[0-9]+(?:-element|×[0-9]+) [A-Za-z].*|(?:Name: .*)?dtype: \w+"
-    r"|(?:\[,[0-9]+\] *)+"
+    r"|(?:\[,[0-9]+\] *)+|```\w*"
 )
 _LABEL = re.compile(r"^\s*(?:Out ?\[[0-9]+\] ?[:=]|\[[0-9]+,\] )")
 _SCALE = re.compile(r"([0-9.]+(?:[eE][-+]?[0-9]+)?) ?\*[,;]*")

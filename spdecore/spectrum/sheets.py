@@ -40,10 +40,10 @@ _HASH = r"#(?!N/A|NV\b|[A-ZÄÖÜ/0¡¿]{3,12}[!?])"
 COMMENT = re.compile(rf"[\s,;\"]*(?:{_HASH}|%|//|!)[#%/!]*")
 # The look-aheads keep '5 %' and the name 'Mode #' whole.
 _TRAILING_COMMENT = re.compile(rf"\s(?:(?:{_HASH}|//|!)(?! *[,;\t\"]|  )|%(?= *[^\W\d]))")
-_NO_CONTENT = re.compile(r'[\s,;|"]*|[{}]|(?=.*[-=_─-╿]{3})[-=_+:|\s─-╿]*')
+_NO_CONTENT = re.compile(r'[\s,;|"]*|[{}]|(?P<ruler>(?=.*[-=_─-╿]{3})[-=_+:|\s─-╿]*)')
 _SEP_LINE = re.compile(r"\"?sep=([,;\t| :])\"?[,;\s]*", re.IGNORECASE)
 _LIST = re.compile(
-    r"^[ \t{]*?(?:\"?([^\W\d][\w.]{0,40})\"? *(?:=|<-|:)\s*)?"
+    r"^[ \t{]*?(?:\"?([^\W\d][\w. ]{0,60}?)\"? *(?:=|<-|:)\s*)?"
     r"(\[\s*[-+.0-9(][^\[\]]*\]|\{\s*[-+.0-9][^{}]*\})[;,} \t]*$",
     re.MULTILINE,
 )
@@ -126,7 +126,9 @@ def read_text(text: str) -> Sheet:
     lines: dict[int, str] = {}
     for number, line in enumerate(every, 1):
         # pandas and the csv module write "" for a missing value in a single column.
-        if _NO_CONTENT.fullmatch(line) and not (lines and line == '""'):
+        if (blank := _NO_CONTENT.fullmatch(line)) and not (lines and line == '""'):
+            if blank["ruler"] and not _DIGIT.search(lines.get(number - 1, "0")):
+                sheet.comments[number] = ""
             continue
         if mark := COMMENT.match(line):
             sheet.comments[number] = line[mark.end() :][:1000]
@@ -170,11 +172,11 @@ def _take_lists(lines: dict[int, str], notes: list[str]) -> list[Row]:
         if typed.formula:
             raise refusal(f"Row {numbers[start]}: a file holds numbers only. Type the formula.")
         notes += typed.notes
-        rows.append(Row(numbers[start], [f"{found[1] or 'ans'} =", *typed.head]))
+        rows.append(Row(numbers[start], [f"{found[1] or ''} =", *typed.head]))
         for number in numbers[start : end + 1]:
             del lines[number]
     if len(rows) == 1:
-        return [Row(rows[0].line, [entry]) for entry in rows[0].entries]
+        return [Row(rows[0].line, [entry]) for entry in rows[0].entries if entry != " ="]
     return rows
 
 

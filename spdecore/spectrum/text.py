@@ -11,13 +11,23 @@ from ..arrays import Floats
 from ..errors import InputError, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
 from .formula import Formula, FormulaError, comma_advice
-from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE, literal, plain
+from .numerals import (
+    DECIMAL_COMMA,
+    EITHER,
+    ELLIPSIS,
+    GROUPED,
+    IS_COMPLEX,
+    REAL,
+    literal,
+    plain,
+    to_number,
+)
 from .printouts import MATRIX, NAMED, undress
 
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
 _THIN_GROUPS = re.compile(r"\b[0-9]{1,3}(?:(?:[\u2009\u202f]|\\,)[0-9]{3})+\b")
-_TIGHT_COMMA = re.compile(r"(?<![0-9.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?k)?)")
+_TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?k)?)")
 _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000
 
@@ -128,14 +138,14 @@ def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[s
             if GROUPED.fullmatch(line) and not EITHER.fullmatch(line):
                 raise FormulaError(comma_advice(line))
     words = text.replace(";", " ").split()
-    marked = [word for word in words if not WHOLE.fullmatch(word)]
+    marked = [word for word in words if "," in word or "." in word or not REAL.fullmatch(word)]
     if len(words) < 2 or not marked or not all(map(DECIMAL_COMMA.fullmatch, marked)):
         return None
     if bracketed and ";" in text and len(marked) == len(words):
         raise FormulaError(f"{MATRIX} If these are decimal commas, write points.")
     if all(map(EITHER.fullmatch, marked)):
         least = min(abs(float(word.replace(",", "."))) for word in marked)
-        if any(abs(float(word)) > least for word in words if "," not in word):
+        if any(abs(to_number(word)) > least for word in words if "," not in word):
             raise FormulaError(comma_advice(marked[0]))
         notes.append(f"{quoted(marked[0])} was read with a decimal comma, not a thousands mark.")
     return [word.replace(",", ".") for word in words]

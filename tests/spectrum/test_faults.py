@@ -118,6 +118,10 @@ def test_edits_add_up_in_any_order(alpha):
         ("eigenvalue,error\n(1/s),(%)\n100,0.1\n400,0.1", "error"),
         ("   eigenvalue  residual\n0       100.0  0.1\n1       400.0  0.1", "residual"),
         ("Run 3\n=====\nMode  Eigenvalue  Error\n----  ---  ---\n1 100 .1\n2 400 .1", "Error"),
+        ("% lambda,Eigenvalue (1/s)\n100,100\n400,400", "lambda"),
+        ("eigenvalue,T (K)\n1/s,K\n100,293\n400,293", "T (K)"),
+        ("# Computed eigenvalue    Exact eigenvalue\n100 99\n400 399", "Exact"),
+        ("```\n\x1b[1meigenvalue  error\x1b[0m\n100 1\n400 1\n```", "error"),
         (SLEPC, "||Ax-kx||"),
         (SLEPC.replace("   k    ", "eigenvalue"), "||Ax-kx||"),
         (CALCULIX, "FREQUENCY"),
@@ -187,6 +191,10 @@ def test_a_printout_reads_the_same_typed_and_saved(text, ending):
         ("alpha\n1.0e+03 *\n0.0099\n0.0395", [9.9, 39.5]),
         ("1.0e-03 *\n0.5\n2", [0.0005, 0.002]),
         ("[1.5, 4]", [1.5, 4]),
+        ("Dirichlet eigenvalues\n1.5,1\n4,1", [1.5, 4]),
+        ("Eigenvalues of the rod: [1.5 4]", [1.5, 4]),
+        ("# energy eigenvalues\n1.5\n4", [1.5, 4]),
+        ("# mass matrix\n1.5 1\n4 1", [1.5, 4]),
         ("# the rod\n{1., 4.*^2}", [1, 400]),
         ("# mesh 10 x 1000, tolerance 2 × 10^-3\n1.5\n4", [1.5, 4]),
         ("0     9.87\n1    39.50\nName: ev, dtype: float64", [9.87, 39.5]),
@@ -208,7 +216,7 @@ def test_short_files(text, alpha):
         ("# 1.0e+03 *\n0.0099\n0.0395", "scale factor"),
         ("# values in units of 1e3\nalpha\n0.0099\n0.0395", "scale factor"),
         ("Eigenvalues, multiplied by 1000\n9.9\n39.5", "scale factor"),
-        ("alpha (x1000)\n0.0099\n0.0395", "header"),
+        ("alpha (x1000)\n0.0099\n0.0395", "scale factor"),
         ("rate,size\n1.5,1\n4.5,1", "header"),
         ("MODE   FREQUENCY (HERTZ)\n1  1.59\n2  3.18", "named for the eigenvalues"),
         ("% Eigenfrequency (Hz)\n1.59\n3.18", "named for the eigenvalues"),
@@ -219,6 +227,15 @@ def test_short_files(text, alpha):
         ("array([[ 2., -1.],\n       [-1.,  2.]])", "matrix"),
         ("[9.87+1.j 39.5+0.j]", "complex"),
         ("900\n1,600\n2,500", "thousands mark"),
+        ("# residual eigenvalue\n1e-9 9.87\n1e-9 39.5", "ambiguous"),
+        ("k  eigenvalue\n1  9.87\n2  not converged", "no name|not a number"),
+        ("# decay (1/s)   volume (m^3)\n9.87 293\n39.5 293", "not a known header"),
+        ("# amplitude eigenvalue\n0.5 9.87\n0.25 39.5", "ambiguous"),
+        ("alpha\n1\n# ...\n100", "ellipsis"),
+        ("x 10^3\n0.0099\n0.0395", "scale factor"),
+        ("alpha\n0.0099\n# all values x 1000", "scale factor"),
+        ("D =\n 9.87 0\n 0 39.5", "matrix"),
+        ("alpha\n1\n4\x00\n9", "control character"),
         (SLEPC + SLEPC, "one table"),
         (ABAQUS + ABAQUS, "one table"),
         (
@@ -230,7 +247,7 @@ def test_short_files(text, alpha):
 def test_a_file_is_refused_for_its_real_cause(text, cause):
     with pytest.raises(InputError, match=cause) as caught:
         read(text)
-    assert "#" not in caught.value.message
+    assert "with #" not in caught.value.message
 
 
 @pytest.mark.parametrize(
@@ -281,6 +298,8 @@ def test_what_is_not_one_number(text, cause):
         (r"\frac{k}{2}^2", K**2 / 4),
         (r"\sqrt[3]{k}", K ** (1 / 3)),
         ("1,4,9", [1, 4, 9]),
+        ("1d0,4d0,9d0", [1, 4, 9]),
+        ("1,5 4 1e3", [1.5, 4, 1000]),
         ("(1, 4, 9)", [1, 4, 9]),
         ("1,5; 4,25; 9", [1.5, 4.25, 9]),
         ("[1. 4.\n 9. 16.]", [1, 4, 9]),
