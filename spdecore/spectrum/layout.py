@@ -160,7 +160,7 @@ def _continues_header(row: Row, spaced: bool) -> bool:
     is_short = all(
         _UNIT.fullmatch(w) or re.fullmatch(r"-|%|(?![nN])[^\W\d]{1,3}", w) for w in words
     )
-    return is_short and (any(map(_UNIT.fullmatch, words)) or len(set(words)) > 1)
+    return is_short and (any(map(_UNIT.fullmatch, words)) or (len(words) > 1 and "-" in words))
 
 
 def _readings(text: str) -> list[tuple[list[Entry], bool]]:

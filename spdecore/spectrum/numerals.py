@@ -33,12 +33,15 @@ _PLAIN = {
 
 def plain(text: str) -> str:
     """The text with ASCII spaces, signs and digits, and each complex number as one word."""
-    return _SPACED_COMPLEX.sub(r"\1\2\3", text.translate(_PLAIN))
+    text = text.translate(_PLAIN)
+    return _SPACED_COMPLEX.sub(r"\1\2\3", text) if any(i in text for i in "ijI") else text
 
 
 def to_number(token: str) -> float:
     """The value of text that matches `REAL`."""
-    return float(re.sub("`[0-9.]*", "", token).lower().replace("d", "e").replace("*^", "e"))
+    if "`" in token:
+        token = re.sub("`[0-9.]*", "", token)
+    return float(token.lower().replace("d", "e").replace("*^", "e"))
 
 
 def literal(word: str) -> float | complex | None:

@@ -58,7 +58,7 @@ def undress(text: str, notes: list[str]) -> str:
     if starts:
         _join(lines, starts)
     text = "\n".join(lines)
-    for pattern, replacement in _WRAPPERS.items():
+    for pattern, replacement in _WRAPPERS.items() if any(b in text for b in "([{") else ():
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     return text
 

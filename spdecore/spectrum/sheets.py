@@ -20,10 +20,12 @@ from .numerals import (
     ELLIPSIS,
     GROUPED,
     IS_COMPLEX,
+    REAL,
     UNSIGNED,
     WHOLE,
     literal,
     plain,
+    to_number,
 )
 from .printouts import undress
 from .text import parse_spectrum
@@ -237,6 +239,8 @@ def value_of(entry: Entry, mark: str = "") -> float | complex | None:
     """The number in an entry, or None. Without a decimal `mark`, either one will do."""
     if not isinstance(entry, str):
         return None if isinstance(entry, Unusable) else entry
+    if mark != "," and REAL.fullmatch(entry):
+        return to_number(entry)
     if groups := GROUPED.fullmatch(entry):
         is_decimal = EITHER.fullmatch(entry) and mark in ("", groups["group"])
         entry = entry if is_decimal else entry.replace(groups["group"], "")

@@ -122,6 +122,7 @@ def test_edits_add_up_in_any_order(alpha):
         ("eigenvalue,T (K)\n1/s,K\n100,293\n400,293", "T (K)"),
         ("# Computed eigenvalue    Exact eigenvalue\n100 99\n400 399", "Exact"),
         ("```\n\x1b[1meigenvalue  error\x1b[0m\n100 1\n400 1\n```", "error"),
+        ("eigenvalue,error\n-,-\n100,1\n400,1", "error"),
         (SLEPC, "||Ax-kx||"),
         (SLEPC.replace("   k    ", "eigenvalue"), "||Ax-kx||"),
         (CALCULIX, "FREQUENCY"),
