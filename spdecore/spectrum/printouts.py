@@ -14,7 +14,7 @@ NAMED = re.compile(r"^(?!k\b)([^\W\d][\w.{}]{0,40}|\\[\w{}]{1,40}) *(?:=|<-)")
 _CHATTER = re.compile(
     r"(?:>>>?|julia>|octave:[0-9]+>|In ?\[[0-9]+\]:).*|>(?: [^\W\d].*)?|eigen\(\) decomposition"
     r"|\$values|values:|Eigen\{.*|[0-9]+(?:-element|×[0-9]+) [A-Za-z].*|(?:Name: .*)?dtype: \w+"
-    r"|(?:\[,[0-9]+\] *)+"
+    r"|(?:\[,[0-9]+\] *)+|```\w*"
 )
 _LABEL = re.compile(r"^\s*(?:Out ?\[[0-9]+\] ?[:=]|\[[0-9]+,\] )")
 _SCALE = re.compile(r"([0-9.]+(?:[eE][-+]?[0-9]+)?) ?\*[,;]*")
@@ -58,7 +58,7 @@ def undress(text: str, notes: list[str]) -> str:
     if starts:
         _join(lines, starts)
     text = "\n".join(lines)
-    for pattern, replacement in _WRAPPERS.items():
+    for pattern, replacement in _WRAPPERS.items() if any(b in text for b in "([{") else ():
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     return text
 
