@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint browser bench accuracy oldest picture
+.PHONY: run test lint browser bench accuracy oldest pictures generate
 
 run: $(INSTALLED)
 	$(BIN)/panel serve dashboard --show
@@ -33,8 +33,12 @@ oldest: browser
 	build/oldest/bin/python -m pip install --quiet --requirement build/oldest.txt --editable ".[dev]"
 	build/oldest/bin/pytest -n 2 --dist loadscope
 
-picture: browser
+pictures: browser
 	$(BIN)/python -m tests.browser.take_picture
+	$(BIN)/python -m tests.plot.draw_gallery
+
+generate: $(INSTALLED)
+	$(BIN)/python -m tests.generate
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
