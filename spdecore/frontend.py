@@ -15,11 +15,25 @@ from .job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, file_settings, 
 from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
 from .model.editing import with_mode, with_ratios
 from .model.presets import PRESETS
-from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, key, ladder, read, symbol
+from .model.settings import (
+    EQUATION,
+    PROBLEM,
+    RUN,
+    STOPS,
+    Settings,
+    declared,
+    has_equation,
+    key,
+    ladder,
+    read,
+    symbol,
+)
 from .numerals import duration, percent, scientific, short
+from .pictures.energy import energy_profile
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
 from .pictures.paths import Paths, sample_paths
+from .pictures.typeset import equation_latex
 from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
 from .results.result import describe, headline, record_of, uncertainty

@@ -10,7 +10,8 @@ class ProblemKeywords(TypedDict, total=False):
     preset: str | None
     """Preset. A whole problem to start from. Other settings override it. One of: paper, paper-
     tied, paper-narrow, interval, rectangle, box, fractional, mass, power-noise, smooth-noise,
-    weak-gap, no-gap, reopening.
+    weak-gap, no-gap, reopening, double-well, allen-cahn-short, allen-cahn-long, hardening,
+    runaway.
     """
     spectrum: str | PathLike[str] | None
     """Spectrum file. A table with the decay rates, and perhaps the noise strengths."""
@@ -40,12 +41,27 @@ class ProblemKeywords(TypedDict, total=False):
     """
     step: float | str | None
     """Time step h. Chosen for you when absent, and shortened so that it divides the horizon."""
+    reaction: str | None
+    """Reaction f(u). A formula in u, such as u - u^3. The decay rates then follow from the
+    equation. Default: 0.
+    """
+    rest: float | str | None
+    """Rest state u₀. A stable zero of the reaction. The ball is centred on it. Default: 0."""
+    diffusion: float | str | None
+    """Diffusion D. The factor of the second derivative in space. Default: 1."""
+    length: float | str | None
+    """Length ℓ. The length of the interval. Default: pi."""
+    ends: str | None
+    """Boundary conditions. What holds at the two ends of the interval. One of: dirichlet,
+    neumann, periodic. Default: dirichlet.
+    """
 
 
 class Keywords(ProblemKeywords, total=False):
     scheme: str | None
-    """Scheme. How the paths are drawn. One of: standard, unmollified, scheme1, scheme2,
-    conditional. Default: conditional.
+    """Scheme. How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen.
+    One of: standard, unmollified, scheme1, scheme2, conditional, profile, splitting. Default:
+    conditional.
     """
     kappa: float | str | None
     """Quiet zone κ. The push fades out where x₁² is below ε^κ: a larger κ pushes sooner. Default:

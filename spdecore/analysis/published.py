@@ -85,6 +85,8 @@ def printed(job: Job, quantity: str) -> Printed | None:
     holds only for the scheme that it was printed for.
     """
     p = job.model
+    if not p.is_linear:
+        return None
     if p.exit != "grid" or p.radius != 1 or p.start.any() or not math.isclose(p.step, 0.001):
         return None
     for cell in reversed(printed_values()):

@@ -59,7 +59,9 @@ def verdict(gap: GapAnalysis) -> list[str]:
     if model.start.any():
         sentences.append("This is for a start at 0, not for the start given.")
     if not model.is_linear:
-        sentences.append("This is for the linearisation about the rest state, not for the reaction.")
+        sentences.append(
+            "This is for the linearisation about the rest state, not for the reaction."
+        )
     return sentences
 
 

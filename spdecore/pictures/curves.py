@@ -11,7 +11,10 @@ from ..analysis.gap import GapAnalysis
 from ..arrays import Floats, Ints
 from ..job import Job
 from ..model.problem import Model
+from ..reaction.model import first_valley
+from ..reaction.push import PushTable, plan_push
 from ..schemes.base import ForwardScheme, first_cost
+from ..schemes.profile import Profile
 
 _POINTS = 200
 
@@ -26,16 +29,20 @@ class Controls(NamedTuple):
 def controls(job: Job) -> Controls | None:
     """u₁(x₁), with the other modes at 0. None for a scheme that has no control."""
     model, scheme = job.model, job.scheme
-    if not isinstance(scheme, ForwardScheme):
+    if not isinstance(scheme, ForwardScheme | Profile):
         return None
     y = np.linspace(-model.radius, model.radius, 2 * _POINTS + 1)
     slope, by_time = 2 * model.alpha[0] / model.lam[0], dict[float, Floats]()
     late = model.horizon - np.array([4.0, 2.0, 1.0]) / model.alpha[0]
+    table = plan_push(first_valley(model)) if isinstance(scheme, Profile) else PushTable.none()
     for time in (0.0, *late[late > 0]):
-        gain, offset = type(scheme).control(
-            y, first_cost(model) * y**2, model.horizon - time, scheme.constants(model)
-        )
-        u = slope * (gain * y + offset)
+        if isinstance(scheme, Profile):
+            u = table.at(min(int(time / model.step) + 1, model.steps), y) / model.lam[0]
+        else:
+            gain, offset = type(scheme).control(
+                y, first_cost(model) * y**2, model.horizon - time, scheme.constants(model)
+            )
+            u = slope * (gain * y + offset)
         is_new = all(np.abs(u - v).max() > 0.02 * slope * y[-1] for v in by_time.values())
         if is_new and len(by_time) < 3:
             by_time[float(time)] = u

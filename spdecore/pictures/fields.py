@@ -7,6 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..model.problem import Model
+from ..reaction.equation import Equation
+from ..reaction.model import FieldModel
 from ..spectrum.boxes import box_modes, sine_basis
 
 _POINTS = 96
@@ -16,12 +18,16 @@ class Domain(NamedTuple):
     sides: tuple[float, ...]
     waves: Ints
     """A row of wave numbers for each mode."""
+    equation: Equation | None = None
+    """If there is one, the field is its u, and the eigenfunctions are those of its ends."""
 
     def points(self, axis: int = 0) -> Floats:
         return np.linspace(0, self.sides[axis], _POINTS)
 
     def along_line(self, modes: Ints, amplitudes: Floats) -> Floats:
         """On an interval: the field for each row of amplitudes of the modes k."""
+        if equation := self.equation:
+            return equation.rest + amplitudes @ equation.eigenfunctions(modes, self.points())
         return amplitudes @ sine_basis(self.sides[0], self.waves[modes - 1, 0], self.points())
 
     def on_plane(self, modes: Ints, amplitudes: Floats) -> Floats:
@@ -36,6 +42,9 @@ class Domain(NamedTuple):
 
 def domain_of(model: Model) -> Domain | None:
     """The domain of a formula in box(…), or the interval whose heat equation has αₖ = a k² + b."""
+    if isinstance(model, FieldModel):
+        waves = model.equation.waves(np.arange(1, model.modes + 1))
+        return Domain((model.equation.length,), waves[:, None], model.equation)
     text = model.spectra[0]
     if text.head or text.formula is None or not text.formula.varies:
         return None

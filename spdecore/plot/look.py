@@ -16,6 +16,8 @@ _SCHEMES = {
     "scheme1": "#cc79a7",
     "scheme2": BLUE,
     "conditional": GOOD,
+    "profile": "#56b4e9",
+    "splitting": "#8d6fe0",
 }
 INK = "#1c2530"
 """The colour of text. A dark look replaces it wherever it is used."""

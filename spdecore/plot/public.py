@@ -40,7 +40,9 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
     4
     """
     if isinstance(subject, Result):
-        parts = [draw(subject) for draw in (convergence, error, paths, psi)]
+        is_linear = model_of(subject.problem).is_linear
+        others = (paths, psi) if is_linear else (field, energy)
+        parts = [draw(subject) for draw in (convergence, error, *others)]
     elif isinstance(subject, Sweep):
         numbers = plan_of(subject).tables or [None]
         parts = [table(subject, number=number) for number in numbers]
@@ -156,6 +158,17 @@ def control(result: Result) -> hv.Overlay:
     >>> figure = spdecore.plot.control(spdecore.estimate(scheme="scheme2", samples=100))
     """
     return finished(trajectories.control(_job(result)))
+
+
+def energy(problem: Posed) -> hv.Overlay:
+    """The energy W along mode 1, with the others settled, beside the linearisation's parabola.
+
+    Args:
+        problem: A problem, or a gap or a result of one.
+
+    >>> figure = spdecore.plot.energy(spdecore.Problem(reaction="u^3", modes=8))
+    """
+    return finished(trajectories.energy(_analysis(problem).model))
 
 
 def psi(problem: Posed, *, log_time: bool = False, phi: bool = False) -> hv.Overlay:

@@ -5,15 +5,18 @@ import numpy as np
 
 from ..analysis.gap import GapAnalysis
 from ..job import Job
+from ..model.problem import Model
 from ..numerals import short, subscript
 from ..pictures.curves import cheapest_exit, controls
+from ..pictures.energy import energy_profile
 from ..pictures.fields import Domain, domain_of
 from ..pictures.paths import Paths
-from .look import BAD, GREY, INK, mode_colour, scheme_colour
+from .look import BAD, BLUE, GREY, INK, mode_colour, scheme_colour
 from .sketch import Sketch
 
 _DRAWING = "Drawing sample paths…"
 _UNKNOWN = "These decay rates name no eigenfunctions. Use k^2 or box(…) to see the shape in space."
+_NONLINEAR = "The most likely exit is known for linear equations only."
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 _TIME = "time", "time t"
 
@@ -56,7 +59,7 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
     for layer, k in zip(modes, pair, strict=True):
         if k <= model.modes:
             layer.show(path.times, found.mode(path, k))
-    if not model.start.any():
+    if model.is_linear and not model.start.any():
         optimal.show(*cheapest_exit(model))
     return sketch.draw(0, model.horizon, -1.08 * model.radius, 1.08 * model.radius)
 
@@ -64,6 +67,8 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
 def field(found: Paths | None, domain: Domain | None) -> hv.Overlay:
     sketch = Sketch("The field X(t, ξ) of an exiting path", ("x", "time t"), ("y", "position ξ"))
     image = sketch.image("Field")
+    if domain and domain.equation:
+        sketch.title = "The field u(t, ξ) of an exiting path"
     if found is None:
         return sketch.say(_DRAWING)
     if domain is None:
@@ -92,7 +97,23 @@ def control(job: Job) -> hv.Overlay:
     for layer, (time, push) in zip(lines, found.by_time.items(), strict=False):
         layer.show(found.y, push, label=f"t = {short(time)}" * (len(found.by_time) > 1))
     unmollified.show(found.y[[0, -1]], found.unmollified[[0, -1]])
-    return sketch.draw(found.y[0], found.y[-1], *(1.1 * found.unmollified[[0, -1]]))
+    top = 1.1 * found.unmollified[-1]
+    if not job.model.is_linear:
+        top = max(top, *(1.1 * np.abs(push).max() for push in found.by_time.values()))
+    return sketch.draw(found.y[0], found.y[-1], -top, top)
+
+
+def energy(model: Model) -> hv.Overlay:
+    sketch = Sketch("The energy along mode 1", ("x", "x₁"), ("energy", "energy W"))
+    parabola = sketch.line("Parabola", "Linearised", GREY, 1.5, "dashed")
+    line, top = sketch.line("Energy", "W", BLUE), sketch.dots("Barrier", "Barrier", BAD, 9)
+    found = energy_profile(model)
+    parabola.show(found.y, found.parabola)
+    line.show(found.y, found.energy)
+    top.show(*zip(found.barrier), label=f"Barrier {short(height := found.barrier[1])}")
+    # The other side may be a hundred times higher, and the far slope as much deeper.
+    bottom = max(found.energy.min(), -height) - 0.08 * height
+    return sketch.draw(*(1.04 * found.y[[0, -1]]), bottom, 1.8 * height)
 
 
 def optimal_path(gap: GapAnalysis) -> hv.Overlay:
@@ -100,6 +121,8 @@ def optimal_path(gap: GapAnalysis) -> hv.Overlay:
     sketch = Sketch("The most likely exit, in time", _TIME, ("amplitude", "amplitude"))
     wall = sketch.line("Ball", "Radius L", GREY, 1.5)
     line = sketch.line("Optimal", f"x{subscript(k)}", mode_colour(k))
+    if not model.is_linear:
+        return sketch.say(_NONLINEAR)
     if model.start.any():
         return sketch.say("This path is known for a start at 0 only.")
     wall.show([0, model.horizon], [model.radius] * 2)
@@ -111,12 +134,14 @@ def exit_shape(gap: GapAnalysis) -> hv.Overlay:
     sketch = Sketch("The most likely exit, in space", ("x", "position ξ"), ("y", "X(T, ξ)"))
     k = gap.exit_mode
     image, line = sketch.image("Field"), sketch.line("Shape", f"Mode {k}", mode_colour(k))
+    if not gap.model.is_linear:
+        return sketch.say(_NONLINEAR)
     if (domain := domain_of(gap.model)) is None:
         return sketch.say(_UNKNOWN)
     mode = np.array([k]), np.array([gap.model.radius])
     if len(domain.sides) == 1:
         line.show(domain.points(), shape := domain.along_line(*mode))
-        return sketch.draw(0, domain.sides[0], 1.1 * min(shape.min(), 0), 1.1 * shape.max())
+        return sketch.draw(0, domain.sides[0], 1.1 * min(shape.min(), 0), 1.1 * max(shape.max(), 0))
     sketch.x, sketch.y = ("x", "ξ₁"), ("y", "ξ₂")
     image.show(domain.points(0), domain.points(1), domain.on_plane(*mode))
     return sketch.draw(0, domain.sides[0], 0, domain.sides[1])

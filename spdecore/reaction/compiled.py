@@ -67,7 +67,7 @@ class Coupling(NamedTuple):
         return cls(parity, slot, to_points, to_modes, cubic, table, bound)
 
 
-class Rule(NamedTuple):
+class ExitRule(NamedTuple):
     steps: int
     step: float
     radius: float
@@ -200,7 +200,7 @@ def _step(stepping: Stepping, coupling: Coupling, crowd: Crowd, stream: Stream, 
 
 @inline
 def _exits(
-    stepping: Stepping, coupling: Coupling, rule: Rule, crowd: Crowd, stream: Stream, i: int
+    stepping: Stepping, coupling: Coupling, rule: ExitRule, crowd: Crowd, stream: Stream, i: int
 ) -> bool:
     after = crowd.norm[i]
     depths = (rule.radius - crowd.before[i]) * (rule.radius - after)
@@ -232,7 +232,9 @@ def _sort(shells: Shells, crowd: Crowd, live: int) -> int:
     for s in range(shells.total):
         ends[s] = 0
     for i in range(live):
-        shell[i] = int(_clip((crowd.norm[i] - shells.low) * shells.density, 0.0, shells.total - 1.0))
+        shell[i] = int(
+            _clip((crowd.norm[i] - shells.low) * shells.density, 0.0, shells.total - 1.0)
+        )
         ends[shell[i]] += 1
     occupied = passed = 0
     for s in range(shells.total):
@@ -313,7 +315,7 @@ def _remove(coupling: Coupling, crowd: Crowd, i: int, last: int) -> None:
 def _march(
     stepping: Stepping,
     coupling: Coupling,
-    rule: Rule,
+    rule: ExitRule,
     shells: Shells,
     table: PushTable,
     steer: int,
@@ -364,7 +366,7 @@ class CompiledSampler:
         self.course, self.counts_exits = course, course.counts_exits
         model, paths, self.coupling = course.model, course.shells.paths, Coupling.of(course)
         gate = _UNLIKELY / 2 * model.step * float(model.dynamics.power.max())
-        self.rule = Rule(model.steps, model.step, model.radius, gate * (model.exit != "grid"))
+        self.rule = ExitRule(model.steps, model.step, model.radius, gate * (model.exit != "grid"))
         self.constants = np.array(course.forward.constants(model) if course.forward else (0.0,))
         self._steer = 0
 

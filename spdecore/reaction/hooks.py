@@ -69,8 +69,15 @@ def _truncation_factor(model: ReactionModel, modes: int | None = None) -> float 
     climb = valley.climbs[0]
     floor, way = valley.floor[climb.nodes], np.abs(valley.y[climb.nodes])
     slopes = valley.remainder.slope(floor @ valley.remainder.basis).mean(axis=1)
-    gain = climb.momentum[-1] / way[-1] * valley.power + integral(
-        np.gradient(slopes, way) * climb.momentum * valley.power / np.maximum(climb.speed, 1e-300), way
-    )[-1]
+    gain = (
+        climb.momentum[-1] / way[-1] * valley.power
+        + integral(
+            np.gradient(slopes, way)
+            * climb.momentum
+            * valley.power
+            / np.maximum(climb.speed, 1e-300),
+            way,
+        )[-1]
+    )
     share = -math.expm1(-2 * valley.rate * model.horizon) / (2 * valley.rate)
     return math.exp(min(math.log(linear) * gain * share, 700.0))

@@ -136,7 +136,9 @@ def _side(model: Model, remainder: Remainder | None, kept: Ints, sign: float) ->
         for i in range(1, len(coarse)):
             x = np.append(sign * coarse[i, 0], 2 * coarse[i - 1, 1:] - coarse[max(i - 2, 0), 1:])
             coarse[i, 1:] = _settle(remainder, alpha, x, model.radius / 8)
-        end = float(np.interp(end, np.maximum.accumulate(np.linalg.norm(coarse, axis=1)), coarse[:, 0]))
+        end = float(
+            np.interp(end, np.maximum.accumulate(np.linalg.norm(coarse, axis=1)), coarse[:, 0])
+        )
     floor = np.column_stack([np.interp(nodes(_NODES), coarse[:, 0], column) for column in coarse.T])
     floor[:, 0] *= sign
     return floor

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis.costs import exit_costs
 from ..model.problem import Model
+from ..model.settings import EQUATION
 from .result import Z95, Result, record_of
 
 
@@ -53,15 +54,17 @@ def band(log10: float, relative_error: float) -> tuple[float, float]:
 def action_and_rate(result: Result) -> tuple[float | None, float]:
     """The action, and −ε log θ, which tends to it as ε → 0. Needs an exit.
 
-    The action is None for a start away from 0.
+    The action is None for a start away from 0, and for a nonlinear reaction.
     """
     assert result.log10_probability is not None
     inputs = record_of(result).inputs
     rate = -inputs["epsilon"] * math.log(10) * result.log10_probability
-    shape = (inputs[name] for name in ("alpha", "lam", "modes", "horizon", "radius"))
-    return None if any(inputs["start"]) else _action(*shape), rate
+    names = "alpha", "lam", "modes", "horizon", "radius", *EQUATION
+    shape = {name: inputs.get(name) for name in names}
+    return None if any(inputs["start"]) else _action(**shape), rate
 
 
 @lru_cache(maxsize=256)
-def _action(alpha: str, lam: str, modes: int, horizon: float, radius: float) -> float:
-    return float(exit_costs(Model.read(locals())).min())
+def _action(**shape: object) -> float | None:
+    model = Model.read(shape)
+    return float(exit_costs(model).min()) if model.is_linear else None

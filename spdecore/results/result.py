@@ -139,6 +139,8 @@ class Result:
     def plot(self) -> Any:
         """The estimate converging, its error, sample paths and the gap, as a HoloViews layout.
 
+        With a nonlinear reaction, the last two are an exiting field and the energy profile.
+
         >>> len(spdecore.estimate(samples=1000).plot())
         4
         """

@@ -130,9 +130,7 @@ def _step_harm(model: Model, scheme: Scheme) -> str | None:
     scales = model.scales
     if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
-    if isinstance(scheme, Conditional) and model.step > 4 * min(
-        scales.dwell, scales.briefest
-    ):
+    if isinstance(scheme, Conditional) and model.step > 4 * min(scales.dwell, scales.briefest):
         return "an exit is over within it, so the weights vary widely"
     return None
 

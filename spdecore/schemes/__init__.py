@@ -3,6 +3,7 @@
 Counting exits needs about 1/θ paths. A scheme draws from another law Q, under which exits are
 common, and weighs each by dP/dQ, so that the mean weight is still θ. The paper's schemes push the
 first mode outwards; the conditional one starts from a point near the sphere and fills in the path.
+The profile push and splitting assume no Gaussian law, so they serve nonlinear equations too.
 
 A scheme only describes the law: the engines draw from it. To add one, write its file and list it.
 """

@@ -1,0 +1,29 @@
+"""The energy profile along mode 1, beside the parabola that the linearisation takes for it."""
+
+from typing import NamedTuple
+
+from ..arrays import Floats
+from ..model.problem import Model
+from ..reaction.model import first_valley
+
+
+class EnergyProfile(NamedTuple):
+    """From the sphere through the rest state to the sphere. A height S is climbed like e^(−S/ε)."""
+
+    y: Floats
+    """x₁."""
+    energy: Floats
+    """W(y), with the other modes settled."""
+    parabola: Floats
+    """α₁y²/λ₁²."""
+    barrier: tuple[float, float]
+    """y and W at the top of the lower side."""
+
+
+def energy_profile(model: Model) -> EnergyProfile:
+    valley = first_valley(model)
+    y, energy = valley.y, valley.profile
+    sides = (side.nonzero()[0] for side in (y > 0, y < 0))
+    top = min((side[energy[side].argmax()] for side in sides), key=lambda i: round(energy[i], 9))
+    parabola = valley.rate / valley.power * y**2
+    return EnergyProfile(y, energy, parabola, (float(y[top]), float(energy[top])))
