@@ -257,7 +257,7 @@ def _gather(values: Floats, parent: Ints, work: Floats, count: int) -> None:
 @called
 def _resample(shells: Shells, coupling: Coupling, crowd: Crowd, stream: Stream, live: int) -> int:
     share = shells.paths // _sort(shells, crowd, live)
-    order, logs, weights = crowd.order, crowd.gain, crowd.work
+    order, logs, weights = crowd.order, crowd.before, crowd.work
     for n in range(live):
         logs[n] = crowd.log_weight[order[n]]
     begin = made = 0

@@ -1,6 +1,6 @@
 """A scheme on a problem, in the numbers that both engines need.
 
-A step is exponential Heun. It takes the linear step with R frozen, and then corrects for its change:
+A step is exponential Heun: the linear step with R frozen, and then a correction for its change:
 
     x* = e^(−αh) x + φ₁ R(x) + spread (ξ + q),      φ₁ = (1 − e^(−αh))/α
     x  ← x* + φ₂ (R(x*) − R(x)),                    φ₂ = (e^(−αh) − 1 + αh)/(α²h)
@@ -29,8 +29,8 @@ from ..schemes.splitting import Splitting
 from .model import ReactionModel, first_valley
 from .push import PushTable, plan_push
 
-_PATHS_PER_SHELL = 8
-_FEWEST_SHELLS, _MOST_SHELLS = 16, 400
+_PATHS_PER_SHELL = 16
+_FEWEST_SHELLS, _MOST_SHELLS = 12, 200
 _MOST_MODES = 4096
 
 
@@ -96,7 +96,7 @@ class Course:
 
 
 def _plan_shells(model: Model) -> Shells:
-    """Equally wide shells, across each of which the chance falls by a factor of about e."""
+    """Equally wide shells, across each of which the chance falls by a factor of at most about e²."""
     reach, steepness = model.radius, 2 * model.scales.gamma * model.radius
     if isinstance(model, ReactionModel):
         valley = model.way_out
@@ -105,7 +105,8 @@ def _plan_shells(model: Model) -> Shells:
         reach = min(reach, max(1.6 * top, reach / 1000))
         steepness = max(climb.momentum.max() for climb in valley.climbs) / model.epsilon
     low = min(0.7 * math.sqrt(model.dynamics.variance(model.horizon).sum()), 0.9 * reach)
-    total = int(np.clip(steepness * (reach - low), _FEWEST_SHELLS, _MOST_SHELLS)) // 2 * 2
+    total = int(np.clip(steepness * (reach - low) / 2, _FEWEST_SHELLS, _MOST_SHELLS))
     width = (reach - low) / total
-    every = int(np.clip(width**2 / (model.scales.diffusion * model.step), 1, model.steps / 16 + 1))
+    crossing = (width / 2) ** 2 / (model.scales.diffusion * model.step)
+    every = int(np.clip(crossing, 1, model.steps / 16 + 1))
     return Shells(_PATHS_PER_SHELL * total, every, total, low, 1 / width)

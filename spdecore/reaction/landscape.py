@@ -136,9 +136,8 @@ def _side(model: Model, remainder: Remainder | None, kept: Ints, sign: float) ->
         for i in range(1, len(coarse)):
             x = np.append(sign * coarse[i, 0], 2 * coarse[i - 1, 1:] - coarse[max(i - 2, 0), 1:])
             coarse[i, 1:] = _settle(remainder, alpha, x, model.radius / 8)
-        end = float(
-            np.interp(end, np.maximum.accumulate(np.linalg.norm(coarse, axis=1)), coarse[:, 0])
-        )
+        norms = np.maximum.accumulate(np.linalg.norm(coarse, axis=1))
+        end = float(np.interp(end, norms, coarse[:, 0]))
     floor = np.column_stack([np.interp(nodes(_NODES), coarse[:, 0], column) for column in coarse.T])
     floor[:, 0] *= sign
     return floor
@@ -146,13 +145,15 @@ def _side(model: Model, remainder: Remainder | None, kept: Ints, sign: float) ->
 
 def _settle(remainder: Remainder, alpha: Floats, x: Floats, longest: float) -> Floats:
     """Newton's method on all modes but the first, made to go downhill."""
-    for _ in range(6):
+    for _ in range(8):
         drift = (remainder.force(x) - alpha * x)[1:]
-        if np.abs(drift / alpha[1:]).max() < 1e-5 * longest:
-            break
         rates, axes = np.linalg.eigh((np.diag(alpha) - remainder.jacobian(x))[1:, 1:])
         move = axes @ (drift @ axes / np.maximum(np.abs(rates), 0.05 * alpha[1]))
-        x[1:] += move * (longest / max(longest, float(np.linalg.norm(move))))
+        if rates[0] < -1e-3 * alpha[1]:  # symmetry alone would keep it on this ridge
+            move += math.copysign(longest / 2, drift @ axes[:, 0]) * axes[:, 0]
+        x[1:] += move * (longest / max(longest, size := float(np.linalg.norm(move))))
+        if size < 0.01 * longest:
+            break
     return x[1:]
 
 
@@ -170,7 +171,7 @@ def has_rival(valley: Valley) -> bool:
         return True
     epsilon, alpha = model.epsilon, model.alpha[valley.kept]
     for side in valley.climbs:
-        nodes, p = (values[valley.uphill(side)] for values in (side.nodes, side.momentum))
+        nodes, p = side.nodes[uphill := valley.uphill(side)], side.momentum[uphill]
         if len(nodes) < 3:
             return True
         floor, way = valley.floor[nodes], np.abs(valley.y[nodes])
