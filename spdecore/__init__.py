@@ -17,11 +17,13 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .analysis.reference import Reference
-from .api import Run, estimate, gap, reference, run, sweep
+from .api import Run, estimate, exit_time, gap, reference, run, solve, sweep
 from .errors import InputError
 from .model.problem import Problem
+from .results.exit_time import ExitTime
 from .results.gap import Gap
 from .results.result import Result
+from .results.solution import Solution
 from .results.stored import load
 from .sweeps.store import load_sweep
 from .sweeps.sweep import Sweep
@@ -30,19 +32,23 @@ from .version import VERSION
 __version__ = VERSION
 
 __all__ = [
+    "ExitTime",
     "Gap",
     "InputError",
     "Problem",
     "Reference",
     "Result",
     "Run",
+    "Solution",
     "Sweep",
     "estimate",
+    "exit_time",
     "gap",
     "load",
     "load_sweep",
     "reference",
     "run",
+    "solve",
     "sweep",
 ]
 

@@ -8,13 +8,16 @@ from typing import Any, TypeVar, Unpack
 
 from .analysis.reference import Reference, find_reference
 from .errors import InputError
-from .job import ARGUMENTS, GROUPS, Job, make_job, make_model
+from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
 from .model.settings import RUN, explain, read
+from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
 from .results.result import Result
+from .results.solution import Solution
 from .sampling.scheduler import Pool, Runs
+from .sampling.search import Search
 from .sweeps.plan import plan_grid, plan_tables
 from .sweeps.running import run_plan
 from .sweeps.sweep import Sweep
@@ -77,6 +80,56 @@ def run(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> "Run
     'tolerance'
     """
     return Run(make_job(settings, None if problem is None else model_of(problem)))
+
+
+@_takes(ENDLESS)
+def exit_time(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> ExitTime:
+    """Estimate the mean time until the norm reaches the radius, and the settled rate r of exits.
+
+        τ = inf {t : ‖X(t)‖ ≥ L},      E τ = ∫₀^t₀ P(τ > t) dt + P(τ > t₀)/r
+
+    Args:
+        problem: The problem, whose horizon plays no part. Settings override its parts.
+        **settings: Those of `estimate`, less `horizon`. `tolerance` is the error of the mean.
+
+    Raises:
+        InputError: For a bad value. It names the setting, and says what is accepted.
+
+    >>> round(exit_time(alpha=[1], epsilon=0.04).log10_mean_exit_time, 1)
+    10.1
+    """
+    job = make_endless_job(settings, None if problem is None else model_of(problem))
+    return exit_time_of(Run(job).finish())
+
+
+@_takes(ARGUMENTS)
+def solve(
+    problem: Problem | None = None,
+    /,
+    *,
+    unknown: str,
+    probability: float | str,
+    **settings: Unpack[Keywords],
+) -> Solution:
+    """Find the noise level, the radius or the horizon at which an exit has a given probability.
+
+        P(‖X(t)‖ ≥ L for some t ≤ T) = probability,      for one of ε, L and T
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        unknown: "epsilon", "radius" or "horizon". A value that is given for it is ignored.
+        probability: The θ to reach, up to 0.9999.
+        **settings: Those of `estimate`. `tolerance` and `samples` hold for the estimate at the
+            solution, and `max_seconds` for the whole search.
+
+    Raises:
+        InputError: For a bad value, and for a probability that no value of the unknown gives.
+
+    >>> round(solve(unknown="epsilon", probability=1e-9, horizon=1000).value, 4)
+    0.0338
+    """
+    search = Search(unknown, probability, settings, None if problem is None else model_of(problem))
+    return search.finish(lambda job: Run(job).finish())
 
 
 @_takes(GROUPS["Problem"])

@@ -1,5 +1,6 @@
-"""Array types, and the two numerical helpers that every layer needs."""
+"""Array types, and the numerical helpers that every layer needs."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -26,3 +27,19 @@ def bisect(is_past: Callable[[Floats], Mask], low: Floats, high: Floats, rounds:
         past = is_past(middle)
         low, high = np.where(past, low, middle), np.where(past, middle, high)
     return (low + high) / 2
+
+
+def log_hazard(log_chance: float) -> float:
+    """log H from log θ, where θ = 1 − e^(−H)."""
+    if log_chance >= 0:
+        return math.inf
+    if log_chance > -1:
+        return math.log(-math.log(-math.expm1(log_chance)))
+    return log_chance if log_chance < -40 else math.log(-math.log1p(-math.exp(log_chance)))
+
+
+def log_chance(log_hazard: float) -> float:
+    """The inverse of `log_hazard`."""
+    if log_hazard > 0:
+        return math.log1p(-math.exp(-math.exp(min(log_hazard, 10.0))))
+    return log_hazard if log_hazard < -40 else math.log(-math.expm1(-math.exp(log_hazard)))

@@ -1,12 +1,13 @@
 """From flat settings to a checked job. Python, flags, links and files all come through here."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import param
 
 from .errors import InputError, quoted
+from .limits import SMALLEST
 from .model.presets import PRESETS
 from .model.problem import Model
 from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, read
@@ -44,6 +45,8 @@ GROUPS = {
     "Run": RUN,
 }
 ARGUMENTS = {name: setting for group in GROUPS.values() for name, setting in group.items()}
+ENDLESS = [name for name in ARGUMENTS if name != "horizon"]
+"""The arguments of the mean exit time."""
 SETTINGS = {name: setting for name, setting in ARGUMENTS.items() if name != "spectrum"}
 """The arguments that are plain values, which a link or a stored file may hold."""
 
@@ -89,6 +92,14 @@ def make_job(settings: Settings, base: Model | None = None) -> Job:
     if values["samples"] is None and values["max_seconds"] is None:
         values["max_seconds"] = DEFAULT_SECONDS
     return Job(model, scheme, **{name: values[name] for name in (*STOPS, *RUN)})
+
+
+def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
+    """The job that finds the mean exit time. The horizon of a preset or of `base` is dropped."""
+    if settings.get("horizon") is not None:
+        raise InputError("horizon", "The mean exit time has no horizon. Leave it out.")
+    job = make_job({**settings, "horizon": SMALLEST}, base)
+    return replace(job, model=job.model.endless())
 
 
 def make_model(settings: Settings, base: Model | None = None) -> Model:

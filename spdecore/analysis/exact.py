@@ -85,10 +85,13 @@ def _on_grid(model: Model) -> float | None:
         gaussian = np.exp(-((r - means) ** 2) / (2 * variance))
         return r / variance * (r / means) ** order * gaussian * ive(order, r * means / variance)
 
+    def conserving(stays: Floats, exits: Floats) -> Floats:
+        """Quadrature must neither make nor lose probability: a million steps would show it."""
+        return stays * ((1 - np.minimum(exits, 1)) / np.maximum(stays.sum(axis=1), 1e-300))[:, None]
+
     stays = np.pad(density(inside) * inside_weights, ((0, 0), (0, 1)))
     exits = density(outside) @ outside_weights
-    # Quadrature must neither make nor lose probability: a million steps would show it.
-    stays *= ((1 - np.minimum(exits, 1)) / np.maximum(stays.sum(axis=1), 1e-300))[:, None]
+    stays = conserving(stays, exits)
     total, steps = np.zeros_like(exits), model.steps
     while steps:
         stays[stays < 1e-150] = 0.0  # products of these would be subnormal, and slow
@@ -96,6 +99,8 @@ def _on_grid(model: Model) -> float | None:
             total = exits + stays @ total
         if steps := steps // 2:
             exits, stays = exits + stays @ exits, stays @ stays
+            if model.windows:  # rounding errors would double with each squaring
+                stays = conserving(stays, exits)
     return math.log(total[-1]) if total[-1] > 1e-120 else None
 
 

@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from ..arrays import log_chance
 from ..model.problem import Model
 from .exact import gauss_panels
 
@@ -57,4 +58,8 @@ def sharp_log10(model: Model) -> float | None:
     crowding = 1 + (tilted**2).sum(axis=1) / 2 + tilted.sum(axis=1) ** 2 / 4
     crowding += tilted @ np.abs(others.power / power - 1)
     error = float(np.average(crowding * variance / radius**2, weights=terms))
-    return log / math.log(10) if error + math.exp(min(log, 0.0)) < _LARGEST_ERROR else None
+    # At a long horizon the integral is −log(1 − θ), provided that exits are rare while it settles.
+    settling = model.drawn[0].horizon / horizon
+    if error + math.exp(min(log + math.log(settling), 0.0)) >= _LARGEST_ERROR:
+        return None
+    return (log_chance(log) if model.windows else log) / math.log(10)

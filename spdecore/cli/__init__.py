@@ -11,11 +11,13 @@ import typer
 from ..version import VERSION
 from .console import readable
 from .estimate import estimate
+from .exit_time import exit_time
 from .gap import gap
+from .solve import solve
 from .sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (estimate, gap, sweep):
+for command in (estimate, exit_time, solve, gap, sweep):
     app.command()(command)
 
 

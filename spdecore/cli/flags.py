@@ -84,7 +84,8 @@ def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
                 _print_notes(settings)
                 command(settings, **values)
             except InputError as error:
-                print(f"Error: --{key(error.field)}: {error.message}", file=sys.stderr)
+                flag = "for" if error.field == "unknown" else key(error.field)
+                print(f"Error: --{flag}: {error.message}", file=sys.stderr)
                 raise typer.Exit(2) from None
 
         own = list(inspect.signature(command).parameters.values())[1:]

@@ -1,5 +1,7 @@
 """The checked problem that all modules share, and the public class round it."""
 
+import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +15,7 @@ from ..limits import LARGEST, MAX_STEPS, SMALLEST
 from ..spectrum.text import SpectrumText, parse_spectrum
 from .ou import Modes
 from .settings import PROBLEM, Settings, read
+from .settling import ORDINARY, Windows, plan_windows
 from .timestep import ExitScales, count_steps
 
 Values = str | float | Sequence[float] | Floats
@@ -43,14 +46,15 @@ class Model:
         given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
         alpha, lam = parse_spectrum(given["alpha"], "alpha"), parse_spectrum(given["lam"], "lam")
         count = _count_modes(alpha, lam, given["modes"])
-        return cls(
+        model = cls(
             spectra=(alpha, lam),
-            asked_step=_checked_step(given["step"], given["horizon"]),
+            asked_step=given["step"],
             alpha=_checked_alpha(alpha.values(count)),
             lam=_checked_lam(lam.values(count)),
             start=_checked_start(given["start"], count, given["radius"]),
             **{name: given[name] for name in ("epsilon", "radius", "horizon", "exit")},
         )
+        return _checked_step(model)
 
     @property
     def modes(self) -> int:
@@ -65,14 +69,43 @@ class Model:
         return ExitScales.of(self.dynamics, self.radius, self.horizon)
 
     @cached_property
-    def steps(self) -> int:
+    def _direct_steps(self) -> int:
         if self.asked_step is not None:
             return count_steps(self.horizon, self.asked_step)
         return self.scales.default_steps(self.horizon, self.exit)
 
-    @property
+    @cached_property
+    def windows(self) -> Windows | None:
+        """At a long horizon, the steps that are drawn. The exit rate stands for the others."""
+        most = MAX_STEPS if self.asked_step else MAX_STEPS - 1
+        if self.alpha[0] * self.horizon <= ORDINARY and self._direct_steps <= most:
+            return None
+        return plan_windows(self.dynamics, self.radius, self.horizon, self.exit, self.asked_step)
+
+    @cached_property
+    def steps(self) -> int:
+        if self.windows and self.asked_step is None:
+            return count_steps(self.horizon, self.windows.step)
+        return self._direct_steps
+
+    @cached_property
     def step(self) -> float:
-        return self.horizon / self.steps
+        return self.windows.step if self.windows else self.horizon / self.steps
+
+    @cached_property
+    def drawn(self) -> tuple["Model", ...]:
+        """The problems whose paths are drawn: itself, or those from rest and from the start."""
+        if (windows := self.windows) is None:
+            return (self,)
+        parts = (windows.last, windows.rest), (windows.settled, self.start)
+        return tuple(
+            dataclasses.replace(self, horizon=steps * self.step, asked_step=self.step, start=start)
+            for steps, start in parts[: 1 + bool(windows.start_paths)]
+        )
+
+    def endless(self) -> "Model":
+        """With no horizon, which asks for the mean exit time. It has a step, but no `steps`."""
+        return _checked_step(dataclasses.replace(self, horizon=math.inf))
 
     @property
     def notes(self) -> list[str]:
@@ -294,11 +327,14 @@ def _checked_start(text: str, count: int, radius: float) -> Floats:
     return frozen(np.pad(given, (0, count - len(given))))
 
 
-def _checked_step(step: float | None, horizon: float) -> float | None:
-    if step is not None and count_steps(horizon, step) > MAX_STEPS:
-        raise InputError(
-            "step",
-            f"This makes {horizon / step:.3g} steps, and the limit is {MAX_STEPS:,}. "
-            f"Use a step of at least {horizon / MAX_STEPS:.6g}, or a shorter horizon.",
-        )
-    return step
+def _checked_step(model: Model) -> Model:
+    step = model.asked_step
+    if step is None or model.horizon / step * (1 - 1e-12) <= MAX_STEPS or model.windows:
+        return model
+    span = dataclasses.replace(model, asked_step=None).drawn[0].horizon
+    other = "a shorter horizon" if span == model.horizon else "let it be chosen"
+    raise InputError(
+        "step",
+        f"This makes {span / step:.3g} steps, and the limit is {MAX_STEPS:,}. "
+        f"Use a step of at least {span / MAX_STEPS:.6g}, or {other}.",
+    )

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..analysis.costs import exit_costs
 from ..model.problem import Model
-from .result import Z95, Result, record_of
+from .result import Result, record_of
+from .summary import Z95
 
 
 def seconds_to_one_percent(result: Result, computed: float) -> float | None:

@@ -5,6 +5,10 @@ import importlib
 from typing import Any
 
 
+def text_table(rows: list[tuple[str, str]]) -> str:
+    return "\n".join(f"{name:<14}{text}" for name, text in rows)
+
+
 def html_table(rows: list[tuple[str, str]]) -> str:
     cell = '<{0} style="text-align: left">{1}</{0}>'.format
     lines = (f"<tr>{cell('th', html.escape(a))}{cell('td', html.escape(b))}</tr>" for a, b in rows)

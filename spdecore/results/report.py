@@ -6,8 +6,9 @@ import numpy as np
 
 from ..job import Job
 from .diagnostics import Diagnostics
-from .result import Z95, Histogram, History, Record, Result, Trace
-from .summary import BINS_PER_DECADE, Summary, time_edges
+from .rate import RateSummary
+from .result import Histogram, History, Record, Result, Trace
+from .summary import BINS_PER_DECADE, TIME_BINS, Z95, Estimate, Summary, time_edges
 from .warnings import Caution, about_sample
 
 _MOST_WEIGHT_BINS = 60
@@ -20,18 +21,23 @@ class Reporter:
         self.inputs = job.settings()
 
     def result(
-        self, summary: Summary, history: History | None, seconds: float, stopped: str | None
+        self, summary: Estimate, history: History | None, seconds: float, stopped: str | None
     ) -> Result:
-        """With no history, the result holds no data for plots."""
+        """With no history, the result holds no data for plots.
+
+        With no horizon, it holds the mean exit time in the place of θ, for `ExitTime` to show.
+        """
         hits, samples = summary.hits, summary.samples
-        diagnostics = Diagnostics.of(summary) if hits else None
+        diagnostics = Diagnostics.of(summary.weights) if hits else None
         # An unbiased estimate of a probability near 1 can come out above it.
-        log10 = min(0.0, summary.log_mean / math.log(10)) if hits else None
-        is_bounded = self.counts_exits and samples and not hits
+        most = 0.0 if self.job.model.horizon < math.inf else math.inf
+        log10 = min(most, summary.log_mean / math.log(10)) if hits else None
+        rate = summary.exit_rate if isinstance(summary, RateSummary) else None
+        is_bounded = self.counts_exits and samples and not hits and not rate
         warnings = *self.standing, *about_sample(self.job, summary, diagnostics, stopped)
         trace = None
         if history is not None:
-            trace = Trace(history, self._exit_times(summary), _weights(summary))
+            trace = Trace(history, self._exit_times(summary), _weights(summary.weights))
         return Result(
             _record=Record(self.inputs, tuple(w.fitted(self.inputs) for w in warnings), trace),
             log10_probability=log10,
@@ -43,9 +49,13 @@ class Reporter:
             seconds=seconds,
             stopped=stopped,
             diagnostics=diagnostics,
+            exit_rate=rate,
         )
 
-    def _log10_interval(self, summary: Summary) -> tuple[float, float]:
+    def _log10_interval(self, summary: Estimate) -> tuple[float, float]:
+        if isinstance(summary, RateSummary):
+            low, high = summary.log_interval()
+            return low / math.log(10), high / math.log(10)
         if self.counts_exits:
             # Wilson's interval, which stays honest for few exits and for few survivors.
             k, n = summary.hits, summary.samples
@@ -56,11 +66,15 @@ class Reporter:
         centre, half = summary.log_mean / math.log(10), Z95 * summary.relative_error / math.log(10)
         return min(0.0, centre) - half, min(0.0, centre + half)
 
-    def _exit_times(self, summary: Summary) -> Histogram:
-        if not summary.hits:
+    def _exit_times(self, summary: Estimate) -> Histogram:
+        model = self.job.model
+        if not summary.hits or model.horizon == math.inf:
             return Histogram((), ())
-        edges = time_edges(self.job.model.steps) * self.job.model.step
-        return Histogram(tuple(edges.tolist()), tuple(summary.time_shares.tolist()))
+        if isinstance(summary, RateSummary):
+            edges, shares = np.linspace(0, model.horizon, TIME_BINS + 1), summary.time_shares()
+        else:
+            edges, shares = time_edges(model.steps) * model.step, summary.weights.time_shares
+        return Histogram(tuple(edges.tolist()), tuple(shares.tolist()))
 
 
 def _weights(summary: Summary) -> Histogram:

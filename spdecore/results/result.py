@@ -12,14 +12,14 @@ from ..model.problem import Model, Problem, problem_of
 from ..model.settings import STOPS
 from ..numerals import duration, percent, scientific, short, supported_digits
 from .diagnostics import Diagnostics
-from .display import html_table, overview
+from .display import html_table, overview, text_table
+from .rate import ExitRate
 from .warnings import Caution
 
 if TYPE_CHECKING:
     import pandas
 
 FORMAT = 1
-Z95 = 1.959963984540054
 
 History = tuple[tuple[int, float | None, float | None], ...]
 
@@ -69,6 +69,8 @@ class Result:
         seconds: Set-up and sampling, without imports or compilation.
         stopped: "samples", "tolerance", "time" or "cancelled"; None while the run goes on.
         diagnostics: Signs that the estimate rests on too few paths.
+        exit_rate: At a long horizon, the settled rate that stood for the later times. It has
+            `log10_rate`, `settled_after`, `drawn_until` and `error`. Otherwise None.
 
     >>> result = spdecore.estimate(alpha=[1], epsilon=0.04, horizon=4)
     >>> low, high = result.interval
@@ -86,6 +88,7 @@ class Result:
     stopped: str | None
     diagnostics: Diagnostics | None
     _record: Record
+    exit_rate: ExitRate | None = None
 
     @cached_property
     def warnings(self) -> tuple[Caution, ...]:
@@ -175,6 +178,7 @@ class Result:
             "stopped": self.stopped,
             "warnings": [dict(vars(warning)) for warning in self._record.warnings],
             "diagnostics": self.diagnostics and dict(vars(self.diagnostics)),
+            "exit_rate": self.exit_rate and dict(vars(self.exit_rate)),
             **inputs,
         }
 
@@ -199,8 +203,7 @@ class Result:
         Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
 
     def __str__(self) -> str:
-        rows = [f"{name:<14}{text}" for name, text in describe(self)]
-        return "\n".join([*rows, *(f"{'Warning':<14}{warning}" for warning in self.warnings)])
+        return text_table([*describe(self), *(("Warning", str(w)) for w in self.warnings)])
 
     def __repr__(self) -> str:
         warned = "".join(f", {warning.code}" for warning in self.warnings)
@@ -249,6 +252,8 @@ def describe(result: Result) -> list[tuple[str, str]]:
     if result.relative_error is not None and result.relative_error_per_sample is not None:
         per_sample = short(result.relative_error_per_sample, 2)
         rows.append(("Std. error", f"{percent(result.relative_error)} ({per_sample} per sample)"))
+    if result.exit_rate:
+        rows.append(("Exit rate", str(result.exit_rate)))
     paths = f"{result.samples:,}, of which {result.hits:,} exited, in {duration(result.seconds)}"
     problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
     method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"

@@ -3,23 +3,30 @@
 import json
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
 from ..model.settings import PROBLEM, STOPS, read
 from ..spectrum.text import parse_spectrum
+from . import exit_time, solution
 from .diagnostics import Diagnostics
+from .exit_time import ExitTime
+from .rate import ExitRate
 from .result import ENDINGS, FORMAT, Histogram, Record, Result, Trace
+from .solution import QUESTION, Solution
 from .warnings import Caution
+
+Stored = TypeVar("Stored")
 
 _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """Read a result saved by `Result.save`, the dashboard or `spdecore estimate --json`.
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a `Result`, an `ExitTime` or a `Solution`, from `save`, the dashboard or `--json`.
 
     Args:
         path: The JSON file. One that is no whole result raises `InputError`.
@@ -30,41 +37,61 @@ def load(path: str | os.PathLike[str]) -> Result:
     """
     try:
         with Path(path).open("rb") as file:
-            return read_result(file.read(MAX_FILE_BYTES + 1))
+            stored = _parse(file.read(MAX_FILE_BYTES + 1))
     except OSError as error:
         raise InputError("result", f"The file cannot be read: {error.strerror}.") from None
+    return _checked(stored, _any_kind)
 
 
 def read_result(data: bytes | str) -> Result:
+    """An estimate. A solution stands for the estimate at its value."""
+    found = _checked(_parse(data), _any_kind)
+    if isinstance(found, ExitTime):
+        raise InputError("result", "This is a mean exit time. Use a saved probability.")
+    return found.result if isinstance(found, Solution) else found
+
+
+def _parse(data: bytes | str) -> Any:
     if len(data) > MAX_FILE_BYTES:
         raise InputError("result", _TOO_LARGE)
     try:
-        stored = json.loads(data)
+        return json.loads(data)
     except (ValueError, RecursionError):
         message = "This is not one JSON object. Use a result saved by spdecore."
         raise InputError("result", message) from None
-    return from_dict(stored)
 
 
 def from_dict(stored: Any) -> Result:
     """The inverse of `Result.to_dict`."""
+    return _checked(stored, _build)
+
+
+def _checked(stored: Any, build: Callable[[dict[str, Any]], Stored]) -> Stored:
     if not isinstance(stored, dict) or type(stored.get("format")) is not int:
         raise InputError("result", "This is not a spdecore result: it has no format number.")
     if stored["format"] != FORMAT:
         message = f"This has format {stored['format']}, and format {FORMAT} is the latest known."
         raise InputError("result", f"{message} Upgrade spdecore.")
     try:
-        return _build(stored)
+        return build(stored)
     except KeyError as error:
         raise InputError("result", f"This is not a whole result: {error} is missing.") from None
     except (TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError("result", f"This result is damaged ({error}).") from None
 
 
-def _build(stored: dict[str, Any]) -> Result:
+def _any_kind(stored: dict[str, Any]) -> Result | ExitTime | Solution:
+    if stored.get("kind") not in (None, exit_time.KIND, solution.KIND):
+        raise ValueError("its kind is unknown")
+    if stored.get("kind") == solution.KIND:
+        return _solution(stored)
+    return _exit_time(stored) if stored.get("kind") else _build(stored)
+
+
+def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
     given = {**stored, "samples": stored["requested_samples"]}
     names = [*PROBLEM, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
-    inputs = {name: given[name] for name in (*names, "seed", "engine")}
+    inputs = {name: given[name] for name in (*names, "seed", "engine") if name != without}
     for name, value in inputs.items():
         if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
@@ -72,7 +99,45 @@ def _build(stored: dict[str, Any]) -> Result:
     for name in ("alpha", "lam"):
         parse_spectrum(inputs[name], name)
     inputs["start"] = [_number(x) for x in given["start"]]
+    return inputs
 
+
+def _exit_time(stored: dict[str, Any]) -> ExitTime:
+    log10, log10_rate = _maybe(stored["log10_mean_exit_time"]), _maybe(stored["log10_rate"])
+    interval = None if log10 is None else _around(log10, stored["log10_interval"])
+    error = None if log10 is None else _size(stored["relative_error"])
+    if stored["stopped"] not in ENDINGS:
+        raise ValueError("its ending is impossible")
+    ending = _count(stored["samples"]), _size(stored["seconds"]), stored["stopped"]
+    warnings, inputs = tuple(map(_caution, stored["warnings"])), _inputs(stored, "horizon")
+    return ExitTime(log10, interval, error, log10_rate, *ending, warnings, inputs)
+
+
+def _solution(stored: dict[str, Any]) -> Solution:
+    unknown = read(QUESTION["unknown"], str(stored["unknown"]))
+    target = read(QUESTION["probability"], _number(stored["target"]))
+    value, ends = _number(stored["value"]), stored["interval"]
+    interval = None if ends is None else _around(value, [read(PROBLEM[unknown], e) for e in ends])
+    warnings, result = tuple(map(_caution, stored["warnings"])), from_dict(stored["result"])
+    if result.settings()[unknown] != value:
+        raise ValueError("its estimate is for another value")
+    return Solution(unknown, target, interval, _size(stored["seconds"]), warnings, result)
+
+
+def _around(value: float, ends: Any) -> tuple[float, float]:
+    low, high = map(_number, ends)
+    if not low <= value <= high:
+        raise ValueError("a value is outside its interval")
+    return low, high
+
+
+def _exit_rate(found: dict[str, Any]) -> ExitRate:
+    sizes = (_size(found[name]) for name in ("settled_after", "drawn_until", "error"))
+    return ExitRate(_maybe(found["log10_rate"]), *sizes)
+
+
+def _build(stored: dict[str, Any]) -> Result:
+    inputs, rate = _inputs(stored), stored.get("exit_rate")
     samples, hits = _count(stored["samples"]), _count(stored["hits"])
     if hits > samples or stored["stopped"] not in ENDINGS:
         raise ValueError("its counts or its ending are impossible")
@@ -88,6 +153,7 @@ def _build(stored: dict[str, Any]) -> Result:
         seconds=_size(stored["seconds"]),
         stopped=stored["stopped"],
         diagnostics=_diagnostics(stored["diagnostics"]) if hits else None,
+        exit_rate=None if rate is None else _exit_rate(rate),
         _record=Record(inputs, tuple(map(_caution, stored["warnings"])), trace),
     )
 

@@ -1,14 +1,17 @@
 """Running statistics that merge. Weights stay logarithms: θ = 1e-222 has no square."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Floats
 from ..engines.base import Draws
 
+Z95 = 1.959963984540054
 TIME_BINS = 48
 BINS_PER_DECADE = 8
 ENOUGH_EXITS = 200
@@ -17,8 +20,48 @@ ENOUGH_EXITS = 200
 _LARGEST_KEPT = 1000
 
 
+class Estimate(ABC):
+    """What the rule that stops a run needs to know. All but the counts need a hit."""
+
+    samples: int
+    hits: int
+
+    @property
+    @abstractmethod
+    def weights(self) -> "Summary":
+        """The weights on which it rests."""
+
+    @property
+    @abstractmethod
+    def log_mean(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def effective_size(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def error_per_sample(self) -> float: ...
+
+    @abstractmethod
+    def __add__(self, other: Self) -> Self: ...
+
+    @property
+    def relative_error(self) -> float:
+        return self.error_per_sample / math.sqrt(self.samples)
+
+    def is_precise(self, tolerance: float | None) -> bool:
+        """The count guards against a sample in which every path exits, with no deviation."""
+        return (
+            tolerance is not None
+            and self.effective_size >= ENOUGH_EXITS
+            and self.samples * tolerance >= 3
+            and self.relative_error <= tolerance
+        )
+
+
 @dataclass(frozen=True)
-class Summary:
+class Summary(Estimate):
     samples: int = 0
     hits: int = 0
     log_sum: float = -math.inf
@@ -66,6 +109,10 @@ class Summary:
         )
 
     @property
+    def weights(self) -> "Summary":
+        return self
+
+    @property
     def log_mean(self) -> float:
         return self.log_sum - math.log(self.samples)
 
@@ -81,19 +128,6 @@ class Summary:
             return 1.0
         spread = self.samples / self.effective_size - 1
         return math.sqrt(spread * self.samples / (self.samples - 1)) if spread > 1e-13 else 0.0
-
-    @property
-    def relative_error(self) -> float:
-        return self.error_per_sample / math.sqrt(self.samples)
-
-    def is_precise(self, tolerance: float | None) -> bool:
-        """The count guards against a sample in which every path exits, with no deviation."""
-        return (
-            tolerance is not None
-            and self.effective_size >= ENOUGH_EXITS
-            and self.samples * tolerance >= 3
-            and self.relative_error <= tolerance
-        )
 
 
 def _bin_steps(steps: int) -> int:

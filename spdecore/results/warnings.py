@@ -18,7 +18,7 @@ from ..model.settings import STOPS, Settings
 from ..numerals import percent, short
 from ..schemes.base import ForwardScheme, Scheme, first_cost
 from .diagnostics import HEAVY_TAIL, Diagnostics
-from .summary import Summary
+from .summary import Estimate, Summary
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
@@ -49,6 +49,22 @@ class Caution:
 
 def about_settings(job: Job) -> Iterator[Caution]:
     """What is known before any path is drawn."""
+    found = [w for model in job.model.drawn for w in _about_paths(replace(job, model=model))]
+    if not (windows := job.model.windows):
+        yield from found
+        return
+    for warning in {warning.code: warning for warning in found}.values():
+        is_moot = "horizon" in warning.fix and job.model.horizon == math.inf
+        yield replace(warning, advice="", fix={}) if is_moot else warning
+    if windows.drift > _COARSE_BIAS:
+        message = (
+            f"A slow mode has not relaxed within {MAX_STEPS:,} steps, so the exit rate may still "
+            f"change by {percent(math.expm1(windows.drift))}. The interval allows for that."
+        )
+        yield Caution("unsettled", message)
+
+
+def _about_paths(job: Job) -> Iterator[Caution]:
     model, pushed = job.model, job.scheme.pushed_modes(job.model)
     if pushed:
         yield from _about_gap(model, pushed)
@@ -164,7 +180,7 @@ def _about_cut(model: Model) -> Iterator[Caution]:
 
 
 def about_sample(
-    job: Job, summary: Summary, diagnostics: Diagnostics | None, stopped: str | None
+    job: Job, summary: Estimate, diagnostics: Diagnostics | None, stopped: str | None
 ) -> Iterator[Caution]:
     """What the paths drawn so far show."""
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
@@ -177,9 +193,12 @@ def about_sample(
     elif summary.hits < _FEW_EXITS:
         exits = "1 path" if summary.hits == 1 else f"{summary.hits} paths"
         yield Caution("few-exits", f"Only {exits} exited: too few for an error bar.", *remedy)
-    elif cause := _heavy_weights(summary, diagnostics):
+    elif cause := _heavy_weights(summary.weights, diagnostics):
         message = f"A few paths carry the estimate ({cause}), so its error bar may be too small."
         yield Caution("heavy-weights", message, *remedy)
+    elif summary.effective_size < min(_FEW_EXITS, diagnostics.effective_sample_size):
+        message = "Too few paths got away from the start for an error bar."
+        yield Caution("few-exits", message, *remedy)
 
     # A fix names every stop, since a result's own settings hold only the paths that were drawn.
     stops = {name: getattr(job, name) for name in STOPS}

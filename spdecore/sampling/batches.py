@@ -11,7 +11,8 @@ import numpy as np
 from ..engines import choose_engine, prepare
 from ..engines.base import Interrupt, Sampler
 from ..job import Job
-from ..results.summary import Summary
+from ..results.rate import RateSummary
+from ..results.summary import Estimate, Summary
 from ..results.warnings import Caution, about_settings
 
 Admit = Callable[[Sampler], None]
@@ -27,7 +28,7 @@ class Batch(NamedTuple):
 
 class Done(NamedTuple):
     batch: Batch
-    summary: Summary
+    summary: Estimate
     seconds: float
 
 
@@ -49,7 +50,7 @@ class Tally:
 
     def __init__(self, job: Job, largest_batch: int) -> None:
         self.job, self._largest_batch = job, largest_batch
-        self.summary = Summary()
+        self.summary: Estimate = Summary()
         self.stopped: str | None = None
         self.history: list[tuple[int, float | None, float | None]] = []
         """Paths, log₁₀ of the estimate and its relative error, at geometrically spaced counts."""
@@ -65,9 +66,9 @@ class Tally:
         self.issued, self.issued_paths = self.issued + 1, self.issued_paths + size
         return Batch(self.issued - 1, size)
 
-    def add(self, batch: Summary) -> None:
+    def add(self, batch: Estimate) -> None:
         """Batches must come in order."""
-        self.summary = summary = self.summary + batch
+        self.summary = summary = self.summary + batch if self.merged else batch
         self.merged += 1
         if len(self.history) > 1 and self.history[-1][0] < 1.04 * self.history[-2][0]:
             self.history.pop()
@@ -88,35 +89,55 @@ class Source:
     def __init__(self, job: Job, admit: Admit | None = None) -> None:
         self.job, self._admit = job, admit
         self.interrupt, self.compiling = Interrupt(), False
-        self._prepared: tuple[Sampler, float] | None = None
+        self._prepared: list[tuple[Sampler, float]] = []
 
     def draw(self, batches: tuple[Batch, ...], seconds: float) -> Outcome:
         """With no batches named, it sets the run up and draws the first ones for `seconds`."""
         if self.interrupt:
             return Outcome([])
         job = replace(self.job, engine=(engine := choose_engine(self.job.engine)))
-        sampler, set_up = self._prepared or prepare(job.model, job.scheme, engine, self._announce)
-        self._prepared, self.compiling = (sampler, set_up), False
+        self._prepared = self._prepared or [
+            prepare(model, job.scheme, engine, self._announce) for model in job.model.drawn
+        ]
+        self.compiling = False
         if batches:
-            return Outcome([self._compute(sampler, batch) for batch in batches])
+            return Outcome([self._compute(batch) for batch in batches])
+        samplers, set_ups = zip(*self._prepared, strict=True)
         if self._admit:
-            self._admit(sampler)
+            self._admit(max(samplers, key=lambda sampler: sampler.path_cost))
+        largest = max(
+            1,
+            min(s.largest_batch // share for s, share in zip(samplers, self._shares, strict=True)),
+        )
         warnings, found = tuple(about_settings(job)), list[Done]()
-        tally, left = Tally(job, sampler.largest_batch), min(seconds, job.max_seconds or seconds)
+        tally, left = Tally(job, largest), min(seconds, job.max_seconds or seconds)
         while left > 0 and not self.interrupt and (batch := tally.next_batch()):
-            found.append(done := self._compute(sampler, batch))
+            found.append(done := self._compute(batch))
             tally.add(done.summary)
             left -= done.seconds
-        facts = sampler.largest_batch, sampler.counts_exits
-        return Outcome(found, SetUp(engine, *facts, warnings, set_up))
+        counts_exits = samplers[0].counts_exits
+        return Outcome(found, SetUp(engine, largest, counts_exits, warnings, sum(set_ups)))
+
+    @property
+    def _shares(self) -> tuple[int, ...]:
+        """How many paths each sampler draws for one sample."""
+        windows = self.job.model.windows
+        return (1, windows.start_paths) if windows and windows.start_paths else (1,)
 
     def _announce(self) -> None:
         self.compiling = True
 
-    def _compute(self, sampler: Sampler, batch: Batch) -> Done:
+    def _compute(self, batch: Batch) -> Done:
         began = time.thread_time()
         rng = np.random.default_rng(
             np.random.SeedSequence(self.job.seed, spawn_key=(batch.number,))
         )
-        summary = Summary.of(sampler.draw(rng, batch.size, self.interrupt), self.job.model.steps)
+        model = self.job.model
+        draws = [
+            sampler.draw(rng, share * batch.size, self.interrupt)
+            for (sampler, _), share in zip(self._prepared, self._shares, strict=True)
+        ]
+        summary = (
+            RateSummary.of(model, *draws) if model.windows else Summary.of(draws[0], model.steps)
+        )
         return Done(batch, summary, time.thread_time() - began)

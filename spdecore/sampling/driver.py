@@ -130,6 +130,6 @@ class Driver:
             stops.append(job.max_seconds * self._rate())
         if job.tolerance and summary.hits:
             for_error = min(summary.error_per_sample / job.tolerance, 1e30) ** 2
-            for_exits = summary.samples * ENOUGH_EXITS / summary.effective_size
+            for_exits = summary.samples * ENOUGH_EXITS / max(summary.effective_size, 1)
             stops.append(max(for_error, for_exits, 3 / job.tolerance))
         return max(min(stops), 1)

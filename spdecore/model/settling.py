@@ -1,0 +1,157 @@
+"""When exits have settled to a constant rate, so that later times need no paths.
+
+Once the modes have relaxed, a path that is still inside exits with the same chance in every step.
+So paths are drawn over two windows only: one in which that chance settles, and one in which it is
+measured. Their lengths come from the Gaussian law, with no sampling.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, bisect
+from ..limits import MAX_STEPS, SMALLEST
+from .ou import Modes, tilt
+from .timestep import ExitScales, count_steps
+
+ORDINARY = 100.0
+"""Up to this α₁T, paths are drawn to the horizon whenever the steps allow it."""
+
+# While exits are rare, the cost of drawing to the horizon hardly grows.
+_ORDINARY_IF_RARE, _RARE = 2000.0, 0.01
+_DRIFT = 5e-4
+_MOST_SETTLING = 2 * MAX_STEPS // 3
+_LIFETIME_HAZARD = 1.5
+_LIFETIMES = 30
+_LEADING = 300
+# Past so many steps, shortening one to divide the horizon would be lost in rounding.
+_COUNTABLE = 10**9
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Steps 1 to `settled` let the rate settle, and those from there to `last` measure it."""
+
+    step: float
+    settled: int
+    last: int
+    drift: float
+    """How far the logarithm of the rate may still move after it counts as settled."""
+    rest: Floats
+    """Where the paths that measure the rate start: at 0, but for modes too slow ever to move."""
+    start_paths: int
+    """For each of those, how many paths go from the true start. With none, the two are the same."""
+
+
+def rough_hazard(modes: Modes, radius: float, horizon: float) -> tuple[Floats, Floats]:
+    """Times up to the horizon, and about log(−log(1 − θ)) at each: the sum of visits outside."""
+    gap = radius - float(np.linalg.norm(modes.start))
+    relaxed = min(horizon, 30 / modes.alpha[0])
+    first = min(gap**2 / modes.power.sum(), relaxed) / 100
+    count = int(np.clip(5 * math.log10(relaxed / first), 16, 300))
+    times = np.unique(np.append(np.geomspace(first, relaxed, count)[:-1], [relaxed, horizon]))
+    # The modes with little energy count by their mean.
+    order = np.argsort(-np.maximum(modes.variance(relaxed), modes.start**2), kind="stable")
+    head, tail = modes[order[:_LEADING]], modes[order[_LEADING:]]
+    level = radius**2 - np.array([tail.variance(time).sum() for time in times])
+    column = times[:, None]
+    law = tilt(head.mean(column), head.variance(column), np.maximum(level, 1e-9 * radius**2), 0.05)
+    squares = law.variance + law.mean**2
+    diffusion = (squares / squares.sum(axis=1, keepdims=True)) @ head.power
+    log_rate = 2 * np.log(np.maximum(law.gamma * radius, 1 / radius)) + np.log(2 * diffusion)
+    log_rate += np.minimum(law.log_tail, 0.0)
+    # Between two times, the rate is taken to be exponential.
+    rise = np.maximum(np.abs(np.diff(log_rate)), 1e-9)
+    pieces = np.maximum(log_rate[:-1], log_rate[1:]) + np.log(-np.expm1(-rise) / rise)
+    return times[1:], np.logaddexp.accumulate(pieces + np.log(np.diff(times)))
+
+
+def plan_windows(
+    modes: Modes, radius: float, horizon: float, exit: str, asked_step: float | None
+) -> Windows | None:
+    """None if paths should be drawn to the horizon, or the asked step is too short to settle.
+
+    The horizon may be infinite. Asking for the step that was chosen gives the same windows.
+    """
+    lifetime, log_hazard = _lifetime(modes, radius, horizon)
+    end = min(horizon, _LIFETIMES * lifetime)
+    rest = np.where(modes.alpha * end < 1, modes.start, 0.0)
+    relaxation = _Relaxation(modes, radius, end)
+    settling = relaxation.time_to(_DRIFT)
+    # Where few paths outlive the relaxation, they are followed until next to none is left.
+    is_brief = lifetime < settling
+    settling, length = (lifetime, _LIFETIMES) if is_brief else (settling, 3)
+
+    def drift(step: float) -> float:
+        reached = min(settling, _MOST_SETTLING * step)
+        return _DRIFT if reached == settling else max(_DRIFT, relaxation.left(reached))
+
+    step = asked_step or _default_step(modes, rest, radius, exit, settling, lifetime)
+    if drift(step) > 1 and not asked_step:
+        step = 1.001 * settling / _MOST_SETTLING
+    steps = count_steps(horizon, step) if horizon < math.inf else math.inf
+    step = horizon / steps if steps <= _COUNTABLE else step
+    longest = _ORDINARY_IF_RARE if log_hazard < math.log(_RARE) else ORDINARY
+    is_long = steps > MAX_STEPS or modes.alpha[0] * horizon > longest
+    settled = min(count_steps(settling, step), _MOST_SETTLING)
+    last = min(length * settled, MAX_STEPS)
+    if not is_long or steps <= last or drift(step) > 1:
+        return None
+    start_paths = 0
+    if (rest != modes.start).any():
+        # The mean exit time rests on the few paths that get away from a start at the sphere.
+        depth = relaxation.gamma * (radius**2 - float(modes.start @ modes.start))
+        start_paths = 1 if horizon < math.inf else math.ceil(1 / max(depth, 1e-3))
+    return Windows(step, settled, last, drift(step), rest, start_paths)
+
+
+def _lifetime(modes: Modes, radius: float, horizon: float) -> tuple[float, float]:
+    """About when most paths from rest have exited, and about the log hazard at the horizon."""
+    resting = Modes(modes.alpha, modes.power, np.zeros(len(modes)))
+    times, log_hazard = rough_hazard(resting, radius, min(horizon, 1e3 / modes.alpha[0]))
+    log_times, goal = np.log(times), math.log(_LIFETIME_HAZARD)
+    log_life = np.interp(goal, log_hazard, log_times) + max(0.0, goal - log_hazard[-1])
+    # Many modes together carry the norm out sooner than its diffusion would.
+    energy = np.array([resting.variance(time).sum() for time in times])
+    if energy[-1] > radius**2:
+        log_life = min(log_life, np.interp(2 * math.log(radius), np.log(energy), log_times))
+    return math.exp(min(log_life, 400.0)), float(log_hazard[-1]) + math.log(horizon / times[-1])
+
+
+class _Relaxation:
+    """The change that is still to come in the log of the rate, up to the time `end`.
+
+    To first order it is Σ c_k (e^(−2α_k t) − e^(−2α_k end)), where c_k is the derivative of
+    Chernoff's exponent at the sphere, times mode k's lack of variance and its squared start.
+    """
+
+    def __init__(self, modes: Modes, radius: float, end: float) -> None:
+        law = tilt(modes.mean(end), modes.variance(end), radius**2, least=0.5)
+        self.alpha, self.end, self.gamma = modes.alpha, end, max(float(law.gamma), radius**-2)
+        self.pull = self.gamma / law.shrink * (modes.variance(math.inf) + modes.start**2)
+
+    def left(self, time: float) -> float:
+        to_come = -np.expm1(-2 * self.alpha * max(self.end - time, 0.0))
+        return float(self.pull @ (np.exp(-2 * self.alpha * time) * to_come))
+
+    def time_to(self, drift: float) -> float:
+        high = min(self.end, 400 / self.alpha[0])
+        low = np.array(math.log(min(1e-3 / self.alpha[-1] / high, 1.0)))
+        log = bisect(lambda x: np.array(self.left(high * math.exp(x)) < drift), low, 0 * low, 24)
+        return high * math.exp(log)
+
+
+def _default_step(
+    modes: Modes, rest: Floats, radius: float, exit: str, settling: float, lifetime: float
+) -> float:
+    """One step for the paths from the start and for those from rest."""
+    step = math.inf
+    for start in (rest, modes.start)[: 1 + bool((rest != modes.start).any())]:
+        scales = ExitScales.of(Modes(modes.alpha, modes.power, start), radius, settling)
+        span = min(settling, 100 * scales.dwell)
+        step = min(step, span / scales.default_steps(span, exit))
+    # An exit is dated to the middle of its step. Those straight from the start come earlier.
+    gap = radius - float(np.linalg.norm(modes.start))
+    early = max(gap**2 / scales.diffusion / 2, 0.004 * gap / radius * lifetime)
+    return max(min(step, early), SMALLEST)

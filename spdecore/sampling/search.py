@@ -1,0 +1,282 @@
+"""Solving θ = target for one setting, by a sequence of runs that anyone may compute.
+
+The search works on x, the logarithm of the unknown with the sign that makes θ rise, and on
+y = log(−log(1 − θ)). It starts where the rough formula puts the root. Cheap runs then find a point
+a little below the target and one a little above, which give the slope, and a precise run between
+them gives the root. Where the curve bends between the three, they are drawn closer together.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import log_hazard
+from ..errors import InputError
+from ..job import DEFAULT_TOLERANCE, Job, make_job
+from ..limits import LARGEST, SMALLEST
+from ..model.problem import Model
+from ..model.settings import PROBLEM, Settings, read, symbol
+from ..model.settling import rough_hazard
+from ..numerals import short
+from ..results.result import Result, headline
+from ..results.solution import QUESTION, Solution
+from ..results.summary import Z95
+from ..results.warnings import Caution
+
+_LIKELIEST = 0.9999
+_SPAN = 0.3
+_PROBE_ERROR, _PROBE_PATHS = 0.03, 30_000
+_BENT = 2.0
+_MOST_TRIES = 40
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    error: float = 0.0
+
+
+Steps = Generator[Job, Result, Point]
+
+
+class Axis:
+    """The unknown as a function of x, which has no unit and rises with θ."""
+
+    def __init__(self, model: Model, unknown: str) -> None:
+        self.model, self.unknown, self._offset, self._sign = model, unknown, 0.0, 1
+        if unknown == "horizon":
+            self._scale = 1 / float(model.alpha[0])
+        else:
+            self._scale = float(model.dynamics.variance(model.horizon).max())
+        if unknown == "epsilon":
+            self._scale = model.epsilon * model.radius**2 / self._scale
+        elif unknown == "radius":
+            self._scale, self._sign = math.sqrt(self._scale), -1
+            self._offset = float(np.hypot.reduce(np.abs(model.start)))
+        ends = max(SMALLEST, 1e-9 * self._offset), LARGEST
+        self.low, self.high = sorted(self._sign * math.log(end / self._scale) for end in ends)
+
+    def value(self, x: float) -> float:
+        value = self._offset + self._scale * math.exp(self._sign * self.clip(x))
+        return min(max(value, SMALLEST), LARGEST)
+
+    def clip(self, x: float) -> float:
+        return min(max(x, self.low), self.high)
+
+    def rough(self, x: float) -> float:
+        """About y, with no sampling."""
+        model = replace(self.model, **{self.unknown: self.value(x)})  # type: ignore[arg-type]
+        return float(rough_hazard(model.dynamics, model.radius, model.horizon)[1][-1])
+
+    def guess(self, y: float, within: float, x: float = 0.0) -> float:
+        """The x at which `rough` is y, or the end of the range that comes nearest."""
+        points: list[Point] = []
+        for _ in range(_MOST_TRIES):
+            points.append(Point(x := self.clip(x), self.rough(x)))
+            if abs(points[-1].y - y) < within or self.is_beyond(points[-1], y):
+                break
+            x = _next(points, y)
+        return points[-1].x
+
+    def is_beyond(self, point: Point, y: float) -> bool:
+        """Whether the point is at an end of the range, and y lies past it."""
+        return point.x == (self.high if point.y < y else self.low)
+
+
+def _next(points: list[Point], y: float) -> float:
+    """Where to look for y: within the bracket if there is one, and else ever farther out."""
+    below = max((p for p in points if p.y < y), default=None)
+    above = min((p for p in points if p.y >= y), default=None)
+    if below and above:
+        share = _share(below.y, above.y, y) if math.isfinite(above.y - below.y) else 0.5
+        # A secant creeps along a bent curve, so a run of points on one side is broken by halving.
+        is_creeping = len(points) > 3 and len({p.y < y for p in points[-3:]}) == 1
+        return below.x + (0.5 if is_creeping else share) * (above.x - below.x)
+    if len(points) == 1:
+        return points[0].x + math.copysign(0.5, y - points[0].y)
+    ordered = sorted(points, reverse=above is not None)
+    inner, outer = ordered[-2:]
+    reach = 2 * (outer.x - ordered[0].x) or math.copysign(0.5, y - outer.y)
+    if math.isfinite(outer.y - inner.y) and (outer.y - inner.y) * (outer.x - inner.x) > 0:
+        move = (_share(inner.y, outer.y, y) - 1) * (outer.x - inner.x)
+        return outer.x + min(move, 2 * reach, key=abs)
+    return outer.x + reach
+
+
+def _share(start: float, end: float, y: float) -> float:
+    """How far y is from start to end. For rare exits, it is log(−y) that is nearly linear in x."""
+    start, end, y = map(math.asinh, (start, end, y))
+    return (y - start) / (end - start) if end != start else 1.0
+
+
+class Search:
+    """Compute `job`, and `add` its last result, until `job` is None. Then there is a `solution`.
+
+    `add` raises `InputError` when the target turns out to be beyond reach.
+    """
+
+    def __init__(
+        self, unknown: object, probability: object, settings: Settings, base: Model | None = None
+    ) -> None:
+        self.unknown, self.target = _read_question(unknown, probability)
+        # Any value will do for the unknown, if it fits with every start and every step.
+        placeholder = {self.unknown: LARGEST if self.unknown == "radius" else SMALLEST}
+        self._asked = make_job({**settings, **placeholder}, base)
+        if self._asked.samples is None and self._asked.tolerance is None:
+            self._asked = replace(self._asked, tolerance=DEFAULT_TOLERANCE)
+        self._axis = Axis(self._asked.model, self.unknown)
+        self._goal = log_hazard(math.log(self.target))
+        self._points: list[Point] = []
+        self._interval: tuple[float, float] | None = None
+        self._runs, self._seconds = 0, 0.0
+        self.solution: Solution | None = None
+        self._steps = self._solve()
+        self.job: Job | None = next(self._steps)
+
+    def finish(self, compute: Callable[[Job], Result]) -> Solution:
+        while self.job:
+            self.add(compute(self.job))
+        assert self.solution
+        return self.solution
+
+    def add(self, result: Result) -> None:
+        self._seconds += result.seconds
+        self.job, warnings = None, result.warnings
+        if result.stopped not in ("time", "cancelled"):
+            try:
+                self.job = self._steps.send(result)
+                return
+            except StopIteration:
+                pass
+        elif result.stopped == "time":
+            longer = {"max_seconds": min(4 * (self._asked.max_seconds or 60), LARGEST)}
+            message = "The time ran out before the search had ended."
+            late = Caution("budget", message, "Allow more time", longer)
+            warnings = (*(warning for warning in warnings if warning.code != "budget"), late)
+        numbers = self._interval, self._seconds
+        self.solution = Solution(self.unknown, self.target, *numbers, warnings, result)
+
+    def _solve(self) -> Generator[Job, Result, None]:
+        hazard, asked, goal = math.exp(self._goal), self._asked, self._goal
+        # Near θ = 1 it takes a much smaller error in θ to fix y.
+        leverage = min(1.0, 3 * hazard * (1 - self.target) / self.target)
+        probe = replace(asked, tolerance=_PROBE_ERROR, samples=_PROBE_PATHS)
+        if self.target > 0.9:
+            probe = replace(asked, tolerance=None, samples=round(100 / (1 - self.target)))
+        tolerance = asked.tolerance and min(asked.tolerance / math.sqrt(2), _PROBE_ERROR) * leverage
+        precise = replace(asked, tolerance=tolerance)
+        span = min(_SPAN, 1 / hazard)
+        for side, is_last in ((probe, False), (precise, True)):
+            low = yield from self._seek(goal - span, span / 2, side)
+            high = yield from self._seek(goal + span, span / 2, side)
+            if high.y < goal or low.y > goal:
+                end = yield from self._seek(goal, 0.0, precise)
+                low, high = (low, end) if high.y < goal else (end, high)
+            middle = yield from self._seek(goal, span / 2, precise, fresh=True)
+            root, ends, is_straight = _root(low, middle, high, goal)
+            if is_straight or is_last:
+                values = sorted(map(self._axis.value, ends))
+                self._interval = values[0], values[1]
+                check = yield from self._run(root, asked, asked.seed)
+                if is_last or abs(check.y - goal) <= 3 * max(check.error, middle.error):
+                    return
+                self._interval = None
+            span = min(span, max(6 * middle.error, 1e-4))
+            self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
+
+    def _seek(self, y: float, within: float, job: Job, fresh: bool = False) -> Steps:
+        """A point near y, or else the nearest that there is. It may be known, unless `fresh`."""
+        points = self._points
+        for _ in range(_MOST_TRIES):
+            if not points:
+                x = self._axis.guess(y, 0.05)
+            else:
+                best = min(points, key=lambda point: abs(point.y - y))
+                ends = [point for point in points if self._axis.is_beyond(point, y)]
+                if not fresh and (abs(best.y - y) <= within or (ends and within)):
+                    return best
+                x = self._axis.clip(_next(points, y) if len(points) > 1 else self._first_move(y))
+            points.append(point := (yield from self._run(x, job)))
+            if self._axis.is_beyond(point, self._goal):
+                if abs(point.y - self._goal) > 4 * point.error or not within:
+                    raise self._out_of_reach(point)
+            elif not within:
+                return point
+            if abs(point.y - y) <= max(within, 3 * point.error * fresh):
+                return point
+        raise self._not_found()
+
+    def _first_move(self, y: float) -> float:
+        """Trust the rough formula for the slope, though not for the level."""
+        (x, found, _), axis = self._points[0], self._axis
+        moved = axis.guess(axis.rough(x) + y - found, 0.02, x) if math.isfinite(found) else x
+        return moved if (moved - x) * (y - found) > 0 else _next(self._points, y)
+
+    def _run(self, x: float, job: Job, seed: int | None = None) -> Steps:
+        self._runs += 1
+        if seed is None:
+            state = np.random.SeedSequence([job.seed, self._runs]).generate_state(1, np.uint64)
+            seed = int(state[0]) >> 11
+        left = job.max_seconds and max(job.max_seconds - self._seconds, SMALLEST)
+        model = job.model.replace(**{self.unknown: self._axis.value(x)})
+        self._last = result = yield replace(job, model=model, seed=seed, max_seconds=left)
+        if result.log10_probability is None or result.relative_error is None:
+            return Point(x, -math.inf)
+        log = result.log10_probability * math.log(10)
+        if (y := log_hazard(log)) == math.inf:
+            return Point(x, y)
+        return Point(x, y, result.relative_error * math.exp(log - y) / -math.expm1(log))
+
+    def _out_of_reach(self, point: Point) -> InputError:
+        name, value = symbol(PROBLEM[self.unknown]), self._axis.value(point.x)
+        is_short = point.y < self._goal
+        size = "largest" if value > self._axis.value((self._axis.low + self._axis.high) / 2) else ""
+        found = headline(self._last) if self._last.hits else "too small to see"
+        return InputError(
+            "probability",
+            f"No {name} gives θ = {self.target:g}. At the {size or 'smallest'} possible, "
+            f"{name} = {value:.6g}, θ is {'only' if is_short else 'still'} {found}. Ask for a "
+            f"{'smaller' if is_short else 'larger'} probability, or change another setting.",
+        )
+
+    def _not_found(self) -> InputError:
+        name = symbol(PROBLEM[self.unknown])
+        return InputError(
+            "probability",
+            f"No {name} was found with θ = {self.target:g}: near {name} = "
+            f"{short(self._last.settings()[self.unknown])} the estimates jump past it. "
+            + str(next(iter(self._last.warnings), "Use a shorter step, or more paths.")),
+        )
+
+
+def _root(
+    low: Point, middle: Point, high: Point, y: float
+) -> tuple[float, tuple[float, float], bool]:
+    """The x of y, its 95% interval, and whether the points lie straight enough to tell.
+
+    If they do not, the interval is the whole bracket.
+    """
+    sides = [p for p in (low, high) if math.isfinite(p.y) and abs(p.y - y) > 3 * p.error]
+    slopes = [(p.y - middle.y) / (p.x - middle.x) for p in sides if p.x != middle.x]
+    if not slopes or not 0 < max(slopes) < _BENT * min(slopes):
+        return middle.x, (min(low.x, middle.x), max(high.x, middle.x)), False
+    first, last = sides if len(sides) == 2 else (sides[0], middle)
+    slope, miss = (last.y - first.y) / (last.x - first.x), y - middle.y
+    slope_error = math.hypot(first.error, last.error) / abs(last.y - first.y)
+    root, half = middle.x + miss / slope, Z95 * math.hypot(middle.error, miss * slope_error) / slope
+    return root, (root - half, root + half), True
+
+
+def _read_question(unknown: object, probability: object) -> tuple[str, float]:
+    name, target = read(QUESTION["unknown"], unknown), read(QUESTION["probability"], probability)
+    if name is None:
+        raise InputError("unknown", "Name the setting to solve for: epsilon, radius or horizon.")
+    if target is None:
+        raise InputError("probability", "Give the probability to reach, such as 1e-9.")
+    if target > _LIKELIEST:
+        message = f"Too few paths stay inside to tell this from 1. Use at most {_LIKELIEST}."
+        raise InputError("probability", message)
+    return name, target
