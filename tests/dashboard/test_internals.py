@@ -53,7 +53,11 @@ class Client:
         self.socket = await websocket_connect(
             f"ws://{self.host}/ws", subprotocols=["bokeh", token], compression_options={}
         )
-        await self.socket.read_message()
+        for _ in ("header", "metadata", "content"):
+            await self.socket.read_message()
+        (self.connection,) = self.document.session_context.session._subscribed_connections
+        async with self.connection._socket.write_lock:
+            pass  # the greeting has been sent
         pn.state._on_load(self.document)
         pn.state._loaded[self.document] = True
 
@@ -98,9 +102,9 @@ def test_panel_serve_defaults_to_localhost(monkeypatch):
 
 def test_a_quickened_slider_does_not_wait(monkeypatch):
     delays, document = [], Document()
+    slow, quick = pmui.FloatSlider(), pmui.FloatSlider()
     monkeypatch.setattr(Document, "session_context", object())
     monkeypatch.setattr(Document, "add_timeout_callback", lambda _, call, ms: delays.append(ms))
-    slow, quick = pmui.FloatSlider(), pmui.FloatSlider()
     internals.quicken(quick)
     for slider in (slow, quick):
         slider._server_change(document, "", None, "value", 0, 1)
@@ -176,7 +180,7 @@ def test_bokeh_does_not_overtake_panel_behind_a_slow_reply(is_mended, monkeypatc
                 flushed.set()
 
             monkeypatch.setattr(WebSocketProtocol13, "write_message", slowly)
-            (connection,) = client.document.session_context.session._subscribed_connections
+            connection = client.connection
             reply = connection._socket.send_message(connection.protocol.create("OK", "1"))
             reply = asyncio.ensure_future(reply)
             await asyncio.sleep(0)
@@ -212,8 +216,7 @@ def test_a_tab_that_closes_during_a_message_leaves_a_clean_log(is_mended, caplog
 
     asyncio.run(check())
     faults = [record.getMessage() for record in caplog.records if record.levelno >= logging.WARNING]
-    assert (faults == []) == is_mended, faults
-    print(caplog.text)
+    assert (faults == []) if is_mended else ("never retrieved" in str(faults)), faults
 
 
 def test_processes_are_refused_where_there_is_no_fork(monkeypatch):
