@@ -62,7 +62,9 @@ def serve(
     start_up()  # its threads would not survive the fork
     if processes > 1:
         # Tornado leaves its processes serving when their parent is killed.
-        PeriodicCallback(lambda: os.getppid() == parent or server.io_loop.stop(), 500).start()
+        PeriodicCallback(
+            lambda: server.io_loop.stop() if os.getppid() != parent else None, 500
+        ).start()
     if not task_id():
         _announce(address, server.port)
         if show:

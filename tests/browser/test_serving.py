@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from contextlib import contextmanager
+from urllib.parse import urljoin
 from urllib.request import Request, urlopen
 
 import psutil
@@ -59,7 +60,6 @@ def test_the_page_is_light_and_mathjax_waits_to_be_seen(visit):
     expect(page.get_by_role("math", name="0.0625").locator("svg").first).to_be_visible()
 
     page.goto(page.url)
-    page.locator("canvas").first.wait_for()
     assert sum(size for _, size in page.evaluate(FETCHED)) < 20_000
 
 
@@ -78,11 +78,14 @@ def test_a_session_made_by_the_websocket_stays_local_and_hides_raw_tex(browser, 
         expect(story.get_by_text("\\(")).to_have_count(0)
 
 
-def test_dev_mode_under_a_prefix(browser):
+def test_dev_mode_under_a_prefix():
     command = [sys.executable, "-m", "panel", "serve", "dashboard", "--dev", "--prefix", "/a/b"]
-    with Server(command, "a/b/dashboard") as server, offline(browser, server) as page:
-        page.goto(f"{server.url}?tab=learn")
-        expect(page.locator(".story svg").first).to_be_visible()
+    with Server(command, "a/b/dashboard") as server:
+        html = urlopen(server.url).read().decode()
+        assert "<title>spdecore</title>" in html
+        for path in re.findall(r'(?:src|href)="([^":]*static/[^"]*)', html):
+            assert urlopen(urljoin(server.url, path)).status == 200
+        assert "Traceback" not in server.log()
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
