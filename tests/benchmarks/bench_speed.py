@@ -38,7 +38,7 @@ def seconds(repeats=3, **settings):
 
 def numpy_seconds_per_path(batch, **settings):
     job = make_job({**PAPER, **settings})
-    sampler, _ = prepare(job.problem, job.scheme, "numpy")
+    sampler, _ = prepare(job.model, job.scheme, "numpy")
     began = time.perf_counter()
     sampler.draw(np.random.default_rng(1), batch, Interrupt())
     return (time.perf_counter() - began) / batch

@@ -8,13 +8,14 @@ import time
 from collections import Counter
 
 import spdecore
-from spdecore.sampling.pool import usable_cores
+from spdecore.sampling.scheduler import usable_cores
 from spdecore.sweeps.agreement import compare, count_statuses
+from spdecore.sweeps.sweep import plan_of, results_by_cell
 
 
 def print_shares(found):
     print("| Table | Agree | Counted | Share | Misprints | Not counted |\n" + "|---" * 6 + "|")
-    counts = count_statuses(found)
+    counts = count_statuses(plan_of(found), results_by_cell(found))
     everything = sum(counts.values(), start=Counter())
     for table, count in {**counts, "All": everything}.items():
         agree, counted = count["agrees"], count["agrees"] + count["disagrees"]
@@ -24,7 +25,7 @@ def print_shares(found):
 
 
 def print_disagreements(found):
-    pairs = [(cell, result) for i, result in enumerate(found) for cell in found._plan.printed(i)]
+    pairs = [(cell, result) for i, result in enumerate(found) for cell in plan_of(found).printed(i)]
     for cell, result in sorted(pairs, key=lambda pair: pair[0].table):
         ours, status, reason = compare(cell, result)
         if status == "disagrees":

@@ -7,10 +7,11 @@ import numpy as np
 
 import spdecore
 from spdecore.analysis.sharp import sharp_log10
+from spdecore.model.problem import model_of
 from spdecore.schemes import SCHEMES
 from tests.benchmarks.bench_table3 import run_cells
 from tests.benchmarks.common import WEIGHTS_OR_GAP, Targets, arguments, codes, excess, table
-from tests.core.random_problems import REGIMES, log_uniform, random_problem
+from tests.random_problems import REGIMES, log_uniform, random_problem
 
 _GRID = {"exit": "grid", "step": 0.03}
 MILDLY_RARE = [
@@ -98,7 +99,7 @@ def sharp_formula(flags, targets):
     rng, errors = np.random.default_rng([flags.seed, 1]), []
     while len(errors) < flags.problems:
         problem = random_problem(rng, starts=0)
-        if (log10 := sharp_log10(problem)) is not None:
+        if (log10 := sharp_log10(model_of(problem))) is not None:
             value, _ = truth(problem, int(rng.integers(2**40)), flags.workers, tolerance=0.006)
             errors.append(10 ** (log10 - value.log10_probability) - 1)
             if abs(errors[-1]) > 0.1:

@@ -5,7 +5,7 @@ import math
 import platform
 
 import spdecore
-from spdecore.analysis.published import cells
+from spdecore.analysis.published import printed_values
 
 WEIGHTS_OR_GAP = {"no-exits", "few-exits", "heavy-weights", "weak-gap", "no-gap", "untied-modes"}
 
@@ -37,7 +37,7 @@ class Targets:
 
 
 def table(number):
-    return [cell for cell in cells() if cell.table == number]
+    return [cell for cell in printed_values() if cell.table == number]
 
 
 def codes(result):

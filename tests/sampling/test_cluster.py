@@ -79,7 +79,7 @@ def background():
 
 
 def test_a_killed_worker_changes_no_number(cluster, background, tmp_path, monkeypatch):
-    monkeypatch.setattr("spdecore.sweeps.cluster.Cluster.group_seconds", 0.05)
+    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.05)
     stops = {"samples": 60_000, "tolerance": 0.012}
     grid = {"vary": {"epsilon": [0.2, 0.1], "seed": range(5)}, **stops, **SETTINGS}
     local, out = spdecore.sweep(**grid), tmp_path / "run.jsonl"
@@ -99,13 +99,13 @@ def test_a_killed_worker_changes_no_number(cluster, background, tmp_path, monkey
     assert len(out.read_bytes().splitlines()) == len(local)
     assert len(cluster.client.nthreads()) == 1
 
-    monkeypatch.setattr(spdecore, "__version__", "99.0")
+    monkeypatch.setattr("spdecore.sampling.cluster.VERSION", "99.0")
     with pytest.raises(InputError, match=r"it has spdecore .* every worker have spdecore 99\.0"):
         spdecore.sweep(scheduler=cluster.address, **grid)
 
 
 def test_one_large_cell_is_shared_between_workers(cluster, monkeypatch):
-    monkeypatch.setattr("spdecore.sweeps.cluster.Cluster.group_seconds", 0.02)
+    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.02)
     cluster.add_worker("first")
     cluster.add_worker("second")
     cluster.client.wait_for_workers(2, timeout=60)
@@ -114,9 +114,9 @@ def test_one_large_cell_is_shared_between_workers(cluster, monkeypatch):
     assert numbers(found) == numbers(spdecore.sweep(**cell))
 
     def uses():
-        from spdecore.sweeps.cluster import _prepare_once
+        from spdecore.sampling.cluster import source_for
 
-        return tuple(_prepare_once.cache_info()[:2])
+        return tuple(source_for.cache_info()[:2])
 
     reused, prepared = zip(*cluster.client.run(uses).values(), strict=True)
     assert prepared == (1, 1)

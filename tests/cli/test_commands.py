@@ -1,12 +1,13 @@
 """The names and keys that other programs rely on."""
 
 import math
+import re
 
 import pytest
 
 import spdecore
-from spdecore.job import PARAMETERS
-from tests.core.support import command, python, strict_json
+from spdecore.job import ARGUMENTS
+from tests.support import command, python, strict_json
 
 NUMBERS = "probability", "log10_probability", "relative_error", "relative_error_per_sample"
 
@@ -20,9 +21,9 @@ def printed(name, **settings):
 def test_the_papers_problem():
     flags = "--alpha k^2 --lam 1 --modes 100 --epsilon 0.04 --horizon 8 --scheme scheme2 "
     flags += "--kappa 0.6 --exit grid --step 0.001 --samples 20000 --seed 1 --json"
-    done = python("-m", "spdecore", "estimate", *flags.split())
+    done = command("estimate", *flags.split())
     found = strict_json(done.stdout)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.exit_code, done.stderr) == (0, "")
     assert abs(found["probability"] / 5.56e-10 - 1) < 4 * found["relative_error"] + 0.02
     assert found["log10_probability"] == pytest.approx(math.log10(found["probability"]))
     per_sample = found["relative_error"] * math.sqrt(20_000)
@@ -38,7 +39,7 @@ def test_the_papers_problem():
 @pytest.mark.parametrize("scheme", ["conditional", "scheme1", "scheme2"])
 def test_the_object_holds_what_repeats_the_run(scheme):
     first = printed("estimate", scheme=scheme, modes=3, horizon=3, start="0.1 0.2", samples=777)
-    inputs = {name: first[name] for name in PARAMETERS if first.get(name) is not None}
+    inputs = {name: first[name] for name in ARGUMENTS if first.get(name) is not None}
     assert {"scheme", "exit", "step", "seed", "engine"} <= inputs.keys()
     assert printed("estimate", **inputs)["probability"] == first["probability"]
 
@@ -89,9 +90,19 @@ def test_gap_gives_the_verdict_without_numba():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert spdecore.gap(modes=10_000).verdict in done.stdout
     assert "numpy" in imported
-    assert not imported & {"numba", "llvmlite", "scipy", "pandas", "panel"}
+    assert not imported & {
+        "numba",
+        "llvmlite",
+        "scipy",
+        "distributed",
+        "pandas",
+        "panel",
+        "dask",
+        "filelock",
+    }
+    assert "spdecore.sweeps.running" in imported
 
 
 def test_help_lists_every_flag():
-    text = python("-m", "spdecore", "estimate", "--help").stdout
-    assert all(f"-{parameter.key.split('-')[-1]} " in text for parameter in PARAMETERS.values())
+    text = re.sub(r"\x1b\[[0-9;]*m", "", command("estimate", "--help").stdout)
+    assert [name for name in ARGUMENTS if f"--{name.replace('_', '-')} " not in text] == []

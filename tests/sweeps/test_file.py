@@ -8,6 +8,7 @@ import spdecore
 from spdecore import InputError
 from spdecore.sweeps.journal import Journal
 from spdecore.sweeps.store import read_sweep, to_text
+from spdecore.sweeps.sweep import plan_of
 
 VARY = {"epsilon": [0.2, 0.1], "horizon": [1, 2]}
 SETTINGS = {"modes": 2, "scheme": "scheme2", "step": 0.05, "samples": 200, "workers": 1}
@@ -101,7 +102,10 @@ def test_any_other_file_is_refused_untouched(tmp_path, content):
 def test_a_file_in_use_is_refused_under_any_name(path):
     path.write_bytes(before := path.read_bytes().splitlines(keepends=True)[0])
     (link := path.with_name("link")).hardlink_to(path)
-    with Journal(path, spdecore.load_sweep(path)._plan), pytest.raises(InputError, match="Another"):
+    with (
+        Journal(path, plan_of(spdecore.load_sweep(path))),
+        pytest.raises(InputError, match="Another"),
+    ):
         run(link)
     assert path.read_bytes() == before
     assert len(run(link)) == 4
@@ -118,7 +122,7 @@ def test_a_long_plan_is_written_once_and_mended_if_lost(tmp_path):
     run(path, vary, samples=1, horizon=0.1)
     lines = path.read_text().splitlines(keepends=True)
     assert ["plan" in json.loads(line)["sweep"] for line in lines] == [True] + [False] * 199
-    assert len(read_sweep(lines[0].encode())._plan) == 200
+    assert len(plan_of(read_sweep(lines[0].encode()))) == 200
     path.write_text("".join(lines[1:]))
     with pytest.raises(InputError, match="plan is missing"):
         spdecore.load_sweep(path)

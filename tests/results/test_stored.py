@@ -6,7 +6,7 @@ import pytest
 
 import spdecore
 from spdecore.results.stored import read_result
-from tests.core.support import command, estimate
+from tests.support import command, estimate
 
 
 @pytest.fixture(scope="module")

@@ -27,8 +27,13 @@ def estimate(problem=None, /, **settings):
 def draw(size, seed, **settings):
     """The scored paths themselves."""
     job = make_job(settings)
-    sampler, _ = prepare(job.problem, job.scheme, job.engine or "numba")
+    sampler, _ = prepare(job.model, job.scheme, job.engine or "numba")
     return sampler.draw(np.random.default_rng(seed), size, Interrupt())
+
+
+def numbers(result):
+    """All that a seed decides."""
+    return {**result.to_dict(), "seconds": None}
 
 
 def codes(result):
@@ -48,7 +53,7 @@ def assert_agree(one, other, slack=0.0):
 
 def exact_rows():
     """Each row of the table of exact values, as (settings, probability, accuracy)."""
-    text = (Path(__file__).parents[1] / "data" / "exact-values.csv").read_text(encoding="utf-8")
+    text = (Path(__file__).parent / "data" / "exact-values.csv").read_text(encoding="utf-8")
     names = "modes", "alpha", "epsilon", "horizon", "radius", "start", "exit", "step"
     return [
         (

@@ -9,14 +9,19 @@ from scipy import stats
 import spdecore
 from spdecore.analysis.sharp import sharp_log10
 from spdecore.analysis.truncation import truncation_factor
-from tests.core.random_problems import random_problem
-from tests.core.support import estimate, exact_rows
+from spdecore.model.problem import Model, model_of
+from tests.random_problems import random_problem
+from tests.support import estimate, exact_rows
+
+
+def model(**settings):
+    return Model.read(settings)
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())
 def test_table_of_exact_values(settings, probability, accuracy):
     problem = spdecore.Problem(**settings)
-    reference, sharp = spdecore.reference(problem), sharp_log10(problem)
+    reference, sharp = spdecore.reference(problem), sharp_log10(model_of(problem))
     if np.ptp(problem.alpha) == 0:
         assert reference.kind == "exact"
         assert reference.probability == pytest.approx(probability, rel=accuracy, abs=0)
@@ -59,7 +64,7 @@ def test_the_sharp_formula_is_withheld_where_it_fails(settings):
 def test_every_sharp_value_shown_is_within_ten_percent():
     rng = np.random.default_rng(5)
     problems = (random_problem(rng, starts=0) for _ in range(150))
-    shown = [(p, log10) for p in problems if (log10 := sharp_log10(p)) is not None]
+    shown = [(p, log10) for p in problems if (log10 := sharp_log10(model_of(p))) is not None]
     assert len(shown) > 30
     for problem, log10 in shown:
         result = estimate(problem, samples=20_000)
@@ -68,7 +73,7 @@ def test_every_sharp_value_shown_is_within_ten_percent():
 
 @pytest.mark.parametrize("modes", [1, 4, 100, 10_000])
 def test_truncation_factor_of_the_heat_equation(modes):
-    excess = truncation_factor(spdecore.Problem(modes=modes, horizon=20)) - 1
+    excess = truncation_factor(model(modes=modes, horizon=20)) - 1
     assert excess == pytest.approx(math.sqrt(1 + 1 / modes) - 1, rel=1e-3)
 
 
@@ -76,13 +81,13 @@ def test_truncation_factor_predicts_what_more_modes_do():
     few, many = (spdecore.Problem(alpha="k^1.5", modes=n, epsilon=0.01) for n in (5, 200))
     low, high = estimate(few, samples=40_000), estimate(many, samples=40_000, seed=2)
     error = 4 * math.hypot(low.relative_error, high.relative_error)
-    predicted = truncation_factor(few) / truncation_factor(many)
+    predicted = truncation_factor(model_of(few)) / truncation_factor(model_of(many))
     assert predicted > 1.3
     assert high.probability / low.probability == pytest.approx(predicted, rel=error)
 
 
 def test_lists_are_complete_and_white_noise_in_a_plane_diverges():
-    assert truncation_factor(spdecore.Problem(alpha=[1, 4])) is None
-    assert truncation_factor(spdecore.Problem(alpha="box(1, 2)")) == math.inf
-    assert truncation_factor(spdecore.Problem(alpha="box(1, 2)", lam="k^-0.5")) < 1.01
-    assert truncation_factor(spdecore.Problem(alpha="exp(k)", lam="exp(-k)")) == pytest.approx(1)
+    assert truncation_factor(model(alpha=[1, 4])) is None
+    assert truncation_factor(model(alpha="box(1, 2)")) == math.inf
+    assert truncation_factor(model(alpha="box(1, 2)", lam="k^-0.5")) < 1.01
+    assert truncation_factor(model(alpha="exp(k)", lam="exp(-k)")) == pytest.approx(1)

@@ -39,7 +39,7 @@ def pieces(scheme, x, time, kappa=0.6, forced=1, M=None, z=1.2):
 )
 def test_control_is_the_gradient_of_the_soft_minimum(scheme, options):
     job, rng = make_job({**PROBLEM, "scheme": scheme, **options}), np.random.default_rng(1)
-    p, m = job.problem, options.get("forced", 1)
+    p, m = job.model, options.get("forced", 1)
 
     def potential(x, time):
         return -0.1 * logsumexp(-np.array(pieces(scheme, x, time, **options)) / 0.1)
@@ -57,4 +57,4 @@ def test_control_is_the_gradient_of_the_soft_minimum(scheme, options):
 def test_scheme1_says_when_M_has_no_effect():
     for horizon, says in ((1, True), (8, False)):
         job = make_job({"scheme": "scheme1", "horizon": horizon})
-        assert bool(job.scheme.remark(job.problem)) == says
+        assert bool(job.scheme.remark(job.model)) == says

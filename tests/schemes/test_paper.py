@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from spdecore.analysis.published import cells, printed
+from spdecore.analysis.published import printed, printed_values
 from spdecore.job import make_job
-from tests.core.support import PUSHES, assert_agree, assert_matches, codes, estimate, exact_rows
+from tests.support import PUSHES, assert_agree, assert_matches, codes, estimate, exact_rows
 
 GRID_ROWS = [r for r in exact_rows() if r[0]["exit"] == "grid" and float(r[0]["horizon"]) >= 4]
 
@@ -14,7 +14,7 @@ GRID_ROWS = [r for r in exact_rows() if r[0]["exit"] == "grid" and float(r[0]["h
 def cell(table, modes, epsilon, horizon):
     (found,) = (
         c
-        for c in cells()
+        for c in printed_values()
         if (c.table, *map(c.settings.get, ("modes", "epsilon", "horizon")))
         == (table, modes, epsilon, horizon)
     )

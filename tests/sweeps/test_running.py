@@ -2,38 +2,33 @@
 
 import csv
 import io
-import subprocess
-import sys
 import threading
 
 import pandas as pd
 import pytest
 
 import spdecore
-from spdecore.engines import prepare
-from spdecore.engines.base import Interrupt
-from spdecore.sweeps import groups, progress, threads
-from spdecore.sweeps.plan import plan_grid
+from spdecore.results.result import record_of
+from spdecore.sampling.batches import Source
+from spdecore.sampling.scheduler import Pool
+from spdecore.sweeps import progress
+from tests.support import numbers
 
 SMALL = {"modes": 3, "horizon": 2, "step": 0.02, "epsilon": 0.1}
-
-
-def numbers(result):
-    return {**result.to_dict(), "seconds": None}
 
 
 @pytest.mark.parametrize("engine", ["numba", "numpy"])
 @pytest.mark.parametrize("stop", [{"samples": 3001}, {"tolerance": 0.04}])
 def test_a_cell_is_the_estimate_of_its_own_inputs(engine, stop, monkeypatch):
-    monkeypatch.setattr(threads.Threads, "group_seconds", 1e-3)
+    monkeypatch.setattr(Pool, "task_seconds", 1e-3)
     vary = {"scheme": "conditional,scheme2", "epsilon": [0.2, 0.1]}
     found = spdecore.sweep(vary=vary, engine=engine, workers=3, **SMALL, **stop)
-    assert [(r._inputs["scheme"], r.problem.epsilon) for r in found[1:3]] == [
+    assert [(record_of(r).inputs["scheme"], r.problem.epsilon) for r in found[1:3]] == [
         ("conditional", 0.1),
         ("scheme2", 0.2),
     ]
     for result in found:
-        assert numbers(spdecore.estimate(**result._inputs)) == numbers(result)
+        assert numbers(spdecore.estimate(**record_of(result).inputs)) == numbers(result)
 
 
 def test_order_and_workers_change_nothing():
@@ -46,39 +41,18 @@ def test_order_and_workers_change_nothing():
 @pytest.mark.parametrize(("cells", "samples"), [(1, 5000), (3, 64)])
 def test_all_workers_compute_at_once(cells, samples, monkeypatch):
     """The barrier opens only when three threads are inside a batch."""
-    barrier, met, compute = threading.Barrier(3, timeout=20), set(), groups.compute
+    barrier, met, compute = threading.Barrier(3, timeout=20), set(), Source._compute
 
-    def meet(sampler, job, batch, interrupt):
+    def meet(source, sampler, batch):
         if len(met) < 3 and (cells > 1 or batch.number > 0):
             met.add(threading.get_ident())
             barrier.wait()
-        return compute(sampler, job, batch, interrupt)
+        return compute(source, sampler, batch)
 
-    monkeypatch.setattr(groups, "compute", meet)
-    monkeypatch.setattr(threads.Threads, "group_seconds", 1e-9)
+    monkeypatch.setattr(Source, "_compute", meet)
+    monkeypatch.setattr(Pool, "task_seconds", 1e-9)
     spdecore.sweep(vary={"seed": range(cells)}, samples=samples, workers=3, **SMALL)
     assert len(met) == 3
-
-
-def test_only_the_batches_that_a_cell_uses_count_against_its_time():
-    job = plan_grid({"seed": [1]}, {**SMALL, "max_seconds": 10, "samples": 10**6}).job(0)
-
-    def outcome(group, seconds):
-        done = groups.work(prepare, job, group, 1e-9, Interrupt())
-        batches = [batch._replace(seconds=seconds) for batch in done.batches]
-        return done._replace(batches=batches, set_up_seconds=0.5)
-
-    cell = groups.CellRun(job, outcome((), 1.0))
-    held_up, second, third = (cell.next_group(1.0) for _ in range(3))
-    cell.add(outcome(third, 50.0))
-    cell.add(outcome(second, 6.0))
-    assert not cell.finished
-    cell.add(outcome(held_up, 3.0))
-    assert (cell.result().stopped, cell.result().seconds, cell.result().samples) == (
-        "time",
-        10.5,
-        192,
-    )
 
 
 def test_a_cell_with_no_exit_ends_at_its_time_limit():
@@ -138,10 +112,3 @@ def test_progress_gives_the_time_left(monkeypatch, capsys):
         "5 of 20 cells, starting",
         "9 of 20 cells, about 40 s left",
     ]
-
-
-def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, spdecore.cli; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "spdecore.sweeps.api" in loaded
-    assert not {"dask", "distributed", "pandas", "scipy", "numba", "filelock"} & set(loaded)

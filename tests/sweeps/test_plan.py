@@ -14,7 +14,7 @@ def test_the_last_axis_changes_fastest():
     assert plan.axes == {"epsilon": (0.09, 0.06), "horizon": (2.0, 4.0, 8.0)}
     assert len(plan) == 6
     assert plan.coordinates(4) == {"epsilon": 0.06, "horizon": 4.0}
-    assert (plan.job(2).problem.epsilon, plan.job(2).problem.horizon) == (0.09, 8.0)
+    assert (plan.job(2).model.epsilon, plan.job(2).model.horizon) == (0.09, 8.0)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_a_plan_keeps_the_values_of_a_spectrum_file(tmp_path):
     (path := tmp_path / "rates.csv").write_text("alpha,lam\n1,1\n4,0.5\n")
     stored = plan_grid({"epsilon": [0.1]}, {"spectrum": path}).to_dict()
     path.unlink()
-    assert plan_from_dict(stored).job(0).problem.lam.tolist() == [1, 0.5]
+    assert plan_from_dict(stored).job(0).model.lam.tolist() == [1, 0.5]
 
 
 @pytest.mark.parametrize(
@@ -108,10 +108,14 @@ def test_a_bad_grid_names_the_fault(vary, settings, field, words):
 
 def test_all_tables_cover_every_printed_cell_and_share_runs():
     plan = plan_tables("all", {})
-    assert sum(len(plan.printed(i)) for i in range(len(plan))) == len(published.cells()) == 832
+    assert (
+        sum(len(plan.printed(i)) for i in range(len(plan)))
+        == len(published.printed_values())
+        == 832
+    )
     assert len(set(plan.seeds)) == len(plan) == 832 - 64 - 64
     job = plan.job(0)
-    assert (job.problem.exit, job.problem.step, job.samples) == ("grid", 0.001, 20_000)
+    assert (job.model.exit, job.model.step, job.samples) == ("grid", 0.001, 20_000)
     assert set(plan_tables([5], {}).seeds) < set(plan.seeds)
 
 

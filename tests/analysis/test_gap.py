@@ -9,7 +9,8 @@ import pytest
 
 import spdecore
 from spdecore.analysis.costs import gap_margins, optimal_path, phi
-from tests.core.random_problems import log_uniform
+from spdecore.model.problem import model_of
+from tests.random_problems import log_uniform
 
 
 def exact_psi(alpha, lam, horizon):
@@ -67,7 +68,7 @@ def test_the_zeros_miss_no_change_of_sign(seed):
         exact = np.array([exact_psi(alpha, lam, time) for time in times])
         flips = (times[:, None] > zeros).sum(axis=1)
         np.testing.assert_array_equal(exact > 0, (lam[1] > lam[0]) ^ (flips % 2 == 1))
-        np.testing.assert_array_equal(gap_margins(gap.problem, times) > 0, exact > 0)
+        np.testing.assert_array_equal(gap_margins(model_of(gap.problem), times) > 0, exact > 0)
         assert (gap.critical_horizon == 0) == is_below_critical
 
 
@@ -130,10 +131,10 @@ def test_the_suggestion_allows_for_a_short_horizon():
 def test_the_optimal_path_costs_the_action():
     problem = spdecore.Problem(alpha=[1, 1.3], lam=[1, 1.25], horizon=3, radius=1.5)
     times = np.linspace(0, 3, 20_001)
-    path = optimal_path(problem, times)
+    path = optimal_path(model_of(problem), times)
     control = (np.gradient(path, times) + 1.3 * path) / 1.25
     assert (path[0], path[-1]) == pytest.approx((0, 1.5))
     assert np.trapezoid(control**2 / 2, times) == pytest.approx(spdecore.gap(problem).action, 1e-5)
-    assert phi(problem, 3, 1) - phi(problem, 3, 2) == pytest.approx(
+    assert phi(model_of(problem), 3, 1) - phi(model_of(problem), 3, 2) == pytest.approx(
         exact_psi([1, 1.3], [1, 1.25], 3)
     )

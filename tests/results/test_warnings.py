@@ -8,7 +8,7 @@ import pytest
 import spdecore
 from spdecore.job import changed
 from spdecore.results import warnings
-from tests.core.support import codes, command, estimate, strict_json
+from tests.support import codes, command, estimate, strict_json
 
 PUSHED = {"scheme": "scheme2", "samples": 2000}
 CASES = [

@@ -8,7 +8,7 @@ import pytest
 
 import spdecore
 from spdecore.results.stored import read_result
-from tests.core.support import estimate
+from tests.support import estimate
 
 ONE = {"alpha": [1]}
 EXTREMES = [

@@ -7,9 +7,11 @@ import pytest
 
 import spdecore
 from spdecore.engines.conditional_plan import plan_conditional
+from spdecore.model.problem import model_of
 from spdecore.model.timestep import TARGET_BIAS
-from tests.core.random_problems import log_uniform, random_problem
-from tests.core.support import assert_agree, assert_matches, codes, estimate, exact_rows
+from spdecore.results.result import record_of
+from tests.random_problems import log_uniform, random_problem
+from tests.support import assert_agree, assert_matches, codes, estimate, exact_rows
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())
@@ -46,7 +48,7 @@ def test_error_per_sample_on_the_papers_problems(epsilon):
 def test_mildly_rare_exits_where_the_distant_past_matters(settings):
     """The grid value is exact for the chain that is sampled, so no bias at all is allowed."""
     problem = spdecore.Problem(**settings, exit="grid", step=0.03)
-    assert plan_conditional(problem).window * 10 < problem.steps
+    assert plan_conditional(model_of(problem)).window * 10 < problem.steps
     result = estimate(problem, samples=500_000)
     assert 0.01 < result.probability < 0.6
     assert result.relative_error_per_sample <= 2
@@ -63,7 +65,7 @@ def test_mildly_rare_exits_where_the_distant_past_matters(settings):
     ],
 )
 def test_against_plain_monte_carlo(settings):
-    assert plan_conditional(spdecore.Problem(**settings))
+    assert plan_conditional(model_of(spdecore.Problem(**settings)))
     result = estimate(**settings, samples=60_000)
     assert_agree(result, estimate(**settings, scheme="standard", samples=100_000, seed=2))
     assert result.relative_error_per_sample <= 2
@@ -105,12 +107,12 @@ def test_the_step_allows_for_noise_that_grows_on_the_way_out():
         estimate(problem, step=step, samples=300_000, seed=seed)
         for seed, step in enumerate((0.0075, 0.0015))
     )
-    predicted = problem._scales.unevenness * 0.006
+    predicted = model_of(problem).scales.unevenness * 0.006
     error = math.hypot(coarse.relative_error, fine.relative_error)
     assert predicted > 4 * error
     assert 1 - coarse.probability / fine.probability == pytest.approx(predicted, abs=4 * error)
     assert "coarse-step" in codes(coarse)
-    assert problem._scales.bias(problem.step) < 0.005
+    assert model_of(problem).scales.bias(problem.step) < 0.005
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -149,7 +151,7 @@ def test_exit_times_follow_the_exact_law():
     """The share of exits before t is θ(t)/θ(T)."""
     problem = spdecore.Problem(alpha=[1], epsilon=0.1, horizon=6)
     result = estimate(problem, samples=200_000)
-    edges, shares = result._trace.exit_times
+    edges, shares = record_of(result).trace.exit_times
     whole = spdecore.reference(problem).probability
     for count in (10, 20, 40):
         exact = spdecore.reference(problem.replace(horizon=edges[count])).probability / whole

@@ -6,13 +6,15 @@ from dataclasses import replace
 import pytest
 
 import spdecore
-from spdecore.analysis.published import cells
+from spdecore.analysis.published import printed_values
 from spdecore.sweeps.agreement import compare
 
 
 def printed(table, epsilon, horizon, modes=100):
     place = {"epsilon": epsilon, "horizon": horizon, "modes": modes}
-    return next(c for c in cells() if c.table == table and place.items() <= c.settings.items())
+    return next(
+        c for c in printed_values() if c.table == table and place.items() <= c.settings.items()
+    )
 
 
 def ours(probability, per_sample, samples=20_000):

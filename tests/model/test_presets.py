@@ -6,7 +6,7 @@ import pytest
 import spdecore
 from spdecore.model.presets import PRESETS
 from spdecore.spectrum.operators import noise_text, operator_text
-from tests.core.support import codes, estimate
+from tests.support import codes, estimate
 
 REGIMES = {
     "paper": "gap",

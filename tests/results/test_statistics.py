@@ -9,8 +9,8 @@ from scipy import stats
 from spdecore.engines.base import Draws
 from spdecore.numerals import percent, scientific, short
 from spdecore.results.diagnostics import Diagnostics, tail_index
-from spdecore.sampling.summary import Summary
-from tests.core.support import estimate
+from spdecore.results.summary import Summary
+from tests.support import estimate
 
 
 def summary(logs):

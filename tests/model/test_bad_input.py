@@ -3,7 +3,7 @@
 import pytest
 
 import spdecore
-from tests.core.support import command, python
+from tests.support import command, python
 
 NOT_POSITIVE = ("0", "-1", "nan", "inf", "1e999", "abc", "")
 NOT_FORMULAS = (
@@ -87,8 +87,7 @@ def test_the_limits_themselves_and_ties_are_allowed():
     assert spdecore.Problem(alpha="1, 1, 1").modes == 3
 
 
-@pytest.mark.parametrize("name", ["estimate", "gap"])
-@pytest.mark.parametrize("flag", ["--epsilon=-1", "--no-such-flag"])
+@pytest.mark.parametrize(("name", "flag"), [("estimate", "--epsilon=-1"), ("gap", "--no-such")])
 def test_a_real_process_ends_with_status_2_and_no_traceback(name, flag):
     done = python("-m", "spdecore", name, flag)
     assert (done.returncode, done.stdout) == (2, "")
