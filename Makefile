@@ -25,7 +25,7 @@ bench: browser
 	done; exit $$status
 
 accuracy: $(INSTALLED)
-	for name in step trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
+	for name in studies step trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
 
 oldest: browser
 	$(PYTHON) -m venv build/oldest

@@ -183,7 +183,7 @@ class Run:
                     yield (shown := result)
             yield self.finish()
         finally:
-            self.cancel()
+            self.__exit__()
 
     def finish(self) -> Result:
         """Wait for the last result.
@@ -195,13 +195,13 @@ class Run:
             while self._runs.busy:
                 self._runs.poll(_POLL_SECONDS, unfinished=False)
         finally:
-            self.cancel()
+            self.__exit__()
         if self._runs.error:
             raise self._runs.error
         return self._runs.results[0]
 
     def cancel(self) -> None:
-        """Stop now, from any thread. The last result holds the batches that were complete.
+        """Stop now, from any thread or signal handler. The last result holds the whole batches.
 
         >>> running = run()
         >>> running.cancel()
@@ -209,10 +209,11 @@ class Run:
         0
         """
         self._runs.cancel()
-        self._pool.close()
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.cancel()
+        # Not in `cancel`: a signal handler would wait for a lock that its own thread may hold.
+        self._pool.close()

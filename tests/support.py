@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,11 @@ from spdecore.engines.base import Interrupt
 from spdecore.job import make_job
 
 PUSHES = ("unmollified", "scheme1", "scheme2")
+
+
+def sized(short, full):
+    """The size of a study: short in the test suite, and full under `make accuracy`."""
+    return full if os.environ.get("SPDECORE_FULL_STUDIES") else short
 
 
 def estimate(problem=None, /, **settings):

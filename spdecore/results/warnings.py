@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
+from ..errors import InputError
 from ..job import SCHEME_OPTIONS, Job, changed
-from ..limits import LARGEST, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
+from ..limits import LARGEST, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
 from ..model.problem import Model
 from ..model.settings import STOPS, Settings
@@ -22,6 +24,7 @@ from .summary import Summary
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
+_FEW_PATHS = 1000
 _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
 _CUT_FACTOR = 1.02
@@ -104,8 +107,11 @@ def _about_step(job: Job) -> Iterator[Caution]:
             message = (
                 f"At h = {short(model.step)} the grid misses about {percent(loss)} of the exits."
             )
-            fix = {"exit": "continuous", "step": None}
-            yield Caution("coarse-step", message, "Count exits between steps", fix)
+            advice, fix = "Count exits between steps", {"exit": "continuous", "step": None}
+            if _step_harm(between := model.replace(**fix), job.scheme):
+                then, more = _within_step_limit(between, job.scheme)
+                advice, fix = ". ".join(filter(None, (advice, then))), {**fix, **more}
+            yield Caution("coarse-step", message, advice, fix)
     elif harm := _step_harm(model, job.scheme):
         message = f"The step h = {short(model.step)} is coarse, and {harm}."
         if not _step_harm(model.replace(step=None), job.scheme):
@@ -147,20 +153,27 @@ def _about_cut(model: Model) -> Iterator[Caution]:
             "Σ λₖ²/αₖ diverges: the SPDE has no solution with this noise, and the answer holds "
             f"for N = {model.modes} only."
         )
-        lam = model.spectra[1]
-        assert lam.formula
-        tail = f"({lam.formula.text}) / k"
-        smoother = "Divide the noise by k", {"lam": ", ".join([*map(repr, lam.head), tail])}
-        yield Caution(
-            "divergent-spectrum", message, *(smoother if len(tail) <= MAX_FORMULA else ())
-        )
+        yield Caution("divergent-spectrum", message, *_smoother_noise(model))
         return
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
     message = f"The modes past N = {model.modes} would raise the probability {size}."
-    larger = (n for n in (100, 1000, 10_000) if n > model.modes)
-    more = next((n for n in larger if (truncation_factor(model, n) or 1) <= _CUT_FACTOR), MAX_MODES)
-    fix = (f"Keep {more:,} modes", {"modes": more}) if more > model.modes else ("", {})
-    yield Caution("few-modes", message, *fix)
+    for more in (100, 1000, 10_000, MAX_MODES):
+        if more > model.modes and (truncation_factor(model, more) or 1) <= _CUT_FACTOR:
+            yield Caution("few-modes", message, f"Keep {more:,} modes", {"modes": more})
+            return
+    yield Caution("few-modes", f"{message} Even {MAX_MODES:,} modes, the limit, are too few.")
+
+
+def _smoother_noise(model: Model) -> tuple[str, dict[str, Any]]:
+    """The advice and the fix with the lowest power of k that makes the sum converge."""
+    lam = model.spectra[1]
+    assert lam.formula
+    for divisor in ("k", "k^2", "k^3", "k^4"):
+        fix = {"lam": ", ".join([*map(repr, lam.head), f"({lam.formula.text}) / {divisor}"])}
+        with suppress(InputError):  # the formula has grown too long
+            if truncation_factor(model.replace(**fix)) != math.inf:
+                return f"Divide the noise by {divisor}", fix
+    return "", {}
 
 
 def about_sample(
@@ -170,7 +183,9 @@ def about_sample(
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
     remedy: tuple[str, dict[str, Any]] = "Draw more paths", {**more_paths, "max_seconds": None}
     if isinstance(job.scheme, ForwardScheme):
-        remedy = _CONDITIONAL
+        # No sampler gets an error bar from a handful of paths.
+        more = remedy[1] if stopped and summary.samples < _FEW_PATHS else {}
+        remedy = _CONDITIONAL[0], {**_CONDITIONAL[1], **more}
     if diagnostics is None:
         message = f"No path exited in {summary.samples:,} tries."
         yield Caution("no-exits", message if summary.samples else "No path has finished.", *remedy)

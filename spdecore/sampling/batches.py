@@ -18,6 +18,7 @@ Admit = Callable[[Sampler], None]
 """Refuses a job, by raising, once the cost of its sampler is known."""
 
 _FIRST_BATCH = 64
+_BRIEF_NANOSECONDS = 1e8
 
 
 class Batch(NamedTuple):
@@ -48,7 +49,7 @@ class Tally:
     """The sizes of a run's batches, their sum so far, and the rule that ends it."""
 
     def __init__(self, job: Job, largest_batch: int) -> None:
-        self.job, self._largest_batch = job, largest_batch
+        self.job, self.largest_batch = job, largest_batch
         self.summary = Summary()
         self.stopped: str | None = None
         self.history: list[tuple[int, float | None, float | None]] = []
@@ -57,7 +58,7 @@ class Tally:
 
     def next_batch(self) -> Batch | None:
         """Batches start small and grow, so that the first estimate comes at once."""
-        size = min(self._largest_batch, max(_FIRST_BATCH, self.issued_paths // 32 * 8))
+        size = min(self.largest_batch, max(_FIRST_BATCH, self.issued_paths // 32 * 8))
         if self.job.samples is not None:
             size = min(size, self.job.samples - self.issued_paths)
         if self.stopped or size == 0:
@@ -101,9 +102,14 @@ class Source:
             return Outcome([self._compute(sampler, batch) for batch in batches])
         if self._admit:
             self._admit(sampler)
+        began = time.thread_time()
         warnings, found = tuple(about_settings(job)), list[Done]()
+        set_up += time.thread_time() - began
         tally, left = Tally(job, sampler.largest_batch), min(seconds, job.max_seconds or seconds)
         while left > 0 and not self.interrupt and (batch := tally.next_batch()):
+            # The run's clock starts when this returns, so no time limit could cut a long batch.
+            if batch.size * sampler.path_cost > _BRIEF_NANOSECONDS:
+                break
             found.append(done := self._compute(sampler, batch))
             tally.add(done.summary)
             left -= done.seconds

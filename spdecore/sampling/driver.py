@@ -70,10 +70,11 @@ class Driver:
         if set_up := outcome.set_up:
             job = replace(self.job, engine=set_up.engine)
             self._reporter = Reporter(job, set_up.counts_exits, set_up.warnings)
-            self._tally = Tally(job, set_up.largest_batch)
+            self._tally.largest_batch = set_up.largest_batch
             for _ in outcome.batches:
                 self._tally.next_batch()
-            self.computed = self._seconds = set_up.seconds
+            self.computed = set_up.seconds
+            self._seconds = set_up.seconds + sum(done.seconds for done in outcome.batches)
             self._set_clock()
         self._early.update((done.batch.number, done) for done in outcome.batches)
         while not self.finished and (done := self._early.pop(self._tally.merged, None)):

@@ -3,10 +3,11 @@
 import os
 import sys
 import threading
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 from ..job import Job
@@ -33,7 +34,7 @@ class Pool:
     """Threads of this process. Tasks are served first come, first served."""
 
     task_seconds = 0.1
-    """How long a task of a queued job should take. Others get one batch a task."""
+    """How long a task of a lone user's queued job should take. Others get one batch a task."""
     tasks_per_thread = 1
 
     def __init__(self, threads: int | None = None, background: bool = False) -> None:
@@ -75,7 +76,7 @@ class Runs(Generic[Key]):
         self.results: dict[Key, Result] = {}
         self.computed: dict[Key, float] = {}
         self.error: Exception | None = None
-        self.over_budget = self._is_paused = False
+        self.over_budget = self._is_paused = self._is_pumping = False
         self._pool, self._together, self._total = pool, together, total
         self._waiting = ((key, Driver(job, each, admit, not together)) for key, job in jobs)
         self._open: dict[Key, Driver] = dict(self._waiting) if together else {}
@@ -104,16 +105,18 @@ class Runs(Generic[Key]):
         ended = []
         with self._pool.changed:
             self._pump()
-            if wait and self._tasks and not any(d.finished for d in self._open.values()):
+            if wait and self._open and not any(d.finished for d in self._open.values()):
                 self._pool.changed.wait(wait)
             for key, driver in list(self._open.items()):
                 driver.check_time()
                 known, self.computed[key] = self.results.get(key), driver.computed
+                # Read once: a signal handler may cancel between any two of these lines.
+                has_ended = driver.finished
                 has_grown = driver.samples > (known.samples if known else 0)
-                is_due = driver.finished or (has_grown and unfinished and self._together)
+                is_due = has_ended or (has_grown and unfinished and self._together)
                 if is_due and not driver.error and (result := driver.result()):
                     self.results[key] = result
-                if driver.finished:
+                if has_ended:
                     self.error = self.error or driver.error
                     del self._open[key]
                     ended.append(key)
@@ -134,47 +137,56 @@ class Runs(Generic[Key]):
             self._pool.changed.notify_all()
 
     def _pump(self) -> None:
-        pool, seconds = self._pool, 1e-9 if self._together else self._pool.task_seconds
-        pool.busy.add(self)
-        # Some work is queued even with no thread, which is how an adaptive cluster knows to grow.
-        places = pool.tasks_per_thread * max(pool.threads, 1)
-        while self._tasks < -(-places // len(pool.busy | {self})) and (
-            task := self._claim(seconds)
-        ):
-            driver, batches = task
-            try:
-                future = pool.submit(driver.source, batches, seconds)
-            except Exception as error:  # a cluster that is gone, or Python shutting down
+        if self._is_pumping:  # a task that is done at once lands inside the loop that sent it
+            return
+        self._pool.busy.add(self)
+        try:
+            self._is_pumping = True
+            self._fill()
+        except Exception as error:  # a cluster that is gone, or Python shutting down
+            self.error, self._is_exhausted = self.error or error, True
+            for driver in self._open.values():
                 self._fail(driver, error)
-                break
+        finally:
+            self._is_pumping = False
+        if not self._tasks:
+            self._pool.busy.discard(self)
+
+    def _fill(self) -> None:
+        pool, users = self._pool, len(self._pool.busy)
+        seconds = 1e-9 if self._together or users > 1 else pool.task_seconds
+        # Some work is queued even with no thread, which is how an adaptive cluster knows to grow.
+        places = -(-pool.tasks_per_thread * max(pool.threads, 1) // users)
+        while self._tasks < places and not self._is_paused and (task := self._claim(seconds)):
+            driver, batches = task
+            future = pool.submit(driver.source, batches, seconds)
             self._tasks += 1
             future.add_done_callback(partial(self._land, driver))
-        if not self._tasks:
-            pool.busy.discard(self)
 
     def _claim(self, seconds: float) -> tuple[Driver, tuple[Batch, ...]] | None:
-        if self._is_paused:
-            return None
         drivers = [driver for driver in self._open.values() if not driver.finished]
-        for driver in sorted(drivers, key=lambda d: d.computed) if self._together else drivers:
+        if self._together:
+            drivers.sort(key=lambda driver: driver.computed)
+        for driver in chain(drivers, self._opened()):
             if (batches := driver.claim(seconds)) is not None:
                 return driver, batches
-        if self._is_exhausted or (item := next(self._waiting, None)) is None:
-            self._is_exhausted = True
-            return None
-        self._open[item[0]] = item[1]
-        return self._claim(seconds)
+        return None
+
+    def _opened(self) -> Iterator[Driver]:
+        while not self._is_exhausted and (item := next(self._waiting, None)):
+            yield self._open.setdefault(*item)
+        self._is_exhausted = True
 
     def _land(self, driver: Driver, future: Future[Outcome]) -> None:
         try:
             outcome = self._pool.outcome(future)
+            with self._pool.changed:
+                before = driver.computed
+                driver.add(outcome)
+                self._spent += driver.computed - before
         except Exception as error:  # handed to the owner, on its own thread
-            outcome = Outcome([])
             self._fail(driver, error)
         with self._pool.changed:
-            before = driver.computed
-            driver.add(outcome)
-            self._spent += driver.computed - before
             if self._total is not None and self._spent >= self._total:
                 self.over_budget = True
                 self.cancel("time" if self._together else "cancelled")

@@ -83,8 +83,11 @@ class Scheme1(Mollified):
 
     def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
         used = self.settings(model)
+        faults, fix = [], {}
         if used["z"] > model.radius:
-            return f"Scheme 1's target z = {used['z']:g} is outside the ball", {"z": model.radius}
+            faults.append(f"Scheme 1's target z = {used['z']:g} is outside the ball")
+            fix["z"] = model.radius
         if used["M"] < 1:
-            return f"Scheme 1 needs M ≥ 1, but M = {used['M']:.3g}", {"M": 4.0}
-        return None
+            faults.append(f"Scheme 1 needs M ≥ 1, but M = {used['M']:.3g}")
+            fix["M"] = 4.0
+        return (". ".join(faults), fix) if faults else None

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
+import param
+
 from ..analysis.published import printed_values
 from ..errors import InputError, quoted
 from ..job import SETTINGS
@@ -15,6 +17,8 @@ from ..model.settings import PerMode, read
 
 VARIABLE = tuple(name for name in SETTINGS if name != "workers")
 _OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
+# "1 2" is two numbers, and "2 pi" or "4 × 10^-2" is one.
+_BETWEEN_NUMBERS = r"(?<![-−+*×·/^(\s])\s+(?=[-−+]?\.?\d)"
 _EXAMPLE = "as in epsilon=0.09,0.06"
 
 
@@ -92,4 +96,5 @@ def _split(name: str, text: str) -> list[str]:
     pieces = text.split(";") if ";" in text else _OUTER_COMMA.split(text)
     if isinstance(SETTINGS[name], PerMode):
         return [piece for piece in pieces if piece.strip()]
-    return [word for piece in pieces for word in piece.split()]
+    spaces = _BETWEEN_NUMBERS if isinstance(SETTINGS[name], param.Number) else r"\s+"
+    return [word for piece in pieces for word in re.split(spaces, piece.strip()) if word]

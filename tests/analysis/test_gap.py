@@ -11,6 +11,7 @@ import spdecore
 from spdecore.analysis.costs import gap_margins, optimal_path, phi
 from spdecore.model.problem import model_of
 from tests.random_problems import log_uniform
+from tests.support import sized
 
 
 def exact_psi(alpha, lam, horizon):
@@ -54,7 +55,7 @@ def random_pair(rng):
     return [first, float(first * rho)], [noise, float(noise * ratio)], ratio < critical
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(sized(1, 10)))
 def test_the_zeros_miss_no_change_of_sign(seed):
     rng = np.random.default_rng([6, seed])
     for _ in range(25):

@@ -11,7 +11,7 @@ from spdecore.analysis.sharp import sharp_log10
 from spdecore.analysis.truncation import truncation_factor
 from spdecore.model.problem import Model, model_of
 from tests.random_problems import random_problem
-from tests.support import estimate, exact_rows
+from tests.support import estimate, exact_rows, sized
 
 
 def model(**settings):
@@ -21,14 +21,19 @@ def model(**settings):
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())
 def test_table_of_exact_values(settings, probability, accuracy):
     problem = spdecore.Problem(**settings)
-    reference, sharp = spdecore.reference(problem), sharp_log10(model_of(problem))
+    reference = spdecore.reference(problem)
     if np.ptp(problem.alpha) == 0:
         assert reference.kind == "exact"
         assert reference.probability == pytest.approx(probability, rel=accuracy, abs=0)
     else:
         assert reference is None or reference.kind == "approximate"
-    if sharp is not None:
-        assert 10**sharp == pytest.approx(probability, rel=0.1, abs=0)
+
+
+def test_the_sharp_formula_against_the_exact_values():
+    rows = ((sharp_log10(model(**settings)), value) for settings, value, _ in exact_rows())
+    ratios = [10**sharp / value for sharp, value in rows if sharp is not None]
+    assert len(ratios) >= len(exact_rows()) / 2
+    assert ratios == pytest.approx([1] * len(ratios), rel=0.1)
 
 
 @pytest.mark.parametrize(("modes", "start"), [(1, 0), (1, 0.7), (4, 0), (4, 0.5)])
@@ -63,9 +68,9 @@ def test_the_sharp_formula_is_withheld_where_it_fails(settings):
 
 def test_every_sharp_value_shown_is_within_ten_percent():
     rng = np.random.default_rng(5)
-    problems = (random_problem(rng, starts=0) for _ in range(150))
+    problems = (random_problem(rng, starts=0) for _ in range(sized(25, 150)))
     shown = [(p, log10) for p in problems if (log10 := sharp_log10(model_of(p))) is not None]
-    assert len(shown) > 30
+    assert len(shown) > sized(5, 30)
     for problem, log10 in shown:
         result = estimate(problem, samples=20_000)
         assert abs(10 ** (log10 - result.log10_probability) - 1) < 0.1 + 2 * result.relative_error
@@ -79,7 +84,10 @@ def test_truncation_factor_of_the_heat_equation(modes):
 
 def test_truncation_factor_predicts_what_more_modes_do():
     few, many = (spdecore.Problem(alpha="k^1.5", modes=n, epsilon=0.01) for n in (5, 200))
-    low, high = estimate(few, samples=40_000), estimate(many, samples=40_000, seed=2)
+    low, high = (
+        estimate(few, samples=sized(15_000, 40_000)),
+        estimate(many, samples=sized(15_000, 40_000), seed=2),
+    )
     error = 4 * math.hypot(low.relative_error, high.relative_error)
     predicted = truncation_factor(model_of(few)) / truncation_factor(model_of(many))
     assert predicted > 1.3

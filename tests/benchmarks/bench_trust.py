@@ -1,6 +1,7 @@
 """Can a result with no warning be trusted? Random problems, every scheme, against the truth."""
 
 import math
+import sys
 from collections import Counter
 
 import numpy as np
@@ -151,6 +152,7 @@ def main():
         if flags.only in part.__name__:
             part(flags, targets)
     targets.show()
+    sys.exit(int(targets.missed))
 
 
 if __name__ == "__main__":

@@ -35,6 +35,10 @@ class Targets:
         for row in rows:
             print("  ".join(map(str.ljust, row, widths)).rstrip())
 
+    @property
+    def missed(self):
+        return any(row[-1] == "MISSED" for row in self.rows)
+
 
 def table(number):
     return [cell for cell in printed_values() if cell.table == number]

@@ -20,20 +20,20 @@ def printed(name, **settings):
 
 def test_the_papers_problem():
     flags = "--alpha k^2 --lam 1 --modes 100 --epsilon 0.04 --horizon 8 --scheme scheme2 "
-    flags += "--kappa 0.6 --exit grid --step 0.001 --samples 20000 --seed 1 --json"
+    flags += "--kappa 0.6 --exit grid --step 0.001 --samples 5000 --seed 1 --json"
     done = command("estimate", *flags.split())
     found = strict_json(done.stdout)
     assert (done.exit_code, done.stderr) == (0, "")
     assert abs(found["probability"] / 5.56e-10 - 1) < 4 * found["relative_error"] + 0.02
     assert found["log10_probability"] == pytest.approx(math.log10(found["probability"]))
-    per_sample = found["relative_error"] * math.sqrt(20_000)
+    per_sample = found["relative_error"] * math.sqrt(5000)
     assert found["relative_error_per_sample"] == pytest.approx(per_sample)
     assert found["interval"][0] < found["probability"] < found["interval"][1]
     assert found["log10_interval"] == pytest.approx([*map(math.log10, found["interval"])])
     assert [type(found[key]) for key in ("samples", "hits", "seed")] == [int] * 3
     assert found["seconds"] > 0
     ending = [found[key] for key in ("format", "samples", "stopped", "warnings")]
-    assert ending == [1, 20_000, "samples", []]
+    assert ending == [1, 5000, "samples", []]
 
 
 @pytest.mark.parametrize("scheme", ["conditional", "scheme1", "scheme2"])

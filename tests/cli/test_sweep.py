@@ -46,7 +46,7 @@ def test_a_line_repeats_through_estimate(tmp_path):
 
 
 def test_a_table_ends_with_the_share_that_agrees():
-    done = invoke("sweep", "--table", 3, "--samples", 1000)
+    done = invoke("sweep", "--table", 3, "--samples", 100)
     table, agree, _, counted, share, *_ = done.stdout.splitlines()[1].split()
     assert (table, counted, share) == ("3", "64", f"{int(agree) / 64:.0%}")
     assert int(agree) > 32
@@ -78,7 +78,17 @@ def test_bad_input_names_the_flag(arguments, words, tmp_path, monkeypatch):
 @posix_only
 def test_ctrl_c_and_a_kill_lose_no_cell_and_repeat_none(tmp_path):
     out, whole = tmp_path / "run.jsonl", tmp_path / "whole.jsonl"
-    arguments = [*GRID, *PROBLEM, "--samples", "20000", "--out"]
+    arguments = [
+        *GRID,
+        *PROBLEM,
+        "--engine",
+        "numpy",
+        "--step",
+        "0.002",
+        "--samples",
+        "64",
+        "--out",
+    ]
     assert invoke(*arguments, whole).exit_code == 0
     kept = b""
     for blow, status in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):

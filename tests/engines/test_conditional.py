@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import spdecore
 from spdecore.engines.conditional_plan import plan_conditional
@@ -11,26 +12,30 @@ from spdecore.model.problem import model_of
 from spdecore.model.timestep import TARGET_BIAS
 from spdecore.results.result import record_of
 from tests.random_problems import log_uniform, random_problem
-from tests.support import assert_agree, assert_matches, codes, estimate, exact_rows
+from tests.support import assert_agree, assert_matches, codes, estimate, exact_rows, sized
+
+FOUR_SIGMA = 2 * stats.norm.sf(4)
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())
 def test_exact_values(settings, probability, accuracy):
-    result = estimate(**settings, samples=100_000)
+    result = estimate(**settings, samples=sized(15_000, 100_000))
     assert_matches(result, probability, accuracy)
     assert result.relative_error_per_sample <= 2
 
 
-@pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows()[1::2])
+@pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows()[1 :: sized(6, 2)])
 def test_exact_values_with_the_numpy_engine(settings, probability, accuracy):
-    result = estimate(**settings, samples=3000, engine="numpy")
+    result = estimate(**settings, samples=sized(800, 3000), engine="numpy")
     assert_matches(result, probability, accuracy)
     assert result.relative_error_per_sample <= 2
 
 
-@pytest.mark.parametrize("epsilon", [0.09, 0.08, 0.07, 0.06, 0.05, 0.04, 0.03, 0.02, 0.002])
+@pytest.mark.parametrize(
+    "epsilon", [0.09, *sized([], [0.08, 0.07, 0.06, 0.05, 0.04, 0.03]), 0.02, 0.002]
+)
 def test_error_per_sample_on_the_papers_problems(epsilon):
-    for horizon in (1, 2, 3, 4, 6, 8, 10, 12):
+    for horizon in (1, *sized([], [2, 3, 4, 6, 8, 10]), 12):
         result = estimate(modes=100, epsilon=epsilon, horizon=horizon, samples=5000)
         assert result.relative_error_per_sample <= 2
         assert not result.warnings
@@ -49,7 +54,7 @@ def test_mildly_rare_exits_where_the_distant_past_matters(settings):
     """The grid value is exact for the chain that is sampled, so no bias at all is allowed."""
     problem = spdecore.Problem(**settings, exit="grid", step=0.03)
     assert plan_conditional(model_of(problem)).window * 10 < problem.steps
-    result = estimate(problem, samples=500_000)
+    result = estimate(problem, samples=sized(40_000, 500_000))
     assert 0.01 < result.probability < 0.6
     assert result.relative_error_per_sample <= 2
     assert_matches(result, spdecore.reference(problem).probability)
@@ -66,25 +71,27 @@ def test_mildly_rare_exits_where_the_distant_past_matters(settings):
 )
 def test_against_plain_monte_carlo(settings):
     assert plan_conditional(model_of(spdecore.Problem(**settings)))
-    result = estimate(**settings, samples=60_000)
-    assert_agree(result, estimate(**settings, scheme="standard", samples=100_000, seed=2))
+    result = estimate(**settings, samples=sized(5000, 60_000))
+    assert_agree(
+        result, estimate(**settings, scheme="standard", samples=sized(8000, 100_000), seed=2)
+    )
     assert result.relative_error_per_sample <= 2
 
 
 @pytest.mark.parametrize(("start", "epsilon"), [(0.9, 0.01), (0.999, 0.001), (0.999, 0.1)])
 def test_a_start_near_the_sphere(start, epsilon):
     problem = spdecore.Problem(alpha=[1], start=start, epsilon=epsilon, horizon=2)
-    result = estimate(problem, samples=100_000)
+    result = estimate(problem, samples=sized(20_000, 100_000))
     assert_matches(result, spdecore.reference(problem).probability, 2 * TARGET_BIAS)
     assert problem.steps < 5 * problem.replace(start=0).steps
     assert result.relative_error_per_sample <= 2
 
 
-@pytest.mark.parametrize("start", [0.99, 0.997, 0.999])
+@pytest.mark.parametrize("start", sized([0.997], [0.99, 0.997, 0.999]))
 def test_a_start_in_a_fast_mode_is_forgotten(start):
     """It falls back at once, with an exit chance of e^−125 at most. A long step would miss that."""
     result = estimate(start=[0] * 49 + [start], horizon=1, samples=5000)
-    assert_agree(result, estimate(horizon=1, samples=50_000, seed=2))
+    assert_agree(result, estimate(horizon=1, samples=sized(10_000, 50_000), seed=2))
     assert not result.warnings
 
 
@@ -104,18 +111,18 @@ def test_the_step_allows_for_noise_that_grows_on_the_way_out():
     """A step that resolves the drift still misses exits here, by the share that is predicted."""
     problem = spdecore.Problem(alpha=[1, 30], lam=[1, 3.5], epsilon=0.12, horizon=1.5)
     coarse, fine = (
-        estimate(problem, step=step, samples=300_000, seed=seed)
+        estimate(problem, step=step, samples=sized(15_000, 300_000), seed=seed)
         for seed, step in enumerate((0.0075, 0.0015))
     )
     predicted = model_of(problem).scales.unevenness * 0.006
     error = math.hypot(coarse.relative_error, fine.relative_error)
-    assert predicted > 4 * error
+    assert predicted > sized(0, 4 * error)
     assert 1 - coarse.probability / fine.probability == pytest.approx(predicted, abs=4 * error)
     assert "coarse-step" in codes(coarse)
     assert model_of(problem).scales.bias(problem.step) < 0.005
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(sized(2, 12)))
 def test_units_do_not_matter(seed):
     rng = np.random.default_rng([3, seed])
     p = random_problem(rng).replace(exit="continuous", step=None)
@@ -131,7 +138,7 @@ def test_units_do_not_matter(seed):
         assert_agree(result, estimate(other, samples=10_000, seed=other_seed))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(sized(2, 12)))
 def test_probability_rises_with_horizon_and_noise(seed):
     p = random_problem(np.random.default_rng([4, seed]), starts=0)
     p = p.replace(epsilon=p.epsilon / 2, exit="continuous", step=None)
@@ -142,15 +149,19 @@ def test_probability_rises_with_horizon_and_noise(seed):
 
 @pytest.mark.parametrize("stop", [{"samples": 2000}, {"tolerance": 0.03}])
 def test_the_interval_covers_the_exact_value(stop):
+    """`bench_trust` does this over 400 seeds."""
     problem = spdecore.Problem(alpha=[1, 1], epsilon=0.06, horizon=3)
-    intervals = [estimate(problem, seed=seed, **stop).interval for seed in range(400)]
-    assert 0.92 <= np.mean([low <= 2.505e-06 <= high for low, high in intervals]) <= 0.98
+    results = [estimate(problem, seed=seed, **stop) for seed in range(30)]
+    covered = sum(result.interval[0] <= 2.505e-06 <= result.interval[1] for result in results)
+    assert stats.binomtest(covered, 30, 0.95).pvalue > FOUR_SIGMA
+    squares = sum((math.log(r.probability / 2.505e-06) / r.relative_error) ** 2 for r in results)
+    assert FOUR_SIGMA / 2 < stats.chi2.cdf(squares, 30) < 1 - FOUR_SIGMA / 2
 
 
 def test_exit_times_follow_the_exact_law():
     """The share of exits before t is θ(t)/θ(T)."""
     problem = spdecore.Problem(alpha=[1], epsilon=0.1, horizon=6)
-    result = estimate(problem, samples=200_000)
+    result = estimate(problem, samples=sized(50_000, 200_000))
     edges, shares = record_of(result).trace.exit_times
     whole = spdecore.reference(problem).probability
     for count in (10, 20, 40):

@@ -3,12 +3,13 @@
 import json
 import math
 import tracemalloc
+from functools import cache
 
 import pytest
 
 import spdecore
 from spdecore.results.stored import read_result
-from tests.support import estimate
+from tests.support import assert_agree, codes, estimate, sized
 
 ONE = {"alpha": [1]}
 EXTREMES = [
@@ -42,30 +43,62 @@ EXTREMES = [
 ]
 
 
-@pytest.mark.parametrize("scheme", ["conditional", "scheme1", "scheme2"])
-@pytest.mark.parametrize("settings", EXTREMES, ids=lambda settings: str(settings)[:60])
-def test_sound(settings, scheme):
-    problem = spdecore.Problem(**settings)
-    result = estimate(problem, scheme=scheme, samples=8 if problem.steps > 10**5 else 400)
+# Only these say that the error bar cannot be trusted.
+UNTRUSTED = {"no-exits", "few-exits", "heavy-weights", "no-gap", "weak-gap"}
+SCHEMES = ["conditional", "scheme1", "scheme2"]
+
+
+def assert_sound(result):
     assert read_result(result.to_json()) == result
     assert "nan" not in str(result) + repr(result) + result._repr_html_()
-    assert result.problem.steps == problem.steps
+    assert ("no-exits" in codes(result)) == (result.hits == 0)
     if result.hits:
         assert result.log10_interval[0] <= result.log10_probability <= result.log10_interval[1] <= 0
-    reference = spdecore.reference(problem)
-    if reference and not result.warnings:
-        error = math.log(10) * abs(result.log10_probability - reference.log10_probability)
-        slack = 0.01 if reference.kind == "exact" else 0.1
-        assert error < 4 * result.relative_error + slack
 
 
-@pytest.mark.parametrize("scheme", ["conditional", "scheme1", "scheme2"])
-@pytest.mark.parametrize("settings", EXTREMES, ids=lambda settings: str(settings)[:60])
-def test_sound_with_the_numpy_engine(settings, scheme):
-    step = max(1e-30, spdecore.Problem(**settings).horizon / 20)
-    result = estimate(**{**settings, "step": step}, scheme=scheme, samples=3, engine="numpy")
-    assert read_result(result.to_json()) == result
-    assert result.warnings
+def is_checked(result, reference):
+    """Compare the value, unless a warning disowns it. A grid's reference is for the same step."""
+    is_biased = "coarse-step" in codes(result) and result.problem.exit == "continuous"
+    if reference is None or is_biased or codes(result) & UNTRUSTED:
+        return False
+    error = math.log(10) * abs(result.log10_probability - reference.log10_probability)
+    slack = 0.01 if reference.kind == "exact" else 0.1
+    assert error < 4 * result.relative_error + slack, result.settings()
+    return True
+
+
+@cache
+def known(number):
+    problem = spdecore.Problem(**EXTREMES[number])
+    return problem, spdecore.reference(problem)
+
+
+@pytest.mark.parametrize(("scheme", "least"), [("conditional", 9), ("scheme1", 3), ("scheme2", 3)])
+def test_sound(scheme, least):
+    checked = 0
+    for problem, reference in map(known, range(len(EXTREMES))):
+        is_dear = problem.steps > 10**5 or problem.steps * problem.modes > sized(10**5, math.inf)
+        result = estimate(problem, scheme=scheme, samples=sized(1, 8) if is_dear else 400)
+        assert_sound(result)
+        assert result.problem.steps == problem.steps
+        checked += is_checked(result, reference)
+    assert checked >= least
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_numpy_engine_is_sound_and_agrees(scheme):
+    checked = 0
+    for problem, _ in map(known, range(len(EXTREMES))):
+        samples = 400 if problem.modes <= 2 else 3
+        run = {"step": max(1e-30, problem.horizon / 20), "scheme": scheme, "samples": samples}
+        result = estimate(problem, **run, engine="numpy")
+        assert_sound(result)
+        if not codes(result) & UNTRUSTED:
+            assert_agree(
+                result, estimate(problem, **run, seed=2), slack=1e-9 * -result.log10_probability
+            )
+            checked += 1
+    assert checked >= 10
 
 
 @pytest.mark.parametrize("settings", EXTREMES, ids=lambda settings: str(settings)[:60])
@@ -89,5 +122,5 @@ def test_memory_is_bounded_at_both_limits(scheme):
 def test_one_path_gives_no_false_certainty():
     for seed in range(5):
         result = estimate(samples=1, seed=seed)
-        assert result.warnings
+        assert codes(result) == {"few-exits" if result.hits else "no-exits"}
         assert result.relative_error in (None, 1)

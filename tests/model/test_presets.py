@@ -6,7 +6,7 @@ import pytest
 import spdecore
 from spdecore.model.presets import PRESETS
 from spdecore.spectrum.operators import noise_text, operator_text
-from tests.support import codes, estimate
+from tests.support import codes, estimate, sized
 
 REGIMES = {
     "paper": "gap",
@@ -28,7 +28,7 @@ REGIMES = {
 @pytest.mark.parametrize("name", PRESETS)
 def test_preset(name):
     assert spdecore.gap(preset=name).regime == REGIMES[name]
-    result = estimate(preset=name, samples=10_000)
+    result = estimate(preset=name, samples=sized(4000, 10_000))
     assert -15 < result.log10_probability < -4
     if name == "paper-narrow":  # the paper's example of what goes wrong
         assert {"weak-gap"} <= codes(result) <= {"weak-gap", "heavy-weights"}

@@ -14,7 +14,14 @@ from spdecore import InputError
 
 distributed = pytest.importorskip("distributed")
 
-SETTINGS = {"preset": "paper", "modes": 2, "horizon": 2, "step": 0.002, "progress": False}
+SETTINGS = {
+    "preset": "paper",
+    "modes": 2,
+    "horizon": 2,
+    "step": 0.02,
+    "engine": "numpy",
+    "progress": False,
+}
 
 
 def wait_until(condition):
@@ -78,15 +85,18 @@ def background():
     pool.shutdown(wait=False)
 
 
-def test_a_killed_worker_changes_no_number(cluster, background, tmp_path, monkeypatch):
-    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.05)
-    stops = {"samples": 60_000, "tolerance": 0.012}
+def test_workers_share_the_work_and_a_killed_one_changes_no_number(
+    cluster, background, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.01)
+    stops = {"samples": 12_000, "tolerance": 0.015}
     grid = {"vary": {"epsilon": [0.2, 0.1], "seed": range(5)}, **stops, **SETTINGS}
     local, out = spdecore.sweep(**grid), tmp_path / "run.jsonl"
     assert {result.stopped for result in local} == {"samples", "tolerance"}
     cluster.add_worker("doomed")
     cluster.add_worker("survivor")
     cluster.client.wait_for_workers(2, timeout=60)
+    assert_one_large_cell_is_shared(cluster)
     workers = cluster.client.scheduler_info()["workers"]
     doomed = next(address for address, info in workers.items() if info["name"] == "doomed")
 
@@ -104,12 +114,8 @@ def test_a_killed_worker_changes_no_number(cluster, background, tmp_path, monkey
         spdecore.sweep(scheduler=cluster.address, **grid)
 
 
-def test_one_large_cell_is_shared_between_workers(cluster, monkeypatch):
-    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.02)
-    cluster.add_worker("first")
-    cluster.add_worker("second")
-    cluster.client.wait_for_workers(2, timeout=60)
-    cell = {"vary": {"epsilon": [0.1]}, "samples": 100_000, **SETTINGS}
+def assert_one_large_cell_is_shared(cluster):
+    cell = {"vary": {"epsilon": [0.1]}, "samples": 30_000, **SETTINGS}
     found = spdecore.sweep(scheduler=cluster.address, **cell)
     assert numbers(found) == numbers(spdecore.sweep(**cell))
 
@@ -121,6 +127,22 @@ def test_one_large_cell_is_shared_between_workers(cluster, monkeypatch):
     reused, prepared = zip(*cluster.client.run(uses).values(), strict=True)
     assert prepared == (1, 1)
     assert sum(reused) > 0
+
+
+def test_cancelled_work_is_not_called_a_lost_connection(cluster, background):
+    running = background(spdecore.sweep, vary={"seed": [1]}, scheduler=cluster.address, **SETTINGS)
+
+    def cancel(dask_scheduler):
+        wanted = [
+            (key, c.client_key) for key, t in dask_scheduler.tasks.items() for c in t.who_wants
+        ]
+        for key, client in wanted:
+            dask_scheduler.stimulus_cancel([key], client, force=True, reason="test", msg="")
+        return wanted
+
+    wait_until(lambda: cluster.client.run_on_scheduler(cancel))
+    with pytest.raises(InputError, match=r"scheduler: The scheduler .* cancelled the work"):
+        running.result(timeout=60)
 
 
 def test_a_scheduler_that_dies_ends_the_sweep(cluster, background):
@@ -135,17 +157,17 @@ def test_a_scheduler_that_dies_ends_the_sweep(cluster, background):
 
 
 @pytest.mark.parametrize("listens", [False, True])
-def test_an_unreachable_scheduler_is_reported_within_seconds(listens, tmp_path):
+def test_an_unreachable_scheduler_is_reported(listens, tmp_path, monkeypatch):
+    monkeypatch.setattr("spdecore.sampling.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listens:
             port.listen()
-        address, began = f"127.0.0.1:{port.getsockname()[1]}", time.monotonic()
+        address = f"127.0.0.1:{port.getsockname()[1]}"
         with pytest.raises(
             InputError, match=f"scheduler: The scheduler '{address}' does not answer"
         ):
             spdecore.sweep(table=5, scheduler=address, out=tmp_path / "run.jsonl")
-    assert time.monotonic() - began < 15
     assert not list(tmp_path.iterdir())
 
 

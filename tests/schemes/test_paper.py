@@ -6,7 +6,7 @@ import pytest
 
 from spdecore.analysis.published import printed, printed_values
 from spdecore.job import make_job
-from tests.support import PUSHES, assert_agree, assert_matches, codes, estimate, exact_rows
+from tests.support import PUSHES, assert_agree, assert_matches, codes, estimate, exact_rows, sized
 
 GRID_ROWS = [r for r in exact_rows() if r[0]["exit"] == "grid" and float(r[0]["horizon"]) >= 4]
 
@@ -25,8 +25,8 @@ def cell(table, modes, epsilon, horizon):
 @pytest.mark.parametrize(("epsilon", "horizon"), [(0.09, 4), (0.06, 2), (0.04, 8), (0.02, 4)])
 def test_table_3(modes, epsilon, horizon):
     known = cell(3, modes, epsilon, horizon)
-    result = estimate(**known.settings, samples=40_000)
-    assert result.relative_error < 0.03
+    result = estimate(**known.settings, samples=sized(5000, 40_000))
+    assert result.relative_error_per_sample < 6
     assert_matches(result, known.value, 0.02)
     if horizon >= 4:
         assert codes(result) == ({"few-modes"} if modes == 4 else set())
@@ -34,15 +34,15 @@ def test_table_3(modes, epsilon, horizon):
 
 def test_table_3_with_the_numpy_engine():
     known = cell(3, 4, 0.09, 4)
-    result = estimate(**known.settings, samples=3500, engine="numpy")
-    assert result.relative_error < 0.03
+    result = estimate(**known.settings, samples=sized(200, 3500), engine="numpy")
+    assert result.relative_error_per_sample < 0.03 * 3500**0.5
     assert_matches(result, known.value, 0.02)
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), GRID_ROWS)
 def test_exact_grid_values(settings, probability, accuracy):
-    result = estimate(**settings, scheme="scheme2", samples=40_000)
-    assert result.relative_error < 0.03
+    result = estimate(**settings, scheme="scheme2", samples=sized(5000, 40_000))
+    assert result.relative_error_per_sample < 6
     assert_matches(result, probability, accuracy)
 
 
@@ -51,11 +51,13 @@ def test_exact_grid_values(settings, probability, accuracy):
 )
 def test_printed_errors_per_sample(place):
     known = cell(*place)
-    result = estimate(**known.settings, samples=20_000)
+    result = estimate(**known.settings, samples=sized(5000, 20_000))
     assert result.relative_error_per_sample == pytest.approx(known.value, rel=0.15)
 
 
-@pytest.mark.parametrize(("engine", "samples"), [("numpy", 20_000), ("numba", 200_000)])
+@pytest.mark.parametrize(
+    ("engine", "samples"), [("numpy", sized(10_000, 20_000)), ("numba", sized(40_000, 200_000))]
+)
 @pytest.mark.parametrize("exit", ["grid", "continuous"])
 def test_all_schemes_agree_on_a_common_event(engine, samples, exit):
     """The step is long, where a likelihood ratio that is only nearly right would show."""

@@ -1,11 +1,14 @@
 """The sweep file: resumed exactly, refused when it is not ours, and read with suspicion."""
 
 import json
+from pathlib import Path
 
+import filelock
 import pytest
 
 import spdecore
 from spdecore import InputError
+from spdecore.sweeps import journal
 from spdecore.sweeps.journal import Journal
 from spdecore.sweeps.store import read_sweep, to_text
 from spdecore.sweeps.sweep import plan_of
@@ -118,16 +121,16 @@ def test_a_place_that_cannot_hold_the_file_is_refused(tmp_path, name):
 
 
 def test_a_long_plan_is_written_once_and_mended_if_lost(tmp_path):
-    path, vary = tmp_path / "run.jsonl", {"seed": range(10**9, 10**9 + 200)}
+    path, vary = tmp_path / "run.jsonl", {"seed": range(10**15, 10**15 + 120)}
     run(path, vary, samples=1, horizon=0.1)
     lines = path.read_text().splitlines(keepends=True)
-    assert ["plan" in json.loads(line)["sweep"] for line in lines] == [True] + [False] * 199
-    assert len(plan_of(read_sweep(lines[0].encode()))) == 200
+    assert ["plan" in json.loads(line)["sweep"] for line in lines] == [True] + [False] * 119
+    assert len(plan_of(read_sweep(lines[0].encode()))) == 120
     path.write_text("".join(lines[1:]))
     with pytest.raises(InputError, match="plan is missing"):
         spdecore.load_sweep(path)
     run(path, vary, samples=1, horizon=0.1)
-    assert len(spdecore.load_sweep(path)) == 200
+    assert len(spdecore.load_sweep(path)) == 120
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
@@ -175,3 +178,39 @@ def test_a_reader_can_refuse_a_grid(path):
 
     with pytest.raises(InputError, match="Too many: 4 values"):
         read_sweep(path.read_bytes(), admit)
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    monkeypatch.setattr(journal, "_IS_WINDOWS", True)
+
+
+def test_on_windows_the_lock_bars_writers_and_not_readers(path, windows):
+    found = spdecore.load_sweep(path)
+    with Journal(path, plan_of(found)):
+        with path.open("rb") as reader:
+            assert filelock.lock_descriptor(reader.fileno(), blocking=False)
+        assert list(spdecore.load_sweep(path)) == list(found)
+        with pytest.raises(InputError, match="Another process"):
+            run(path)
+    assert list(run(path)) == list(found)
+
+
+def test_on_windows_an_unused_file_is_closed_before_it_is_removed(path, windows, monkeypatch):
+    new, files, opener, unlink = path.with_name("new.jsonl"), [], Path.open, Path.unlink
+    plan = plan_of(spdecore.load_sweep(path))
+
+    def noted(*arguments, **options):
+        files.append(opener(*arguments, **options))
+        return files[-1]
+
+    def refuse_if_open(file, **options):
+        if file == new and not files[0].closed:
+            raise PermissionError
+        unlink(file, **options)
+
+    monkeypatch.setattr(Path, "open", noted)
+    monkeypatch.setattr(Path, "unlink", refuse_if_open)
+    with Journal(new, plan):
+        assert new.exists()
+    assert not new.exists()

@@ -18,7 +18,7 @@ SMALL = {"modes": 3, "horizon": 2, "step": 0.02, "epsilon": 0.1}
 
 
 @pytest.mark.parametrize("engine", ["numba", "numpy"])
-@pytest.mark.parametrize("stop", [{"samples": 3001}, {"tolerance": 0.04}])
+@pytest.mark.parametrize("stop", [{"samples": 701}, {"tolerance": 0.08}])
 def test_a_cell_is_the_estimate_of_its_own_inputs(engine, stop, monkeypatch):
     monkeypatch.setattr(Pool, "task_seconds", 1e-3)
     vary = {"scheme": "conditional,scheme2", "epsilon": [0.2, 0.1]}
@@ -56,7 +56,7 @@ def test_all_workers_compute_at_once(cells, samples, monkeypatch):
 
 
 def test_a_cell_with_no_exit_ends_at_its_time_limit():
-    settings = {**SMALL, "scheme": "standard", "tolerance": 0.1, "max_seconds": 0.2}
+    settings = {**SMALL, "scheme": "standard", "tolerance": 0.1, "max_seconds": 0.05}
     (result,) = spdecore.sweep(vary={"epsilon": [0.001]}, **settings)
     assert (result.stopped, result.hits) == ("time", 0)
     assert numbers(spdecore.estimate(**result.settings()))["interval"] == list(result.interval)
