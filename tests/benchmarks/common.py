@@ -5,7 +5,7 @@ import math
 import platform
 
 import spdecore
-from spdecore.analysis.published import cells
+from spdecore.analysis.published import printed_values
 
 WEIGHTS_OR_GAP = {"no-exits", "few-exits", "heavy-weights", "weak-gap", "no-gap", "untied-modes"}
 
@@ -35,9 +35,13 @@ class Targets:
         for row in rows:
             print("  ".join(map(str.ljust, row, widths)).rstrip())
 
+    @property
+    def missed(self):
+        return any(row[-1] == "MISSED" for row in self.rows)
+
 
 def table(number):
-    return [cell for cell in cells() if cell.table == number]
+    return [cell for cell in printed_values() if cell.table == number]
 
 
 def codes(result):
