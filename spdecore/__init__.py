@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .analysis.reference import Reference
-from .api import Run, estimate, gap, reference, run, sweep
+from .api import Run, estimate, gap, reference, run, sample_paths, sweep
 from .errors import InputError
 from .model.problem import Problem
 from .results.gap import Gap
@@ -43,6 +43,7 @@ __all__ = [
     "load_sweep",
     "reference",
     "run",
+    "sample_paths",
     "sweep",
 ]
 

@@ -12,6 +12,7 @@ from .job import ARGUMENTS, GROUPS, Job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
 from .model.settings import RUN, explain, read
+from .pictures.paths import SamplePaths, whole_paths
 from .results.gap import Gap
 from .results.result import Result
 from .sampling.scheduler import Pool, Runs
@@ -117,6 +118,26 @@ def reference(
     'exact'
     """
     return find_reference(make_model(settings, None if problem is None else model_of(problem)))
+
+
+@_takes(ARGUMENTS)
+def sample_paths(
+    problem: Problem | None = None, /, *, count: int = 10, **settings: Unpack[Keywords]
+) -> SamplePaths:
+    """Draw whole paths, with their `times`, their `states`, and which `exited` at what `exit_times`.
+
+    They follow the `scheme`, under which exits are common. Use "standard" for the equation's own.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        count: How many paths.
+        **settings: Those of `estimate`. The stops and the engine make no difference.
+
+    >>> paths = sample_paths(modes=3, horizon=1, step=0.01, scheme="standard", count=5)
+    >>> paths.states.shape  # path, time, mode
+    (5, 101, 3)
+    """
+    return whole_paths(make_job(settings, None if problem is None else model_of(problem)), count)
 
 
 @_takes(ARGUMENTS)

@@ -1,7 +1,7 @@
-"""A few sample paths, recorded from the NumPy engine.
+"""Sample paths, recorded from the NumPy engine.
 
-They illustrate and never enter an estimate. So they are drawn on a lighter copy of the problem,
-with fewer steps and modes, whose cost does not grow with N or with 1/h.
+Those of the pictures illustrate and never enter an estimate. So they are drawn on a lighter copy of
+the problem, with fewer steps and modes, whose cost does not grow with N or with 1/h.
 """
 
 import math
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import param
 
 from ..arrays import Floats, Ints
 from ..engines import prepare
@@ -16,12 +17,42 @@ from ..engines.base import Interrupt
 from ..engines.readable import ConditionalSampler, ForwardSampler
 from ..job import Job
 from ..model.problem import Model
+from ..model.settings import read
 from ..schemes import Scheme
+from ..schemes.base import ForwardScheme
 from ..schemes.standard import Standard
 
 _MODES = 48
 _POINTS = 400
 _TRIED, _SHOWN, _UNPUSHED = 24, 6, 3
+_MOST_VALUES = 50_000_000
+
+
+class _Count(param.Parameterized):
+    count = param.Integer(10, bounds=(1, 100_000), label="Count")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SamplePaths:
+    """What `spdecore.sample_paths` returns.
+
+    Attributes:
+        times: From 0 to the horizon: every time step, or at most 1,001 of them.
+        states: Of shape (path, time, mode). A path that has exited keeps the state that it had at
+            the end of that step. Past 50 million values, only the first modes are kept.
+        exited: Whether each path exited.
+        exit_times: The end of the step in which each did, or NaN.
+    """
+
+    times: Floats
+    states: Floats
+    exited: np.ndarray
+    exit_times: Floats
+
+    def __repr__(self) -> str:
+        paths, times, modes = self.states.shape
+        sizes = f"{paths:,} paths, {times:,} times, {modes:,} modes"
+        return f"<SamplePaths of {sizes}: {self.exited.sum():,} exited>"
 
 
 class Path(NamedTuple):
@@ -81,28 +112,51 @@ def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) 
 def _record(
     model: Model, scheme: Scheme, size: int, rng: np.random.Generator, hidden: float
 ) -> list[Path]:
-    stride = -(-model.steps // _POINTS)
-    frames = np.empty((model.steps // stride + 1, size, model.modes), dtype=np.float32)
-    frames[0] = model.start
-    last = np.empty((size, model.modes))
+    found, log_weights = _simulate(model, scheme, size, rng, _POINTS, model.modes)
+    paths = []
+    for x, exit_time, log_weight in zip(found.states, found.exit_times, log_weights, strict=True):
+        exited = not math.isnan(exit_time)
+        end = exit_time if exited else found.times[-1]
+        times = np.append(found.times[found.times < end], end)
+        x = np.vstack([x[: len(times) - 1], x[-1]])
+        if exited and (norm := np.linalg.norm(x[-1])):
+            x[-1] *= model.radius / norm  # end on the sphere, where the crossing was
+        # A conditional path that scores nothing says nothing about where exits go.
+        is_idle = not isinstance(scheme, ForwardScheme) and log_weight == -math.inf
+        paths.append((is_idle, Path(times, x, np.sqrt((x**2).sum(axis=1) + hidden), exited)))
+    return [path for _, path in sorted(paths, key=lambda pair: pair[0])]
 
-    def observe(j: int, paths: Ints, x: Floats) -> None:
-        last[paths] = x
-        if j % stride == 0:
-            frames[j // stride, paths] = x
 
+def whole_paths(job: Job, count: object) -> SamplePaths:
+    """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
+    size, model = read(_Count.param["count"], count), job.model
+    points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
+    modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
+    return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]
+
+
+def _simulate(
+    model: Model, scheme: Scheme, size: int, rng: np.random.Generator, points: int, modes: int
+) -> tuple[SamplePaths, Floats]:
+    """The first `modes` at about `points` times, and the log weights."""
+    stride = -(-model.steps // points)
+    steps = np.append(np.arange(0, model.steps, stride), model.steps)
+    states = np.empty((size, len(steps), modes))
+    states[:, 0] = model.start[:modes]
     sampler = prepare(model, scheme, "numpy")[0]
     assert isinstance(sampler, ForwardSampler | ConditionalSampler)
-    draws = sampler.draw(rng, size, Interrupt(), observe)
-    paths = []
-    for i, (log_weight, exit_step) in enumerate(zip(*draws, strict=True)):
-        end = int(exit_step) or model.steps
-        if exit_step and (norm := np.linalg.norm(last[i])):
-            last[i] *= model.radius / norm  # end on the sphere, where the crossing was
-        steps = np.append(np.arange(0, end, stride), end)
-        x = np.vstack([frames[: len(steps) - 1, i], last[i]])
-        path = Path(steps * model.step, x, np.sqrt((x**2).sum(axis=1) + hidden), bool(exit_step))
-        # A conditional path that scores nothing says nothing about where exits go.
-        is_idle = isinstance(sampler, ConditionalSampler) and log_weight == -math.inf
-        paths.append((is_idle, path))
-    return [path for _, path in sorted(paths, key=lambda pair: pair[0])]
+
+    def observe(j: int, paths: Ints, x: Floats) -> None:
+        # Each step overwrites the next recorded time, which so keeps the last state of an exit.
+        batch[paths, -(-j // stride)] = x[:, :modes]
+
+    drawn = []
+    for first in range(0, size, sampler.largest_batch):
+        batch = states[first : first + sampler.largest_batch]
+        drawn.append(sampler.draw(rng, len(batch), Interrupt(), observe))
+    log_weights, exits = map(np.concatenate, zip(*drawn, strict=True))
+    for path in np.flatnonzero(exits):
+        last = -(-exits[path] // stride)
+        states[path, last:] = states[path, last]
+    exit_times = np.where(exits > 0, exits * model.step, np.nan)
+    return SamplePaths(steps * model.step, states, exits > 0, exit_times), log_weights

@@ -1,0 +1,119 @@
+"""A picture of `spdecore.plot` on the page: built when first seen, then updated in place."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import Child, JSComponent
+from param.parameterized import resolve_ref
+
+from spdecore.plot.live import THEME, LivePlot, hooked
+from spdecore.plot.look import Look
+from spdecore.plot.sketch import sentence_of
+
+from .resources import asset
+
+
+def keep_plot_styles() -> None:
+    """Call before the page is rendered, which would otherwise restyle every plot in the browser."""
+    pn.state.curdoc.theme = THEME
+
+
+class FigureFrame(JSComponent):
+    plot = Child()
+    caption = param.Dict({})
+    in_view = param.Boolean()
+    grips = param.Boolean(doc="A finger drags, and does not scroll the page.")
+
+    _esm = asset("figure-frame.js")
+
+
+class Figure(pn.viewable.Viewer):
+    """Shows what `picture` returns, and calls it again when its dependencies change.
+
+    It is called only while the figure is in view. It must always draw the same kind of picture, or
+    return None to keep what is shown. `eager` builds the plot without asking the browser first.
+    """
+
+    look = param.ClassSelector(class_=Look, default=Look(), allow_refs=True)
+
+    def __init__(
+        self,
+        picture: Callable[[], Any],
+        *,
+        look: Any,
+        height: str = "300px",
+        on_tap: Callable[[float, float], None] | None = None,
+        on_drag: Callable[[int, float, float, bool], None] | None = None,
+        eager: bool = False,
+    ) -> None:
+        super().__init__(look=look)
+        self._picture, self._on_tap, self._on_drag = picture, on_tap, on_drag
+        self._current: Any = None
+        self._is_stale = True
+        self._live: LivePlot | None = None
+        self._frame = FigureFrame(
+            in_view=eager,
+            grips=on_drag is not None,
+            sizing_mode="stretch_width",
+            margin=0,
+            styles={"position": "relative", "min-width": "0", "height": height},
+        )
+        names = defaultdict(list)
+        for source in resolve_ref(picture):
+            names[source.owner].append(source.name)
+        for owner, watched in names.items():
+            owner.param.watch(self._expire, watched)
+        self._frame.param.watch(self._refresh, "in_view")
+        self.param.watch(self._refresh, "look")
+        self._refresh()
+
+    def current(self) -> Any:
+        """The up-to-date HoloViews object, in view or not. None until there has been one."""
+        if self._is_stale:
+            drawn, self._is_stale = self._picture(), False
+            self._current = self._current if drawn is None else drawn
+        return self._current
+
+    def unzoom(self) -> None:
+        if self._live:
+            with pn.io.hold():
+                self._live.unzoom()
+
+    def _expire(self, *events: Any) -> None:
+        self._is_stale = True
+        self._refresh()
+
+    def _refresh(self, *events: Any) -> None:
+        if not self._frame.in_view:
+            return
+        with pn.io.hold():
+            if (picture := self.current()) is None:
+                return
+            caption = {"title": picture.label, "words": sentence_of(picture)}
+            caption |= {"colour": self.look.muted, "size": round(14 * self.look.zoom)}
+            if caption != self._frame.caption:
+                self._frame.caption = caption
+            if self._frame.plot is None:
+                self._frame.plot = pn.pane.HoloViews(
+                    hooked(picture, self._adopt),
+                    backend="bokeh",
+                    linked_axes=False,
+                    sizing_mode="stretch_both",
+                    margin=0,
+                )
+            elif self._live:
+                self._live.show(picture, self.look)
+
+    def _adopt(self, figure: Any) -> None:
+        self._live = LivePlot(figure, self._current)
+        self._live.show(self._current, self.look)
+        if self._on_tap:
+            self._live.on_tap(self._on_tap)
+        if self._on_drag:
+            self._live.on_drag(self._on_drag)
+
+    def __panel__(self) -> Any:
+        return self._frame

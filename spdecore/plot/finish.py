@@ -1,0 +1,57 @@
+"""From a picture as the page uses it to one that stands alone."""
+
+import sys
+from functools import cache
+from typing import Any
+
+import holoviews as hv
+
+from .sketch import axes_of, layers_of, options_of, sentence_of
+
+
+def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
+    """It has no empty layers. Each has the frame's options, since `*` drops an overlay's own."""
+    x, y = axes_of(picture)
+    frame = {**options_of(picture), "width": 520, "height": 340, "xaxis": "bottom", "yaxis": "left"}
+    frame["title"] = picture.label.replace("{", "{{").replace("}", "}}")
+    layers = [
+        layer.redim.range(**{x.name: x.range, y.name: y.range})
+        for layer in layers_of(picture)
+        if len(layer)
+    ]
+    if sentence_of(picture):
+        frame |= {"xaxis": None, "yaxis": None, "logx": False, "logy": False, "show_grid": False}
+        frame |= {"xlim": x.range, "ylim": y.range}
+        layers = [picture.values()[-1].clone()]
+    elif "xticks" in frame:
+        frame["width"] = max(520, 100 + 80 * min(len(frame["xticks"]), 18))
+        frame["height"] = max(220, 130 + 38 * min(len(frame["yticks"]), 12))
+    # Only the options that a single element accepts.
+    shared = {k: v for k, v in frame.items() if k != "legend_position"}
+    styles = [options_of(layer) for layer in layers]
+    for layer in layers:
+        layer.opts(backend="bokeh", **shared)
+    overlay = hv.Overlay(layers).opts(backend="bokeh", **frame)
+    if for_matplotlib:
+        _style_for_matplotlib(overlay, frame, styles)
+        _show_in_notebooks()
+    return overlay
+
+
+def _style_for_matplotlib(overlay: hv.Overlay, frame: dict[str, Any], styles: list[Any]) -> None:
+    from .mpl_style import frame_options, layer_options
+
+    labels = [layer.label for layer in overlay if layer.label]
+    options = frame_options(frame, frame["hooks"][0], labels)
+    for layer, style in zip(overlay, styles, strict=True):
+        known = hv.Store.registry["matplotlib"][type(layer)].param
+        shared = {name: value for name, value in options.items() if name in known}
+        layer.opts(backend="matplotlib", **shared, **layer_options(layer, style))
+    overlay.opts(backend="matplotlib", **options)
+
+
+@cache
+def _show_in_notebooks() -> None:
+    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+    if hasattr(shell, "kernel"):
+        hv.extension(hv.Store.current_backend, logo=False)

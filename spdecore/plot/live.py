@@ -1,0 +1,213 @@
+"""A plot that HoloViews has built, and that takes each new picture in place.
+
+HoloViews' own update takes tens of milliseconds and forgets the zoom. This writes what has changed,
+and nothing else, to the Bokeh models that it made.
+"""
+
+import math
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh import events, models
+from bokeh.themes import Theme
+
+from .bokeh_style import SIZES, dress_legend, paint
+from .look import INK, Look
+from .sketch import axes_of, layers_of, options_of, sentence_of
+
+THEME = Theme(
+    json={"attrs": {name: {} for name in ("Plot", "Axis", "Grid", "Title", "Legend", "ColorBar")}}
+)
+"""A Material page restyles in the browser whatever the document's theme does not name."""
+
+_REACH = 22  # pixels, for a finger
+_PLAIN = {"selection_glyph": None, "nonselection_glyph": None, "muted_glyph": None}
+
+
+def hooked(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Overlay:
+    """The picture for a pane to fill its room with. The method `built` gets the Bokeh figure."""
+    # The option store outlives a session, and must not keep it alive.
+    method = weakref.WeakMethod(built)
+
+    def hook(plot: Any, element: Any) -> None:
+        if alive := method():
+            alive(plot.state)
+
+    hooks = [*options_of(picture)["hooks"], hook]
+    bare = hv.Overlay(layers_of(picture), label=picture.label, id=picture.id)
+    mine = {"responsive": True, "show_legend": False, "apply_ranges": False, "hooks": hooks}
+    return bare.opts(backend="bokeh", **mine)
+
+
+class LivePlot:
+    def __init__(self, figure: Any, picture: hv.Overlay) -> None:
+        self._figure, self._renderers = figure, list(figure.renderers)
+        self._layers: list[Any] = [None] * len(self._renderers)
+        self._seen: dict[str, Any] = {}
+        self._held: tuple[int, int] | None = None
+        # A legend is rebuilt whenever its renderers' data change, so it shows still twins.
+        labelled = {i: self._renderers[i] for i, e in enumerate(layers_of(picture)) if e.label}
+        columns = {name: [math.nan] for r in labelled.values() for name in r.data_source.data}
+        still = {"data_source": models.ColumnDataSource(columns), "view": models.CDSView()}
+        self._items = {}
+        for i, renderer in labelled.items():
+            twin = models.GlyphRenderer(glyph=renderer.glyph, visible=False, **still, **_PLAIN)
+            self._items[i] = models.LegendItem(renderers=[twin])
+        figure.renderers += [item.renderers[0] for item in self._items.values()]
+        for renderer in self._renderers:
+            renderer.update(**_PLAIN)
+        self._legend = models.Legend(
+            items=list(self._items.values()), orientation="horizontal", location="top_left"
+        )
+        dress_legend(figure, self._legend)
+        figure.add_layout(self._legend, "above")
+        self._bars = [bar for bar in figure.right if isinstance(bar, models.ColorBar)]
+
+    def show(self, picture: hv.Overlay, look: Look) -> None:
+        figure, layers, axes = self._figure, layers_of(picture), axes_of(picture)
+        if is_restyled := self._is_new("look", look):
+            self._restyle(look)
+        if self._is_new("words", (picture.label, axes[0].label, axes[1].label)):
+            figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = self._seen["words"]
+        if self._is_new("options", (picture.id, is_blank := bool(sentence_of(picture)))):
+            self._show_axes(options_of(picture), is_blank)
+        if self._is_new("frame", (axes[0].range, axes[1].range)):
+            self._reframe(*self._seen["frame"])
+        for i, (layer, old) in enumerate(zip(layers, self._layers, strict=True)):
+            if is_restyled or old is None or layer.id != old.id:
+                _style(self._renderers[i].glyph, options_of(layer), look)
+            if layer is not old and not (self._held and layer.group == "Modes"):
+                self._write(i, layer, old)
+        labels = [(layers[i].label, len(layers[i]) > 0) for i in self._items]
+        if self._is_new("legend", (labels, look)):
+            for item, (label, is_shown) in zip(self._items.values(), labels, strict=True):
+                item.update(label=label, visible=is_shown)
+            # Hidden items go last, where they leave no holes in the columns.
+            self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
+            self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
+
+    def unzoom(self) -> None:
+        for span in (self._figure.x_range, self._figure.y_range):
+            span.update(start=span.reset_start, end=span.reset_end)
+
+    def on_tap(self, tell: Callable[[float, float], None]) -> None:
+        self._figure.on_event(events.Tap, lambda event: tell(event.x, event.y))
+
+    def on_drag(self, tell: Callable[[int, float, float, bool], None]) -> None:
+        """Lets the points of the layer Modes be dragged. `tell` gets k, x, y and whether let go."""
+        place = [layer.group for layer in self._layers].index("Modes")
+        renderer, figure = self._renderers[place], self._figure
+        source, names = renderer.data_source, (renderer.glyph.x, renderer.glyph.y)
+
+        def pick(event: Any) -> None:
+            xs, ys = (source.data[name] for name in names)
+            across = _pixels(xs, event.x, figure.x_range, figure.x_scale, figure.inner_width)
+            up = _pixels(ys, event.y, figure.y_range, figure.y_scale, figure.inner_height)
+            if len(away := np.hypot(across, up)) and away.min() < _REACH:
+                self._held = int(away.argmin()), int(source.data["k"][away.argmin()])
+
+        def move(event: Any) -> None:
+            if self._held is None:
+                return
+            (row, k), is_dropped = self._held, isinstance(event, events.PanEnd)
+            at = [
+                float(np.clip(value, span.start, span.end))
+                for value, span in ((event.x, figure.x_range), (event.y, figure.y_range))
+            ]
+            source.patch({name: [(row, value)] for name, value in zip(names, at, strict=True)})
+            if is_dropped:
+                self._held = self._layers[place] = None
+            tell(k, at[0], at[1], is_dropped)
+
+        figure.on_event(events.PanStart, pick)
+        figure.on_event(events.Pan, move)
+        figure.on_event(events.PanEnd, move)
+
+    def _is_new(self, name: str, value: Any) -> bool:
+        is_new, self._seen[name] = self._seen.get(name) != value, value
+        return is_new
+
+    def _restyle(self, look: Look) -> None:
+        figure, size = self._figure, {k: f"{round(v * look.zoom)}px" for k, v in SIZES.items()}
+        paint(figure, look)
+        figure.update(background_fill_color=look.paper, border_fill_color=look.paper)
+        figure.title.text_font_size = size["title"]
+        figure.axis.axis_label_text_font_size = size["labels"]
+        self._legend.update(label_text_color=look.muted, label_text_font_size=size["legend"])
+        for scale in (*figure.axis, *self._bars):
+            scale.update(major_label_text_color=look.muted, major_label_text_font_size=size["ticks"])
+
+    def _show_axes(self, options: dict[str, Any], is_blank: bool) -> None:
+        # Behind a sentence the axes keep their room, so that the title does not jump.
+        parts = "axis_line", "major_tick_line", "major_label_text", "axis_label_text"
+        self._figure.grid.visible = options["show_grid"] and not is_blank
+        for axis, name in zip(self._figure.axis, ("xticks", "yticks"), strict=True):
+            axis.update(**{f"{part}_alpha": int(not is_blank) for part in parts})
+            if ticks := options.get(name):
+                axis.ticker.ticks, axis.major_label_overrides = [at for at, _ in ticks], dict(ticks)
+
+    def _reframe(self, *frame: tuple[float, float]) -> None:
+        figure = self._figure
+        spans = figure.x_range, figure.y_range
+        if figure.tags:  # a round plot, which the browser fits to its room
+            figure.tags = [frame[1][1]]
+            if figure.document:
+                return
+        is_zoomed = any((s.start, s.end) != (s.reset_start, s.reset_end) for s in spans)
+        for span, (start, end) in zip(spans, frame, strict=True):
+            span.update(reset_start=start, reset_end=end)
+        if not (is_zoomed and figure.document):
+            self.unzoom()
+
+    def _write(self, i: int, layer: hv.Element, old: hv.Element | None) -> None:
+        self._layers[i], renderer = layer, self._renderers[i]
+        if old is not None and _bytes(layer) == _bytes(old):
+            return
+        renderer.data_source.data = _columns(layer)
+        for bar in self._bars if isinstance(layer, hv.Image) else ():
+            reach = float(np.abs(layer.data["X"]).max()) if len(layer) else 0.0
+            bar.color_mapper.update(low=-(reach or 1), high=reach or 1)
+            bar.visible = len(layer) > 0
+
+
+def _bytes(layer: hv.Element) -> list[bytes]:
+    return [column.tobytes() for column in layer.data.values()] if len(layer) else []
+
+
+def _columns(layer: hv.Element) -> dict[str, Any]:
+    """What HoloViews would put in the layer's source."""
+    if isinstance(layer, hv.Image):
+        if not len(layer):
+            return {name: [] for name in ("image", "x", "y", "dw", "dh")}
+        left, bottom, right, top = layer.bounds.lbrt()
+        place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        return {"image": [layer.data["X"].astype(np.float32)], **place}
+    # Lists, since each array travels as messages of its own, which costs more than a short list.
+    data = {k: v.tolist() if len(v) < 50 else v.copy() for k, v in layer.data.items()}
+    if isinstance(layer, hv.Area):
+        x, low, high = layer.data.values()
+        return {"x": np.append(x, x[::-1]), "y": np.append(low, high[::-1])}
+    if isinstance(layer, hv.Rectangles):
+        data = dict(zip(("left", "bottom", "right", "top", *list(data)[4:]), data.values(), strict=True))
+    return {("color" if name == "shade" else name): column for name, column in data.items()}
+
+
+def _style(glyph: Any, options: dict[str, Any], look: Look) -> None:
+    wanted: dict[str, Any] = {}
+    if (colour := options.get("color", "")).startswith("#"):
+        wanted = dict.fromkeys(("line_color", "fill_color"), look.ink if colour == INK else colour)
+    if "line_width" in options:
+        wanted["line_width"] = options["line_width"] * look.zoom**2
+    if "size" in options:
+        wanted["size"] = options["size"] * look.zoom
+    wanted |= {"text_color": look.ink, "text_font_size": f"{round(SIZES['ticks'] * look.zoom)}px"}
+    glyph.update(**{name: wanted[name] for name in wanted.keys() & glyph.properties()})
+
+
+def _pixels(values: Any, origin: float, span: Any, scale: Any, length: int) -> Any:
+    """How far on the screen the values are from the origin."""
+    at = np.log if isinstance(scale, models.LogScale) else np.asarray
+    return length * (at(values) - at(origin)) / (at(span.end) - at(span.start))

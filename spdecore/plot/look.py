@@ -1,0 +1,60 @@
+"""Colours and sizes. A scheme or a mode keeps its colour everywhere."""
+
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol, in tones that read on white
+# and on black.
+BLUE, GREY = "#1f86cf", "#8a8f98"
+GOOD, WEAK, BAD = "#009e73", "#e69f00", "#d55e00"
+MODES = (BAD, "#8d6fe0", "#22a7c4", "#a8a032", "#dd5f8e", "#44aa77", "#a9744f")
+SERIES = (*MODES, BLUE)
+_SCHEMES = {
+    "standard": "#8f96a3",
+    "unmollified": WEAK,
+    "scheme1": "#cc79a7",
+    "scheme2": BLUE,
+    "conditional": GOOD,
+}
+INK = "#1c2530"
+"""The colour of text. A dark look replaces it wherever it is used."""
+
+
+def scheme_colour(name: str) -> str:
+    return _SCHEMES.get(name) or MODES[zlib.crc32(name.encode()) % len(MODES)]
+
+
+def rival_colours(schemes: Sequence[str]) -> list[str]:
+    """Each scheme's colour, except for a second rival with the same scheme."""
+    return [
+        SERIES[i % len(SERIES)] if name in schemes[:i] else scheme_colour(name)
+        for i, name in enumerate(schemes)
+    ]
+
+
+def mode_colour(k: int) -> str:
+    return MODES[0] if k == 1 else MODES[1 + (k - 2) % (len(MODES) - 1)]
+
+
+class Look(NamedTuple):
+    """How the page shows a picture. `large` is for a projector."""
+
+    dark: bool = False
+    large: bool = False
+
+    @property
+    def ink(self) -> str:
+        return "#e8eaed" if self.dark else INK
+
+    @property
+    def muted(self) -> str:
+        return "#aab1ba" if self.dark else "#56616d"
+
+    @property
+    def paper(self) -> str:
+        return "#121212" if self.dark else "#ffffff"
+
+    @property
+    def zoom(self) -> float:
+        return 1.4 if self.large else 1.0

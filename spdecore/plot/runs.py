@@ -1,0 +1,245 @@
+"""Pictures of estimates: one run, rivals side by side, and a scan of one setting.
+
+With no result yet, each says `waiting`.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import holoviews as hv
+import numpy as np
+
+from ..analysis.published import Printed
+from ..analysis.reference import Reference
+from ..arrays import Floats
+from ..numerals import percent, scientific
+from ..pictures.estimates import Track, is_doubtful, misses
+from ..results.result import Result, record_of
+from ..schemes import SCHEMES
+from ..sweeps.sheet import axis_title
+from .look import BAD, GREY, INK, rival_colours, scheme_colour
+from .sketch import Sketch
+
+_PATHS, _THETA = ("samples", "paths K"), ("log10_probability", "probability θ")
+_ERROR = "error_percent", "relative error (%)"
+_STARTING = "Starting…"
+_NOT_STORED = "This result was stored without its histograms. Run it again to see them."
+_RIVALS = 5
+
+
+def convergence(
+    result: Result | None,
+    reference: Reference | None = None,
+    printed: Printed | None = None,
+    check: Result | None = None,
+    waiting: str = _STARTING,
+) -> hv.Overlay:
+    """`check` is an independent run, which stands in for a reference."""
+    sketch = Sketch("The estimate", _PATHS, _THETA, "x")
+    shade = sketch.band("Band", "95% band")
+    line, last = sketch.line("Estimate", "Estimate"), sketch.dots("Last")
+    truth = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
+    paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
+    if result is None or not result.hits:
+        return sketch.say(_no_exit(result, waiting))
+    track, colour = Track.of(result), _colour(result)
+    across = _path_span([track])
+    shade.show(track.paths, track.low, track.high, colour=colour)
+    if len(track.paths) == 1:  # a stored result with no history still has its interval
+        ends = np.repeat([track.low, track.high], 2, axis=1)
+        shade.show(track.paths * [0.93, 1.07], *ends, colour=colour)
+    label = SCHEMES[record_of(result).inputs["scheme"]].label
+    line.show(track.paths, track.estimate, label=label, colour=colour)
+    last.show(track.paths[-1:], track.estimate[-1:], colour=colour)
+
+    slacks = {}  # for each known value, the share by which it may itself be wrong
+    if printed and printed.value:
+        slacks[value := math.log10(printed.value)] = math.inf
+        paper.show(across, [value] * 2, label=f"Paper, Table {printed.table}: {scientific(value)}")
+    if reference and (reference.kind == "exact" or not slacks):
+        digits, slack = (4, 0.02) if reference.kind == "exact" else (2, 0.15)
+        slacks[value := reference.log10_probability] = slack
+        label = f"{reference.kind.title()}: {scientific(value, digits)}"
+        truth.show(across, [value] * 2, label=label)
+    elif check and check.log10_probability is not None:
+        slacks[value := check.log10_probability] = 4 * (check.relative_error or 0)
+        truth.show(across, [value] * 2, label=f"Independent run: {scientific(value, 2)}")
+
+    sketch.title = _verdict(result, any(misses(result, *known) for known in slacks.items()))
+    recent = min(len(track.paths) // 3, int(np.searchsorted(track.paths, 600)))
+    return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *slacks]))
+
+
+def _verdict(result: Result, is_off: bool) -> str:
+    if is_doubtful(result) or (is_off and result.stopped):
+        return "The estimate misses the true value" if is_off else "The estimate is in doubt"
+    if result.stopped is None:
+        return "The estimate so far"
+    if result.stopped == "cancelled" or any(w.code == "budget" for w in result.warnings):
+        return "The estimate, unfinished"
+    if (result.relative_error or 0) > 0.1:
+        return "The estimate is still rough"
+    return "The estimate settles" if record_of(result).trace else "The stored estimate"
+
+
+def error(
+    result: Result | None, printed: Printed | None = None, waiting: str = _STARTING
+) -> hv.Overlay:
+    sketch = Sketch("The error", _PATHS, _ERROR, "xy")
+    line, last = sketch.line("Error", "Standard error"), sketch.dots("Last")
+    target = sketch.line("Target", "Target", GREY, 1.5, "dashed")
+    paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
+    if result is None or not result.hits:
+        return sketch.say(_no_exit(result, waiting))
+    if not result.relative_error:
+        return sketch.say("The paths so far all weigh the same, so they show no spread.")
+    track, goal = Track.of(result), record_of(result).inputs.get("tolerance")
+    across, errors = _path_span([track]), _percents(track)
+    line.show(track.paths, errors, colour=_colour(result))
+    last.show(track.paths[-1:], errors[-1:], colour=_colour(result))
+    if goal:
+        target.show(across, [100 * goal] * 2, label=f"Target {percent(goal)}")
+    if printed and printed.value:
+        label = f"Paper, Table {printed.table}: {printed.value:g}/√K"
+        paper.show(across, 100 * printed.value / np.sqrt(across), label=label)
+    if is_doubtful(result):
+        sketch.title = "The error may be larger than this"
+    elif errors[-1] < np.nanmax(errors):
+        sketch.title = "The error falls as paths are added"
+    return sketch.draw(*across, *_error_span([*track.error, goal or 0]))
+
+
+def exit_times(result: Result | None, waiting: str = _STARTING) -> hv.Overlay:
+    sketch = Sketch("When exits happen", ("time", "exit time t"), ("density", "density of exits"))
+    bars = sketch.bars("Exits", "Each path counted by its weight")
+    if result is None or not result.hits:
+        return sketch.say(_no_exit(result, waiting))
+    if (trace := record_of(result).trace) is None or not trace.exit_times.values:
+        return sketch.say(_NOT_STORED)
+    edges, shares = map(np.array, trace.exit_times)
+    density = shares / np.diff(edges)
+    bars.show(edges[:-1], 0 * density, edges[1:], density, colour=_colour(result))
+    return sketch.draw(0, edges[-1], 0, 1.5 ** math.ceil(math.log(1.05 * density.max(), 1.5)))
+
+
+def weights(result: Result | None, waiting: str = _STARTING) -> hv.Overlay:
+    x = "weight", "log₁₀ (weight / estimate)"
+    sketch = Sketch("How evenly the exits share the weight", x, ("exits", "exits"), "y")
+    bars, mean = sketch.bars("Exits", "Exits"), sketch.line("Mean", "Estimate", GREY, 1.5, "dashed")
+    if result is None or not result.hits:
+        return sketch.say(_no_exit(result, waiting))
+    if (trace := record_of(result).trace) is None or not trace.weights.values:
+        return sketch.say(_NOT_STORED)
+    edges, counts = map(np.array, trace.weights)
+    seen, top = counts > 0, 10 ** np.ceil(np.log10(2 * counts.max()))
+    sides = edges[:-1][seen], np.full(seen.sum(), 0.5), edges[1:][seen], counts[seen]
+    bars.show(*sides, colour=_colour(result))
+    mean.show([0.0, 0.0], [0.5, top])
+    return sketch.draw(np.floor(min(edges[0], -0.5)), np.ceil(max(edges[-1], 0.5)), 0.5, top)
+
+
+def race(
+    results: Sequence[Result | None],
+    labels: Sequence[str],
+    truth: tuple[str, float] | None = None,
+    waiting: str = _STARTING,
+) -> hv.Overlay:
+    """`truth` is a label and a log₁₀."""
+    sketch, places = Sketch("Estimates, with 95% bands", _PATHS, _THETA, "x"), _places(results)
+    shades = [sketch.band("Band", alpha=0.15) for _ in places]
+    lines = [sketch.line("Estimate", f"Rival {i}", width=2) for i in places]
+    level = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
+    if not (rivals := _rivals(results)):
+        return sketch.say("No path has exited." if any(results) else waiting)
+    for i, (track, colour) in rivals.items():
+        shades[i].show(track.paths, track.low, track.high, colour=colour)
+        lines[i].show(track.paths, track.estimate, label=labels[i], colour=colour)
+    tracks = [track for track, _ in rivals.values()]
+    across, ends = _path_span(tracks), [end[-1] for t in tracks for end in (t.low, t.high)]
+    if truth:
+        level.show(across, [truth[1]] * 2, label=truth[0])
+        ends.append(truth[1])
+    return sketch.draw(*across, *_steady([min(ends) - 0.08, max(ends) + 0.08]))
+
+
+def race_errors(
+    results: Sequence[Result | None], labels: Sequence[str], waiting: str = _STARTING
+) -> hv.Overlay:
+    sketch = Sketch("Errors, as paths are added", _PATHS, _ERROR, "xy")
+    lines = [sketch.line("Error", f"Rival {i}", width=2) for i in _places(results)]
+    if not (rivals := _rivals(results)):
+        return sketch.say("No path has exited." if any(results) else waiting)
+    for i, (track, colour) in rivals.items():
+        lines[i].show(track.paths, _percents(track), label=labels[i], colour=colour)
+    tracks = [track for track, _ in rivals.values()]
+    return sketch.draw(*_path_span(tracks), *_error_span(e for t in tracks for e in t.error))
+
+
+def scan(
+    points: Mapping[float, tuple[float, float, float]],
+    scheme: str,
+    setting: str,
+    tried: Sequence[float],
+    waiting: str = "Too few paths exited to tell.",
+) -> hv.Overlay:
+    """`points` has the error per sample, and its interval, at those of `tried` that had exits."""
+    symbol = axis_title(setting)
+    title = f"{SCHEMES[scheme].label}: the error against {symbol}"
+    sketch = Sketch(title, ("setting", symbol), ("error_per_sample", "error per sample"), "y")
+    colour = scheme_colour(scheme)
+    shade, line = sketch.band("Band", "95% band", colour), sketch.line("Error", "", colour, 2)
+    dots, best = sketch.dots("Tried", "", colour), sketch.dots("Best", "Best", INK, 10)
+    if not points:
+        return sketch.say(waiting)
+    values, (errors, low, high) = list(points), np.array(list(points.values())).T
+    if (low < high).any():
+        shade.show(values, low, high)
+    line.show(values, errors)
+    dots.show(values, errors)
+    value = values[np.argmin(errors)]
+    best.show([value], [errors.min()], label=f"Best: {symbol} = {value:g}")
+    return sketch.draw(0, 1.1 * max(tried) or 1, errors.min() / 1.5, errors.max() * 1.5)
+
+
+def _no_exit(result: Result | None, waiting: str) -> str:
+    if result is None or not result.samples:
+        return waiting
+    return f"No path has exited in {result.samples:,} tries."
+
+
+def _colour(result: Result) -> str:
+    return scheme_colour(record_of(result).inputs["scheme"])
+
+
+def _places(results: Sequence[Result | None]) -> range:
+    return range(max(_RIVALS, len(results)))
+
+
+def _rivals(results: Sequence[Result | None]) -> dict[int, tuple[Track, str]]:
+    colours = rival_colours([record_of(r).inputs["scheme"] if r else "" for r in results])
+    return {i: (Track.of(r), colours[i]) for i, r in enumerate(results) if r and r.hits}
+
+
+def _percents(track: Track) -> Floats:
+    return np.where(track.error > 0, 100 * track.error, np.nan)
+
+
+def _path_span(tracks: Sequence[Track]) -> tuple[float, float]:
+    """To a whole decade, so that the axis moves seldom."""
+    first, last = min(t.paths[0] for t in tracks), max(t.paths[-1] for t in tracks)
+    if first == last:
+        return first / 10, 10 * last
+    return 0.9 * first, 1.1 * 10 ** math.ceil(math.log10(max(last, 10 * first)))
+
+
+def _error_span(errors: Iterable[float]) -> tuple[float, float]:
+    """In per cent."""
+    logs = [math.log10(100 * error) for error in errors if error > 0] or [0.0]
+    return 10 ** math.floor(min(logs) - 0.05), 10 ** (math.ceil(2 * max(logs) + 0.1) / 2)
+
+
+def _steady(values: Sequence[float]) -> tuple[float, float]:
+    """A frame round the values, on a coarse grid, so that it moves seldom."""
+    low, high = min(values), max(values)
+    unit = 2.0 ** math.ceil(math.log2(max(high - low, 0.01))) / 8
+    return unit * math.floor(low / unit - 0.5), unit * math.ceil(high / unit + 0.5)

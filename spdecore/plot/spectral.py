@@ -1,0 +1,117 @@
+"""Pictures of the spectral gap: against the horizon, as a phase diagram, and mode by mode."""
+
+import holoviews as hv
+import numpy as np
+
+from ..analysis.gap import GapAnalysis
+from ..arrays import Floats
+from ..numerals import short, subscript
+from ..pictures.curves import GapCurves, gap_curves, phase_points, phases, thinned_modes
+from .look import BAD, BLUE, GOOD, GREY, INK, MODES, WEAK, mode_colour
+from .sketch import Sketch
+
+_CURVES, _POINTS, _LABELLED = 3, 40, 6
+_ALONE = "With one mode there is no other to compete."
+_MODE = "k", "mode k"
+_REGIMES = {
+    "gap": "Gap: no other mode competes at this T",
+    "weak-gap": "Weak gap: a mode competes at this T",
+    "no-gap": "No gap: another mode is as cheap",
+}
+
+
+def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Overlay:
+    """Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own."""
+    letter, horizon = "φ" if as_phi else "ψ", gap.model.horizon
+    x, y = ("horizon", "horizon T"), ("psi", f"{letter}ₖ(T)")
+    sketch = Sketch(_REGIMES[gap.regime], x, y, "x" * log_time)
+    closed = sketch.bars("Closed", "No guarantee", WEAK, 0.18)
+    base = sketch.line("Mode", "φ₁") if as_phi else sketch.line("Zero", "Gap below 0", GREY, 1.5)
+    curves = [sketch.line("Mode", "Mode") for _ in range(_CURVES)]
+    now = sketch.line("Horizon", f"T = {short(horizon)}", INK, 1.5, "dashed")
+    zeros = sketch.dots("Zeros", "Crossing", INK, 8)
+    if gap.model.modes == 1:
+        return sketch.say(_ALONE)
+    found = gap_curves(gap, _CURVES, log_time, as_phi)
+    left, right = found.horizons[0] if log_time else 0.0, found.horizons[-1]
+    bottom, top = _height(found, horizon, as_phi)
+    base.show([left, right], [0.0, 0.0])
+    for layer, k in zip([base] * as_phi + curves, found.values, strict=False):
+        # Far outside the frame a curve only costs precision.
+        values = np.clip(found.values[k], 20 * bottom - 19 * top, 20 * top - 19 * bottom)
+        layer.show(found.horizons, values, label=letter + subscript(k), colour=mode_colour(k))
+    now.show([horizon] * 2, [bottom, top])
+    opens, closes = np.clip(np.reshape(gap.closed(), (-1, 2)), left, right).T
+    closed.show(opens, np.full(len(opens), bottom), closes, np.full(len(opens), top))
+    times, heights = (np.concatenate(part) for part in zip(*found.zeros.values(), strict=True))
+    last = gap.critical_horizon
+    label = "Crossings, up to " * (len(times) > 1) + f"T₀ = {short(last)}" if last else ""
+    zeros.show(times, heights, label=label)
+    return sketch.draw(left, right, bottom, top)
+
+
+def _height(found: GapCurves, horizon: float, as_phi: bool) -> tuple[float, float]:
+    """A range that shows the curve nearest to zero well, and others where they fit beside it.
+
+    Curves blow up as T → 0, so short horizons count only from the first one that matters.
+    """
+    first = min([horizon, *(t.min() for t, _ in found.zeros.values() if len(t))])
+    values = np.array(list(found.values.values()))[:, found.horizons >= 0.6 * first]
+    if as_phi:
+        return 0.0, 1.3 * max(values[0].max(), min(values.max(), 3 * values[0].max()))
+    reach = 8 * np.abs(values).max(axis=1).min() or 1.0
+    low, high = np.clip(values.min(), -reach, 0), np.clip(values.max(), 0, reach)
+    margin = 0.15 * (high - low) or 1.0
+    return low - margin, high + margin
+
+
+def phase(gap: GapAnalysis, settled: GapAnalysis | None = None) -> hv.Overlay:
+    """Where points can be dragged, `settled` sets the frame, which must not move under a finger."""
+    x, y = ("decay_ratio", "decay ratio αₖ/α₁"), ("noise_ratio", "noise ratio λₖ/λ₁")
+    sketch = Sketch("Where the modes stand" + ": drag one" * bool(settled), x, y, "x")
+    regimes = ("Gap", GOOD, 0.2), ("Weak", WEAK, 0.25), ("None", BAD, 0.4)
+    regions = [sketch.band("Regime", *regime) for regime in regimes]
+    always = sketch.line("Boundary", "Gap at every T", INK, 2)
+    paper = sketch.line("Paper", "Paper's conditions", GREY, 1.5, "dashed")
+    names = sketch.words("Names", text_align="left", text_baseline="bottom")
+    shades = {"color": "shade", "cmap": MODES, "clim": (-0.5, len(MODES) - 0.5)}
+    points = sketch.add(hv.Scatter, "Modes", "", ("k", "shade"), size=14, **shades)
+    if gap.model.modes == 1:
+        return sketch.say(_ALONE)
+    _, rho, ratio = phase_points(settled if settled and settled.model.modes > 1 else gap, 2)
+    right, top = max(12.0, 1.5 * rho.max()), max(1.6, 1.2 * ratio.max())
+    lines = phases(gap, right)
+    levels = 0 * lines.rho, lines.gap_now, lines.exit_now, np.maximum(lines.exit_now, top)
+    for region, low, high in zip(regions, levels, levels[1:], strict=False):
+        region.show(lines.rho, low, high)
+    always.show(lines.rho, lines.gap_always)
+    paper.show_many([(lines.rho, lines.paper_long), ([3, 3, right], [0, 1, 1])])
+    k, across, up = phase_points(gap, _POINTS)
+    points.show(across, up, k, [MODES.index(mode_colour(i)) for i in k])
+    bottom = 0.5 if ratio.min() > 0.6 else 0.0
+    named = np.flatnonzero((across < right) & (up > bottom) & (up < top))[:_LABELLED]
+    names.show(across[named], up[named], [f"   {i}" for i in k[named]])
+    return sketch.draw(0.96, right, bottom, top)
+
+
+def spectra(gap: GapAnalysis) -> hv.Overlay:
+    sketch, model = Sketch("The spectra", _MODE, ("value", "αₖ and λₖ"), "xy"), gap.model
+    k = thinned_modes(model.modes)
+    sketch.dots("Decay", "Decay rate αₖ", BLUE, 6).show(k, model.alpha[k - 1])
+    sketch.dots("Noise", "Noise strength λₖ", WEAK, marker="triangle").show(k, model.lam[k - 1])
+    return sketch.draw(0.85, 1.2 * k[-1], *_decades(np.append(model.alpha, model.lam)))
+
+
+def costs(gap: GapAnalysis) -> hv.Overlay:
+    sketch = Sketch("What an exit along each mode costs", _MODE, ("cost", "action Sₖ"), "xy")
+    k, best = thinned_modes(gap.model.modes), gap.exit_mode
+    sketch.dots("Costs", "", GREY, 6).show(k, gap.exit_costs[k - 1])
+    label = f"Cheapest: mode {best}, action {short(gap.action)}"
+    sketch.dots("Cheapest", label, mode_colour(best), 11).show([best], [gap.action])
+    return sketch.draw(0.85, 1.2 * k[-1], *_decades(gap.exit_costs))
+
+
+def _decades(values: Floats) -> tuple[float, float]:
+    """A range for a logarithmic axis, which collapses past 308 decades."""
+    low, high = np.clip([values.min(), values.max()], 1e-130, 1e130)
+    return low / 1.6, high * 1.6

@@ -1,0 +1,170 @@
+"""Pictures of a sweep: its cells as a heat map, and two ways to read them as curves."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import holoviews as hv
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from ..arrays import Floats
+from ..numerals import scientific
+from ..results.comparison import action_and_rate
+from ..results.result import Result
+from ..sweeps.sheet import Sheet, axis_title, value_text
+from .look import BAD, BLUE, INK, SERIES, WEAK
+from .sketch import Layer, Sketch, Ticks
+
+Curves = dict[str, list[tuple[float, float]]]
+
+_SHADES = "#88888814", *interp_palette([f"{BLUE}10", f"{BLUE}a0"], 63)
+_MOST_ROWS, _MOST_COLUMNS = 12, 18
+_HALF = np.array([[-0.485], [-0.47], [0.485], [0.47]])
+_NO_EXIT = "No cell has an exit."
+
+
+def table(sheet: Sheet | None, waiting: str = "Checking the cells…") -> hv.Overlay:
+    sketch = Sketch("The table", ("column", "T"), ("row", "ε"))
+    sketch.ticks = ((0, ""),), ((0, ""),)
+    shades = {"color": "shade", "cmap": _SHADES, "clim": (0, 64), "line_alpha": 0}
+    hover = {"tools": ("hover",), "hover_tooltips": "@note"}
+    cells = sketch.add(hv.Rectangles, "Cells", "", ("shade", "value", "note"), **shades, **hover)
+    marks = {
+        "disagrees": sketch.line("Disagrees", "Disagrees with the paper", BAD),
+        "misprint": sketch.line("Misprint", "Known misprint", WEAK, dash="dashed"),
+    }
+    ours, theirs = sketch.words("Ours", text_font_style="bold"), sketch.words("Paper", text_alpha=0.75)
+    if sheet is None:
+        return sketch.say(waiting)
+    what = "Error per sample" if sheet.shows_error else "Exit probability"
+    sketch.title = f"{what}: ours in bold, Table {sheet.table} beneath" if sheet.table else what
+    sketch.x = "column", ", and beneath it ".join(map(axis_title, sheet.column_names))
+    sketch.y = "row", axis_title(sheet.row_name)
+    columns = ["\n".join(map(value_text, key)) for key in sheet.columns]
+    sketch.ticks = _ticks(columns, 1), _ticks(list(map(value_text, sheet.rows)), -1)
+
+    places = sheet.places
+    x, y = np.array([(p.column, -p.row) for p in places], dtype=float).T
+    logs = np.array([_log_value(sheet, p.cell) for p in places])
+    known = logs[~np.isnan(logs)]
+    share = (logs - known.min()) / (np.ptp(known) or 1) if len(known) else logs
+    texts = [
+        _written(sheet, log) if not np.isnan(log) else "no exit" if sheet.is_done(p.cell) else "…"
+        for p, log in zip(places, logs, strict=True)
+    ]
+    verdicts = [sheet.agreement(p) if sheet.is_done(p.cell) else None for p in places]
+    notes = [f"{t}. {v.reason}" if v else t for t, v in zip(texts, verdicts, strict=True)]
+    sides = np.array([x, y, x, y]) + _HALF
+    cells.show(*sides, np.nan_to_num(1.5 + 62 * share), texts, notes)
+    if len(sheet.rows) <= _MOST_ROWS and len(columns) <= _MOST_COLUMNS:
+        ours.show(x, y + 0.19 * bool(sheet.table), texts)
+    if sheet.table:
+        values = [p.printed and p.printed.value for p in places]
+        theirs.show(x, y - 0.21, [_written(sheet, math.log10(v)) if v else "–" for v in values])
+    statuses = [
+        "misprint" if p.printed and p.printed.misprint else v and v.status
+        for p, v in zip(places, verdicts, strict=True)
+    ]
+    for status, layer in marks.items():
+        marked = sides.T[[found == status for found in statuses]]
+        layer.show_many((box[[0, 2, 2, 0, 0]], box[[1, 1, 3, 3, 1]]) for box in marked)
+    return sketch.draw(-0.5, len(columns) - 0.5, 0.5 - len(sheet.rows), 0.5)
+
+
+def cell_at(sheet: Sheet, x: float, y: float) -> int | None:
+    """The cell at this point of `table`."""
+    return next((p.cell for p in sheet.places if (p.column, -p.row) == (round(x), round(y))), None)
+
+
+def _ticks(labels: list[str], sign: int) -> Ticks:
+    return tuple((sign * n, text) for n, text in enumerate(labels))[:: 1 + len(labels) // 24]
+
+
+def _log_value(sheet: Sheet, cell: int) -> float:
+    result = sheet.results[cell] if sheet.is_done(cell) else None
+    if result is None or result.log10_probability is None:
+        return math.nan
+    if sheet.shows_error:
+        return math.log10(result.relative_error_per_sample or 1e-3)
+    return result.log10_probability
+
+
+def _written(sheet: Sheet, log10: float) -> str:
+    if sheet.shows_error:
+        return f"{10**log10:.1f}" if log10 < 1 else f"{10**log10:.0f}"
+    if len(sheet.columns) <= 10:
+        return scientific(log10).replace(" × ", "×")
+    digits, _, power = f"{10 ** (log10 % 1):.2e}".partition("e")
+    return f"{digits}e{math.floor(log10) + int(power)}"
+
+
+def error_trend(sheet: Sheet | None, along: str = "horizon") -> hv.Overlay:
+    """If the sheet does not vary `along`, another of its numbers takes its place."""
+    names = [n for n in (along, "horizon", "epsilon", *_numbers(sheet)) if n in _numbers(sheet)]
+    symbol = axis_title(names[0] if names else along)
+    y = "error_per_sample", "error per sample"
+    sketch = Sketch(f"The error per sample against {symbol}", ("setting", symbol), y, "y")
+    layers = _curve_layers(sketch)
+    if sheet is None or not names:
+        return sketch.say("Vary a number, such as T or ε, to see this." if sheet else _NO_EXIT)
+    if not (curves := _grouped(sheet, names[0], lambda r: r.relative_error_per_sample)):
+        return sketch.say(_NO_EXIT)
+    across, up = _show(layers, curves)
+    return sketch.draw(0, 1.05 * across.max() or 1, up.min() / 1.3, up.max() * 1.3)
+
+
+def action_trend(sheet: Sheet | None) -> hv.Overlay:
+    title = "−ε log θ tends to the action (◆) as ε → 0"
+    sketch = Sketch(title, ("epsilon", "ε"), ("rate", "−ε log θ"))
+    layers, limits = _curve_layers(sketch), sketch.dots("Action", size=11, marker="diamond")
+    if sheet is None or "epsilon" not in _numbers(sheet):
+        return sketch.say("Vary ε to see this." if sheet else _NO_EXIT)
+    if not (curves := _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[1])):
+        return sketch.say(_NO_EXIT)
+    across, up = _show(layers, curves)
+    found = _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[0])
+    actions = [curve[0][1] for curve in found.values()]
+    limits.show([0.0] * len(actions), actions)
+    low, high = min([up.min(), *actions]), max([up.max(), *actions])
+    return sketch.draw(-0.03 * across.max(), 1.05 * across.max(), low - 0.05 * high, 1.05 * high)
+
+
+def _numbers(sheet: Sheet | None) -> list[str]:
+    """The varied settings whose values are all numbers."""
+    if sheet is None:
+        return []
+    values = [sheet.rows, *zip(*sheet.columns, strict=True)]
+    varied = zip((sheet.row_name, *sheet.column_names), values, strict=True)
+    return [name for name, found in varied if all(isinstance(v, int | float) for v in found)]
+
+
+def _curve_layers(sketch: Sketch) -> list[Layer]:
+    lines = [sketch.line("Trend", "Cells", colour, 2) for colour in SERIES]
+    return [*lines, sketch.dots("Cells", "", INK, 4)]
+
+
+def _show(layers: list[Layer], curves: Curves) -> Floats:
+    """Returns the x and y of every point drawn."""
+    kept = list(curves.items())[:: -(-len(curves) // len(SERIES))]
+    for n, (name, points) in enumerate(kept):
+        # The legend has room to name one setting once.
+        label = name.partition("= ")[2] if n and name.count("= ") == 1 else name
+        layers[n].show(*zip(*sorted(points), strict=True), label=label)
+    every = np.array([point for _, points in kept for point in points]).T
+    layers[-1].show(*every)
+    return every
+
+
+def _grouped(sheet: Sheet, along: str, value: Callable[[Result], float | None]) -> Curves:
+    """One curve for each value of the other settings."""
+    # Table 3 has four values of N, whose curves would hide each other.
+    fixed = {"modes": 100} if sheet.table == 3 else {}
+    others = [n for n in (sheet.row_name, *sheet.column_names) if n != along and n not in fixed]
+    curves = defaultdict(list)
+    for place in sheet.places:
+        where, result = sheet.plan.coordinates(place.cell), sheet.results.get(place.cell)
+        if result and fixed.items() <= where.items() and (y := value(result)):
+            name = ", ".join(f"{axis_title(n)} = {value_text(where[n])}" for n in others)
+            curves[name].append((where[along], y))
+    return curves
