@@ -53,9 +53,7 @@ class Layer:
         if self.columns and len(self.columns[0]) > 2:
             return _element(*made, self.columns)
         # Levels and empty layers seldom change. Dimensions compare by label alone.
-        return _small_element(
-            *made, tuple(map(tuple, self.columns)), key=(x.name, x.range, y.range)
-        )
+        return _small_element(*made, tuple(map(tuple, self.columns)), key=(x.name, x.range, y.range))
 
 
 class Sketch:
@@ -126,7 +124,7 @@ class Sketch:
         for layer in self._layers:
             layer.show()
         blank = self.draw(1, 10, 1, 10)
-        text = hv.Text(5.5, 5.5, textwrap.fill(sentence, 42), group="Sentence")
+        text = hv.Text(5.5, 5.5, textwrap.fill(sentence, 42), fontsize=10, group="Sentence")
         return hv.Overlay([*blank, text], label=self.title, id=blank.id)
 
 
