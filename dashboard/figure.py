@@ -38,6 +38,7 @@ class Figure(pn.viewable.Viewer):
     """
 
     look = param.ClassSelector(class_=Look, default=Look(), allow_refs=True)
+    visible = param.Boolean(True, allow_refs=True)
 
     def __init__(
         self,
@@ -48,14 +49,16 @@ class Figure(pn.viewable.Viewer):
         on_tap: Callable[[float, float], None] | None = None,
         on_drag: Callable[[int, float, float, bool], None] | None = None,
         eager: bool = False,
+        visible: Any = True,
     ) -> None:
-        super().__init__(look=look)
+        super().__init__(look=look, visible=visible)
         self._picture, self._on_tap, self._on_drag = picture, on_tap, on_drag
         self._current: Any = None
         self._is_stale = True
         self._live: LivePlot | None = None
         self._frame = FigureFrame(
             in_view=eager,
+            visible=self.param.visible,
             grips=on_drag is not None,
             sizing_mode="stretch_width",
             margin=0,

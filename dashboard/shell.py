@@ -116,11 +116,7 @@ class Shell(param.Parameterized):
             self._dialog.open = True
 
     def _pictures(self) -> list[Any]:
-        return [
-            figure.current()
-            for figure in self._tabs[self.state.tab].figures
-            if figure.__panel__().visible
-        ]
+        return [figure.current() for figure in self._tabs[self.state.tab].figures if figure.visible]
 
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""

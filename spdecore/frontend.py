@@ -24,6 +24,7 @@ from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
 from .results.result import describe, headline, record_of, uncertainty
 from .results.stored import read_result
+from .sampling.batches import Guards
 from .sampling.scheduler import Pool, Runs
 from .schemes import SCHEMES
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv

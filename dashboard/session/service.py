@@ -17,6 +17,8 @@ from spdecore.frontend import (
     Pool,
     Sampler,
     Settings,
+    choose_engine,
+    make_job,
     read,
 )
 
@@ -105,7 +107,10 @@ class Service:
         """Tune the process for serving, and get the compiled engine ready."""
         # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
         sys.setswitchinterval(0.0005)
-        self.kernels.load()
+        choose_engine(None)
+        first, default = make_job({"preset": "paper"}), make_job({})
+        # The second waits its turn, so that a visitor who needs the first does not queue behind it.
+        self.kernels.request(first).add_done_callback(lambda _: self.kernels.request(default))
         # Otherwise every full collection walks all the imported libraries, and pages stall.
         gc.freeze()
 

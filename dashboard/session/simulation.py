@@ -1,6 +1,7 @@
 """The main run, and the closed forms beside it."""
 
 import time
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from spdecore.frontend import (
     sample_paths,
 )
 
+from .kernels import NotCachedError, refuse_to_compile
 from .service import Service
 from .state import State
 from .work import Controller, Task, cancel
@@ -51,7 +53,8 @@ class Simulation(Controller):
         self._check: Runs[int] | None = None
         self._facts: Task[Facts] | None = None
         self._paths: Task[Paths] | None = None
-        self._is_preview = False
+        self._kernel: Future[None] | None = None
+        """Set while NumPy stands in for a kernel that is being compiled."""
         self._previewed: tuple[Any, ...] = ()
         self.follow_drag()
 
@@ -64,6 +67,10 @@ class Simulation(Controller):
     def is_current(self) -> bool:
         """Whether the result on show is that of the state's job."""
         return self.job is self.state.job and self.result is not None
+
+    @property
+    def _is_warming(self) -> bool:
+        return bool(self._kernel or (self._runs and isinstance(self._runs.error, NotCachedError)))
 
     def follow_drag(self) -> None:
         state = self.state
@@ -89,12 +96,16 @@ class Simulation(Controller):
         assert self._facts
         tasks = self._facts.busy or bool(self._paths and self._paths.busy)
         is_running = self.advance(self._runs, is_watched) | self.advance(self._check, is_watched)
-        is_waiting = not state.stored and (self._is_preview or not self._runs)
-        self.busy = is_watched and (tasks or is_running or is_waiting)
+        self.busy = is_watched and (tasks or is_running or self._is_warming)
 
         result = state.stored or (self._runs.results.get(0) if self._runs else None)
         facts = self._facts.value
-        is_open = is_watched and not self._check and facts and not facts.printed_probability
+        is_open = (
+            is_watched
+            and not (self._check or self._is_warming)
+            and facts
+            and not facts.printed_probability
+        )
         if is_open and result and facts and needs_check(result, facts.reference):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
@@ -105,27 +116,29 @@ class Simulation(Controller):
                 facts=facts,
                 check=self._check and self._check.results.get(0),
                 status=self._status(bool(result)),
-                failure=self.failure_of(self._runs),
+                failure=None if self._is_warming else self.failure_of(self._runs),
             )
         if (paths := self._paths and self._paths.value) or not self.is_fresh:
             self.publish(paths=paths)
         return bool(self.busy)
 
     def close(self) -> None:
-        cancel(self._runs, self._check, self._facts, self._paths)
+        cancel(self._runs, self._check, self._facts, self._paths, self._kernel)
         self._begun = self._runs = self._check = self._facts = self._paths = None
-        self._is_preview = self.busy = False
+        self._kernel, self.busy = None, False
 
     def _start_what_is_due(self, job: Job) -> None:
-        state, kernels = self.state, self.service.kernels
-        if not state.stored and (self._is_preview or not self._runs):
-            if kernels.is_ready(job):
-                cancel(self._runs)
-                self._runs, self._is_preview = self.start([(0, job)], together=True), False
-            elif kernels.is_compiling and not self._runs:
-                slow = replace(job, engine="numpy", max_seconds=_PREVIEW_SECONDS)
-                self._runs = Runs(self.service.preview_pool, [(0, slow)], together=True)
-                self._is_preview = True
+        state, runs = self.state, self._runs
+        if runs is None and not state.stored:
+            self._runs = self.start([(0, job)], refuse_to_compile, together=True)
+        elif runs and isinstance(runs.error, NotCachedError):
+            self._kernel = self.service.kernels.request(job)
+            slow = replace(job, engine="numpy", max_seconds=_PREVIEW_SECONDS)
+            self._runs = Runs(self.service.preview_pool, [(0, slow)], together=True)
+        elif self._kernel and self._kernel.done():
+            cancel(runs)
+            self._runs, self._kernel = self.start([(0, job)], together=True), None
+            self._began = time.monotonic()
         pair = {k for k in (state.across, state.up) if k <= job.model.modes}
         paths = self._paths and self._paths.value
         if self._paths is None or (paths and not pair <= {*paths.modes}):
@@ -136,7 +149,7 @@ class Simulation(Controller):
         runs = self._runs
         if self.state.stored:
             return "Loaded from a file"
-        if self._is_preview:
+        if self._is_warming:
             return WARMING
         if runs and not runs.busy:
             return DONE if has_result and not self.failure_of(runs) else "Not run"

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 import param
 
 from spdecore import InputError
-from spdecore.frontend import Job, Runs
+from spdecore.frontend import Guards, Job, Runs
 
 from .service import Service
 from .state import State
@@ -59,12 +59,16 @@ class Controller(param.Parameterized):
         """Param takes setting any object as a change, so the same one is not set again."""
         self.param.update({name: v for name, v in values.items() if v is not getattr(self, name)})
 
-    def start(self, jobs: Iterable[tuple[Any, Job]], **options: Any) -> Runs[Any]:
+    def start(
+        self,
+        jobs: Iterable[tuple[Any, Job]],
+        on_compile: Callable[[], None] | None = None,
+        **options: Any,
+    ) -> Runs[Any]:
         """Runs within the visitor's limits."""
-        limits = self.service.limits
-        return Runs(
-            self.service.pool, jobs, total=limits.run_seconds, admit=limits.admit, **options
-        )
+        limits, pool = self.service.limits, self.service.pool
+        guards = Guards(limits.admit, on_compile)
+        return Runs(pool, jobs, total=limits.run_seconds, guards=guards, **options)
 
     def advance(self, runs: Runs[Any] | None, is_watched: bool) -> bool:
         """Returns whether the runs are computing."""
@@ -83,6 +87,6 @@ class Controller(param.Parameterized):
         return f"The run failed: {runs.error!r}" if runs and runs.error else None
 
 
-def cancel(*works: Runs[Any] | Task[Any] | None) -> None:
+def cancel(*works: Runs[Any] | Task[Any] | Future[None] | None) -> None:
     for work in filter(None, works):
         work.cancel()

@@ -46,14 +46,11 @@ class Tab(pn.viewable.Viewer):
         """Whether it needs the main run."""
         return False
 
-    def figure(
-        self, picture: Callable[[], Any] | str, height: str, visible: Any = True, **options: Any
-    ) -> Figure:
+    def figure(self, picture: Callable[[], Any] | str, height: str, **options: Any) -> Figure:
         """A name stands for that picture of the main run."""
         if isinstance(picture, str):
             picture = PICTURES[picture](self.session.simulation)
         self.figures.append(Figure(picture, look=self.session.look, height=height, **options))
-        self.figures[-1].__panel__().visible = visible
         return self.figures[-1]
 
     def __panel__(self) -> Any:

@@ -4,6 +4,9 @@ Values stay text until the library reads them, so a flag, a keyword and a link a
 and give the same message. Bad input exits with status 2, and Ctrl-C with 130.
 """
 
+import atexit
+import gc
+import logging
 import sys
 
 import typer
@@ -34,6 +37,17 @@ def _root(
     """Rare exits of linear stochastic PDEs."""
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)  # a progress bar replaces stderr
+
+
 def main() -> None:
+    # Searching the imported libraries for cycles, on the way in and out, took a fifth of a run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     sys.stdout, sys.stderr = readable(sys.stdout), readable(sys.stderr)
+    log = logging.getLogger("spdecore")
+    log.handlers = [_Notes()]
+    log.setLevel(logging.INFO)
     app(prog_name="spdecore")

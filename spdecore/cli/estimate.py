@@ -53,7 +53,7 @@ def _with_progress(run: Run, job: Job) -> Result:
 
     columns = BarColumn(), TimeElapsedColumn(), "{task.description}"
     with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        bar = progress.add_task("Starting. The first run compiles the engine.", total=1)
+        bar = progress.add_task("Starting", total=1)
         for result in run:
             error = result.relative_error
             done = max(

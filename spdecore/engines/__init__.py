@@ -6,6 +6,7 @@ sampler holds no state between batches, so threads and machines can share a run.
 """
 
 import importlib
+import logging
 import time
 from collections.abc import Callable
 from functools import cache, singledispatch
@@ -58,8 +59,12 @@ def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampl
     return engine.ConditionalSampler(model, plan) if plan else _forward(Standard(), model, engine)
 
 
+def _announce() -> None:
+    logging.getLogger("spdecore").info("Compiling the fast engine. Only this first run waits.")
+
+
 def prepare(
-    model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] = lambda: None
+    model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] | None = None
 ) -> tuple[Sampler, float]:
     """A sampler, and the seconds that its set-up took, imports and compilation aside.
 
@@ -70,5 +75,5 @@ def prepare(
     sampler = make_sampler(scheme, model, module)
     seconds = time.perf_counter() - began
     if load := getattr(sampler, "compile", None):
-        load(on_compile)
+        load(on_compile or _announce)
     return sampler, seconds

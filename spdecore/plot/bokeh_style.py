@@ -131,7 +131,9 @@ def dress_legend(figure: Any, legend: Any) -> None:
     """It takes as many columns as fit, and looks again whenever its tags change."""
     legend.update(tags=["dressed"], border_line_color=None, background_fill_alpha=0, margin=2)
     legend.update(spacing=2, glyph_height=12, label_height=14, label_text_font=FONT)
-    legend.update(label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"])
+    legend.update(
+        label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"]
+    )
     fit = models.CustomJS(args={"plot": figure, "legend": legend}, code=_FIT_LEGEND)
     figure.js_on_change("inner_width", fit)
     legend.js_on_change("tags", fit)

@@ -45,7 +45,9 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
         numbers = plan_of(subject).tables or [None]
         parts = [table(subject, number=number) for number in numbers]
         trends = [tables.error_trend(sheet := _sheet(subject)), tables.action_trend(sheet)]
-        parts += [finished(t) for t in trends if len(numbers) == 1 and not t.traverse(specs=hv.Text)]
+        parts += [
+            finished(t) for t in trends if len(numbers) == 1 and not t.traverse(specs=hv.Text)
+        ]
     else:
         parts = [draw(subject) for draw in (psi, phase, spectra, costs)]
     layout = hv.Layout(parts).cols(1 if isinstance(subject, Sweep) else 2)

@@ -14,8 +14,15 @@ from ..job import Job
 from ..results.summary import Summary
 from ..results.warnings import Caution, about_settings
 
-Admit = Callable[[Sampler], None]
-"""Refuses a job, by raising, once the cost of its sampler is known."""
+
+class Guards(NamedTuple):
+    """Each may refuse a job, by raising."""
+
+    admit: Callable[[Sampler], None] | None = None
+    """Called once the cost of the sampler is known."""
+    on_compile: Callable[[], None] | None = None
+    """Called before a kernel that is in no cache is compiled."""
+
 
 _FIRST_BATCH = 64
 _BRIEF_NANOSECONDS = 1e8
@@ -86,9 +93,8 @@ class Tally:
 class Source:
     """A job's supply of paths. Threads share one; each other process makes its own."""
 
-    def __init__(self, job: Job, admit: Admit | None = None) -> None:
-        self.job, self._admit = job, admit
-        self.interrupt, self.compiling = Interrupt(), False
+    def __init__(self, job: Job, guards: Guards | None = None) -> None:
+        self.job, self._guards, self.interrupt = job, guards or Guards(), Interrupt()
         self._prepared: tuple[Sampler, float] | None = None
 
     def draw(self, batches: tuple[Batch, ...], seconds: float) -> Outcome:
@@ -96,12 +102,14 @@ class Source:
         if self.interrupt:
             return Outcome([])
         job = replace(self.job, engine=(engine := choose_engine(self.job.engine)))
-        sampler, set_up = self._prepared or prepare(job.model, job.scheme, engine, self._announce)
-        self._prepared, self.compiling = (sampler, set_up), False
+        sampler, set_up = self._prepared or prepare(
+            job.model, job.scheme, engine, self._guards.on_compile
+        )
+        self._prepared = sampler, set_up
         if batches:
             return Outcome([self._compute(sampler, batch) for batch in batches])
-        if self._admit:
-            self._admit(sampler)
+        if self._guards.admit:
+            self._guards.admit(sampler)
         began = time.thread_time()
         warnings, found = tuple(about_settings(job)), list[Done]()
         set_up += time.thread_time() - began
@@ -115,9 +123,6 @@ class Source:
             left -= done.seconds
         facts = sampler.largest_batch, sampler.counts_exits
         return Outcome(found, SetUp(engine, *facts, warnings, set_up))
-
-    def _announce(self) -> None:
-        self.compiling = True
 
     def _compute(self, sampler: Sampler, batch: Batch) -> Done:
         began = time.thread_time()

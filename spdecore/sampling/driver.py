@@ -9,7 +9,7 @@ from ..job import Job
 from ..results.report import Reporter
 from ..results.result import Result
 from ..results.summary import ENOUGH_EXITS
-from .batches import Admit, Batch, Done, Outcome, Source, Tally
+from .batches import Batch, Done, Guards, Outcome, Source, Tally
 
 
 class Driver:
@@ -20,9 +20,9 @@ class Driver:
     """
 
     def __init__(
-        self, job: Job, budget: float | None, admit: Admit | None, queued: bool = False
+        self, job: Job, budget: float | None, guards: Guards | None, queued: bool = False
     ) -> None:
-        self.job, self.source = job, Source(job, admit)
+        self.job, self.source = job, Source(job, guards)
         self.computed = 0.0
         self.error: Exception | None = None
         self._budget, self._queued = budget, queued

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from ..job import Job
 from ..results.result import Result
-from .batches import Admit, Batch, Outcome, Source
+from .batches import Batch, Guards, Outcome, Source
 from .driver import Driver
 
 Key = TypeVar("Key", bound=Hashable)
@@ -71,14 +71,14 @@ class Runs(Generic[Key]):
         together: bool = False,
         each: float | None = None,
         total: float | None = None,
-        admit: Admit | None = None,
+        guards: Guards | None = None,
     ) -> None:
         self.results: dict[Key, Result] = {}
         self.computed: dict[Key, float] = {}
         self.error: Exception | None = None
         self.over_budget = self._is_paused = self._is_pumping = False
         self._pool, self._together, self._total = pool, together, total
-        self._waiting = ((key, Driver(job, each, admit, not together)) for key, job in jobs)
+        self._waiting = ((key, Driver(job, each, guards, not together)) for key, job in jobs)
         self._open: dict[Key, Driver] = dict(self._waiting) if together else {}
         self._is_exhausted, self._tasks, self._spent = together, 0, 0.0
 
@@ -86,10 +86,6 @@ class Runs(Generic[Key]):
     def busy(self) -> bool:
         """Until `poll` has seen every job end."""
         return bool(self._open) or not self._is_exhausted
-
-    @property
-    def compiling(self) -> bool:
-        return any(driver.source.compiling for driver in list(self._open.values()))
 
     @property
     def partly_done(self) -> float:

@@ -88,10 +88,10 @@ def chromium():
 class Visit:
     """One visitor, in a fresh browser context. It notes errors and requests to other hosts."""
 
-    def __init__(self, browser, url, size=(1366, 768)):
+    def __init__(self, browser, url, size=(1366, 768), script="", **options):
         viewport = dict(zip(("width", "height"), size, strict=True))
         permissions = ["clipboard-read", "clipboard-write"]
-        self.context = browser.new_context(viewport=viewport, permissions=permissions)
+        self.context = browser.new_context(viewport=viewport, permissions=permissions, **options)
         self.page = page = self.context.new_page()
         self.faults = faults = []
         own = ("/".join(url.split("/")[:3]) + "/", "data:", "blob:")
@@ -99,6 +99,7 @@ class Visit:
         page.on("console", lambda m: m.type == "error" and faults.append(m.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
+        page.add_init_script(script)
         page.goto(url)
 
     def shows(self, words):
@@ -157,11 +158,12 @@ class Visit:
     def in_plot(self, title, script, argument=None):
         """Evaluate `script(view, argument)` for the visible plot whose title has these words."""
         find = """([title, argument]) => {
-            const view = [...Bokeh.index].find((v) => v.model.type === "Plot"
+            const view = [...Bokeh.index.all_views()].find((v) => v.model.type === "Figure"
                 && v.model.title.text.includes(title) && v.el.offsetWidth > 0 && v.has_finished())
             return view && (SCRIPT)(view, argument)
         }"""
-        self.page.get_by_role("figure", name=title).first.scroll_into_view_if_needed()
+        if "file:" not in self.page.url:  # the report's plots are all built at once
+            self.page.get_by_role("figure", name=title).first.scroll_into_view_if_needed()
         found = self.page.wait_for_function(find.replace("SCRIPT", script), arg=[title, argument])
         return found.json_value()
 

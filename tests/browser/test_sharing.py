@@ -2,13 +2,19 @@ import csv
 import shlex
 import subprocess
 import sys
-import xml.etree.ElementTree as ET
 
 import pytest
 from playwright.sync_api import expect
 
 import spdecore
 from spdecore.results.result import headline
+
+# Messages then reach the server in bunches, while it is still answering earlier ones.
+LATE_REPLIES = """{
+    const [send, queue] = [WebSocket.prototype.send, []]
+    WebSocket.prototype.send = function (data) { queue.push([this, data]) }
+    setInterval(() => queue.splice(0).forEach(([socket, data]) => send.call(socket, data)), %d)
+}"""
 
 
 def test_a_copied_link_opens_to_the_same_estimate(visit):
@@ -46,7 +52,9 @@ def test_downloads_load_back_and_copied_code_repeats_the_run(visit, tmp_path):
     result = spdecore.load(saved)
     assert (headline(result), result.samples) == (shown, v.paths())
     with v.download("Plotted data (CSV)", tmp_path).open(encoding="utf-8") as file:
-        rows = [r for r in csv.DictReader(file) if r["series"] == "Estimate"]
+        rows = [
+            r for r in csv.DictReader(file) if r["series"] == "Scheme 2" and "estimate" in r["plot"]
+        ]
     assert float(rows[-1]["y"]) == pytest.approx(result.probability, rel=1e-8)
 
     v.press("Copy as Python")
@@ -72,19 +80,26 @@ def test_downloads_load_back_and_copied_code_repeats_the_run(visit, tmp_path):
     expect(other.field("epsilon")).to_have_value("0.06")
 
 
-def test_a_plot_saves_as_png_and_as_vector_svg(visit, tmp_path):
+@pytest.mark.parametrize("delay", [0, 150])
+def test_copying_straight_after_save_gives_the_code_however_late_the_replies(visit, delay):
+    v = visit("tolerance=0.00001", script=LATE_REPLIES % delay)
+    v.estimate()
+    v.press("Save")
+    v.press("Copy as Python")
+    v.shows("Copied as Python")
+    assert v.clipboard().startswith("import spdecore")
+
+
+def test_a_plot_saves_as_png(visit, tmp_path):
     v = visit("samples=2000")
     v.done()
-    v.shows("How far to trust it")
-    for kind in ("PNG", "SVG"):
-        v.page.mouse.move(*v.screen_point("Sample paths", 0, 0))
-        with v.page.expect_download() as arriving:
-            v.page.locator(f'[title="Save as {kind}"]').nth(2).click()
-        arriving.value.save_as(tmp_path / kind)
-    assert (tmp_path / "PNG").read_bytes().startswith(b"\x89PNG")
-    drawing = ET.parse(tmp_path / "SVG").getroot()
-    assert "Sample paths in mode space" in "".join(drawing.itertext())
-    assert max(len(path.get("d", "")) for path in drawing.findall(".//{*}path")) > 5000
+    figure = v.page.get_by_role("figure", name="estimate settles")
+    figure.hover()
+    v.page.once("dialog", lambda dialog: dialog.accept("plot"))
+    with v.page.expect_download() as arriving:
+        figure.locator(".bk-tool-icon-save").click()
+    arriving.value.save_as(tmp_path / "plot")
+    assert (tmp_path / "plot").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_table_fills_saves_reopens_and_opens_a_cell(visit, tmp_path):

@@ -1,18 +1,25 @@
 import re
 
 from playwright.sync_api import expect
-from spde_dashboard.lessons import lessons
+from spde_dashboard.session.lessons import lessons
 
 
 def test_every_lesson_from_prediction_to_explanation(visit):
     v = visit("tab=learn")
     for number, lesson in enumerate(lessons().values(), 1):
         v.shows(f"{number}. {lesson.title}")
+        picture = v.page.get_by_role("figure").filter(visible=True)
+        expect(picture).to_have_count(1)
+        expect(picture.locator("canvas").first).to_be_visible()
+        expect(picture.locator("p")).to_have_text("")  # no sentence stands in for it
         v.press(lesson.choices[lesson.answer - 1])
-        v.wait_url(f"lesson={lesson.name}&stage=1")
+        v.wait_url("stage=1")
         v.wait_url(f"epsilon={lesson.settings['epsilon']}&")
         assert v.estimate() > 0
         expect(v.page.locator(f".control-{lesson.controls[0]}").last).to_be_visible()
+        if "exit" in lesson.controls:
+            v.choose("exit", "At any time")
+            v.wait_url("exit=continuous")
         v.press("Explain")
         why = v.page.locator(".why")
         expect(why).to_contain_text("You were right")
@@ -20,8 +27,6 @@ def test_every_lesson_from_prediction_to_explanation(visit):
         assert not re.search(r"\\[a-z(]|\$", why.locator(".prose").inner_text())
         if number < len(lessons()):
             v.press("Next lesson")
-    v.choose("exit", "At any time")
-    v.wait_url("exit=continuous")
 
 
 def test_a_race_and_a_scan(visit):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from tests.core.support import draw, python, strict_json
 
 import spdecore
 from spdecore.engines.compiled import margins, past
@@ -13,7 +14,6 @@ from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_problem
 from spdecore.schemes import SCHEMES
-from tests.core.support import draw, python, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
 PROBLEMS = {

@@ -230,7 +230,7 @@ def test_a_refused_job_leaves_the_others_their_results(bench):
             raise InputError("scheme", "Too dear.")
 
     both = [*jobs(scheme="standard"), (1, make_job({**SMALL, "samples": 200}))]
-    runs = bench.start(both, admit=admit)
+    runs = bench.start(both, guards=Guards(admit))
     bench.serve(100)
     assert runs.poll() == [0, 1]
     assert (runs.error.message, list(runs.results)) == ("Too dear.", [1])

@@ -1,3 +1,4 @@
+from concurrent.futures import Future
 from dataclasses import replace
 
 import pytest
@@ -5,6 +6,7 @@ from spde_dashboard.session.service import CLASSROOM
 from spde_dashboard.session.simulation import DONE, WARMING, Simulation
 
 import spdecore
+from spdecore.engines import prepare
 from spdecore.results.result import record_of
 from spdecore.results.stored import read_result
 from tests.browser.site import until
@@ -83,16 +85,19 @@ def test_a_doubtful_estimate_gets_an_independent_check(control):
     assert check.probability == pytest.approx(truth.probability, rel=6 * check.relative_error)
 
 
-def test_numpy_stands_in_while_the_engine_is_compiled_and_the_digits_are_then_the_usual(control):
-    run = control(Simulation, modes=3, horizon=2, epsilon=0.2, samples=300)
-    kernels = run.service.kernels
-    kernels.is_compiling, kernels.is_ready = True, lambda job: False
+def test_numpy_stands_in_while_a_kernel_is_compiled_and_the_digits_are_then_the_usual(
+    control, monkeypatch
+):
+    def prepare_cold(model, scheme, engine, on_compile):
+        if engine == "numba" and not compiled.done():
+            on_compile()
+        return prepare(model, scheme, engine)
+
+    run, compiled = control(Simulation, modes=3, horizon=2, epsilon=0.2, samples=300), Future()
+    monkeypatch.setattr("spdecore.sampling.batches.prepare", prepare_cold)
+    monkeypatch.setattr(run.service.kernels, "request", lambda job: compiled)
     advance(run, lambda: run.result and run.result.stopped)
-    assert (run.status, run.result.to_dict()["engine"], run.attend(True)) == (
-        WARMING,
-        "numpy",
-        True,
-    )
-    del kernels.is_ready
-    advance(run, lambda: run.status == DONE)
-    assert run.result.probability == spdecore.estimate(**run.job.settings()).probability
+    assert (run.status, run.failure, run.result.to_dict()["engine"]) == (WARMING, None, "numpy")
+    compiled.set_result(None)
+    assert finish(run).result.probability == spdecore.estimate(**run.job.settings()).probability
+    assert run.status == DONE
