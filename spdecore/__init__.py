@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .analysis.reference import Reference
-from .api import Run, estimate, exit_time, gap, reference, run, solve, sweep
+from .api import Run, estimate, exit_time, gap, reference, run, sample_paths, solve, sweep
 from .errors import InputError
 from .model.problem import Problem
 from .results.exit_time import ExitTime
@@ -48,6 +48,7 @@ __all__ = [
     "load_sweep",
     "reference",
     "run",
+    "sample_paths",
     "solve",
     "sweep",
 ]

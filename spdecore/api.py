@@ -12,6 +12,7 @@ from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, ma
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
 from .model.settings import RUN, explain, read
+from .pictures.paths import SamplePaths, whole_paths
 from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
 from .results.result import Result
@@ -173,6 +174,26 @@ def reference(
 
 
 @_takes(ARGUMENTS)
+def sample_paths(
+    problem: Problem | None = None, /, *, count: int = 10, **settings: Unpack[Keywords]
+) -> SamplePaths:
+    """Draw whole paths, with their `times`, their `states`, and which `exited` at what `exit_times`.
+
+    They follow the `scheme`, under which exits are common. Use "standard" for the equation's own.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        count: How many paths.
+        **settings: Those of `estimate`. The stops and the engine make no difference.
+
+    >>> paths = sample_paths(modes=3, horizon=1, step=0.01, scheme="standard", count=5)
+    >>> paths.states.shape  # path, time, mode
+    (5, 101, 3)
+    """
+    return whole_paths(make_job(settings, None if problem is None else model_of(problem)), count)
+
+
+@_takes(ARGUMENTS)
 def sweep(
     problem: Problem | None = None,
     /,
@@ -236,7 +257,7 @@ class Run:
                     yield (shown := result)
             yield self.finish()
         finally:
-            self.cancel()
+            self.__exit__()
 
     def finish(self) -> Result:
         """Wait for the last result.
@@ -248,13 +269,13 @@ class Run:
             while self._runs.busy:
                 self._runs.poll(_POLL_SECONDS, unfinished=False)
         finally:
-            self.cancel()
+            self.__exit__()
         if self._runs.error:
             raise self._runs.error
         return self._runs.results[0]
 
     def cancel(self) -> None:
-        """Stop now, from any thread. The last result holds the batches that were complete.
+        """Stop now, from any thread or signal handler. The last result holds the whole batches.
 
         >>> running = run()
         >>> running.cancel()
@@ -262,10 +283,11 @@ class Run:
         0
         """
         self._runs.cancel()
-        self._pool.close()
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.cancel()
+        # Not in `cancel`: a signal handler would wait for a lock that its own thread may hold.
+        self._pool.close()

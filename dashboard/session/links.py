@@ -97,7 +97,7 @@ def _free_the_step(state: State) -> None:
     """A link records the step that was used. If that was the automatic one, it stays automatic."""
     model = state.job.model
     is_free = model.exit == "continuous" and "step" not in state.chosen
-    if is_free and model.replace(step=None).steps == model.steps:
+    if is_free and model.replace(step=None).step == model.step:
         state.settings = {**state.settings, "step": None}
 
 

@@ -2,10 +2,10 @@
 
 import signal
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 from typing import Self
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from ..api import Run
 from ..job import Job
@@ -19,26 +19,33 @@ class Watch:
     def __init__(self) -> None:
         self._run: Run | None = None
         self._is_cancelled = False
-        columns = BarColumn(), TimeElapsedColumn(), "{task.description}"
-        self._progress = Progress(*columns, console=Console(stderr=True), transient=True)
-        self._bar = self._progress.add_task("Starting. The first run compiles the engine.", total=1)
+        self._stack = ExitStack()
+        self._show: Callable[..., None] | None = None
 
     def __enter__(self) -> Self:
-        self._previous = signal.signal(signal.SIGINT, self._cancel)
+        self._stack.callback(
+            signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._cancel)
+        )
         if sys.stderr.isatty():
-            self._progress.start()
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+            columns = BarColumn(), TimeElapsedColumn(), "{task.description}"
+            progress = Progress(*columns, console=Console(stderr=True), transient=True)
+            self._show = partial(progress.update, progress.add_task("Starting", total=1))
+            self._stack.enter_context(progress)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if sys.stderr.isatty():
-            self._progress.stop()
-        signal.signal(signal.SIGINT, self._previous)
+        self._stack.close()
 
     def compute(self, job: Job, label: str = "") -> Result:
         self._run = run = Run(job)
         if self._is_cancelled:
             run.cancel()
-        for result in run if sys.stderr.isatty() else ():
+        if self._show is None:
+            return run.finish()
+        for result in run:
             error = result.relative_error
             done = max(
                 result.samples / job.samples if job.samples else 0,
@@ -46,7 +53,7 @@ class Watch:
                 (job.tolerance / error) ** 2 if job.tolerance and error else 0,
             )
             text = label + headline(result) + (f" ± {percent(error)}" if error else "")
-            self._progress.update(self._bar, completed=min(done, 0.999), description=text)
+            self._show(completed=min(done, 0.999), description=text)
         return run.finish()
 
     def _cancel(self, *signal: object) -> None:

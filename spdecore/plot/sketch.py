@@ -126,7 +126,7 @@ class Sketch:
         for layer in self._layers:
             layer.show()
         blank = self.draw(1, 10, 1, 10)
-        text = hv.Text(5.5, 5.5, textwrap.fill(sentence, 42), group="Sentence")
+        text = hv.Text(5.5, 5.5, textwrap.fill(sentence, 42), fontsize=10, group="Sentence")
         return hv.Overlay([*blank, text], label=self.title, id=blank.id)
 
 
