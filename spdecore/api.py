@@ -8,13 +8,17 @@ from typing import Any, TypeVar, Unpack
 
 from .analysis.reference import Reference, find_reference
 from .errors import InputError
-from .job import ARGUMENTS, GROUPS, Job, make_job, make_model
+from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
 from .model.settings import RUN, explain, read
+from .pictures.paths import SamplePaths, whole_paths
+from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
 from .results.result import Result
+from .results.solution import Solution
 from .sampling.scheduler import Pool, Runs
+from .sampling.search import Search
 from .sweeps.plan import plan_grid, plan_tables
 from .sweeps.running import run_plan
 from .sweeps.sweep import Sweep
@@ -79,6 +83,56 @@ def run(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> "Run
     return Run(make_job(settings, None if problem is None else model_of(problem)))
 
 
+@_takes(ENDLESS)
+def exit_time(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> ExitTime:
+    """Estimate the mean time until the norm reaches the radius, and the settled rate r of exits.
+
+        τ = inf {t : ‖X(t)‖ ≥ L},      E τ = ∫₀^t₀ P(τ > t) dt + P(τ > t₀)/r
+
+    Args:
+        problem: The problem, whose horizon plays no part. Settings override its parts.
+        **settings: Those of `estimate`, less `horizon`. `tolerance` is the error of the mean.
+
+    Raises:
+        InputError: For a bad value. It names the setting, and says what is accepted.
+
+    >>> round(exit_time(alpha=[1], epsilon=0.04).log10_mean_exit_time, 1)
+    10.1
+    """
+    job = make_endless_job(settings, None if problem is None else model_of(problem))
+    return exit_time_of(Run(job).finish())
+
+
+@_takes(ARGUMENTS)
+def solve(
+    problem: Problem | None = None,
+    /,
+    *,
+    unknown: str,
+    probability: float | str,
+    **settings: Unpack[Keywords],
+) -> Solution:
+    """Find the noise level, the radius or the horizon at which an exit has a given probability.
+
+        P(‖X(t)‖ ≥ L for some t ≤ T) = probability,      for one of ε, L and T
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        unknown: "epsilon", "radius" or "horizon". A value that is given for it is ignored.
+        probability: The θ to reach, up to 0.9999.
+        **settings: Those of `estimate`. `tolerance` and `samples` hold for the estimate at the
+            solution, and `max_seconds` for the whole search.
+
+    Raises:
+        InputError: For a bad value, and for a probability that no value of the unknown gives.
+
+    >>> round(solve(unknown="epsilon", probability=1e-9, horizon=1000).value, 4)
+    0.0338
+    """
+    search = Search(unknown, probability, settings, None if problem is None else model_of(problem))
+    return search.finish(lambda job: Run(job).finish())
+
+
 @_takes(GROUPS["Problem"])
 def gap(problem: Problem | None = None, /, **settings: Unpack[ProblemKeywords]) -> Gap:
     """Whether pushing the first mode alone is enough, and if not, which mode spoils it.
@@ -117,6 +171,26 @@ def reference(
     'exact'
     """
     return find_reference(make_model(settings, None if problem is None else model_of(problem)))
+
+
+@_takes(ARGUMENTS)
+def sample_paths(
+    problem: Problem | None = None, /, *, count: int = 10, **settings: Unpack[Keywords]
+) -> SamplePaths:
+    """Draw whole paths, with their `times`, their `states`, and which `exited` at what `exit_times`.
+
+    They follow the `scheme`, under which exits are common. Use "standard" for the equation's own.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        count: How many paths.
+        **settings: Those of `estimate`. The stops and the engine make no difference.
+
+    >>> paths = sample_paths(modes=3, horizon=1, step=0.01, scheme="standard", count=5)
+    >>> paths.states.shape  # path, time, mode
+    (5, 101, 3)
+    """
+    return whole_paths(make_job(settings, None if problem is None else model_of(problem)), count)
 
 
 @_takes(ARGUMENTS)
@@ -183,7 +257,7 @@ class Run:
                     yield (shown := result)
             yield self.finish()
         finally:
-            self.cancel()
+            self.__exit__()
 
     def finish(self) -> Result:
         """Wait for the last result.
@@ -195,13 +269,13 @@ class Run:
             while self._runs.busy:
                 self._runs.poll(_POLL_SECONDS, unfinished=False)
         finally:
-            self.cancel()
+            self.__exit__()
         if self._runs.error:
             raise self._runs.error
         return self._runs.results[0]
 
     def cancel(self) -> None:
-        """Stop now, from any thread. The last result holds the batches that were complete.
+        """Stop now, from any thread or signal handler. The last result holds the whole batches.
 
         >>> running = run()
         >>> running.cancel()
@@ -209,10 +283,11 @@ class Run:
         0
         """
         self._runs.cancel()
-        self._pool.close()
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.cancel()
+        # Not in `cancel`: a signal handler would wait for a lock that its own thread may hold.
+        self._pool.close()

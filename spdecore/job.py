@@ -1,12 +1,13 @@
 """From flat settings to a checked job. Python, flags, links and files all come through here."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import param
 
 from .errors import InputError, quoted
+from .limits import SMALLEST
 from .model.presets import PRESETS
 from .model.problem import Model
 from .model.settings import EQUATION, PROBLEM, RUN, STOPS, Settings, declared, read
@@ -46,6 +47,8 @@ GROUPS = {
     "Run": RUN,
 }
 ARGUMENTS = {name: setting for group in GROUPS.values() for name, setting in group.items()}
+ENDLESS = [name for name in ARGUMENTS if name != "horizon"]
+"""The arguments of the mean exit time."""
 SETTINGS = {name: setting for name, setting in ARGUMENTS.items() if name != "spectrum"}
 """The arguments that are plain values, which a link or a stored file may hold."""
 
@@ -62,6 +65,13 @@ class Job:
     seed: int
     workers: int | None
     engine: str | None
+    names_scheme: bool = field(default=True, compare=False)
+    """Whether the user did. If not, it was chosen for this model."""
+
+    def on(self, model: Model) -> "Job":
+        """The same job on another model."""
+        scheme = self.scheme if self.names_scheme else SCHEMES[model.default_scheme]()
+        return replace(self, model=model, scheme=scheme)
 
     def settings(self) -> dict[str, Any]:
         """The settings that decide the result, with every default filled in."""
@@ -90,7 +100,20 @@ def make_job(settings: Settings, base: Model | None = None) -> Job:
         values["tolerance"] = DEFAULT_TOLERANCE
     if values["samples"] is None and values["max_seconds"] is None:
         values["max_seconds"] = DEFAULT_SECONDS
-    return Job(model, scheme, **{name: values[name] for name in (*STOPS, *RUN)})
+    return Job(
+        model,
+        scheme,
+        **{name: values[name] for name in (*STOPS, *RUN)},
+        names_scheme="scheme" in given,
+    )
+
+
+def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
+    """The job that finds the mean exit time. The horizon of a preset or of `base` is dropped."""
+    if settings.get("horizon") is not None:
+        raise InputError("horizon", "The mean exit time has no horizon. Leave it out.")
+    job = make_job({**settings, "horizon": SMALLEST}, base)
+    return job.on(job.model.endless())
 
 
 def make_model(settings: Settings, base: Model | None = None) -> Model:

@@ -17,6 +17,8 @@ from spdecore.frontend import (
     Pool,
     Sampler,
     Settings,
+    choose_engine,
+    make_job,
     read,
 )
 
@@ -65,7 +67,7 @@ class Limits:
     def check_job(self, job: Job) -> None:
         if job.model.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
-        if job.model.steps > self.steps:
+        if job.model.drawn[0].steps > self.steps:
             raise self._too_many("step", self.steps, "time steps")
         if job.engine == "numpy" and not self.slow_engine:
             raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")
@@ -105,7 +107,10 @@ class Service:
         """Tune the process for serving, and get the compiled engine ready."""
         # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
         sys.setswitchinterval(0.0005)
-        self.kernels.load()
+        choose_engine(None)
+        first, default = make_job({"preset": "paper"}), make_job({})
+        # The second waits its turn, so that a visitor who needs the first does not queue behind it.
+        self.kernels.request(first).add_done_callback(lambda _: self.kernels.request(default))
         # Otherwise every full collection walks all the imported libraries, and pages stall.
         gc.freeze()
 

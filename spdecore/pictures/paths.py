@@ -5,7 +5,7 @@ the problem, with fewer steps and modes, whose cost does not grow with N or with
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..engines import prepare
 from ..engines.base import Interrupt
 from ..engines.readable import ConditionalSampler, ForwardSampler
 from ..job import Job
+from ..limits import MAX_STEPS
 from ..model.problem import Model
 from ..model.settings import EQUATION, read
 from ..reaction.model import ReactionModel
@@ -40,7 +41,8 @@ class SamplePaths:
     """What `spdecore.sample_paths` returns.
 
     Attributes:
-        times: From 0 to the horizon: every time step, or at most 1,001 of them.
+        times: From 0 to the horizon: every time step, or at most 1,001 of them. Past a million
+            steps, they end where the exit rate has been measured.
         states: Of shape (path, time, mode). A path that has exited keeps the state that it had at
             the end of that step. Past 50 million values, only the first modes are kept.
         exited: Whether each path exited.
@@ -82,7 +84,7 @@ class Paths:
 
 def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) -> Paths:
     """`wanted` lists modes that must be among those recorded."""
-    model = job.model
+    model = _beginning(job.model)
     size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
     kept = np.union1d(np.argsort(-size, kind="stable")[:_MODES], asked).astype(np.int64)
@@ -117,6 +119,11 @@ def _lighter(model: Model, kept: Ints, radius: float) -> Model:
     return model.replace(**shared, **dict.fromkeys(EQUATION), alpha=model.alpha[kept], step=step)
 
 
+def _beginning(model: Model) -> Model:
+    """At a long horizon, only as far as the estimate's own paths go."""
+    return replace(model.drawn[0], start=model.start) if model.windows else model
+
+
 def _record(
     model: Model, scheme: Scheme, size: int, rng: np.random.Generator, hidden: float
 ) -> list[Path]:
@@ -138,6 +145,7 @@ def _record(
 def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
+    model = model if model.steps <= MAX_STEPS else _beginning(model)
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]

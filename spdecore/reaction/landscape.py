@@ -104,7 +104,7 @@ class Valley:
         haste = float(np.interp(model.horizon, times, hastes, right=0.0))
         speed = np.sqrt(drift**2 + haste)
         momentum = (speed - drift) / self.power
-        cost = integral(momentum, way)[-1] - haste * model.horizon / (2 * self.power)
+        cost = integral(momentum, way)[-1] - (haste and haste * model.horizon) / (2 * self.power)
         # A start on the slope may as well be the foot of the climb, or be past its top.
         if not ahead.all():
             cost = min(cost, integral(momentum[ahead], way[ahead])[-1])

@@ -1,6 +1,8 @@
 """The problems that an equation gives. Their `alpha` is that of its linearisation."""
 
-from dataclasses import dataclass, fields
+import math
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -8,12 +10,14 @@ import numpy as np
 
 from ..analysis.costs import exit_costs
 from ..errors import InputError
-from ..limits import MAX_COUPLED
+from ..limits import MAX_COUPLED, SMALLEST
 from ..model.problem import Model
 from ..model.settings import EQUATION, PROBLEM, Settings, has_equation, read
+from ..model.settling import ORDINARY, Windows
 from .equation import Equation
 from .landscape import SETTLED_MODES, Valley, has_rival
 from .remainder import Remainder
+from .settling import plan_reaction_windows, settling_times
 from .timestep import ReactionScales
 
 
@@ -58,7 +62,35 @@ class ReactionModel(FieldModel):
 
     @property
     def default_scheme(self) -> str:
-        return "profile" if self.has_gap else "splitting"
+        parts = (part for part in self.drawn if isinstance(part, ReactionModel))
+        return "profile" if all(part.has_gap for part in parts) else "splitting"
+
+    @cached_property
+    def windows(self) -> Windows | None:
+        if self.alpha[0] * self.horizon <= ORDINARY:
+            return None
+        settling, last = settling_times(self.way_out)
+        span = min(settling, ORDINARY / float(self.alpha[0]))
+        brief = replace(self, horizon=span, asked_step=None)
+        step = self.asked_step or span / brief.scales.default_steps(span, self.exit)
+        return plan_reaction_windows(self.way_out, settling, last, step)
+
+    @property
+    def rough_log_hazard(self) -> float:
+        tries = (self.alpha[0] + self.dynamics.power.sum() / self.radius**2) * self.horizon
+        return math.log(tries) - self.way_out.climbs[0].cost / self.epsilon
+
+    @property
+    def largest_radius(self) -> float:
+        """A hundred deviations past the start, or as far as f is finite."""
+        start = float(np.linalg.norm(self.start))
+        room = 100 * math.sqrt(self.dynamics.variance(self.horizon).sum())
+        while room > SMALLEST:
+            with suppress(InputError):
+                Remainder(self.equation, np.arange(1, self.modes + 1), start + room).check()
+                break
+            room *= 0.9
+        return start + room
 
     def _valley(self, held: int) -> Valley:
         kept = np.array([held, *(k for k in range(min(self.modes, SETTLED_MODES)) if k != held)])

@@ -16,7 +16,7 @@ from .equation import Equation
 
 _TABLE_ERROR = 1e-7
 _FEWEST_CELLS, _MOST_CELLS = 2**12, 2**20
-_HUGE = 1e100
+_HUGE = 1e60
 
 
 class Remainder:
@@ -56,7 +56,7 @@ class Remainder:
     def __call__(self, v: Floats) -> Floats:
         v = np.clip(v, -self.bound, self.bound)
         if len(self.coefficients):
-            return np.polyval(self.coefficients[::-1], v)
+            return np.asarray(np.polyval(self.coefficients[::-1], v), dtype=np.float64)
         return self.equation.reaction(v) - self.equation.slope * v
 
     def slope(self, v: Floats) -> Floats:
@@ -93,7 +93,7 @@ class Remainder:
             self._require(v, np.abs(values) < _HUGE)
             if len(self.coefficients):
                 return
-            # Close in on the sharpest bends, down to neighbouring floats. Only a pole keeps growing.
+            # Close in on the sharpest bends, down to single floats. Only a pole keeps growing.
             bends = np.abs(np.diff(values, 2))
             peaks = 1 + np.flatnonzero((bends[1:-1] >= bends[:-2]) & (bends[1:-1] >= bends[2:]))
             centres, way = v[1 + peaks[np.argsort(-bends[peaks])[:16]], None], v[1] - v[0]
@@ -109,7 +109,7 @@ class Remainder:
             bad, rest = v[~is_finite], self.equation.rest
             raise InputError(
                 "reaction",
-                f"f is not finite near u = {rest + bad[np.abs(bad).argmin()]:.4g}, and inside the "
-                f"ball u ranges from {rest - self.bound:.4g} to {rest + self.bound:.4g}. "
-                "Change the formula, or use a smaller radius or fewer modes.",
+                f"f is not finite, or vast, near u = {rest + bad[np.abs(bad).argmin()]:.4g}, and "
+                f"inside the ball u ranges from {rest - self.bound:.4g} to {rest + self.bound:.4g}."
+                " Change the formula, or use a smaller radius or fewer modes.",
             )

@@ -12,7 +12,8 @@ from ..model.problem import Model, Problem, problem_of
 from ..model.settings import STOPS, Settings, has_equation
 from ..numerals import duration, percent, scientific, short, supported_digits
 from .diagnostics import Diagnostics
-from .display import html_table, overview
+from .display import html_table, overview, text_table
+from .rate import ExitRate
 from .warnings import Caution
 
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 FORMAT = 2
 """The latest. A result has the lowest format that can hold it: see `format_of`."""
-Z95 = 1.959963984540054
 
 History = tuple[tuple[int, float | None, float | None], ...]
 
@@ -70,6 +70,8 @@ class Result:
         seconds: Set-up and sampling, without imports or compilation.
         stopped: "samples", "tolerance", "time" or "cancelled"; None while the run goes on.
         diagnostics: Signs that the estimate rests on too few paths.
+        exit_rate: At a long horizon, the settled rate that stood for the later times. It has
+            `log10_rate`, `settled_after`, `drawn_until` and `error`. Otherwise None.
 
     >>> result = spdecore.estimate(alpha=[1], epsilon=0.04, horizon=4)
     >>> low, high = result.interval
@@ -87,6 +89,7 @@ class Result:
     stopped: str | None
     diagnostics: Diagnostics | None
     _record: Record
+    exit_rate: ExitRate | None = None
 
     @cached_property
     def warnings(self) -> tuple[Caution, ...]:
@@ -178,6 +181,7 @@ class Result:
             "stopped": self.stopped,
             "warnings": [dict(vars(warning)) for warning in self._record.warnings],
             "diagnostics": self.diagnostics and dict(vars(self.diagnostics)),
+            "exit_rate": self.exit_rate and dict(vars(self.exit_rate)),
             **inputs,
         }
 
@@ -202,8 +206,7 @@ class Result:
         Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
 
     def __str__(self) -> str:
-        rows = [f"{name:<14}{text}" for name, text in describe(self)]
-        return "\n".join([*rows, *(f"{'Warning':<14}{warning}" for warning in self.warnings)])
+        return text_table([*describe(self), *(("Warning", str(w)) for w in self.warnings)])
 
     def __repr__(self) -> str:
         warned = "".join(f", {warning.code}" for warning in self.warnings)
@@ -216,7 +219,7 @@ class Result:
 
 def format_of(inputs: Settings) -> int:
     """A release that knows only format 1 must refuse what it would take for another problem."""
-    return 2 if has_equation(inputs) or inputs["scheme"] in ("profile", "splitting") else 1
+    return 2 if has_equation(inputs) or inputs.get("scheme") in ("profile", "splitting") else 1
 
 
 def record_of(result: Result) -> Record:
@@ -257,15 +260,25 @@ def describe(result: Result) -> list[tuple[str, str]]:
     if result.relative_error is not None and result.relative_error_per_sample is not None:
         per_sample = short(result.relative_error_per_sample, 2)
         rows.append(("Std. error", f"{percent(result.relative_error)} ({per_sample} per sample)"))
-    counts = "{:,}, of which {:,} exited"
-    if s["scheme"] == "splitting":
-        counts = "{:,} ensembles, of which {:,} had an exit"
-    paths = f"{counts.format(result.samples, result.hits)}, in {duration(result.seconds)}"
+    if result.exit_rate:
+        rows.append(("Exit rate", str(result.exit_rate)))
+    paths = f"{counts_in_words(s, result.samples, result.hits)}, in {duration(result.seconds)}"
     problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
     method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"
     ending = ENDINGS[result.stopped]
-    rows.append(("Paths", f"{paths} ({ending})"))
-    if has_equation(s):
-        space = f"D = {s['diffusion']:g}, ℓ = {s['length']:g}, {s['ends']} ends"
-        rows.append(("Equation", f"f(u) = {s['reaction']}, rest {s['rest']:g}, {space}"))
+    rows += [("Paths", f"{paths} ({ending})"), *equation_rows(s)]
     return [*rows, ("Problem", problem), ("Method", method)]
+
+
+def counts_in_words(inputs: Settings, samples: int, hits: int) -> str:
+    if inputs["scheme"] == "splitting":
+        return f"{samples:,} ensembles, of which {hits:,} had an exit"
+    return f"{samples:,}, of which {hits:,} exited"
+
+
+def equation_rows(s: Settings) -> list[tuple[str, str]]:
+    """One row, or none if the problem was given by its spectrum."""
+    if not has_equation(s):
+        return []
+    space = f"D = {s['diffusion']:g}, ℓ = {s['length']:g}, {s['ends']} ends"
+    return [("Equation", f"f(u) = {' '.join(s['reaction'].split())}, rest {s['rest']:g}, {space}")]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import singledispatch
 from typing import Any
@@ -11,8 +12,9 @@ import numpy as np
 from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
+from ..errors import InputError
 from ..job import SCHEME_OPTIONS, Job, changed
-from ..limits import LARGEST, MAX_COUPLED, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
+from ..limits import LARGEST, MAX_COUPLED, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
 from ..model.problem import Model
 from ..model.settings import STOPS, Settings
@@ -21,17 +23,20 @@ from ..schemes.base import ForwardScheme, Scheme, first_cost
 from ..schemes.conditional import Conditional
 from ..schemes.splitting import Splitting
 from .diagnostics import HEAVY_TAIL, Diagnostics
-from .summary import Summary
+from .summary import Estimate, Summary
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
+_FEW_PATHS = 1000
 _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
-_CUT_FACTOR = 1.02
-_ROUGH_CUT = 1.1
+# The factor on θ that the modes past N may hold, and the N to offer. With a reaction it is rough.
+_CUTS = 1.02, (100, 1000, 10_000, MAX_MODES)
+_COUPLED_CUTS = 1.1, (4, 8, 16, 32, 64, 128, 256, MAX_COUPLED)
 
 _CONDITIONAL = "Use the conditional sampler", {"scheme": "conditional"}
-USE_SPLITTING = "Use splitting", {"scheme": "splitting"}
+# A number of paths would be far too many ensembles.
+USE_SPLITTING = "Use splitting", {"scheme": "splitting", "samples": None}
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,22 @@ class Caution:
 
 def about_settings(job: Job) -> Iterator[Caution]:
     """What is known before any path is drawn."""
+    found = [w for model in job.model.drawn for w in _about_paths(replace(job, model=model))]
+    if not (windows := job.model.windows):
+        yield from found
+        return
+    for warning in {warning.code: warning for warning in found}.values():
+        is_moot = "horizon" in warning.fix and job.model.horizon == math.inf
+        yield replace(warning, advice="", fix={}) if is_moot else warning
+    if windows.drift > _COARSE_BIAS:
+        message = (
+            f"A slow mode has not relaxed within {MAX_STEPS:,} steps, so the exit rate may still "
+            f"change by {percent(math.expm1(windows.drift))}. The interval allows for that."
+        )
+        yield Caution("unsettled", message)
+
+
+def _about_paths(job: Job) -> Iterator[Caution]:
     yield from about_scheme(job.model, job.scheme)
     yield from _about_step(job)
     yield from _about_cut(job.model)
@@ -115,8 +136,11 @@ def _about_step(job: Job) -> Iterator[Caution]:
             message = (
                 f"At h = {short(model.step)} the grid misses about {percent(loss)} of the exits."
             )
-            fix = {"exit": "continuous", "step": None}
-            yield Caution("coarse-step", message, "Count exits between steps", fix)
+            advice, fix = "Count exits between steps", {"exit": "continuous", "step": None}
+            if _step_harm(between := model.replace(**fix), job.scheme):
+                then, more = _within_step_limit(between, job.scheme)
+                advice, fix = ". ".join(filter(None, (advice, then))), {**fix, **more}
+            yield Caution("coarse-step", message, advice, fix)
     elif harm := _step_harm(model, job.scheme):
         message = f"The step h = {short(model.step)} is coarse, and {harm}."
         if not _step_harm(model.replace(step=None), job.scheme):
@@ -149,7 +173,7 @@ def _within_step_limit(model: Model, scheme: Scheme) -> tuple[str, dict[str, Any
 
 def _about_cut(model: Model) -> Iterator[Caution]:
     factor = truncation_factor(model)
-    allowed, most = (_CUT_FACTOR, MAX_MODES) if model.is_linear else (_ROUGH_CUT, MAX_COUPLED)
+    allowed, counts = _CUTS if model.is_linear else _COUPLED_CUTS
     if factor is None or factor <= allowed:
         return
     if math.isinf(factor):
@@ -157,45 +181,56 @@ def _about_cut(model: Model) -> Iterator[Caution]:
             "Σ λₖ²/αₖ diverges: the SPDE has no solution with this noise, and the answer holds "
             f"for N = {model.modes} only."
         )
-        lam = model.spectra[1]
-        assert lam.formula
-        tail = f"({lam.formula.text}) / k"
-        smoother = "Divide the noise by k", {"lam": ", ".join([*map(repr, lam.head), tail])}
-        yield Caution(
-            "divergent-spectrum", message, *(smoother if len(tail) <= MAX_FORMULA else ())
-        )
+        yield Caution("divergent-spectrum", message, *_smoother_noise(model))
         return
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
     message = f"The modes past N = {model.modes} would raise the probability {size}."
-    counts = (100, 1000, 10_000) if model.is_linear else (4, 8, 16, 32, 64, 128, 256)
-    larger = (n for n in counts if n > model.modes)
-    more = next((n for n in larger if (truncation_factor(model, n) or 1) <= allowed), most)
-    fix = (f"Keep {more:,} modes", {"modes": more}) if more > model.modes else ("", {})
-    yield Caution("few-modes", message, *fix)
+    for more in counts:
+        if more > model.modes and (truncation_factor(model, more) or 1) <= allowed:
+            yield Caution("few-modes", message, f"Keep {more:,} modes", {"modes": more})
+            return
+    yield Caution("few-modes", f"{message} Even {counts[-1]:,} modes, the limit, are too few.")
+
+
+def _smoother_noise(model: Model) -> tuple[str, dict[str, Any]]:
+    """The advice and the fix with the lowest power of k that makes the sum converge."""
+    lam = model.spectra[1]
+    assert lam.formula
+    for divisor in ("k", "k^2", "k^3", "k^4"):
+        fix = {"lam": ", ".join([*map(repr, lam.head), f"({lam.formula.text}) / {divisor}"])}
+        with suppress(InputError):  # the formula has grown too long
+            if truncation_factor(model.replace(**fix)) != math.inf:
+                return f"Divide the noise by {divisor}", fix
+    return "", {}
 
 
 def about_sample(
-    job: Job, summary: Summary, diagnostics: Diagnostics | None, stopped: str | None
+    job: Job, summary: Estimate, diagnostics: Diagnostics | None, stopped: str | None
 ) -> Iterator[Caution]:
     """What the paths drawn so far show."""
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
     remedy: tuple[str, dict[str, Any]] = "Draw more paths", {**more_paths, "max_seconds": None}
     if isinstance(job.scheme, Splitting):  # each of its samples is a whole ensemble
-        more = {"samples": max(4 * summary.samples, 200)}
-        remedy = "Draw more ensembles", {**remedy[1], **more}
+        remedy = "Draw more ensembles", {**remedy[1], "samples": max(4 * summary.samples, 200)}
     elif not job.model.is_linear:
-        remedy = USE_SPLITTING
+        remedy = remedy if summary.samples < _FEW_PATHS else USE_SPLITTING
     elif isinstance(job.scheme, ForwardScheme):
-        remedy = _CONDITIONAL
+        # No sampler gets an error bar from a handful of paths.
+        more = remedy[1] if stopped and summary.samples < _FEW_PATHS else {}
+        remedy = _CONDITIONAL[0], {**_CONDITIONAL[1], **more}
     if diagnostics is None:
         message = f"No path exited in {summary.samples:,} tries."
         yield Caution("no-exits", message if summary.samples else "No path has finished.", *remedy)
     elif summary.hits < _FEW_EXITS:
-        exits = "1 path" if summary.hits == 1 else f"{summary.hits} paths"
+        noun = "ensemble" if isinstance(job.scheme, Splitting) else "path"
+        exits = f"{summary.hits} {noun}{'s' * (summary.hits > 1)}"
         yield Caution("few-exits", f"Only {exits} exited: too few for an error bar.", *remedy)
-    elif cause := _heavy_weights(summary, diagnostics):
+    elif cause := _heavy_weights(summary.weights, diagnostics):
         message = f"A few paths carry the estimate ({cause}), so its error bar may be too small."
         yield Caution("heavy-weights", message, *remedy)
+    elif summary.effective_size < min(_FEW_EXITS, diagnostics.effective_sample_size):
+        message = "Too few paths got away from the start for an error bar."
+        yield Caution("few-exits", message, *remedy)
 
     # A fix names every stop, since a result's own settings hold only the paths that were drawn.
     stops = {name: getattr(job, name) for name in STOPS}

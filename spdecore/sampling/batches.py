@@ -11,13 +11,22 @@ import numpy as np
 from ..engines import choose_engine, prepare
 from ..engines.base import Interrupt, Sampler
 from ..job import Job
-from ..results.summary import Summary
+from ..results.rate import RateSummary
+from ..results.summary import Estimate, Summary
 from ..results.warnings import Caution, about_settings
 
-Admit = Callable[[Sampler], None]
-"""Refuses a job, by raising, once the cost of its sampler is known."""
+
+class Guards(NamedTuple):
+    """Each may refuse a job, by raising."""
+
+    admit: Callable[[Sampler], None] | None = None
+    """Called once the cost of the sampler is known."""
+    on_compile: Callable[[], None] | None = None
+    """Called before a kernel that is in no cache is compiled."""
+
 
 _FIRST_BATCH = 64
+_BRIEF_NANOSECONDS = 1e8
 
 
 class Batch(NamedTuple):
@@ -27,7 +36,7 @@ class Batch(NamedTuple):
 
 class Done(NamedTuple):
     batch: Batch
-    summary: Summary
+    summary: Estimate
     seconds: float
 
 
@@ -48,8 +57,8 @@ class Tally:
     """The sizes of a run's batches, their sum so far, and the rule that ends it."""
 
     def __init__(self, job: Job, largest_batch: int) -> None:
-        self.job, self._largest_batch = job, largest_batch
-        self.summary = Summary()
+        self.job, self.largest_batch = job, largest_batch
+        self.summary: Estimate = Summary()
         self.stopped: str | None = None
         self.history: list[tuple[int, float | None, float | None]] = []
         """Paths, log₁₀ of the estimate and its relative error, at geometrically spaced counts."""
@@ -57,7 +66,7 @@ class Tally:
 
     def next_batch(self) -> Batch | None:
         """Batches start small and grow, so that the first estimate comes at once."""
-        size = min(self._largest_batch, max(_FIRST_BATCH, self.issued_paths // 32 * 8))
+        size = min(self.largest_batch, max(_FIRST_BATCH, self.issued_paths // 32 * 8))
         if self.job.samples is not None:
             size = min(size, self.job.samples - self.issued_paths)
         if self.stopped or size == 0:
@@ -65,9 +74,9 @@ class Tally:
         self.issued, self.issued_paths = self.issued + 1, self.issued_paths + size
         return Batch(self.issued - 1, size)
 
-    def add(self, batch: Summary) -> None:
+    def add(self, batch: Estimate) -> None:
         """Batches must come in order."""
-        self.summary = summary = self.summary + batch
+        self.summary = summary = self.summary + batch if self.merged else batch
         self.merged += 1
         if len(self.history) > 1 and self.history[-1][0] < 1.04 * self.history[-2][0]:
             self.history.pop()
@@ -82,41 +91,63 @@ class Tally:
             self.stopped = "tolerance"
 
 
+class Samplers:
+    """One for each problem that a job draws: one, or two at a long horizon with a start."""
+
+    def __init__(self, job: Job, engine: str, on_compile: Callable[[], None] | None) -> None:
+        self._model = model = job.model
+        prepared = [prepare(part, job.scheme, engine, on_compile) for part in model.drawn]
+        self.each = [sampler for sampler, _ in prepared]
+        self.seconds = sum(seconds for _, seconds in prepared)
+        # How many paths each draws for one sample.
+        shares = 1, model.windows.start_paths if model.windows else 0
+        self._shared = list(zip(self.each, shares, strict=False))
+        self.largest_batch = max(1, min(s.largest_batch // share for s, share in self._shared))
+        self.sample_cost = sum(s.path_cost * share for s, share in self._shared)
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Estimate:
+        draws = [sampler.draw(rng, share * size, interrupt) for sampler, share in self._shared]
+        if self._model.windows:
+            return RateSummary.of(self._model, *draws)
+        return Summary.of(draws[0], self._model.steps)
+
+
 class Source:
     """A job's supply of paths. Threads share one; each other process makes its own."""
 
-    def __init__(self, job: Job, admit: Admit | None = None) -> None:
-        self.job, self._admit = job, admit
-        self.interrupt, self.compiling = Interrupt(), False
-        self._prepared: tuple[Sampler, float] | None = None
+    def __init__(self, job: Job, guards: Guards | None = None) -> None:
+        self.job, self._guards, self.interrupt = job, guards or Guards(), Interrupt()
+        self._samplers: Samplers | None = None
 
     def draw(self, batches: tuple[Batch, ...], seconds: float) -> Outcome:
         """With no batches named, it sets the run up and draws the first ones for `seconds`."""
         if self.interrupt:
             return Outcome([])
         job = replace(self.job, engine=(engine := choose_engine(self.job.engine)))
-        sampler, set_up = self._prepared or prepare(job.model, job.scheme, engine, self._announce)
-        self._prepared, self.compiling = (sampler, set_up), False
+        self._samplers = samplers = self._samplers or Samplers(job, engine, self._guards.on_compile)
         if batches:
-            return Outcome([self._compute(sampler, batch) for batch in batches])
-        if self._admit:
-            self._admit(sampler)
+            return Outcome([self._compute(samplers, batch) for batch in batches])
+        if self._guards.admit:
+            for sampler in samplers.each:
+                self._guards.admit(sampler)
+        began = time.thread_time()
         warnings, found = tuple(about_settings(job)), list[Done]()
-        tally, left = Tally(job, sampler.largest_batch), min(seconds, job.max_seconds or seconds)
+        set_up = samplers.seconds + time.thread_time() - began
+        tally, left = Tally(job, samplers.largest_batch), min(seconds, job.max_seconds or seconds)
         while left > 0 and not self.interrupt and (batch := tally.next_batch()):
-            found.append(done := self._compute(sampler, batch))
+            # The run's clock starts when this returns, so no time limit could cut a long batch.
+            if batch.size * samplers.sample_cost > _BRIEF_NANOSECONDS:
+                break
+            found.append(done := self._compute(samplers, batch))
             tally.add(done.summary)
             left -= done.seconds
-        facts = sampler.largest_batch, sampler.counts_exits
+        facts = samplers.largest_batch, samplers.each[0].counts_exits
         return Outcome(found, SetUp(engine, *facts, warnings, set_up))
 
-    def _announce(self) -> None:
-        self.compiling = True
-
-    def _compute(self, sampler: Sampler, batch: Batch) -> Done:
+    def _compute(self, samplers: Samplers, batch: Batch) -> Done:
         began = time.thread_time()
         rng = np.random.default_rng(
             np.random.SeedSequence(self.job.seed, spawn_key=(batch.number,))
         )
-        summary = Summary.of(sampler.draw(rng, batch.size, self.interrupt), self.job.model.steps)
+        summary = samplers.draw(rng, batch.size, self.interrupt)
         return Done(batch, summary, time.thread_time() - began)

@@ -69,7 +69,7 @@ class Plan:
             if error.field in self.axes:
                 raise InputError("vary", f"{error} This is in the cell {cell}.") from None
             raise InputError(error.field, f"{error.message} This is in the cell {cell}.") from None
-        return replace(job, seed=cell_seed(job, settings))
+        return replace(job, seed=cell_seed(job, settings.get("max_seconds")))
 
     def to_dict(self) -> dict[str, Any]:
         """What `plan_from_dict` needs."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..job import Job
-from ..model.settings import Settings
 from ..reaction.model import FieldModel
 
 _SPECTRUM_BITS = 30
@@ -15,7 +14,7 @@ _SPECTRUM_BITS = 30
 _FIRST_OPTIONS = ("kappa", "M", "z", "forced")
 
 
-def cell_seed(job: Job, settings: Settings) -> int:
+def cell_seed(job: Job, time_limit: float | None) -> int:
     """A hash of the user's seed and of what the cell means, however that was spelled.
 
     Values that are chosen for the user (the step, M, z, the time limit, a reaction's scheme) count
@@ -37,13 +36,13 @@ def cell_seed(job: Job, settings: Settings) -> int:
         },
         "samples": job.samples,
         "tolerance": job.tolerance,
-        "max_seconds": settings.get("max_seconds"),
+        "max_seconds": time_limit,
         "engine": job.engine,
     }
     columns = [_rounded(model.alpha), _rounded(model.lam), model.start + 0.0]
     if isinstance(model, FieldModel):  # its α_k may come from differences, with few exact bits
         meaning |= {**model.equation.arguments(), "reaction": model.equation.formula.root}
-        meaning["scheme"], columns = settings.get("scheme") and scheme.name, columns[1:]
+        meaning["scheme"], columns = scheme.name if job.names_scheme else None, columns[1:]
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())
     for values in columns:

@@ -67,26 +67,33 @@ class Case:
         return self.diffusion * x**2 @ (waves[:, 0] / self.length) ** 2 - 2 * potential
 
     def grid(self, fineness):
-        """The points, with a row for each ring from the centre to the sphere."""
-        radii = np.linspace(0, self.radius, fineness * (40 if self.modes == 2 else 200) + 1)
-        angles = np.linspace(0, 2 * math.pi, 56 * fineness if self.modes == 2 else 2, False)
+        """The radii, the angles, and the points with a row for each ring from the centre to the sphere."""
+        even = np.linspace(0, 1, fineness * (48 if self.modes == 2 else 200) + 1)
+        radii = self.radius * (even - 0.2 * np.sin(math.pi * even) * (1 - even))
+        even = np.linspace(0, 2 * math.pi, 64 * fineness if self.modes == 2 else 2, False)
+        # A stiff second mode keeps close to the axis of the first, so the rays crowd round that.
+        first, second = (self.energy(1e-4 * np.eye(self.modes)[k]) for k in (0, -1))
+        angles = even - 0.42 * (1 - math.sqrt(first / second)) * np.sin(2 * even)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, : self.modes]
-        return radii, radii[:, None, None] * directions
+        return radii, angles, radii[:, None, None] * directions
 
     def generator(self, fineness):
         """Among the inner nodes, of which the centre is first, and their rates of exit."""
-        radii, points = self.grid(fineness)
+        radii, angles, points = self.grid(fineness)
         rings, rays = points.shape[:2]
-        dr, turn, is_disc = radii[1], 2 * math.pi / rays, self.modes == 2
-        index = np.vstack([np.zeros(rays, int), 1 + np.arange((rings - 1) * rays).reshape(-1, rays)])
+        dr, turn, is_disc = np.diff(radii), np.diff(angles, append=2 * math.pi), self.modes == 2
+        walls, arcs = np.append(radii[:-1] + dr / 2, self.radius), (turn + np.roll(turn, 1)) / 2
+        index = np.vstack(
+            [np.zeros(rays, int), 1 + np.arange((rings - 1) * rays).reshape(-1, rays)]
+        )
         heights, sizes = np.zeros((2, index.max() + 1))
         heights[index] = self.energy(points) / self.epsilon
-        sizes[index] = radii[:, None] * dr * turn if is_disc else dr
-        sizes[0] = math.pi * dr**2 / 4 if is_disc else dr
-        faces = (radii[:-1, None] + dr / 2) * turn if is_disc else 1.0
-        edges = [(index[:-1], index[1:], faces / dr)]
+        shells = np.diff(walls**self.modes / self.modes, prepend=0)
+        np.add.at(sizes, index, np.outer(shells, arcs))
+        edges = [(index[:-1], index[1:], np.outer(walls[:-1] ** is_disc / dr, arcs))]
         if is_disc:
-            edges.append((index[1:], np.roll(index[1:], 1, 1), dr / (radii[1:, None] * turn)))
+            across = np.outer(np.diff(walls) / radii[1:], 1 / turn)
+            edges.append((index[1:], np.roll(index[1:], -1, 1), across))
         one, other, width = np.hstack([np.reshape(np.broadcast_arrays(*e), (3, -1)) for e in edges])
         source, target = np.append(one, other).astype(int), np.append(other, one).astype(int)
         rates = np.tile(width, 2) / exprel(heights[target] - heights[source]) / sizes[source]
@@ -139,5 +146,5 @@ def random_case(rng):
     rest, modes = round(float(rng.uniform(-2, 2)), 2), int(rng.choice([1, 2, 2]))
     radius, horizon = between(0.4, 1.5) * math.sqrt(length), between(1, 12) / rate
     case = Case((a, b, c), rest, diffusion, length, ends, modes, 1.0, horizon, radius)
-    barrier = float(case.energy(case.grid(1)[1]).max(axis=0).min())
+    barrier = float(case.energy(case.grid(1)[2]).max(axis=0).min())
     return replace(case, epsilon=barrier / between(4, 16))
