@@ -100,9 +100,8 @@ def _plan_shells(model: Model) -> Shells:
     reach, steepness = model.radius, 2 * model.scales.gamma * model.radius
     if isinstance(model, ReactionModel):
         valley = model.way_out
-        top = max(valley.norms[c.nodes[valley.uphill(c)]].max() for c in valley.climbs)
         # Another way out may have its barrier further from the centre.
-        reach = min(reach, max(1.6 * top, reach / 1000))
+        reach = min(reach, 1.6 * valley.reach)
         steepness = max(climb.momentum.max() for climb in valley.climbs) / model.epsilon
     low = min(0.7 * math.sqrt(model.dynamics.variance(model.horizon).sum()), 0.9 * reach)
     total = int(np.clip(steepness * (reach - low) / 2, _FEWEST_SHELLS, _MOST_SHELLS))

@@ -88,6 +88,11 @@ class Valley:
         both = sorted((self._climb(sign) for sign in (-1, 1)), key=lambda climb: climb.cost)
         return [c for c in both if c.cost <= both[0].cost + _NEGLIGIBLE * self.model.epsilon]
 
+    @property
+    def reach(self) -> float:
+        """The largest norm at which a climb that matters still costs anything."""
+        return float(max(self.norms[climb.nodes[self.uphill(climb)]].max() for climb in self.climbs))
+
     def uphill(self, climb: Climb) -> Mask:
         """The nodes up to the last one that costs anything. From there a path rolls out."""
         spent = integral(climb.momentum, np.abs(self.y[climb.nodes]))
@@ -177,7 +182,7 @@ def has_rival(valley: Valley) -> bool:
         floor, way = valley.floor[nodes], np.abs(valley.y[nodes])
         # The walls must stand, and not give way faster than the other modes can follow.
         walls = np.linalg.eigvalsh((np.diag(alpha) - remainder.jacobian(floor))[:, 1:, 1:])[:, 0]
-        if (walls <= 0).any() or (-2 * p * valley.power * np.gradient(walls, way) > walls**2).any():
+        if (walls <= 0).any() or (-p * valley.power * np.gradient(walls, way) > walls**2).any():
             return True
         # Where the floor bends, the noise of the other modes enters the weights.
         bend = (np.gradient(floor[:, 1:], way, axis=0) ** 2).sum(axis=1)

@@ -17,7 +17,7 @@ from ..arrays import Floats, Ints
 from .landscape import Valley
 from .walk import exit_chances
 
-_COLUMNS = 768
+_COLUMNS = 1024
 _ROWS_PER_OCTAVE = 32
 
 
@@ -49,8 +49,9 @@ def plan_push(valley: Valley) -> PushTable:
     times, y, logs = exit_chances(valley, grace, model.horizon + grace, _ROWS_PER_OCTAVE)
     middles, pushes = (y[1:] + y[:-1]) / 2, diffusion * np.diff(logs) / np.diff(y)
 
-    felt = middles[np.abs(pushes[-1]) >= 1e-4 * np.abs(pushes[-1]).max()]
-    columns = np.linspace(min(felt[0], y[y < 0][-1]), max(felt[-1], y[y > 0][0]), _COLUMNS)
+    # Far past the barrier a path rolls out by itself, and the columns are better spent inside.
+    reach = 8 * valley.reach
+    columns = np.linspace(max(y[0], -reach), min(y[-1], reach), _COLUMNS)
     left = grace + model.step * (np.arange(model.steps, 0, -1) - 0.5)
     return PushTable(
         values=np.array([np.interp(columns, middles, row) for row in pushes]),

@@ -118,6 +118,7 @@ class ExitTime:
         return [
             *rows,
             ("Paths", f"{self.samples:,} in {duration(self.seconds)} ({ENDINGS[self.stopped]})"),
+            *equation_rows(s),
             ("Problem", f"N = {s['modes']}, ε = {s['epsilon']:g}, L = {s['radius']:g}"),
             (
                 "Method",

@@ -115,7 +115,7 @@ class Case:
     def _probability(self, fineness):
         """By BDF2. A history of zeros makes its first step count as half of one."""
         among, exits = self.generator(fineness)
-        steps = fineness * (60 if self.modes == 2 else 300)
+        steps = fineness * (90 if self.modes == 2 else 600)
         dt = self.horizon / (steps - 0.5)
         solver = _factorised(1.5 * sparse.eye_array(len(exits), format="csc") - dt * among)
         older = chance = np.zeros(len(exits))
@@ -130,6 +130,8 @@ def _factorised(matrix):
 
 def _extrapolated(solve):
     coarse, fine = solve(1), solve(2)
+    if abs(math.log(fine / coarse)) > 0.08:
+        coarse, fine = fine, solve(4)
     return fine * (fine / coarse) ** (1 / 3)
 
 
