@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, Unpack
 
+from . import reaction  # noqa: F401  (it adds its model and samplers to the core)
 from .analysis.reference import Reference, find_reference
 from .errors import InputError
 from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model

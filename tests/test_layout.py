@@ -17,8 +17,8 @@ PACKAGES = ("spdecore", "dashboard")
 LAYERS = {
     "spdecore": [
         *("arrays errors limits numerals version data", "spectrum", "model", "schemes"),
-        *("keywords job", "engines", "analysis", "results", "sampling", "sweeps", "pictures"),
-        *("plot", "api", "", "frontend", "cli", "__main__"),
+        *("keywords job", "engines", "analysis", "results", "reaction", "sampling", "sweeps"),
+        *("pictures", "plot", "api", "", "frontend", "cli", "__main__"),
     ],
     "dashboard": ["session", "views", "shell", "main launch app_hooks"],
 }
