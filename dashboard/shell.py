@@ -30,10 +30,12 @@ from .views.sidebar import Sidebar
 from .views.simulate import SimulateTab
 from .views.spectrum import spectrum_download
 from .views.tables import TablesTab
+from .views.what_if import WhatIfTab
 
 _VIEWS: dict[str, type[Tab]] = {
     "simulate": SimulateTab,
     "gap": GapTab,
+    "what-if": WhatIfTab,
     "compare": CompareTab,
     "tables": TablesTab,
     "learn": LearnTab,

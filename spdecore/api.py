@@ -127,7 +127,7 @@ def solve(
         InputError: For a bad value, and for a probability that no value of the unknown gives.
 
     >>> round(solve(unknown="epsilon", probability=1e-9, horizon=1000).value, 4)
-    0.0338
+    0.0336
     """
     search = Search(unknown, probability, settings, None if problem is None else model_of(problem))
     return search.finish(lambda job: Run(job).finish())

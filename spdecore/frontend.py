@@ -11,7 +11,16 @@ from .analysis.verdict import conditions, suggestion, verdict
 from .engines import choose_engine, prepare
 from .engines.base import Sampler
 from .errors import quoted
-from .job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, file_settings, make_job
+from .job import (
+    SCHEME_OPTIONS,
+    SETTINGS,
+    Job,
+    changed,
+    expand,
+    file_settings,
+    make_endless_job,
+    make_job,
+)
 from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
 from .model.editing import with_mode, with_ratios
 from .model.presets import PRESETS
@@ -20,12 +29,16 @@ from .numerals import duration, percent, scientific, short
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
 from .pictures.paths import Paths, sample_paths
+from .pictures.what_if import Curve, Known, know_curve, plan_curve
 from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
+from .results.exit_time import exit_time_of, mean_in_words
 from .results.result import describe, headline, record_of, uncertainty
+from .results.solution import QUESTION, value_in_words
 from .results.stored import read_result
 from .sampling.batches import Guards
 from .sampling.scheduler import Pool, Runs
+from .sampling.search import Search
 from .schemes import SCHEMES
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
 from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text

@@ -21,7 +21,7 @@ OMITTED = "omitted"
 
 _LAYOUT = core.declared(Layout)
 _KEYS = ("preset", *EDITABLE)
-_LONG = ("alpha", "lam", "start", "modes", "forced")
+_LONG = ("alpha", "lam", "start", "modes", "forced", "pinned")
 
 
 def _text(value: Any) -> str:
@@ -35,6 +35,16 @@ def _text(value: Any) -> str:
 def _encode(pairs: Mapping[str, Any]) -> str:
     texts = {core.key(name): _text(v) for name, v in pairs.items() if v is not None}
     return urlencode(texts, safe=",", quote_via=quote)
+
+
+def problem_text(arguments: Mapping[str, Any]) -> str:
+    """A problem as one value of a link."""
+    return _encode(arguments)
+
+
+def problem_settings(text: str) -> dict[str, str]:
+    """The inverse of `problem_text`."""
+    return {name: value for name, value in parse_qsl(text) if name in core.PROBLEM}
 
 
 def write(state: State) -> tuple[str, str | None]:
@@ -56,6 +66,8 @@ def write(state: State) -> tuple[str, str | None]:
 def read(state: State, query: str) -> None:
     """Apply a link key by key. A bad key is reported, and the others still apply."""
     given = {key.replace("-", "_"): text for key, text in parse_qsl(query.lstrip("?"))}
+    if "for" in given:  # as the flag spells it
+        given["unknown"] = given.pop("for")
     news = []
     version, auto = given.pop("format", None), given.pop("auto", "")
     if version not in (None, FORMAT):

@@ -11,6 +11,7 @@ from spdecore.frontend import (
     CAPTIONS,
     PRESETS,
     PROBLEM,
+    QUESTION,
     RUN,
     SETTINGS,
     STOPS,
@@ -30,6 +31,7 @@ from .service import Limits
 TABS = {
     "Simulate": "simulate",
     "Spectral gap": "gap",
+    "What if": "what-if",
     "Compare": "compare",
     "Tables": "tables",
     "Learn": "learn",
@@ -67,6 +69,10 @@ class Layout(param.Parameterized):
         2, bounds=(1, None), label="Mode up", doc="The mode on the paths' vertical axis.")
     log_time = param.Boolean(False, label="Logarithmic T")
     show_phi = param.Boolean(False, label="Show φₖ instead of ψₖ")
+    unknown = param.Selector(objects=QUESTION["unknown"].names, label="Solve for")
+    probability = param.Number(
+        1e-6, bounds=(0, 1), inclusive_bounds=(False, False), label="Probability θ")
+    pinned = param.String("", doc="The problem whose curve is kept, as a query string.")
     rivals = param.String("standard;unmollified;scheme2;conditional")
     race_seconds = param.Number(1.0, bounds=(0.05, 60), label="Seconds each")
     table = param.Selector(default="3", objects={**_TABLES, "Your own two axes": OWN})

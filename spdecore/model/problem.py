@@ -97,9 +97,12 @@ class Model:
         """The problems whose paths are drawn: itself, or those from rest and from the start."""
         if (windows := self.windows) is None:
             return (self,)
-        parts = (windows.last, windows.rest), (windows.settled, self.start)
+        resting = windows.resting
+        lam = self.lam * np.sqrt(resting.power / self.dynamics.power)
+        like = dataclasses.replace(self, alpha=resting.alpha, lam=lam, asked_step=self.step)
+        parts = (windows.last, resting.start), (windows.settled, self.start)
         return tuple(
-            dataclasses.replace(self, horizon=steps * self.step, asked_step=self.step, start=start)
+            dataclasses.replace(like, horizon=steps * self.step, start=start)
             for steps, start in parts[: 1 + bool(windows.start_paths)]
         )
 

@@ -25,6 +25,7 @@ _MOST_SETTLING = 2 * MAX_STEPS // 3
 _LIFETIME_HAZARD = 1.5
 _LIFETIMES = 30
 _LEADING = 300
+_MOST_PULL = 3.0
 # Past so many steps, shortening one to divide the horizon would be lost in rounding.
 _COUNTABLE = 10**9
 
@@ -38,8 +39,8 @@ class Windows:
     last: int
     drift: float
     """How far the logarithm of the rate may still move after it counts as settled."""
-    rest: Floats
-    """Where the paths that measure the rate start: at 0, but for modes too slow ever to move."""
+    resting: Modes
+    """Those that measure the rate. They start at 0, but for any that are too slow ever to move."""
     start_paths: int
     """For each of those, how many paths go from the true start. With none, the two are the same."""
 
@@ -76,6 +77,8 @@ def plan_windows(
     """
     lifetime, log_hazard = _lifetime(modes, radius, horizon)
     end = min(horizon, _LIFETIMES * lifetime)
+    slowest = float(modes.alpha[0])
+    modes, hurry_error = _hurried(modes, radius, horizon, lifetime)
     rest = np.where(modes.alpha * end < 1, modes.start, 0.0)
     relaxation = _Relaxation(modes, radius, end)
     settling = relaxation.time_to(_DRIFT)
@@ -93,7 +96,7 @@ def plan_windows(
     steps = count_steps(horizon, step) if horizon < math.inf else math.inf
     step = horizon / steps if steps <= _COUNTABLE else step
     longest = _ORDINARY_IF_RARE if log_hazard < math.log(_RARE) else ORDINARY
-    is_long = steps > MAX_STEPS or modes.alpha[0] * horizon > longest
+    is_long = steps > MAX_STEPS or slowest * horizon > longest
     settled = min(count_steps(settling, step), _MOST_SETTLING)
     last = min(length * settled, MAX_STEPS)
     if not is_long or steps <= last or drift(step) > 1:
@@ -103,7 +106,36 @@ def plan_windows(
         # The mean exit time rests on the few paths that get away from a start at the sphere.
         depth = relaxation.gamma * (radius**2 - float(modes.start @ modes.start))
         start_paths = 1 if horizon < math.inf else math.ceil(1 / max(depth, 1e-3))
-    return Windows(step, settled, last, drift(step), rest, start_paths)
+    resting = Modes(modes.alpha, modes.power, rest)
+    return Windows(step, settled, last, drift(step) + hurry_error, resting, start_paths)
+
+
+def _hurried(modes: Modes, radius: float, horizon: float, lifetime: float) -> tuple[Modes, float]:
+    """Stand-ins for modes that are too slow to wait for, and a bound on the error of using them.
+
+    A mode far slower than the one that exits acts on the rate through its variance alone. So it
+    is sped up, and given the mean of its variance over the time in which exits come.
+    """
+    span = min(horizon, lifetime)
+    variance = modes.variance(span)
+    lead = np.argmax(variance)
+    floor = modes.alpha[lead] * np.clip(radius**2 / variance[lead] / 4e4, 1e-3, 0.3)
+    is_slow = (modes.alpha < floor) & (modes.start == 0)
+    if not is_slow.any() or floor * span < 10:
+        return modes, 0.0
+    age = 2 * modes.alpha * span
+    grown = np.where(age < 1e-4, age / 2, 1 + np.expm1(-age) / age)
+    # The size of their effect on the log of the rate, and of its change within the span.
+    pull = _Relaxation(modes, radius, span).pull * is_slow
+    changing = pull * np.minimum(age, 1 / age)
+    if (size := float(pull @ -np.expm1(-age))) > _MOST_PULL:
+        return modes, 0.0
+    # Using the mean is right to first order while exits are unlikely. Then those with a large
+    # slow mode leave first, and the late rate counts for less.
+    error = float(changing.sum()) * (size + (1 + 4 * size) * span / lifetime)
+    alpha = np.where(is_slow, floor, modes.alpha)
+    power = np.where(is_slow, modes.power * (alpha / modes.alpha) * grown, modes.power)
+    return Modes(alpha, power, modes.start), error
 
 
 def _lifetime(modes: Modes, radius: float, horizon: float) -> tuple[float, float]:

@@ -81,7 +81,7 @@ class Paths:
 
 def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) -> Paths:
     """`wanted` lists modes that must be among those recorded."""
-    model = _beginning(job.model)
+    model = beginning(job.model)
     size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
     kept = np.union1d(np.argsort(-size, kind="stable")[:_MODES], asked).astype(np.int64)
@@ -111,9 +111,11 @@ def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) 
     return Paths(kept + 1, drawn, free)
 
 
-def _beginning(model: Model) -> Model:
+def beginning(model: Model) -> Model:
     """At a long horizon, only as far as the estimate's own paths go."""
-    return replace(model.drawn[0], start=model.start) if model.windows else model
+    if model.windows is None:
+        return model
+    return replace(model, horizon=model.drawn[0].horizon, asked_step=model.step)
 
 
 def _record(
@@ -137,7 +139,7 @@ def _record(
 def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
-    model = model if model.steps <= MAX_STEPS else _beginning(model)
+    model = model if model.steps <= MAX_STEPS else beginning(model)
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]

@@ -13,15 +13,18 @@ from ..api import Run
 from ..errors import InputError
 from ..job import SETTINGS, Job, make_job
 from ..model.problem import Problem, model_of
+from ..model.settings import read
 from ..pictures.estimates import check_job, needs_check
 from ..pictures.fields import domain_of
 from ..pictures.paths import sample_paths
+from ..pictures.what_if import know_curve, plan_curve
 from ..results.comparison import pooled_error
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, record_of
+from ..results.solution import QUESTION, Solution
 from ..sweeps.sheet import Sheet
 from ..sweeps.sweep import Sweep, plan_of, results_by_cell
-from . import runs, spectral, tables, trajectories
+from . import runs, spectral, tables, trajectories, what_if
 from .finish import finished
 
 Posed = Problem | Gap | Result
@@ -224,6 +227,30 @@ def exit_shape(problem: Posed) -> hv.Overlay:
     >>> figure = spdecore.plot.exit_shape(spdecore.Problem(alpha="box(2, 3)"))
     """
     return finished(trajectories.exit_shape(_analysis(problem)))
+
+
+def curve(problem: Posed | Solution, *, along: str | None = None) -> hv.Overlay:
+    """θ against ε, L or T with its 95% band, and the exact curve and the formula where they exist.
+
+    It makes 25 runs of the default sampler, each to an error of 4% or for two seconds.
+
+    Args:
+        problem: A problem, or a gap or a result of one. What `solve` returned is marked too.
+        along: "epsilon", "radius" or "horizon". By default a solution's unknown, or else ε.
+
+    >>> figure = spdecore.plot.curve(spdecore.Problem(alpha=[1]), along="horizon")
+    """
+    solution = problem if isinstance(problem, Solution) else None
+    model = _analysis(problem.result if isinstance(problem, Solution) else problem).model
+    try:
+        along = read(QUESTION["unknown"], along) or (solution.unknown if solution else "epsilon")
+    except InputError as error:
+        raise InputError("along", error.message) from None
+    solution = solution if solution and solution.unknown == along else None
+    found, jobs = plan_curve(make_job({}, model), along)
+    results = tuple(Run(job).finish() for job in jobs)
+    found = found._replace(results=results, known=know_curve(jobs, along))
+    return finished(what_if.curve(along, found, solution, waiting=_CANCELLED))
 
 
 def race(results: Rivals) -> hv.Overlay:

@@ -8,7 +8,7 @@ from ..job import Job
 from ..numerals import short, subscript
 from ..pictures.curves import cheapest_exit, controls
 from ..pictures.fields import Domain, domain_of
-from ..pictures.paths import Paths
+from ..pictures.paths import Paths, beginning
 from .look import BAD, GREY, INK, mode_colour, scheme_colour
 from .sketch import Sketch
 
@@ -48,7 +48,7 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
     optimal = sketch.line("Optimal", "Cheapest exit at T", INK, 1.5, "dashed")
     if found is None:
         return sketch.say(_DRAWING)
-    model, path = job.model, found.drawn[0]
+    model, path = beginning(job.model), found.drawn[0]
     if not path.exited:
         sketch.title = "A path that stays inside"
     walls.show_many(([0, model.horizon], [side * model.radius] * 2) for side in (-1, 1))
@@ -56,7 +56,7 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
     for layer, k in zip(modes, pair, strict=True):
         if k <= model.modes:
             layer.show(path.times, found.mode(path, k))
-    if not model.start.any():
+    if not (model.start.any() or job.model.windows):
         optimal.show(*cheapest_exit(model))
     return sketch.draw(0, model.horizon, -1.08 * model.radius, 1.08 * model.radius)
 

@@ -10,7 +10,6 @@ from typing import Any
 from ..model.settings import STOPS
 from ..numerals import duration, percent, scientific, short, supported_digits
 from .display import html_table, text_table
-from .rate import ExitRate
 from .result import ENDINGS, FORMAT, Result, record_of
 from .warnings import Caution
 
@@ -140,11 +139,12 @@ class ExitTime:
 
 def exit_time_of(result: Result) -> ExitTime:
     """From what the driver reports for a job with no horizon."""
-    rate = result.exit_rate or ExitRate(None, 0, 0, 0)
+    rate = result.exit_rate.log10_rate if result.exit_rate else None
     inputs = {name: value for name, value in record_of(result).inputs.items() if name != "horizon"}
     numbers = result.log10_probability, result.log10_interval, result.relative_error
-    ending = result.samples, result.seconds, result.stopped, result.warnings
-    return ExitTime(*numbers, rate.log10_rate, *ending, inputs)
+    return ExitTime(
+        *numbers, rate, result.samples, result.seconds, result.stopped, result.warnings, inputs
+    )
 
 
 def mean_in_words(found: ExitTime) -> str:

@@ -61,8 +61,8 @@ def about_settings(job: Job) -> Iterator[Caution]:
         yield replace(warning, advice="", fix={}) if is_moot else warning
     if windows.drift > _COARSE_BIAS:
         message = (
-            f"A slow mode has not relaxed within {MAX_STEPS:,} steps, so the exit rate may still "
-            f"change by {percent(math.expm1(windows.drift))}. The interval allows for that."
+            "A slow mode is still relaxing, so the exit rate is not constant. The interval allows "
+            f"{percent(math.expm1(windows.drift))} for that, and more paths will not reduce it."
         )
         yield Caution("unsettled", message)
 

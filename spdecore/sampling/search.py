@@ -63,6 +63,10 @@ class Axis:
         value = self._offset + self._scale * math.exp(self._sign * self.clip(x))
         return min(max(value, SMALLEST), LARGEST)
 
+    def place(self, value: float) -> float:
+        """The inverse of `value`."""
+        return self.clip(self._sign * math.log((value - self._offset) / self._scale))
+
     def clip(self, x: float) -> float:
         return min(max(x, self.low), self.high)
 
@@ -181,7 +185,11 @@ class Search:
                 values = sorted(map(self._axis.value, ends))
                 self._interval = values[0], values[1]
                 check = yield from self._run(root, asked, asked.seed)
-                if is_last or abs(check.y - goal) <= 3 * max(check.error, middle.error):
+                if (
+                    is_last
+                    or leverage < 1
+                    or abs(check.y - goal) <= 3 * max(check.error, middle.error)
+                ):
                     return
                 self._interval = None
             span = min(span, max(6 * middle.error, 1e-4))

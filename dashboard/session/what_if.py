@@ -1,0 +1,206 @@
+"""θ against one setting, the value that meets a target, and the mean exit time."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import param
+
+from spdecore import ExitTime, InputError, Solution
+from spdecore.frontend import (
+    PROBLEM,
+    Curve,
+    Job,
+    Known,
+    Runs,
+    Search,
+    exit_time_of,
+    know_curve,
+    make_endless_job,
+    plan_curve,
+)
+
+from . import links
+from .service import Service
+from .state import State
+from .work import Controller, Task, cancel
+
+_MEAN = -1
+_COARSE = 5
+"""How many points of the curve come before the mean time and the search."""
+_MEAN_SECONDS, _SEARCH_SECONDS, _KNOWN_SECONDS = 5.0, 30.0, 0.1
+
+
+class Answers(NamedTuple):
+    curve: Curve | None = None
+    mean: ExitTime | None = None
+    solution: Solution | None = None
+    unsolved: str | None = None
+    """Why there will be no solution."""
+    is_done: bool = False
+
+
+class Inquiry:
+    """The work on one problem along one setting. Only one of its runs computes at a time."""
+
+    def __init__(self, owner: Controller, job: Job, along: str, target: float) -> None:
+        self.job, self.along, self._owner = job, along, owner
+        self.answers, self.target = Answers(), math.nan
+        self.runs: Runs[int] | None = None
+        self._plan = Task(owner.service, plan_curve, job, along, math.log10(target))
+        self._known: tuple[Known, ...] = ()
+        self._knowing: Task[tuple[Known, ...]] | None = None
+        self._search: Task[Search] | None = None
+        self._probe: Runs[int] | None = None
+
+    def aim(self, target: float) -> None:
+        if target != self.target:
+            cancel(self._search, self._probe)
+            job, self.target, self._probe = self.job, target, None
+            settings = {"seed": job.seed, "engine": job.engine, "max_seconds": _SEARCH_SECONDS}
+            self._search = Task(
+                self._owner.service, Search, self.along, target, settings, job.model
+            )
+            self.answers = self.answers._replace(solution=None, unsolved=None, is_done=False)
+
+    def advance(self, is_watched: bool) -> bool:
+        """Returns whether it is computing."""
+        if (planned := self._plan.value) is None:
+            return is_watched and self._plan.busy
+        (curve, jobs), owner = planned, self._owner
+        self.runs = runs = self.runs or owner.start(self._affordable(jobs))
+        is_due = is_watched and (len(runs.results) >= _COARSE or not runs.busy)
+        is_searching = self._advance_search(is_due)
+        is_drawing = owner.advance(runs, is_watched and not is_searching)
+        is_knowing = is_watched and self._advance_known(jobs)
+
+        old, points = self.answers, [r for key, r in runs.results.items() if key != _MEAN]
+        curve = curve._replace(results=tuple(points), known=self._known)
+        mean = old.mean or (exit_time_of(runs.results[_MEAN]) if _MEAN in runs.results else None)
+        is_done = not (runs.busy or is_knowing) and bool(old.solution or old.unsolved)
+        self.answers = old._replace(curve=curve, mean=mean, is_done=is_done)
+        return (
+            is_searching
+            or is_drawing
+            or is_knowing
+            or (is_watched and not (is_done or owner.state.paused))
+        )
+
+    def close(self) -> None:
+        cancel(self._plan, self.runs, self._knowing, self._search, self._probe)
+
+    def _affordable(self, jobs: list[Job]) -> Iterator[tuple[int, Job]]:
+        """The points and the mean time, less any that are over the visitor's limits."""
+        keyed = list(enumerate(jobs))
+        stops = {"tolerance": 0.01, "max_seconds": _MEAN_SECONDS}
+        with suppress(InputError):
+            mean = make_endless_job({**stops, "seed": self.job.seed}, self.job.model)
+            keyed.insert(_COARSE, (_MEAN, replace(mean, engine=self.job.engine)))
+        for key, job in keyed:
+            with suppress(InputError):
+                self._owner.service.limits.check_job(job)
+                yield key, job
+
+    def _advance_known(self, jobs: list[Job]) -> bool:
+        if self._knowing and (more := self._knowing.value):
+            self._known, self._knowing = (*self._known, *more), None
+        if self._knowing is None and (left := jobs[len(self._known) :]):
+            self._knowing = Task(self._owner.service, know_curve, left, self.along, _KNOWN_SECONDS)
+        return self._knowing is not None
+
+    def _advance_search(self, is_due: bool) -> bool:
+        assert self._search
+        owner, search, why = self._owner, self._search.value, self._search.refusal
+        if self.answers.solution or self.answers.unsolved or not (search or why):
+            return False
+        try:
+            if search and self._probe and not owner.advance(self._probe, is_due):
+                if self._probe.busy:
+                    return False
+                if not (why := owner.failure_of(self._probe)):
+                    search.add(self._probe.results[0])
+                self._probe = None
+            if search and search.job and is_due and not (self._probe or why):
+                owner.service.limits.check_job(search.job)
+                self._probe = owner.start([(0, search.job)])
+                owner.advance(self._probe, is_due)
+        except InputError as error:
+            why = error.message
+        self.answers = self.answers._replace(solution=search and search.solution, unsolved=why)
+        return self._probe is not None and not owner.state.paused
+
+
+class WhatIf(Controller):
+    answers = param.Parameter(Answers())
+    pinned = param.Parameter(doc="The answers for the pinned problem, if there is one.")
+    failure = param.String(None)
+
+    def __init__(self, state: State, service: Service) -> None:
+        super().__init__(state, service)
+        self._own: Inquiry | None = None
+        self._pinned: Inquiry | None = None
+        self._entered: tuple[Any, ...] = ()
+        self._refusal: str | None = None
+
+    def pin(self) -> None:
+        """Keep the present problem on show while another is tried."""
+        self.state.pinned = links.problem_text(self.state.job.model.arguments())
+
+    def pick(self, log10_probability: float) -> None:
+        """Take the height of a click as the target."""
+        log10 = min(max(log10_probability, -300), math.log10(0.99))
+        self.state.probability = float(f"{10**log10:.2g}")
+
+    def adopt(self) -> None:
+        """Give the setting the value that was found."""
+        if solution := self.answers.solution:
+            self.state.edit(**{solution.unknown: float(f"{solution.value:.6g}")})
+
+    def attend(self, is_watched: bool) -> bool:
+        state = self.state
+        if is_watched and self._entered != (entry := (state.job, state.unknown, state.pinned)):
+            self._entered = entry
+            self._begin()
+        is_busy = False
+        for inquiry in self._inquiries():
+            if is_watched:
+                inquiry.aim(state.probability)
+            is_busy |= inquiry.advance(is_watched and not is_busy)
+        if is_watched and self._own:
+            answers, pinned = self._own.answers, self._pinned and self._pinned.answers
+            self.publish(
+                answers=self.answers if answers == self.answers else answers,
+                pinned=self.pinned if pinned == self.pinned else pinned,
+                failure=self._refusal or self.failure_of(self._own.runs),
+            )
+        return is_busy
+
+    def close(self) -> None:
+        for inquiry in self._inquiries():
+            inquiry.close()
+        self._own, self._pinned, self._entered = None, None, ()
+
+    def _inquiries(self) -> Iterable[Inquiry]:
+        return filter(None, (self._own, self._pinned))
+
+    def _begin(self) -> None:
+        state, job, self._refusal = self.state, None, None
+        try:
+            if state.pinned:
+                job = state.make({**links.problem_settings(state.pinned), "seed": state.job.seed})
+        except InputError as error:
+            self._refusal = (
+                f"The pinned problem is not shown. {PROBLEM[error.field].label}: {error.message}"
+            )
+        self._own = self._renewed(self._own, state.job)
+        self._pinned = self._renewed(self._pinned, job)
+
+    def _renewed(self, old: Inquiry | None, job: Job | None) -> Inquiry | None:
+        along = self.state.unknown
+        if old and job and (old.job.model, old.job.seed, old.along) == (job.model, job.seed, along):
+            return old
+        if old:
+            old.close()
+        return job and Inquiry(self, job, along, self.state.probability)

@@ -1,0 +1,72 @@
+"""θ against the noise level, the radius or the horizon: where to sample, and what is known."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.exact import exact_log10
+from ..analysis.sharp import sharp_log10
+from ..errors import InputError
+from ..job import Job, make_job
+from ..results.result import Result
+from ..sampling.search import Axis
+
+_POINTS = 25
+_STRIDES = 12, 6, 3, 1
+_STOPS = {"tolerance": 0.04, "max_seconds": 2}
+# In log(−log(1 − θ)): the curve goes from θ = 10⁻¹² or less up to nearly 1.
+_LOWEST, _HIGHEST, _MARGIN = -28.0, 1.5, 7.0
+
+
+class Known(NamedTuple):
+    """log₁₀ θ with no sampling, at one value of the setting."""
+
+    value: float
+    exact: float | None
+    formula: float | None
+
+
+class Curve(NamedTuple):
+    """The points so far, in any order."""
+
+    along: str
+    now: float
+    """The problem's own value of that setting."""
+    span: tuple[float, float]
+    results: tuple[Result, ...] = ()
+    known: tuple[Known, ...] = ()
+
+
+def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve, list[Job]]:
+    """An empty curve that reaches so low a θ, and its jobs, coarse to fine. They need no gap."""
+    model, axis = job.model, Axis(job.model, along)
+    here = axis.place(now := getattr(model, along))
+    lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
+    # Against T, the interest is in the bend after the relaxation, and not in how steep it starts.
+    lowest = min(lowest, axis.rough(1.0) - _MARGIN if along == "horizon" else _LOWEST)
+    low, high = (axis.guess(y, 0.3, here) for y in (lowest, _HIGHEST))
+    if along == "horizon":
+        low = max(low, -10.0)
+    values = [axis.value(x) for x in np.linspace(min(low, here), max(high, here), _POINTS)]
+    order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
+    quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
+    for seed, value in enumerate(order, job.seed):
+        try:
+            jobs.append(replace(quick, model=model.replace(**{along: value}), seed=seed % 2**53))
+        except InputError:  # the step that was asked for does not suit this value
+            continue
+    return Curve(along, now, (min(values), max(values))), jobs
+
+
+def know_curve(jobs: Sequence[Job], along: str, seconds: float = math.inf) -> tuple[Known, ...]:
+    """For the first of the jobs, and as many more as the time allows."""
+    found, began = [], time.thread_time()
+    for model in (job.model for job in jobs):
+        found.append(Known(getattr(model, along), exact_log10(model), sharp_log10(model)))
+        if time.thread_time() - began > seconds:
+            break
+    return tuple(found)
