@@ -5,6 +5,7 @@ to the sphere, and on the way it may rest in another well. The walk along the va
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -75,4 +76,5 @@ def plan_reaction_windows(
     settled = count_steps(settling, step)
     if steps <= (drawn := round(last / settling) * settled):
         return None
-    return Windows(step, settled, drawn, _DRIFT, np.zeros(model.modes), int(model.start.any()))
+    resting = replace(model.dynamics, start=np.zeros(model.modes))
+    return Windows(step, settled, drawn, _DRIFT, resting, int(model.start.any()))
