@@ -77,8 +77,9 @@ def known(number):
 def test_sound(scheme, least):
     checked = 0
     for problem, reference in map(known, range(len(EXTREMES))):
-        is_dear = problem.steps > 10**5 or problem.steps * problem.modes > sized(10**5, math.inf)
-        result = estimate(problem, scheme=scheme, samples=sized(1, 8) if is_dear else 400)
+        result = estimate(
+            problem, scheme=scheme, samples=sized(1, 8) if problem.steps > 10**5 else 400
+        )
         assert_sound(result)
         assert result.problem.steps == problem.steps
         checked += is_checked(result, reference)

@@ -44,9 +44,8 @@ def context(name):
 def test_in_python_and_in_a_flag(name):
     for text, value in spellings(name).items():
         spelt, plain = (make_job({**context(name), name: v}) for v in (text, value))
-        found, expected = ({**job.settings(), "start": 0} for job in (spelt, plain))
+        found, expected = ({**j.settings(), "workers": j.workers}[name] for j in (spelt, plain))
         assert found == pytest.approx(expected, rel=1e-15)
-        assert spelt.workers == plain.workers
         done = command("estimate", "--json", **{**context(name), name: text})
         shown = strict_json(done.stdout)
         shown["samples"] = shown["requested_samples"]

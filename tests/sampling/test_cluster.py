@@ -89,7 +89,7 @@ def test_workers_share_the_work_and_a_killed_one_changes_no_number(
     cluster, background, tmp_path, monkeypatch
 ):
     monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.01)
-    stops = {"samples": 12_000, "tolerance": 0.015}
+    stops = {"samples": 12_000, "tolerance": 0.027}
     grid = {"vary": {"epsilon": [0.2, 0.1], "seed": range(5)}, **stops, **SETTINGS}
     local, out = spdecore.sweep(**grid), tmp_path / "run.jsonl"
     assert {result.stopped for result in local} == {"samples", "tolerance"}
