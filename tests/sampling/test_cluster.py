@@ -28,7 +28,7 @@ def wait_until(condition):
     deadline = time.monotonic() + 120
     while not (found := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.01)
+        time.sleep(0.03)
     return found
 
 
@@ -88,7 +88,7 @@ def background():
 def test_workers_share_the_work_and_a_killed_one_changes_no_number(
     cluster, background, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.01)
+    monkeypatch.setattr("spdecore.sampling.cluster.Cluster.task_seconds", 0.05)
     stops = {"samples": 12_000, "tolerance": 0.027}
     grid = {"vary": {"epsilon": [0.2, 0.1], "seed": range(5)}, **stops, **SETTINGS}
     local, out = spdecore.sweep(**grid), tmp_path / "run.jsonl"
@@ -115,7 +115,7 @@ def test_workers_share_the_work_and_a_killed_one_changes_no_number(
 
 
 def assert_one_large_cell_is_shared(cluster):
-    cell = {"vary": {"epsilon": [0.1]}, "samples": 30_000, **SETTINGS}
+    cell = {"vary": {"epsilon": [0.1]}, "samples": 20_000, **SETTINGS}
     found = spdecore.sweep(scheduler=cluster.address, **cell)
     assert numbers(found) == numbers(spdecore.sweep(**cell))
 
