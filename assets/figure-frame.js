@@ -5,9 +5,9 @@ export function render({model}) {
   frame.setAttribute("role", "figure")
   frame.style.cssText = `position: absolute; inset: 0; touch-action: ${model.grips ? "none" : "auto"}`
   holder.style.cssText = "display: flex; height: 100%"
+  holder.append(model.get_child("room"))
   frame.append(holder, sentence)
 
-  const fill = () => holder.replaceChildren(model.plot ? model.get_child("plot") : "")
   const write = () => {
     const {title = "A plot", words = "", colour, size} = model.caption
     frame.setAttribute("aria-label", `${title}. ${words}`.trim())
@@ -17,10 +17,8 @@ export function render({model}) {
   }
   const watcher = new IntersectionObserver((seen) => (model.in_view = seen.at(-1).isIntersecting))
   watcher.observe(frame)
-  model.on("plot", fill)
   model.on("caption", write)
   model.on("remove", () => watcher.disconnect())
-  fill()
   write()
   return frame
 }

@@ -22,7 +22,7 @@ def keep_plot_styles() -> None:
 
 
 class FigureFrame(JSComponent):
-    plot = Child()
+    room = Child()
     caption = param.Dict({})
     in_view = param.Boolean()
     grips = param.Boolean(doc="A finger drags, and does not scroll the page.")
@@ -55,6 +55,7 @@ class Figure(pn.viewable.Viewer):
         self._is_stale = True
         self._live: LivePlot | None = None
         self._frame = FigureFrame(
+            room=pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-width": "0"}),
             in_view=eager,
             grips=on_drag is not None,
             sizing_mode="stretch_width",
@@ -68,7 +69,7 @@ class Figure(pn.viewable.Viewer):
             owner.param.watch(self._expire, watched)
         self._frame.param.watch(self._refresh, "in_view")
         self.param.watch(self._refresh, "look")
-        self._refresh()
+        self._draw()
 
     def current(self) -> Any:
         """The up-to-date HoloViews object, in view or not. None until there has been one."""
@@ -87,6 +88,11 @@ class Figure(pn.viewable.Viewer):
         self._refresh()
 
     def _refresh(self, *events: Any) -> None:
+        # What is sent before the page has loaded can be lost, or overtaken by later messages.
+        if self._frame.in_view:
+            pn.state.onload(self._draw)
+
+    def _draw(self) -> None:
         if not self._frame.in_view:
             return
         with pn.io.hold():
@@ -96,19 +102,20 @@ class Figure(pn.viewable.Viewer):
             caption |= {"colour": self.look.muted, "size": round(14 * self.look.zoom)}
             if caption != self._frame.caption:
                 self._frame.caption = caption
-            if self._frame.plot is None:
-                self._frame.plot = pn.pane.HoloViews(
+            if not self._frame.room.objects:
+                pane = pn.pane.HoloViews(
                     hooked(picture, self._adopt),
                     backend="bokeh",
                     linked_axes=False,
                     sizing_mode="stretch_both",
                     margin=0,
                 )
+                self._frame.room.objects = [pane]
             elif self._live:
                 self._live.show(picture, self.look)
 
     def _adopt(self, figure: Any) -> None:
-        self._live = LivePlot(figure, self._current)
+        self._live = LivePlot(figure, self.current())
         self._live.show(self._current, self.look)
         if self._on_tap:
             self._live.on_tap(self._on_tap)

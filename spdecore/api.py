@@ -124,7 +124,7 @@ def reference(
 def sample_paths(
     problem: Problem | None = None, /, *, count: int = 10, **settings: Unpack[Keywords]
 ) -> SamplePaths:
-    """Draw whole paths, with their `times`, their `states`, and which `exited` at what `exit_times`.
+    """Draw whole paths: their `times` and `states`, and which `exited` at what `exit_times`.
 
     They follow the `scheme`, under which exits are common. Use "standard" for the equation's own.
 

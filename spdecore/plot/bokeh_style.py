@@ -13,6 +13,7 @@ SIZES = {"title": 14, "labels": 13, "ticks": 12, "legend": 12}
 OPTIONS = {
     "fontsize": {name: f"{size}px" for name, size in SIZES.items()},
     "show_grid": True,
+    "show_legend": True,
     "show_frame": False,
     "legend_position": "top",
     "default_tools": [],
@@ -34,8 +35,8 @@ if (high - low < 0.7) {
 } else {
   const stride = Math.ceil((high - low) / 6)
   const within = high - low < 1.6 ? [1, 2, 5] : high - low < 2.2 ? [1, 3] : [1]
-  for (let n = 0; n < 8; n++)
-    for (const digit of within) ticks.push((Math.floor(low / stride) + n) * stride + Math.log10(digit))
+  for (let n = Math.floor(low / stride); n * stride <= high; n++)
+    for (const digit of within) ticks.push(n * stride + Math.log10(digit))
 }
 return ticks.filter((t) => t >= low - 1e-9 && t <= high + 1e-9).map((t) => (powers ? t : 10 ** t))
 """
@@ -56,7 +57,7 @@ const widths = legend.items.filter((item) => item.visible)
 const width = (count) => widths.slice(0, count)
   .reduce((sum, _, i) => sum + Math.max(...widths.filter((_, j) => j % count === i)), 0)
 let count = widths.length
-while (count > 1 && width(count) > plot.inner_width + 30) count--
+while (count > 1 && width(count) > plot.inner_width + 20) count--
 if (plot.inner_width) legend.ncols = count < widths.length ? count : "auto"
 """
 # Bokeh's match_aspect needs ranges that follow the data, which would not keep the frame.
@@ -131,7 +132,9 @@ def dress_legend(figure: Any, legend: Any) -> None:
     """It takes as many columns as fit, and looks again whenever its tags change."""
     legend.update(tags=["dressed"], border_line_color=None, background_fill_alpha=0, margin=2)
     legend.update(spacing=2, glyph_height=12, label_height=14, label_text_font=FONT)
-    legend.update(label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"])
+    legend.update(
+        label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"]
+    )
     fit = models.CustomJS(args={"plot": figure, "legend": legend}, code=_FIT_LEGEND)
     figure.js_on_change("inner_width", fit)
     legend.js_on_change("tags", fit)

@@ -71,7 +71,9 @@ class LivePlot:
         if is_restyled := self._is_new("look", look):
             self._restyle(look)
         if self._is_new("words", (picture.label, axes[0].label, axes[1].label)):
-            figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = self._seen["words"]
+            figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = self._seen[
+                "words"
+            ]
         if self._is_new("options", (picture.id, is_blank := bool(sentence_of(picture)))):
             self._show_axes(options_of(picture), is_blank)
         if self._is_new("frame", (axes[0].range, axes[1].range)):
@@ -84,7 +86,7 @@ class LivePlot:
         labels = [(layers[i].label, len(layers[i]) > 0) for i in self._items]
         if self._is_new("legend", (labels, look)):
             for item, (label, is_shown) in zip(self._items.values(), labels, strict=True):
-                item.update(label=label, visible=is_shown)
+                item.update(label={"value": label}, visible=is_shown)
             # Hidden items go last, where they leave no holes in the columns.
             self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
@@ -138,7 +140,9 @@ class LivePlot:
         figure.axis.axis_label_text_font_size = size["labels"]
         self._legend.update(label_text_color=look.muted, label_text_font_size=size["legend"])
         for scale in (*figure.axis, *self._bars):
-            scale.update(major_label_text_color=look.muted, major_label_text_font_size=size["ticks"])
+            scale.update(
+                major_label_text_color=look.muted, major_label_text_font_size=size["ticks"]
+            )
 
     def _show_axes(self, options: dict[str, Any], is_blank: bool) -> None:
         # Behind a sentence the axes keep their room, so that the title does not jump.
@@ -191,7 +195,9 @@ def _columns(layer: hv.Element) -> dict[str, Any]:
         x, low, high = layer.data.values()
         return {"x": np.append(x, x[::-1]), "y": np.append(low, high[::-1])}
     if isinstance(layer, hv.Rectangles):
-        data = dict(zip(("left", "bottom", "right", "top", *list(data)[4:]), data.values(), strict=True))
+        data = dict(
+            zip(("left", "bottom", "right", "top", *list(data)[4:]), data.values(), strict=True)
+        )
     return {("color" if name == "shade" else name): column for name, column in data.items()}
 
 

@@ -36,27 +36,34 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
     if isinstance(layer, hv.Text):
         return {"color": Look().muted}
     fill = {"alpha": style["fill_alpha"]} if "cmap" not in style else {}
+    if isinstance(layer, hv.Area):
+        fill["facecolor"] = options.pop("color")
     return {**options, **fill, "linewidth": 0}
 
 
 def frame_options(frame: dict[str, Any], dress: Dress, labels: list[str]) -> dict[str, Any]:
     options = {k: frame[k] for k in ("title", "logx", "logy", "show_grid", "xaxis", "yaxis")}
     options |= {k: frame[k] for k in ("xticks", "yticks", "xlim", "ylim") if k in frame}
-    columns = max(1, min(len(labels), 56 // (6 + max(map(len, labels), default=0))))
-    legend = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": columns}
+    columns = max(1, min(len(labels), 66 // (5 + max(map(len, labels), default=0))))
+    legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
+    legend["borderaxespad"] = 3.6 + any("\n" in text for _, text in frame.get("xticks", ()))
     return {
         **options,
-        "aspect": 1 if dress.round else frame["width"] / frame["height"],
+        # HoloViews miscounts an aspect when only one axis is logarithmic.
+        "aspect": "auto",
+        "show_legend": True,
         "fig_inches": frame["width"] / 100,
         "fontsize": {"title": 11, "labels": 10, "ticks": 9, "legend": 9},
         "gridstyle": {"grid_color": "#888888", "grid_alpha": 0.15},
         "show_frame": False,
         "legend_opts": {**legend, "frameon": False, "fontsize": 9, "columnspacing": 1.2},
-        "hooks": [partial(_dress, dress.powers)],
+        "hooks": [
+            partial(_dress, dress.powers, 1 if dress.round else frame["height"] / frame["width"])
+        ],
     }
 
 
-def _dress(y_powers: bool, plot: Any, element: Any) -> None:
+def _dress(y_powers: bool, shape: float, plot: Any, element: Any) -> None:
     axes = plot.handles["axis"]
     for name, axis, powers in (("x", axes.xaxis, False), ("y", axes.yaxis, y_powers)):
         if getattr(plot, f"{name}ticks") is None:
@@ -64,6 +71,7 @@ def _dress(y_powers: bool, plot: Any, element: Any) -> None:
             axis.set_major_locator(_RoundTicks(powers) if is_log else _even())
             if getattr(plot, f"{name}formatter") is None:
                 axis.set_major_formatter(_power if powers else _number)
+    axes.set_box_aspect(shape)
     axes.minorticks_off()
     axes.set_axisbelow(True)
     axes.spines[:].set_color("#aaaaaa")

@@ -45,12 +45,14 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
         numbers = plan_of(subject).tables or [None]
         parts = [table(subject, number=number) for number in numbers]
         trends = [tables.error_trend(sheet := _sheet(subject)), tables.action_trend(sheet)]
-        parts += [finished(t) for t in trends if len(numbers) == 1 and not t.traverse(specs=hv.Text)]
+        parts += [
+            finished(t) for t in trends if len(numbers) == 1 and not t.traverse(specs=hv.Text)
+        ]
     else:
         parts = [draw(subject) for draw in (psi, phase, spectra, costs)]
     layout = hv.Layout(parts).cols(1 if isinstance(subject, Sweep) else 2)
     layout.opts(backend="bokeh", shared_axes=False, merge_tools=False)
-    spacing = {"hspace": 0.3, "vspace": 0.55, "sublabel_format": "", "fig_inches": 4.6}
+    spacing = {"hspace": 0.3, "vspace": 0.3, "sublabel_format": "", "fig_inches": 4.6}
     return layout.opts(backend="matplotlib", shared_axes=False, **spacing)
 
 
@@ -157,7 +159,7 @@ def control(result: Result) -> hv.Overlay:
 
 
 def psi(problem: Posed, *, log_time: bool = False, phi: bool = False) -> hv.Overlay:
-    """The curves ψ_k(T) of the modes nearest to spoiling the gap, which holds where all are below 0.
+    """The curves ψ_k(T) of the modes nearest to spoiling the gap, which needs all below 0.
 
     Args:
         problem: A problem, or a gap or a result of one.

@@ -53,7 +53,9 @@ class Layer:
         if self.columns and len(self.columns[0]) > 2:
             return _element(*made, self.columns)
         # Levels and empty layers seldom change. Dimensions compare by label alone.
-        return _small_element(*made, tuple(map(tuple, self.columns)), key=(x.name, x.range, y.range))
+        return _small_element(
+            *made, tuple(map(tuple, self.columns)), key=(x.name, x.range, y.range)
+        )
 
 
 class Sketch:

@@ -34,7 +34,10 @@ def table(sheet: Sheet | None, waiting: str = "Checking the cells…") -> hv.Ove
         "disagrees": sketch.line("Disagrees", "Disagrees with the paper", BAD),
         "misprint": sketch.line("Misprint", "Known misprint", WEAK, dash="dashed"),
     }
-    ours, theirs = sketch.words("Ours", text_font_style="bold"), sketch.words("Paper", text_alpha=0.75)
+    ours, theirs = (
+        sketch.words("Ours", text_font_style="bold"),
+        sketch.words("Paper", text_alpha=0.75),
+    )
     if sheet is None:
         return sketch.say(waiting)
     what = "Error per sample" if sheet.shows_error else "Exit probability"
