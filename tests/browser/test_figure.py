@@ -49,7 +49,7 @@ def test_plots_are_built_once_and_keep_their_zoom(visit):
         != "none"
     )
     estimate.hover()
-    estimate.locator(".bk-tool-icon-box-zoom").click()
+    estimate.locator(".bk-OnOffButton").first.click()
     box = estimate.bounding_box()
     page.mouse.move(box["x"] + 250, box["y"] + 100)
     page.mouse.down()

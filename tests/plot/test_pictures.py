@@ -8,6 +8,7 @@ import weakref
 
 import holoviews as hv
 import numpy as np
+import panel as pn
 import param
 import pytest
 from bokeh.document import Document
@@ -126,7 +127,9 @@ def test_a_figure_sends_only_changes_and_leaves_nothing_behind(result):
         document.on_change(lambda event: changes.append(event))
         state.param.trigger("result")
         assert not changes
+        # What Panel does at the end of a session.
         shown.__panel__()._cleanup(root)
+        del pn.state._views[root.ref["id"]]
         return weakref.ref(shown)
 
     def stored():
