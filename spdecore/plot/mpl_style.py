@@ -37,7 +37,7 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
         return {"color": Look().muted}
     fill = {"alpha": style["fill_alpha"]} if "cmap" not in style else {}
     if isinstance(layer, hv.Area):
-        fill["facecolor"] = options.pop("color")
+        fill["facecolor"] = options["color"]
     return {**options, **fill, "linewidth": 0}
 
 

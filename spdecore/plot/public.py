@@ -52,7 +52,7 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
         parts = [draw(subject) for draw in (psi, phase, spectra, costs)]
     layout = hv.Layout(parts).cols(1 if isinstance(subject, Sweep) else 2)
     layout.opts(backend="bokeh", shared_axes=False, merge_tools=False)
-    spacing = {"hspace": 0.3, "vspace": 0.3, "sublabel_format": "", "fig_inches": 4.6}
+    spacing = {"hspace": 0.3, "vspace": 0.55, "sublabel_format": "", "fig_inches": 4.6}
     return layout.opts(backend="matplotlib", shared_axes=False, **spacing)
 
 

@@ -137,8 +137,8 @@ def test_a_figure_sends_only_changes_and_leaves_nothing_behind(result):
         gc.collect()
         return len(hv.Store.custom_options(backend="bokeh"))
 
-    visit()
-    before, gone = stored(), visit()
+    gone, before = visit(), stored()
+    visit()  # the renderer keeps its last plot
     assert (stored(), gone()) == (before, None)
 
 
