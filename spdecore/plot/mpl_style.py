@@ -14,12 +14,13 @@ from .bokeh_style import Dress
 from .look import INK, Look
 
 _POINTS = 0.72  # to a pixel of the page
+_SHARED: tuple[str, ...] = "color", "alpha", "cmap", "clim", "symmetric"
 _MARKERS = {"triangle": "^", "diamond": "d"}
 _ALIGN = {"text_align": "horizontalalignment", "text_baseline": "verticalalignment"}
 
 
 def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
-    options = {k: style[k] for k in ("color", "alpha", "cmap", "clim", "symmetric") if k in style}
+    options = {k: v for k, v in style.items() if k in _SHARED}
     if type(layer) is hv.Curve:
         dash = style["line_dash"]
         line = "solid" if dash == "solid" else "dashed" if dash[0] > 2 else "dotted"
