@@ -129,7 +129,7 @@ def test_a_figure_sends_only_changes_and_leaves_nothing_behind(result):
         assert not changes
         # What Panel does at the end of a session.
         shown.__panel__()._cleanup(root)
-        del pn.state._views[root.ref["id"]]
+        del pn.state._views[root.ref["id"]], pn.state._stylesheets[document]
         return weakref.ref(shown)
 
     def stored():
