@@ -38,6 +38,7 @@ class Figure(pn.viewable.Viewer):
     """
 
     look = param.ClassSelector(class_=Look, default=Look(), allow_refs=True)
+    sources = param.Dict(None, doc="While it is in view, the id of each layer's source, by group.")
     visible = param.Boolean(True, allow_refs=True)
 
     def __init__(
@@ -91,6 +92,7 @@ class Figure(pn.viewable.Viewer):
 
     def _refresh(self, *events: Any) -> None:
         if not self._frame.in_view:
+            self.sources = None
             return
         with pn.io.hold():
             if (picture := self.current()) is None:
@@ -109,10 +111,12 @@ class Figure(pn.viewable.Viewer):
                 )
             elif self._live:
                 self._live.show(picture, self.look)
+                self.sources = self._live.source_ids()
 
     def _adopt(self, figure: Any) -> None:
         self._live = LivePlot(figure, self._current)
         self._live.show(self._current, self.look)
+        self.sources = self._live.source_ids()
         if self._on_tap:
             self._live.on_tap(self._on_tap)
         if self._on_drag:

@@ -19,6 +19,7 @@ from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, key, ladder
 from .numerals import duration, percent, scientific, short
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
+from .pictures.film import Film, make_film
 from .pictures.paths import Paths, sample_paths
 from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL

@@ -9,15 +9,15 @@ import param
 
 from spdecore.frontend import (
     Facts,
+    Film,
     GapAnalysis,
     Job,
-    Paths,
     Runs,
     Settings,
     check_job,
     gather_facts,
+    make_film,
     needs_check,
-    sample_paths,
 )
 
 from .kernels import NotCachedError, refuse_to_compile
@@ -40,7 +40,8 @@ class Simulation(Controller):
     result = param.Parameter()
     facts = param.Parameter(doc="What is known about the job without sampling.")
     check = param.Parameter(doc="An independent result, where a warning casts doubt on this one.")
-    paths = param.Parameter()
+    film = param.Parameter(doc="Clouds of sample paths, frame by frame.")
+    paths = param.Parameter(doc="A few of them in full.")
     status = param.String("Starting…", doc="Why there is no result, or what the run is doing.")
     failure = param.String(None)
     busy = param.Boolean(False)
@@ -52,7 +53,7 @@ class Simulation(Controller):
         self._runs: Runs[int] | None = None
         self._check: Runs[int] | None = None
         self._facts: Task[Facts] | None = None
-        self._paths: Task[Paths] | None = None
+        self._paths: Task[Film] | None = None
         self._kernel: Future[None] | None = None
         """Set while NumPy stands in for a kernel that is being compiled."""
         self._previewed: tuple[Any, ...] = ()
@@ -118,8 +119,8 @@ class Simulation(Controller):
                 status=self._status(bool(result)),
                 failure=None if self._is_warming else self.failure_of(self._runs),
             )
-        if (paths := self._paths and self._paths.value) or not self.is_fresh:
-            self.publish(paths=paths)
+        if (film := self._paths and self._paths.value) or not self.is_fresh:
+            self.publish(film=film, paths=film and film.paths)
         return bool(self.busy)
 
     def close(self) -> None:
@@ -139,11 +140,10 @@ class Simulation(Controller):
             cancel(runs)
             self._runs, self._kernel = self.start([(0, job)], together=True), None
             self._began = time.monotonic()
-        pair = {k for k in (state.across, state.up) if k <= job.model.modes}
-        paths = self._paths and self._paths.value
-        if self._paths is None or (paths and not pair <= {*paths.modes}):
+        pair, film = (state.across, state.up), self._paths and self._paths.value
+        if self._paths is None or (film and film.pair != pair):
             self.advance(self._runs, True)  # the first estimate goes ahead of the paths
-            self._paths = Task(self.service, sample_paths, job, tuple(pair))
+            self._paths = Task(self.service, make_film, job, pair)
 
     def _status(self, has_result: bool) -> str:
         runs = self._runs

@@ -10,6 +10,7 @@ from ..session.simulation import Simulation
 from .base import Session, Tab, grid
 from .catalogue import FIRST, FURTHER
 from .fields import plain_field
+from .motion import paths_tile, stage
 from .parts import column, hint, maths, row, table, text
 
 HALF_SCREEN = "clamp(250px, (100vh - 120px - 45px * var(--zoom, 1)) / 2 - 8px, 480px)"
@@ -62,7 +63,12 @@ class SimulateTab(Tab):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        first = (self.figure(name, HALF_SCREEN, eager=True) for name in FIRST)
+        first = (
+            paths_tile(self, HALF_SCREEN, eager=True)
+            if name == "paths"
+            else self.figure(name, HALF_SCREEN, eager=True)
+            for name in FIRST
+        )
         self.layout = column(grid(*first), gap=14)
         pn.state.onload(self._complete)
 
@@ -80,9 +86,16 @@ class SimulateTab(Tab):
         )
         pickers = (plain_field(state.param[name], 120) for name in ("across", "up"))
         further = (self.figure(name, HALF_SCREEN) for name in FURTHER)
+        clouds = stage(self)
+
+        def place_stage(is_first: bool) -> None:
+            clouds.styles = {**clouds.styles, "order": "-1" if is_first else "0"}
+
+        pn.bind(place_stage, state.param.present, watch=True)()
         with pn.io.hold():
             self.layout.extend(
                 [
+                    clouds,
                     row(*pickers, hint("The two modes that the path plots show."), wrap=True),
                     maths(pn.bind(_equations, run.param.job)),
                     grid(*further, text(diagnostics, align="start")),

@@ -24,7 +24,8 @@ from ..schemes.standard import Standard
 
 _MODES = 48
 _POINTS = 400
-_TRIED, _SHOWN, _UNPUSHED = 24, 6, 3
+_TRIED = 24
+FEW = 6, 3
 _MOST_VALUES = 50_000_000
 
 
@@ -77,8 +78,10 @@ class Paths:
         return path.x[:, column[0]] if len(column) else np.zeros(len(path.times))
 
 
-def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) -> Paths:
-    """`wanted` lists modes that must be among those recorded."""
+def sample_paths(
+    job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True, counts: tuple[int, int] = FEW
+) -> Paths:
+    """`wanted` lists modes that must be recorded. `counts` are of drawn and unpushed paths."""
     model = job.model
     size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
@@ -103,9 +106,9 @@ def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) 
     rng = np.random.default_rng(job.seed)
     drawn = _record(light, scheme, _TRIED, rng, hidden)
     example = next((path for path in drawn if path.exited), drawn[0])
-    drawn = [example, *(path for path in drawn if path is not example)][:_SHOWN]
+    drawn = [example, *(path for path in drawn if path is not example)][: counts[0]]
     is_beside = unpushed and not isinstance(scheme, Standard)
-    free = _record(light, Standard(), _UNPUSHED, rng, hidden) if is_beside else []
+    free = _record(light, Standard(), counts[1], rng, hidden) if is_beside else []
     return Paths(kept + 1, drawn, free)
 
 

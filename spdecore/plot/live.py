@@ -91,6 +91,12 @@ class LivePlot:
             self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
 
+    def source_ids(self) -> dict[str, str]:
+        pairs = zip(self._layers, self._renderers, strict=True)
+        return {
+            layer.group: renderer.data_source.id for layer, renderer in pairs if layer is not None
+        }
+
     def unzoom(self) -> None:
         for span in (self._figure.x_range, self._figure.y_range):
             span.update(start=span.reset_start, end=span.reset_end)
@@ -209,7 +215,9 @@ def _style(glyph: Any, options: dict[str, Any], look: Look) -> None:
         wanted["line_width"] = options["line_width"] * look.zoom**2
     if "size" in options:
         wanted["size"] = options["size"] * look.zoom
-    wanted |= {"text_color": look.ink, "text_font_size": f"{round(SIZES['ticks'] * look.zoom)}px"}
+    if size := options.get("text_font_size"):
+        pixels = round(int(size.removesuffix("px")) * look.zoom)
+        wanted |= {"text_color": look.ink, "text_font_size": f"{pixels}px"}
     glyph.update(**{name: wanted[name] for name in wanted.keys() & glyph.properties()})
 
 

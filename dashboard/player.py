@@ -1,0 +1,71 @@
+"""Figures that move on one clock. The frames are sent once, and the browser plays them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from spdecore.frontend import Film
+from spdecore.plot.motion import Shot, reel
+
+from .figure import Figure
+from .resources import asset
+
+PLAYER_HEIGHT = "28px * var(--zoom, 1)"
+
+
+class PlayerBar(JSComponent):
+    subject = param.String(doc="What it plays, for a screen reader.")
+    reel = param.Dict({})
+    sources = param.List(doc="For each figure, the ids of its layers' sources if it is in view.")
+
+    _esm = asset("player.js")
+    _stylesheets = [asset("player.css")]  # noqa: RUF012
+
+
+class Player(param.Parameterized):
+    """Its figures show the last frame until the page has loaded and the bar has come."""
+
+    def __init__(
+        self, film: Any, scenes: list[Callable[[Film | None], Shot]], subject: str, **options: Any
+    ) -> None:
+        """`film` is a param that holds a `Film` or None. The options are those of each `Figure`."""
+        super().__init__()
+        self._film, self._scenes, self._subject = film, scenes, subject
+        self._shots: tuple[Film | None, dict[int, Shot]] = None, {}
+        self._bar: PlayerBar | None = None
+        self._sent: Film | None = None
+        self.figures = [
+            Figure(pn.bind(self._still, place, film), **options) for place in range(len(scenes))
+        ]
+        styles = {"height": f"calc({PLAYER_HEIGHT})", "min-width": "0"}
+        self.controls = pn.Row(sizing_mode="stretch_width", margin=0, styles=styles)
+        pn.state.onload(self._start)
+
+    def _shot(self, place: int, film: Film | None) -> Shot:
+        if film is not self._shots[0]:
+            self._shots = film, {}
+        if place not in (shots := self._shots[1]):
+            shots[place] = self._scenes[place](film)
+        return shots[place]
+
+    def _still(self, place: int, film: Film | None) -> Any:
+        return self._shot(place, film).still
+
+    def _start(self) -> None:
+        self._bar = PlayerBar(subject=self._subject, sizing_mode="stretch_width", margin=0)
+        pn.bind(self._send, self._film, *(f.param.sources for f in self.figures), watch=True)()
+        with pn.io.hold():
+            self.controls.append(self._bar)
+
+    def _send(self, film: Film | None, *sources: dict[str, str] | None) -> None:
+        assert self._bar
+        with pn.io.hold():
+            self._bar.sources = list(sources)
+            if (wanted := film if any(sources) or film is self._sent else None) is not self._sent:
+                self._sent, places = wanted, range(len(self._scenes))
+                self._bar.reel = (
+                    reel(wanted, [self._shot(p, film) for p in places]) if wanted else {}
+                )

@@ -1,0 +1,31 @@
+"""The sample paths in motion: a tile with both clouds, and a stage that sets them side by side."""
+
+from typing import Any
+
+from spdecore.plot import motion
+
+from ..player import PLAYER_HEIGHT, Player
+from .base import Tab, grid
+from .parts import column
+
+_STAGE = "clamp(340px, min(100vh - 160px - 100px * var(--zoom, 1), 24vw * var(--zoom, 1) + 50px), 760px)"  # noqa: E501
+
+
+def paths_tile(tab: Tab, height: str, eager: bool = False) -> Any:
+    """The player is within the height."""
+    height = f"calc({height} - {PLAYER_HEIGHT})"
+    player = _player(tab, [motion.clouds], "the sample paths", height=height, eager=eager)
+    return column(*player.figures, player.controls, gap=0)
+
+
+def stage(tab: Tab) -> Any:
+    scenes = [motion.plain_cloud, motion.steered_cloud, motion.moving_field]
+    player = _player(tab, scenes, "the clouds and the field", height=_STAGE)
+    return column(grid(*player.figures, narrowest="max(260px, 30%)"), player.controls, gap=2)
+
+
+def _player(tab: Tab, scenes: list[Any], subject: str, **options: Any) -> Player:
+    session = tab.session
+    player = Player(session.simulation.param.film, scenes, subject, look=session.look, **options)
+    tab.figures += player.figures
+    return player

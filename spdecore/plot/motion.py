@@ -1,0 +1,188 @@
+"""Pictures that move. Each is the last frame of a film, with cues for a player to draw the others.
+
+A cue says what a layer shows of a track at each frame. `assets/player.js` follows the same rules
+as `_Scene.cue` does for the last one.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import numpy as np
+
+from ..numerals import subscript
+from ..pictures.film import FRAMES, Film, Track
+from .look import BAD, GREY, INK, scheme_colour
+from .sketch import Layer, Sketch
+
+_DRAWING = "Drawing sample paths…"
+_NO_OTHER = "Plain Monte Carlo steers nothing. Choose another sampler to see its paths here."
+_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+_COUNT = "{} of {} have exited"
+_TAIL, _NECK = 9, 3
+
+
+class Cue(NamedTuple):
+    kind: str
+    track: Track
+    detail: Any
+    """A trail's length in frames, a count's words, or an image's unit."""
+
+
+class Shot(NamedTuple):
+    still: hv.Overlay
+    cues: dict[str, Cue]
+    """By the layer's group."""
+
+
+class _Scene(Sketch):
+    def __init__(self, title: str, x: str, y: str, round: bool = False) -> None:
+        super().__init__(title, ("x", x), ("y", y), round=round)
+        self.cues: dict[str, Cue] = {}
+
+    def cue(self, layer: Layer, kind: str, track: Track, detail: Any = None, **names: str) -> None:
+        self.cues[layer.role] = Cue(kind, track, detail)
+        x, y, ends = track
+        if kind == "trail":
+            lasts = enumerate(np.minimum(ends, FRAMES - 1))
+            spans = [(slice(max(0, last - detail), last + 1), i) for i, last in lasts]
+            layer.show_many(((x[span], y[span]) for span in spans), **names)
+        elif kind in ("inside", "exited"):
+            # A point that is nowhere keeps the layer in the legend.
+            is_shown = (ends < FRAMES) == (kind == "exited")
+            layer.show(*(np.append(v[-1, is_shown], np.nan) for v in (x, y)), **names)
+        elif kind == "row":
+            layer.show(x[-1], y[-1], **names)
+
+    def shot(self, *frame: float) -> Shot:
+        return Shot(self.draw(*frame), self.cues)
+
+    def blank(self, sentence: str) -> Shot:
+        return Shot(self.say(sentence), {})
+
+
+def _mode_space(film: Film | None, title: str) -> _Scene:
+    pair, modes = (film.pair, film.job.model.modes) if film else ((1, 2), 2)
+    x, y = (f"x{subscript(k)}" + " (not in this problem)" * (k > modes) for k in pair)
+    return _Scene(title, x, y + " " * (x == y), round=True)
+
+
+def _name(film: Film) -> str:
+    scheme = film.job.scheme
+    if scheme.pushed_modes(film.job.model):
+        return "Pushed"
+    return scheme.label if film.plain else "Plain"
+
+
+def _joined(*tracks: Track) -> Track:
+    return Track(*(np.hstack(parts) for parts in zip(*tracks, strict=True)))
+
+
+def clouds(film: Film | None) -> Shot:
+    """Both clouds in one ball."""
+    scene = _mode_space(film, "Sample paths in mode space")
+    ball = scene.line("Ball", width=1.5)
+    tails = [scene.line(role, "", GREY, 1, alpha=0.45) for role in ("Plain_trails", "Trails")]
+    plain, drawn = scene.dots("Plain", "Plain", GREY, 5), scene.dots("Paths", "Pushed", size=6)
+    exits = scene.dots("Exits", "Exit", BAD, 7)
+    optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
+    if film is None:
+        return scene.blank(_DRAWING)
+    radius, colour = film.job.model.radius, scheme_colour(film.job.scheme.name)
+    ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
+    scene.cue(tails[1], "trail", film.drawn, _TAIL, colour=colour)
+    label = _name(film) + ": none of these exits" * (not film.drawn.exits)
+    scene.cue(drawn, "inside", film.drawn, label=label, colour=colour)
+    if film.plain:
+        scene.cue(tails[0], "trail", film.plain, _TAIL)
+        scene.cue(plain, "inside", film.plain)
+    if (both := _joined(*filter(None, (film.drawn, film.plain)))).exits:
+        scene.cue(exits, "exited", both)
+    if film.optimal:
+        scene.cue(optimal, "inside", film.optimal)
+    return scene.shot(*(1.08 * radius * np.array([-1, 1, -1, 1])))
+
+
+def plain_cloud(film: Film | None) -> Shot:
+    return _cloud(film, "Plain paths", film and (film.plain or film.drawn), GREY)
+
+
+def steered_cloud(film: Film | None) -> Shot:
+    if film is None or film.plain is None:
+        return _cloud(film, "Steered paths", None, GREY)
+    return _cloud(film, f"{_name(film)} paths", film.drawn, scheme_colour(film.job.scheme.name))
+
+
+def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> Shot:
+    scene = _mode_space(film, title)
+    ball, route = scene.line("Ball", width=1.5), scene.line("Route", "", INK, 1, "dashed")
+    tails = scene.line("Trails", "", colour, 1, alpha=0.25)
+    necks = scene.line("Necks", "", colour, 1.4, alpha=0.5)
+    trace = scene.line("Trace", "", INK, 1.1, alpha=0.7)
+    dots, exits = scene.dots("Paths", "", colour, 7), scene.dots("Exits", "Exit", BAD, 8)
+    optimal = scene.dots("Optimal", "Optimal", INK, 12, marker="diamond")
+    followed = scene.dots("Followed", "Followed", INK, 14, fill_alpha=0, line_width=1.5)
+    words = {"text_color": INK, "text_font_size": "15px", "text_font": "Helvetica, Arial"}
+    count = scene.add(hv.Labels, "Count", "", ("text",), **words)
+    if film is None or track is None:
+        return scene.blank(_NO_OTHER if film else _DRAWING)
+    radius, size = film.job.model.radius, len(track.ends)
+    ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
+    scene.cue(tails, "trail", track, _TAIL)
+    scene.cue(necks, "trail", track, _NECK)
+    scene.cue(dots, "inside", track)
+    scene.cue(exits, "exited", track)
+    scene.cue(count, "count", track, _COUNT.format("#", size))
+    count.show([0.0], [1.11 * radius], [_COUNT.format(track.exits, size)])
+    if film.optimal:
+        route.show(film.optimal.x[[0, -1], 0], film.optimal.y[[0, -1], 0])
+        scene.cue(optimal, "inside", film.optimal)
+    if track is film.drawn:
+        first = Track(*(part[..., :1] for part in track))
+        scene.cue(trace, "trail", first, FRAMES)
+        scene.cue(followed, "row", first)
+    return scene.shot(*(1.22 * radius * np.array([-1, 1, -1, 1])))
+
+
+def moving_field(film: Film | None) -> Shot:
+    scene = _Scene("The followed path's field", "position ξ", "u(t, ξ)")
+    image, stems = scene.image("Field"), scene.line("Stems", width=2)
+    profile, dots = scene.line("Profile", "At time t"), scene.dots("Amplitudes", size=9)
+    last = scene.line("Last", "At the exit", BAD, 1.2, "dashed")
+    if film is None:
+        return scene.blank(_DRAWING)
+    track, domain, colour = film.field, film.domain, scheme_colour(film.job.scheme.name)
+    if domain and len(domain.sides) > 1:
+        scene.title += ", on the middle plane" * (len(domain.sides) == 3)
+        scene.x, scene.y = ("x", "ξ₁"), ("y", "ξ₂")
+        plane = film.unit * track.y[-1].reshape(math.isqrt(track.y.shape[1]), -1)
+        image.show(domain.points(0)[::2], domain.points(1)[::2], plane)
+        scene.cue(image, "image", track, film.unit)
+        return scene.shot(0, domain.sides[0], 0, domain.sides[1])
+    low, high = float(track.y.min()), float(track.y.max())
+    margin = 0.08 * (high - low) or 1.0
+    if domain:
+        scene.cue(profile, "row", track, colour=colour)
+        if film.paths.drawn[0].exited:
+            last.show(track.x[0], track.y[-1])
+        return scene.shot(0, domain.sides[0], low - margin, high + margin)
+    scene.title, scene.x, scene.y = "The followed path's modes", ("x", "mode k"), ("y", "amplitude")
+    upright = (track.y[..., None] * np.array([0, 1, np.nan], np.float32)).reshape(FRAMES, -1)
+    scene.cue(stems, "row", Track(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
+    scene.cue(dots, "row", track, colour=colour)
+    return scene.shot(0, track.x.max() + 1, min(low, 0) - margin, max(high, 0) + margin)
+
+
+def reel(film: Film, shots: list[Shot]) -> dict[str, Any]:
+    """All that a player needs, as plain values. A track that several cues share is in it once."""
+    tracks = {id(cue.track): cue.track for shot in shots for cue in shot.cues.values()}
+    places = {key: place for place, key in enumerate(tracks)}
+    return {
+        "times": film.times.tolist(),
+        "tracks": [[t.x.tobytes(), t.y.tobytes(), t.ends.tolist()] for t in tracks.values()],
+        "cues": [
+            [place, role, cue.kind, places[id(cue.track)], cue.detail]
+            for place, shot in enumerate(shots)
+            for role, cue in shot.cues.items()
+        ],
+    }
