@@ -8,7 +8,11 @@ from ..player import PLAYER_HEIGHT, Player
 from .base import Tab, grid
 from .parts import column
 
-_STAGE = "clamp(340px, min(100vh - 160px - 100px * var(--zoom, 1), 24vw * var(--zoom, 1) + 50px), 760px)"  # noqa: E501
+_STAGE = "clamp(350px, min(100vh - 260px, 25vw * var(--zoom, 1) + 10px), 760px)"
+# On a phone the three are stacked, and the player stays in reach above the tabs.
+_WITHIN_REACH = """@media (max-width: 599px) { :host {
+  position: sticky; bottom: 48px; z-index: 1; background: var(--mui-palette-background-paper);
+} }"""
 
 
 def paths_tile(tab: Tab, height: str, eager: bool = False) -> Any:
@@ -21,6 +25,7 @@ def paths_tile(tab: Tab, height: str, eager: bool = False) -> Any:
 def stage(tab: Tab) -> Any:
     scenes = [motion.plain_cloud, motion.steered_cloud, motion.moving_field]
     player = _player(tab, scenes, "the clouds and the field", height=_STAGE)
+    player.controls.stylesheets = [_WITHIN_REACH]
     return column(grid(*player.figures, narrowest="max(260px, 30%)"), player.controls, gap=2)
 
 

@@ -13,7 +13,7 @@ from .fields import Domain, domain_of
 from .paths import FEW, Path, Paths, sample_paths
 
 FRAMES = 161
-CLOUD = 24
+CLOUD = 36
 _BARS = 12
 
 
@@ -56,8 +56,8 @@ class Film:
 
 def make_film(job: Job, pair: tuple[int, int] = (1, 2)) -> Film:
     found = sample_paths(job, pair, counts=(CLOUD, CLOUD))
-    # A late exit keeps the field moving for most of the film.
-    followed = max(found.drawn[: FEW[0]], key=lambda path: path.exited * path.times[-1])
+    # A late exit keeps the field moving. Paths that score nothing come last, and are passed over.
+    followed = max(found.drawn[: CLOUD // 2], key=lambda path: path.exited * path.times[-1])
     drawn = [followed, *(path for path in found.drawn if path is not followed)]
     times = np.linspace(0, max(path.times[-1] for path in (*drawn, *found.unpushed)), FRAMES)
 

@@ -104,7 +104,7 @@ def sample_paths(
         scheme.forced = int(np.count_nonzero(kept < pushed))
 
     rng = np.random.default_rng(job.seed)
-    drawn = _record(light, scheme, _TRIED, rng, hidden)
+    drawn = _record(light, scheme, max(_TRIED, counts[0]), rng, hidden)
     example = next((path for path in drawn if path.exited), drawn[0])
     drawn = [example, *(path for path in drawn if path is not example)][: counts[0]]
     is_beside = unpushed and not isinstance(scheme, Standard)

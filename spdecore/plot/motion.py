@@ -12,6 +12,7 @@ import numpy as np
 
 from ..numerals import subscript
 from ..pictures.film import FRAMES, Film, Track
+from .bokeh_style import FONT
 from .look import BAD, GREY, INK, scheme_colour
 from .sketch import Layer, Sketch
 
@@ -83,8 +84,8 @@ def clouds(film: Film | None) -> Shot:
     scene = _mode_space(film, "Sample paths in mode space")
     ball = scene.line("Ball", width=1.5)
     tails = [scene.line(role, "", GREY, 1, alpha=0.45) for role in ("Plain_trails", "Trails")]
-    plain, drawn = scene.dots("Plain", "Plain", GREY, 5), scene.dots("Paths", "Pushed", size=6)
-    exits = scene.dots("Exits", "Exit", BAD, 7)
+    plain, drawn = scene.dots("Plain", "Plain", GREY, 4), scene.dots("Paths", "Pushed", size=4)
+    exits = scene.dots("Exits", "Exit", BAD, 8, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
     if film is None:
         return scene.blank(_DRAWING)
@@ -119,10 +120,11 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
     tails = scene.line("Trails", "", colour, 1, alpha=0.25)
     necks = scene.line("Necks", "", colour, 1.4, alpha=0.5)
     trace = scene.line("Trace", "", INK, 1.1, alpha=0.7)
-    dots, exits = scene.dots("Paths", "", colour, 7), scene.dots("Exits", "Exit", BAD, 8)
+    dots = scene.dots("Paths", "", colour, 5)
+    exits = scene.dots("Exits", "Exit", BAD, 10, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 12, marker="diamond")
     followed = scene.dots("Followed", "Followed", INK, 14, fill_alpha=0, line_width=1.5)
-    words = {"text_color": INK, "text_font_size": "15px", "text_font": "Helvetica, Arial"}
+    words = {"text_color": INK, "text_font_size": "15px", "text_font": FONT}
     count = scene.add(hv.Labels, "Count", "", ("text",), **words)
     if film is None or track is None:
         return scene.blank(_NO_OTHER if film else _DRAWING)
@@ -131,9 +133,10 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
     scene.cue(tails, "trail", track, _TAIL)
     scene.cue(necks, "trail", track, _NECK)
     scene.cue(dots, "inside", track)
-    scene.cue(exits, "exited", track)
+    if track.exits:
+        scene.cue(exits, "exited", track)
     scene.cue(count, "count", track, _COUNT.format("#", size))
-    count.show([0.0], [1.11 * radius], [_COUNT.format(track.exits, size)])
+    count.show([0.0], [1.1 * radius], [_COUNT.format(track.exits, size)])
     if film.optimal:
         route.show(film.optimal.x[[0, -1], 0], film.optimal.y[[0, -1], 0])
         scene.cue(optimal, "inside", film.optimal)
@@ -141,13 +144,13 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
         first = Track(*(part[..., :1] for part in track))
         scene.cue(trace, "trail", first, FRAMES)
         scene.cue(followed, "row", first)
-    return scene.shot(*(1.22 * radius * np.array([-1, 1, -1, 1])))
+    return scene.shot(*(1.2 * radius * np.array([-1, 1, -1, 1])))
 
 
 def moving_field(film: Film | None) -> Shot:
-    scene = _Scene("The followed path's field", "position ξ", "u(t, ξ)")
+    scene = _Scene("The followed path's field", "position ξ", "field at time t")
     image, stems = scene.image("Field"), scene.line("Stems", width=2)
-    profile, dots = scene.line("Profile", "At time t"), scene.dots("Amplitudes", size=9)
+    profile, dots = scene.line("Profile", "Now"), scene.dots("Amplitudes", size=9)
     last = scene.line("Last", "At the exit", BAD, 1.2, "dashed")
     if film is None:
         return scene.blank(_DRAWING)

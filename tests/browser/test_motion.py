@@ -1,0 +1,87 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.site import until
+
+LAYERS = """(view) => view.model.renderers.filter((r) => r.visible).map(({data_source: {data}}) =>
+    data.text ?? [...data.y ?? []].filter(Number.isFinite).map((y) => y.toFixed(4)))"""
+TILE = "Sample paths in mode space"
+
+
+def player(v, subject):
+    group = v.page.get_by_role("group", name=f"Player of the {subject}")
+    expect(scrubber := group.get_by_role("slider")).to_be_enabled()
+    return group.get_by_role("button"), scrubber
+
+
+def moves(scrubber, times=1):
+    for _ in range(times):
+        expect(scrubber).not_to_have_value(scrubber.input_value())
+
+
+def rests(scrubber):
+    frame = scrubber.input_value()
+    scrubber.page.wait_for_timeout(400)
+    return scrubber.input_value() == frame
+
+
+def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
+    traffic = []
+
+    def listen(socket):
+        socket.on("framesent", lambda frame: traffic.append(frame))
+        socket.on("framereceived", lambda frame: traffic.append(frame))
+
+    def has_settled():
+        count = len(traffic)
+        moves(scrubber, 5)
+        return len(traffic) == count
+
+    v = visit("samples=200", before=lambda page: page.on("websocket", listen))
+    v.done()
+    button, scrubber = player(v, "sample paths")
+    until(has_settled)
+    assert traffic
+    traffic.clear()
+    before = v.in_plot(TILE, LAYERS)
+    moves(scrubber, 8)
+    assert v.in_plot(TILE, LAYERS) != before
+
+    button.press("Space")
+    expect(button).to_have_accessible_name("Play the sample paths")
+    assert rests(scrubber)
+    scrubber.press("Home")
+    scrubber.press("ArrowRight")
+    expect(scrubber).to_have_attribute("aria-valuetext", "t = 0.05")
+    button.press("Enter")
+    moves(scrubber)
+    assert traffic == []
+
+    v.page.mouse.move(700, 20)
+    v.page.mouse.down()
+    assert rests(scrubber)
+    v.page.mouse.up()
+    moves(scrubber)
+
+
+def test_reduced_motion_shows_the_last_frame_and_one_clock_drives_the_stage(visit):
+    v = visit(
+        "samples=200&present=1", before=lambda page: page.emulate_media(reduced_motion="reduce")
+    )
+    button, scrubber = player(v, "clouds and the field")
+    expect(button).to_have_accessible_name("Play the clouds and the field")
+    expect(scrubber).to_have_attribute("aria-valuetext", "t = 8.00")
+    expect(scrubber).to_be_in_viewport()
+    titles = "Plain paths", "Pushed paths", "followed path"
+    last = [v.in_plot(title, LAYERS) for title in titles]
+    assert last[0][-1] == ["0 of 36 have exited"]
+    assert re.fullmatch(r"\d\d of 36 have exited", last[1][-1][0])
+    assert rests(scrubber)
+
+    scrubber.press("Home")
+    for title, end in zip(titles, last, strict=True):
+        assert v.in_plot(title, LAYERS) != end
+    assert v.in_plot("Pushed paths", LAYERS)[-1] == ["0 of 36 have exited"]
+    scrubber.press("End")
+    assert [v.in_plot(title, LAYERS) for title in titles] == last
