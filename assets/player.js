@@ -72,7 +72,8 @@ export function render({model, el}) {
 
   function show(wanted) {
     const last = film.times.length - 1
-    button.disabled = scrubber.disabled = last < 0
+    // Not disabled, which would take the focus away: it is the focus that brings a film into view.
+    scrubber.ariaDisabled = last < 0
     if (last < 0) return void (clock.textContent = "")
     frame = Math.min(wanted, last)
     scrubber.max = last

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..numerals import subscript
 from ..pictures.film import FRAMES, Film, Track
-from .bokeh_style import FONT
 from .look import BAD, GREY, INK, scheme_colour
 from .sketch import Layer, Sketch
 
@@ -117,15 +116,14 @@ def steered_cloud(film: Film | None) -> Shot:
 def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> Shot:
     scene = _mode_space(film, title)
     ball, route = scene.line("Ball", width=1.5), scene.line("Route", "", INK, 1, "dashed")
-    tails = scene.line("Trails", "", colour, 1, alpha=0.25)
-    necks = scene.line("Necks", "", colour, 1.4, alpha=0.5)
-    trace = scene.line("Trace", "", INK, 1.1, alpha=0.7)
+    tails = scene.line("Trails", "", colour, 0.8, alpha=0.3)
+    necks = scene.line("Necks", "", colour, 1.1, alpha=0.5)
+    trace = scene.line("Trace", "", INK, 0.8, alpha=0.7)
     dots = scene.dots("Paths", "", colour, 5)
     exits = scene.dots("Exits", "Exit", BAD, 10, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 12, marker="diamond")
     followed = scene.dots("Followed", "Followed", INK, 14, fill_alpha=0, line_width=1.5)
-    words = {"text_color": INK, "text_font_size": "15px", "text_font": FONT}
-    count = scene.add(hv.Labels, "Count", "", ("text",), **words)
+    count = scene.add(hv.Labels, "Count", "", ("text",), text_color=INK, text_font_size="15px")
     if film is None or track is None:
         return scene.blank(_NO_OTHER if film else _DRAWING)
     radius, size = film.job.model.radius, len(track.ends)

@@ -6,6 +6,11 @@ from tests.browser.site import until
 
 LAYERS = """(view) => view.model.renderers.filter((r) => r.visible).map(({data_source: {data}}) =>
     data.text ?? [...data.y ?? []].filter(Number.isFinite).map((y) => y.toFixed(4)))"""
+COUNT_MESSAGES = """window.messages = 0
+window.WebSocket = class extends WebSocket {
+  constructor(...given) { super(...given); this.addEventListener("message", () => messages++) }
+  send(data) { messages++; super.send(data) }
+}"""
 TILE = "Sample paths in mode space"
 
 
@@ -27,23 +32,18 @@ def rests(scrubber):
 
 
 def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
-    traffic = []
-
-    def listen(socket):
-        socket.on("framesent", lambda frame: traffic.append(frame))
-        socket.on("framereceived", lambda frame: traffic.append(frame))
+    def messages():
+        return v.page.evaluate("messages")
 
     def has_settled():
-        count = len(traffic)
+        count = messages()
         moves(scrubber, 5)
-        return len(traffic) == count
+        return messages() == count and count
 
-    v = visit("samples=200", before=lambda page: page.on("websocket", listen))
+    v = visit("samples=200", script=COUNT_MESSAGES)
     v.done()
     button, scrubber = player(v, "sample paths")
-    until(has_settled)
-    assert traffic
-    traffic.clear()
+    loaded = until(has_settled)
     before = v.in_plot(TILE, LAYERS)
     moves(scrubber, 8)
     assert v.in_plot(TILE, LAYERS) != before
@@ -56,7 +56,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
     expect(scrubber).to_have_attribute("aria-valuetext", "t = 0.05")
     button.press("Enter")
     moves(scrubber)
-    assert traffic == []
+    assert messages() == loaded
 
     v.page.mouse.move(700, 20)
     v.page.mouse.down()
@@ -66,9 +66,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
 
 
 def test_reduced_motion_shows_the_last_frame_and_one_clock_drives_the_stage(visit):
-    v = visit(
-        "samples=200&present=1", before=lambda page: page.emulate_media(reduced_motion="reduce")
-    )
+    v = visit("samples=200&present=1", reduced_motion="reduce")
     button, scrubber = player(v, "clouds and the field")
     expect(button).to_have_accessible_name("Play the clouds and the field")
     expect(scrubber).to_have_attribute("aria-valuetext", "t = 8.00")
