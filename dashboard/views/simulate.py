@@ -95,8 +95,8 @@ class SimulateTab(Tab):
         with pn.io.hold():
             self.layout.extend(
                 [
-                    clouds,
                     row(*pickers, hint("The two modes that the path plots show."), wrap=True),
+                    clouds,
                     maths(pn.bind(_equations, run.param.job)),
                     grid(*further, text(diagnostics, align="start")),
                 ]

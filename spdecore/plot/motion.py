@@ -134,7 +134,7 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
     if track.exits:
         scene.cue(exits, "exited", track)
     scene.cue(count, "count", track, _COUNT.format("#", size))
-    count.show([0.0], [1.1 * radius], [_COUNT.format(track.exits, size)])
+    count.show([0.0], [1.13 * radius], [_COUNT.format(track.exits, size)])
     if film.optimal:
         route.show(film.optimal.x[[0, -1], 0], film.optimal.y[[0, -1], 0])
         scene.cue(optimal, "inside", film.optimal)
@@ -142,7 +142,7 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
         first = Track(*(part[..., :1] for part in track))
         scene.cue(trace, "trail", first, FRAMES)
         scene.cue(followed, "row", first)
-    return scene.shot(*(1.2 * radius * np.array([-1, 1, -1, 1])))
+    return scene.shot(*(1.24 * radius * np.array([-1, 1, -1, 1])))
 
 
 def moving_field(film: Film | None) -> Shot:
@@ -171,7 +171,8 @@ def moving_field(film: Film | None) -> Shot:
     upright = (track.y[..., None] * np.array([0, 1, np.nan], np.float32)).reshape(FRAMES, -1)
     scene.cue(stems, "row", Track(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
     scene.cue(dots, "row", track, colour=colour)
-    return scene.shot(0, track.x.max() + 1, min(low, 0) - margin, max(high, 0) + margin)
+    right = max(track.x.max() + 0.5, 5)  # on a shorter axis there are ticks between the modes
+    return scene.shot(0.5, right, min(low, 0) - margin, max(high, 0) + margin)
 
 
 def reel(film: Film, shots: list[Shot]) -> dict[str, Any]:
