@@ -71,8 +71,8 @@ class Figure(pn.viewable.Viewer):
             names[source.owner].append(source.name)
         for owner, watched in names.items():
             owner.param.watch(self._expire, watched)
-        self._frame.param.watch(self._refresh, "in_view")
-        self.param.watch(self._refresh, "look")
+        self._frame.param.watch(self._draw, "in_view")
+        self.param.watch(self._draw, "look")
         self._draw()
 
     def current(self) -> Any:
@@ -89,14 +89,9 @@ class Figure(pn.viewable.Viewer):
 
     def _expire(self, *events: Any) -> None:
         self._is_stale = True
-        self._refresh()
+        self._draw()
 
-    def _refresh(self, *events: Any) -> None:
-        # What is sent before the page has loaded can be lost, or overtaken by later messages.
-        if self._frame.in_view:
-            pn.state.onload(self._draw)
-
-    def _draw(self) -> None:
+    def _draw(self, *events: Any) -> None:
         if not self._frame.in_view:
             self.sources = None
             return

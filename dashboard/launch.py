@@ -33,16 +33,15 @@ def serve(
     from tornado.ioloop import PeriodicCallback
     from tornado.process import task_id
 
-    from .lessons import lessons
     from .serving import prepare_server
     from .session.service import CLASSROOM, SERVICE
     from .shell import open_page, start_up
 
     if classroom:
         SERVICE.limits = CLASSROOM
+    SERVICE.processes = processes
     address = address or ("0.0.0.0" if classroom else "localhost")
     is_shared = address not in ("localhost", "127.0.0.1")
-    lessons()  # a faulty one must stop the server here, as a forked process would be restarted
     prepare_server()
     parent = os.getpid()
     try:

@@ -38,6 +38,8 @@ _VIEWS: dict[str, type[Tab]] = {
     "tables": TablesTab,
     "learn": LearnTab,
 }
+_SCRIPTS_MILLISECONDS = 120
+"""How long the browser takes to ask for its scripts, which the building would hold up."""
 _FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
 
@@ -50,6 +52,7 @@ def start_up() -> None:
 def open_page() -> Any:
     """The page for the visitor whose request is being served."""
     prepare_page(pn.state.curdoc)
+    keep_plot_styles()
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
         return text("<h2>This server is full.</h2><p>Reload in a minute.</p>", margin=30)
     pairs = [(key, values[-1]) for key, values in pn.state.session_args.items()]
@@ -83,12 +86,15 @@ class Shell(param.Parameterized):
         self._main = column(
             self._news, self._failure, self._offer, self._headline, margin=(2, 16, 64, 16)
         )
-        sidebar = Sidebar(state=state, busy=self.param.busy)
-        self.page = frame(state, self._browser, sidebar, self._main, self._copied, self._save)
-        self.run.attend(False)
-        self._refresh()
+        self._side = column()
+        self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
+        self._headline.layout.visible = state.tab == "simulate"
+        self._browser.address = list(links.write(state))
+        # The HTML goes out now, and the rest is built while the browser reads its scripts. With
+        # several processes the websocket may reach another one, so the first tick builds it.
+        if service.processes == 1:
+            document.add_timeout_callback(lambda: self._tick(False), _SCRIPTS_MILLISECONDS)
 
-        keep_plot_styles()
         p.watch(self._expire, list(p), onlychanged=False)
         pn.bind(lambda full: links.read(state, full), self._browser.param.restored, watch=True)
         document.js_on_event("connection_lost", CustomJS(code=asset("reconnect.js")))
@@ -121,6 +127,8 @@ class Shell(param.Parameterized):
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""
         name, self._is_stale = self.state.tab, False
+        if not self._side.objects:
+            self._side.append(Sidebar(state=self.state, busy=self.param.busy))
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
             self._main.append(self._tabs[name])

@@ -101,7 +101,7 @@ class Service:
         self.pool = Pool(workers, background=True)
         self.preview_pool = Pool(1, background=True)
         """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
-        self.visitors = 0
+        self.visitors, self.processes = 0, 1
 
     def warm_up(self) -> None:
         """Tune the process for serving, and get the compiled engine ready."""

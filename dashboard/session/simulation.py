@@ -7,6 +7,7 @@ from typing import Any
 
 import param
 
+from spdecore import Result
 from spdecore.frontend import (
     Facts,
     Film,
@@ -29,6 +30,10 @@ DONE = "Done"
 WARMING = "Warming up"
 _FRESH_SECONDS = 0.7
 _PREVIEW_SECONDS = 20.0
+
+
+def _lacks_truth(result: Result, facts: Facts) -> bool:
+    return not facts.printed_probability and needs_check(result, facts.reference)
 
 
 class Simulation(Controller):
@@ -101,13 +106,8 @@ class Simulation(Controller):
 
         result = state.stored or (self._runs.results.get(0) if self._runs else None)
         facts = self._facts.value
-        is_open = (
-            is_watched
-            and not (self._check or self._is_warming)
-            and facts
-            and not facts.printed_probability
-        )
-        if is_open and result and facts and needs_check(result, facts.reference):
+        may_check = is_watched and not (self._check or self._is_warming)
+        if may_check and result and facts and _lacks_truth(result, facts):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
         if (result and facts) or not self.is_fresh:

@@ -12,6 +12,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh import events, models
+from bokeh.core.properties import value
 from bokeh.themes import Theme
 
 from .bokeh_style import SIZES, dress_legend, paint
@@ -86,7 +87,7 @@ class LivePlot:
         labels = [(layers[i].label, len(layers[i]) > 0) for i in self._items]
         if self._is_new("legend", (labels, look)):
             for item, (label, is_shown) in zip(self._items.values(), labels, strict=True):
-                item.update(label={"value": label}, visible=is_shown)
+                item.update(label=value(label), visible=is_shown)
             # Hidden items go last, where they leave no holes in the columns.
             self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
@@ -122,10 +123,10 @@ class LivePlot:
                 return
             (row, k), is_dropped = self._held, isinstance(event, events.PanEnd)
             at = [
-                float(np.clip(value, span.start, span.end))
-                for value, span in ((event.x, figure.x_range), (event.y, figure.y_range))
+                float(np.clip(place, span.start, span.end))
+                for place, span in ((event.x, figure.x_range), (event.y, figure.y_range))
             ]
-            source.patch({name: [(row, value)] for name, value in zip(names, at, strict=True)})
+            source.patch({name: [(row, to)] for name, to in zip(names, at, strict=True)})
             if is_dropped:
                 self._held = self._layers[place] = None
             tell(k, at[0], at[1], is_dropped)
@@ -134,8 +135,8 @@ class LivePlot:
         figure.on_event(events.Pan, move)
         figure.on_event(events.PanEnd, move)
 
-    def _is_new(self, name: str, value: Any) -> bool:
-        is_new, self._seen[name] = self._seen.get(name) != value, value
+    def _is_new(self, name: str, now: Any) -> bool:
+        is_new, self._seen[name] = self._seen.get(name) != now, now
         return is_new
 
     def _restyle(self, look: Look) -> None:

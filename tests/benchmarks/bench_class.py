@@ -1,8 +1,8 @@
 """A class on loopback: python -m tests.benchmarks.bench_class
 
-Thirty visitors join over 30 s, each with its own seed, while one more asks for the largest problem
-that the server allows. Each loads the page and speaks Bokeh's protocol as a browser does, without
-drawing. All leave when their runs have ended, and this is done three times.
+Thirty visitors join over 30 s, each with its own seed, while two more ask for the largest problem
+that the server allows. Then a hundred join over three minutes. Each loads the page and speaks
+Bokeh's protocol as a browser does, without drawing. A class leaves when all its runs have ended.
 """
 
 import asyncio
@@ -17,9 +17,12 @@ from spde_dashboard.session.service import CLASSROOM
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+from tests.benchmarks.common import Targets
 from tests.browser.site import Server
 
-VISITORS, JOINING, ROUNDS, LONGEST = 30, 30.0, 3, 400.0
+CLASSES = (30, 30.0, 2), (100, 180.0, 3)
+"""Visitors, the seconds over which they join, and the longest wait that is allowed."""
+LONGEST = 900.0
 LARGEST = f"modes={CLASSROOM.modes}&horizon={CLASSROOM.steps / 1000}&forced=all"
 HEADLINE = re.compile(r"class=&quot;estimate&quot;.*?([\d,]+)&lt;/b&gt;&lt;small&gt;paths(.*?)\"")
 
@@ -58,46 +61,48 @@ async def visitor(url, delay):
     raise ConnectionError("the server closed the connection")
 
 
-async def one_round(server, process, number):
-    urls = [f"{server.url}?seed={100 * number + i}" for i in range(VISITORS)]
-    visits = [visitor(url, JOINING * i / VISITORS) for i, url in enumerate(urls)]
-    visits += [
-        visitor(f"{server.url}?{LARGEST}", 5.0),
-        visitor(f"{server.url}?{LARGEST}&forced=1", 6.0),
-    ]
+def family(process):
+    return [process, *process.children(recursive=True)]
+
+
+async def one_class(server, targets, count, joining, patience):
+    process = psutil.Process(server.process.pid)
+    visits = [visitor(f"{server.url}?seed={count + i}", joining * i / count) for i in range(count)]
+    visits += [visitor(f"{server.url}?{LARGEST}{more}", 5.0) for more in ("", "&forced=1")]
     everybody, peak = asyncio.ensure_future(asyncio.wait_for(asyncio.gather(*visits), LONGEST)), 0
     while not everybody.done():
-        peak = max(peak, process.memory_info().rss)
+        peak = max(peak, sum(member.memory_info().rss for member in family(process)))
         await asyncio.sleep(0.5)
     *crowd, refused, largest = everybody.result()
     for socket, _, _ in everybody.result():
         socket.close()
     await asyncio.sleep(3)
-    idle = process.cpu_percent(2.0)
+    idle = sum(member.cpu_percent(1.0) for member in family(process))
     await asyncio.sleep(35)  # sessions are destroyed about half a minute after their tabs close
 
     first = max(times[0] for _, times, _ in crowd)
     wait = max(b - a for _, times, _ in crowd for a, b in pairwise(times))
-    print(
-        f"Round {number}: first estimate within {first:.1f} s (target 5), "
-        f"longest wait {wait:.1f} s (target 2), "
-        f"{sum(ending == 'Done' for _, _, ending in crowd)} of {VISITORS} reached their target.\n"
-        f"  Largest problem: '{largest[2]}' after {len(largest[1])} estimates; "
-        f"with every mode pushed: '{refused[2]}'.\n"
-        f"  Memory: peak {peak / 1e6:.0f} MB (target 2000), "
-        f"{process.memory_info().rss / 1e6:.0f} MB afterwards. CPU after they left: {idle:.0f}%.",
-        flush=True,
-    )
+    done, name = sum(ending == "Done" for _, _, ending in crowd), f"A class of {count}"
+    targets.add(f"{name}: slowest first estimate", f"{first:.1f} s", "5 s", first <= 5)
+    targets.add("  longest wait for an update", f"{wait:.1f} s", f"{patience} s", wait <= patience)
+    targets.add("  runs that reached their target", str(done), str(count), done == count)
+    targets.add("  peak memory", f"{peak / 1e6:.0f} MB", "2,000 MB", peak < 2e9)
+    targets.add("  processor use after they left", f"{idle:.0f}%", "idle", idle < 10)
+    targets.add("  the largest problem; with every mode pushed", f"{largest[2]}; {refused[2]}")
 
 
 async def main():
-    AsyncHTTPClient.configure(None, max_clients=2 * VISITORS)
-    command = [sys.executable, "-c", "from spde_dashboard.launch import main; main()"]
-    with Server([*command, "--class", "--address", "127.0.0.1"], path="") as server:
-        socket, _, _ = await visitor(f"{server.url}?samples=100", 0)  # warms the server
-        socket.close()
-        for number in range(1, ROUNDS + 1):
-            await one_round(server, psutil.Process(server.process.pid), number)
+    AsyncHTTPClient.configure(None, max_clients=200)
+    command, targets = (
+        [sys.executable, "-c", "from spde_dashboard.launch import main; main()"],
+        Targets(),
+    )
+    with Server([*command, "--class", "--address", "127.0.0.1", *sys.argv[1:]], path="") as server:
+        for _ in range(4):  # warms the server
+            (await visitor(f"{server.url}?samples=100", 0))[0].close()
+        for size in CLASSES:
+            await one_class(server, targets, *size)
+            targets.show()
         if "Traceback" in server.log():
             sys.exit(server.log())
 

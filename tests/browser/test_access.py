@@ -18,8 +18,8 @@ FOCUSED = """() => {
 
 
 def ends(locator):
-    boxes = (part.bounding_box() for part in locator.filter(visible=True).all())
-    return [end for box in boxes if box for end in (box["x"], box["x"] + box["width"])]
+    boxes = locator.evaluate_all("(all) => all.map((part) => part.getBoundingClientRect())")
+    return [box[side] for box in boxes if box["width"] for side in ("left", "right")]
 
 
 def test_every_tab_fits_a_phone_and_names_its_controls(visit):

@@ -22,9 +22,9 @@ def test_upload_drag_undo_and_run(visit, tmp_path):
     )
 
     mouse = v.page.mouse
-    mouse.move(*v.screen_point("Where your modes", 4, 1))
+    mouse.move(*v.screen_point("Where the modes", 4, 1))
     mouse.down()
-    mouse.move(*v.screen_point("Where your modes", 1.3, 1.4), steps=8)
+    mouse.move(*v.screen_point("Where the modes", 1.3, 1.4), steps=8)
     expect(verdict).to_contain_text("No spectral gap")  # before the point is let go
     mouse.up()
     expect(v.field("alpha")).not_to_have_value("1, 4")

@@ -12,7 +12,7 @@ import pytest
 from spdecore import InputError
 from spdecore.job import make_job
 from spdecore.sampling import driver
-from spdecore.sampling.batches import Outcome
+from spdecore.sampling.batches import Guards, Outcome
 from spdecore.sampling.scheduler import Pool, Runs
 from tests.support import codes, estimate, numbers
 
