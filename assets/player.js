@@ -145,7 +145,10 @@ export function render({model, el}) {
   listen(calm, "change", () => calm.matches && play(false))
 
   // The plots' own changes come in the same message, and must be applied first.
-  model.on("reel", () => setTimeout(load))
+  model.on("reel", () => {
+    film.cues = []
+    setTimeout(load)
+  })
   model.on("sources", () => setTimeout(() => (show(frame), schedule())))
   model.on("remove", () => (stop.abort(), play(false)))
   play(isPlaying)
