@@ -8,6 +8,7 @@ import weakref
 
 import holoviews as hv
 import numpy as np
+import panel as pn
 import param
 import pytest
 from bokeh.document import Document
@@ -126,7 +127,9 @@ def test_a_figure_sends_only_changes_and_leaves_nothing_behind(result):
         document.on_change(lambda event: changes.append(event))
         state.param.trigger("result")
         assert not changes
+        # What Panel does at the end of a session.
         shown.__panel__()._cleanup(root)
+        del pn.state._views[root.ref["id"]], pn.state._stylesheets[document]
         return weakref.ref(shown)
 
     def stored():
@@ -134,8 +137,8 @@ def test_a_figure_sends_only_changes_and_leaves_nothing_behind(result):
         gc.collect()
         return len(hv.Store.custom_options(backend="bokeh"))
 
-    visit()
-    before, gone = stored(), visit()
+    gone, before = visit(), stored()
+    visit()  # the renderer keeps its last plot
     assert (stored(), gone()) == (before, None)
 
 
