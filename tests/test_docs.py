@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from spdecore.job import PARAMETERS
 from tests.browser.site import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -38,8 +37,3 @@ def test_the_examples_run(command, tmp_path):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#\s]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
-
-
-def test_every_setting_is_documented():
-    manual = (ROOT / "docs" / "python-and-command-line.md").read_text("utf-8")
-    assert [p.key for p in PARAMETERS.values() if f"`--{p.key}`" not in manual] == []

@@ -30,6 +30,8 @@ class Track(NamedTuple):
     def of(cls, result: Result) -> "Track":
         history = history_of(result)
         rows = [(n, y, *band(y, e), e) for n, y, e in history if y is not None and e is not None]
+        if len(history) == len(rows) == 1:  # with no history, a short level line stands for it
+            rows = [(rows[0][0] * stretch, *rows[0][1:]) for stretch in (0.8, 1)]
         return cls(*np.array(rows).reshape(-1, 5).T)
 
 

@@ -52,7 +52,8 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
         parts = [draw(subject) for draw in (psi, phase, spectra, costs)]
     layout = hv.Layout(parts).cols(1 if isinstance(subject, Sweep) else 2)
     layout.opts(backend="bokeh", shared_axes=False, merge_tools=False)
-    spacing = {"hspace": 0.3, "vspace": 0.55, "sublabel_format": "", "fig_inches": 4.6}
+    size = 4.6 if isinstance(subject, Sweep) else (10.6, 8.8)
+    spacing = {"hspace": 0.3, "vspace": 0.55, "sublabel_format": "", "fig_inches": size}
     return layout.opts(backend="matplotlib", shared_axes=False, **spacing)
 
 

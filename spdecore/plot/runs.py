@@ -45,9 +45,6 @@ def convergence(
     track, colour = Track.of(result), _colour(result)
     across = _path_span([track])
     shade.show(track.paths, track.low, track.high, colour=colour)
-    if len(track.paths) == 1:  # a stored result with no history still has its interval
-        ends = np.repeat([track.low, track.high], 2, axis=1)
-        shade.show(track.paths * [0.93, 1.07], *ends, colour=colour)
     label = SCHEMES[record_of(result).inputs["scheme"]].label
     line.show(track.paths, track.estimate, label=label, colour=colour)
     last.show(track.paths[-1:], track.estimate[-1:], colour=colour)

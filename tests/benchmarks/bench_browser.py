@@ -14,7 +14,8 @@ from tests.browser.site import Server, Visit, chromium
 
 BARE = [sys.executable, "-m", "tests.benchmarks.bare_page"]
 FOUR_PLOTS = """() => window.Bokeh?.index && [...Bokeh.index.all_views()]
-    .filter((v) => v.model.type === "Figure" && v.has_finished()).length >= 4 && performance.now()"""
+    .filter((v) => v.model.type === "Figure" && v.has_finished()).length >= 4
+    && performance.now()"""
 BYTES = """() => ["navigation", "resource"].flatMap((kind) => performance.getEntriesByType(kind))
     .reduce((sum, entry) => sum + entry.transferSize, 0)"""
 ROUNDS = 9
@@ -39,7 +40,7 @@ NEW_ESTIMATE = STOPWATCH.replace(
 ).replace("TEST", "read() && read() !== old")
 NEW_CURVES = STOPWATCH.replace(
     "READ",
-    "plot.model.renderers.map(({data_source: {data}}) => [data.horizon?.[1], data.psi?.[9]]).join()",
+    "plot.model.renderers.map(({data_source: {data: d}}) => [d.horizon?.[1], d.psi?.[9]]).join()",
 ).replace("TEST", "read() !== old")
 
 
