@@ -17,7 +17,7 @@ CLOUD = 36
 _BARS = 12
 
 
-class Track(NamedTuple):
+class Footage(NamedTuple):
     """Points that move: a row for each frame, and a column for each point."""
 
     x: np.ndarray
@@ -39,14 +39,14 @@ class Film:
     paths: Paths
     """A few of the paths in full, for still pictures. The first is the one that is followed."""
     times: Floats
-    drawn: Track
+    drawn: Footage
     """Under the job's scheme. The first point is the path that is followed."""
-    plain: Track | None
+    plain: Footage | None
     """None if the job's own paths are plain."""
-    optimal: Track | None
+    optimal: Footage | None
     """The cheapest exit at T. None if it is unknown, or is along neither mode of the pair."""
     domain: Domain | None
-    field: Track
+    field: Footage
     """The followed path's field on an interval or a plane, or else its first modes against k.
 
     A plane is flattened, and held in bytes, as multiples of `unit`.
@@ -61,7 +61,7 @@ def make_film(job: Job, pair: tuple[int, int] = (1, 2)) -> Film:
     drawn = [followed, *(path for path in found.drawn if path is not followed)]
     times = np.linspace(0, max(path.times[-1] for path in (*drawn, *found.unpushed)), FRAMES)
 
-    def cloud(paths: list[Path]) -> Track:
+    def cloud(paths: list[Path]) -> Footage:
         x, y = ([np.interp(times, p.times, found.mode(p, k)) for p in paths] for k in pair)
         return _track(np.transpose(x), np.transpose(y), [_end(times, p) for p in paths])
 
@@ -72,15 +72,15 @@ def make_film(job: Job, pair: tuple[int, int] = (1, 2)) -> Film:
     return Film(job, pair, few, times, cloud(drawn), plain, optimal, domain, *field)
 
 
-def _track(x: Floats, y: Floats, ends: list[int]) -> Track:
-    return Track(np.atleast_2d(x).astype(np.float32), y.astype(np.float32), np.array(ends))
+def _track(x: Floats, y: Floats, ends: list[int]) -> Footage:
+    return Footage(np.atleast_2d(x).astype(np.float32), y.astype(np.float32), np.array(ends))
 
 
 def _end(times: Floats, path: Path) -> int:
     return int(np.searchsorted(times, path.times[-1])) if path.exited else FRAMES
 
 
-def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Track | None:
+def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Footage | None:
     model = job.model
     if model.start.any() or (k := GapAnalysis(model).exit_mode) not in pair:
         return None
@@ -90,7 +90,7 @@ def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Trac
     return _track(x, y, [FRAMES])
 
 
-def _field(few: Paths, times: Floats, domain: Domain | None) -> tuple[Track, float]:
+def _field(few: Paths, times: Floats, domain: Domain | None) -> tuple[Footage, float]:
     path, modes = few.drawn[0], few.modes
     x, ends = np.column_stack([np.interp(times, path.times, x) for x in path.x.T]), [FRAMES]
     if domain is None:
@@ -100,4 +100,4 @@ def _field(few: Paths, times: Floats, domain: Domain | None) -> tuple[Track, flo
         return _track(domain.points(), domain.along_line(modes, x), ends), 1.0
     planes = domain.on_plane(modes, x[:, None, :])[:, ::2, ::2].reshape(FRAMES, -1)
     unit = float(np.abs(planes).max()) / 127 or 1.0
-    return Track(np.empty((1, 0)), np.rint(planes / unit).astype(np.int8), np.array(ends)), unit
+    return Footage(np.empty((1, 0)), np.rint(planes / unit).astype(np.int8), np.array(ends)), unit

@@ -11,7 +11,7 @@ import holoviews as hv
 import numpy as np
 
 from ..numerals import subscript
-from ..pictures.film import FRAMES, Film, Track
+from ..pictures.film import FRAMES, Film, Footage
 from .look import BAD, GREY, INK, scheme_colour
 from .sketch import Layer, Sketch
 
@@ -24,7 +24,7 @@ _TAIL, _NECK = 9, 3
 
 class Cue(NamedTuple):
     kind: str
-    track: Track
+    track: Footage
     detail: Any
     """A trail's length in frames, a count's words, or an image's unit."""
 
@@ -40,7 +40,9 @@ class _Scene(Sketch):
         super().__init__(title, ("x", x), ("y", y), round=round)
         self.cues: dict[str, Cue] = {}
 
-    def cue(self, layer: Layer, kind: str, track: Track, detail: Any = None, **names: str) -> None:
+    def cue(
+        self, layer: Layer, kind: str, track: Footage, detail: Any = None, **names: str
+    ) -> None:
         self.cues[layer.role] = Cue(kind, track, detail)
         x, y, ends = track
         if kind == "trail":
@@ -74,15 +76,14 @@ def _name(film: Film) -> str:
     return scheme.label if film.plain else "Plain"
 
 
-def _joined(*tracks: Track) -> Track:
-    return Track(*(np.hstack(parts) for parts in zip(*tracks, strict=True)))
+def _joined(*tracks: Footage) -> Footage:
+    return Footage(*(np.hstack(parts) for parts in zip(*tracks, strict=True)))
 
 
 def clouds(film: Film | None) -> Shot:
-    """Both clouds in one ball."""
+    """Both clouds in one ball. It is on the first screen, where each layer delays the page."""
     scene = _mode_space(film, "Sample paths in mode space")
-    ball = scene.line("Ball", width=1.5)
-    tails = [scene.line(role, "", GREY, 1, alpha=0.45) for role in ("Plain_trails", "Trails")]
+    ball, tails = scene.line("Ball", width=1.5), scene.line("Trails", width=1, alpha=0.45)
     plain, drawn = scene.dots("Plain", "Plain", GREY, 4), scene.dots("Paths", "Pushed", size=4)
     exits = scene.dots("Exits", "Exit", BAD, 8, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
@@ -90,11 +91,10 @@ def clouds(film: Film | None) -> Shot:
         return scene.blank(_DRAWING)
     radius, colour = film.job.model.radius, scheme_colour(film.job.scheme.name)
     ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
-    scene.cue(tails[1], "trail", film.drawn, _TAIL, colour=colour)
+    scene.cue(tails, "trail", film.drawn, _TAIL, colour=colour)
     label = _name(film) + ": none of these exits" * (not film.drawn.exits)
     scene.cue(drawn, "inside", film.drawn, label=label, colour=colour)
     if film.plain:
-        scene.cue(tails[0], "trail", film.plain, _TAIL)
         scene.cue(plain, "inside", film.plain)
     if (both := _joined(*filter(None, (film.drawn, film.plain)))).exits:
         scene.cue(exits, "exited", both)
@@ -104,7 +104,7 @@ def clouds(film: Film | None) -> Shot:
 
 
 def plain_cloud(film: Film | None) -> Shot:
-    return _cloud(film, "Plain paths", film and (film.plain or film.drawn), GREY)
+    return _cloud(film, "Plain paths", (film.plain or film.drawn) if film else None, GREY)
 
 
 def steered_cloud(film: Film | None) -> Shot:
@@ -113,7 +113,7 @@ def steered_cloud(film: Film | None) -> Shot:
     return _cloud(film, f"{_name(film)} paths", film.drawn, scheme_colour(film.job.scheme.name))
 
 
-def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> Shot:
+def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) -> Shot:
     scene = _mode_space(film, title)
     ball, route = scene.line("Ball", width=1.5), scene.line("Route", "", INK, 1, "dashed")
     tails = scene.line("Trails", "", colour, 0.8, alpha=0.3)
@@ -139,7 +139,7 @@ def _cloud(film: Film | None, title: str, track: Track | None, colour: str) -> S
         route.show(film.optimal.x[[0, -1], 0], film.optimal.y[[0, -1], 0])
         scene.cue(optimal, "inside", film.optimal)
     if track is film.drawn:
-        first = Track(*(part[..., :1] for part in track))
+        first = Footage(*(part[..., :1] for part in track))
         scene.cue(trace, "trail", first, FRAMES)
         scene.cue(followed, "row", first)
     return scene.shot(*(1.24 * radius * np.array([-1, 1, -1, 1])))
@@ -169,7 +169,7 @@ def moving_field(film: Film | None) -> Shot:
         return scene.shot(0, domain.sides[0], low - margin, high + margin)
     scene.title, scene.x, scene.y = "The followed path's modes", ("x", "mode k"), ("y", "amplitude")
     upright = (track.y[..., None] * np.array([0, 1, np.nan], np.float32)).reshape(FRAMES, -1)
-    scene.cue(stems, "row", Track(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
+    scene.cue(stems, "row", Footage(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
     scene.cue(dots, "row", track, colour=colour)
     right = max(track.x.max() + 0.5, 5)  # on a shorter axis there are ticks between the modes
     return scene.shot(0.5, right, min(low, 0) - margin, max(high, 0) + margin)
