@@ -207,7 +207,8 @@ def _delimiter_from_header(lines: dict[int, str], data: dict[int, str], sheet: S
     first = next(iter(data))
     above = [lines[n] for n in islice(lines, MAX_PREAMBLE) if n < first]
     above = above or [comment for n, comment in sheet.comments.items() if n < first]
-    header = above[-1][:1000] if above else ""
+    # A row of units may stand between the header and the numbers.
+    header = next((line[:1000] for line in above[:-3:-1] if _WORD.search(line)), "")
     one_name = names_values(header.strip(" \t;"))
     for delimiter in () if one_name else DELIMITERS:
         names = split(header, delimiter)
