@@ -1,11 +1,18 @@
-"""The command line."""
+"""The command line: a thin layer over `api`, whose flags come from the declared settings.
 
-import io
+Values stay text until the library reads them, so a flag, a keyword and a link accept the same input
+and give the same message. Bad input exits with status 2, and Ctrl-C with 130.
+"""
+
+import atexit
+import gc
+import logging
 import sys
 
 import typer
 
-from .. import __version__
+from ..version import VERSION
+from .console import readable
 from .estimate import estimate
 from .gap import gap
 from .sweep import sweep
@@ -17,7 +24,7 @@ for command in (estimate, gap, sweep):
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"spdecore {__version__}")
+        print(f"spdecore {VERSION}")
         raise typer.Exit
 
 
@@ -30,8 +37,17 @@ def _root(
     """Rare exits of linear stochastic PDEs."""
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)  # a progress bar replaces stderr
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console has no ε
+    # Searching the imported libraries for cycles, on the way in and out, took a fifth of a run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    sys.stdout, sys.stderr = readable(sys.stdout), readable(sys.stderr)
+    log = logging.getLogger("spdecore")
+    log.handlers = [_Notes()]
+    log.setLevel(logging.INFO)
     app(prog_name="spdecore")

@@ -38,7 +38,8 @@ class Server:
     def __init__(self, command=None, path="dashboard", port=None, cwd=ROOT, env=None):
         self.port = port or free_port()
         self.url = f"http://localhost:{self.port}/{path}"
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._log = Path(self._folder.name, "log").open("wb")  # noqa: SIM115
         command = command or [sys.executable, "-m", "panel", "serve", "dashboard"]
         self.process = subprocess.Popen(
             [*command, "--port", str(self.port)],
@@ -55,7 +56,7 @@ class Server:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def log(self):
-        return os.pread(self._log.fileno(), 10**7, 0).decode(errors="replace")
+        return Path(self._log.name).read_bytes().decode(errors="replace")
 
     def __enter__(self):
         return self
@@ -64,6 +65,7 @@ class Server:
         self.process.kill()
         self.process.wait()
         self._log.close()
+        self._folder.cleanup()
 
 
 def installed_chromium():
@@ -86,10 +88,10 @@ def chromium():
 class Visit:
     """One visitor, in a fresh browser context. It notes errors and requests to other hosts."""
 
-    def __init__(self, browser, url, size=(1366, 768)):
+    def __init__(self, browser, url, size=(1366, 768), script="", **options):
         viewport = dict(zip(("width", "height"), size, strict=True))
         permissions = ["clipboard-read", "clipboard-write"]
-        self.context = browser.new_context(viewport=viewport, permissions=permissions)
+        self.context = browser.new_context(viewport=viewport, permissions=permissions, **options)
         self.page = page = self.context.new_page()
         self.faults = faults = []
         own = ("/".join(url.split("/")[:3]) + "/", "data:", "blob:")
@@ -97,6 +99,7 @@ class Visit:
         page.on("console", lambda m: m.type == "error" and faults.append(m.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
+        page.add_init_script(script)
         page.goto(url)
 
     def shows(self, words):
@@ -155,11 +158,12 @@ class Visit:
     def in_plot(self, title, script, argument=None):
         """Evaluate `script(view, argument)` for the visible plot whose title has these words."""
         find = """([title, argument]) => {
-            const view = [...Bokeh.index].find((v) => v.model.type === "Plot"
+            const view = [...Bokeh.index.all_views()].find((v) => v.model.type === "Figure"
                 && v.model.title.text.includes(title) && v.el.offsetWidth > 0 && v.has_finished())
             return view && (SCRIPT)(view, argument)
         }"""
-        self.page.get_by_role("figure", name=title).first.scroll_into_view_if_needed()
+        if "file:" not in self.page.url:  # the report's plots are all built at once
+            self.page.get_by_role("figure", name=title).first.scroll_into_view_if_needed()
         found = self.page.wait_for_function(find.replace("SCRIPT", script), arg=[title, argument])
         return found.json_value()
 

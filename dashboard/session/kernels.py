@@ -1,0 +1,53 @@
+"""Getting a compiled kernel ready, with no wait on first use."""
+
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+import spdecore
+from spdecore.frontend import Job, choose_engine, prepare
+
+_SCRIPT = """
+import os, pickle, sys
+getattr(os, "nice", int)(5)
+from spdecore.frontend import prepare
+prepare(*pickle.load(sys.stdin.buffer), "numba")
+"""
+
+
+class NotCachedError(Exception):
+    """A kernel would have to be compiled."""
+
+
+def refuse_to_compile() -> None:
+    raise NotCachedError
+
+
+class Kernels:
+    """The compiler holds the interpreter's lock, so it runs in a process of its own.
+
+    That fills the cache on disk, from which this process then loads.
+    """
+
+    def __init__(self) -> None:
+        self._queue = ThreadPoolExecutor(1, "kernels")
+
+    def request(self, job: Job) -> Future[None]:
+        """Once this is done, a run of the job starts at once."""
+        return self._queue.submit(self._load, job)
+
+    def _load(self, job: Job) -> None:
+        try:
+            prepare(job.model, job.scheme, choose_engine(job.engine), refuse_to_compile)
+        except NotCachedError:
+            paths = str(Path(spdecore.__file__).parents[1]), os.environ.get("PYTHONPATH")
+            subprocess.run(
+                [sys.executable, "-P", "-c", _SCRIPT],
+                input=pickle.dumps((job.model, job.scheme)),
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
+                capture_output=True,
+            )
+            prepare(job.model, job.scheme, "numba")  # compiles only if no cache can be written

@@ -1,0 +1,197 @@
+"""One bounded pool of workers, shared in turn by any number of users."""
+
+import os
+import sys
+import threading
+from collections.abc import Hashable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+from typing import Any, Generic, TypeVar
+
+from ..job import Job
+from ..results.result import Result
+from .batches import Batch, Guards, Outcome, Source
+from .driver import Driver
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _yield() -> None:
+    """Let a page's own thread, and a browser on the same machine, go first."""
+    if sys.platform == "linux":  # elsewhere this would lower the whole process
+        with suppress(OSError):
+            os.nice(10)
+
+
+class Pool:
+    """Threads of this process. Tasks are served first come, first served."""
+
+    task_seconds = 0.1
+    """How long a task of a lone user's queued job should take. Others get one batch a task."""
+    tasks_per_thread = 1
+
+    def __init__(self, threads: int | None = None, background: bool = False) -> None:
+        self.threads = threads or usable_cores()
+        self.executor = ThreadPoolExecutor(self.threads, "spdecore", _yield if background else None)
+        self.changed = threading.Condition()
+        self.busy: set[Runs[Any]] = set()
+
+    def submit(self, source: Source, batches: tuple[Batch, ...], seconds: float) -> Future[Outcome]:
+        return self.executor.submit(source.draw, batches, seconds)
+
+    def outcome(self, future: Future[Outcome]) -> Outcome:
+        return future.result()
+
+    def refresh(self) -> None:
+        """Count the threads again, where they can come and go."""
+
+    def close(self) -> None:
+        self.executor.shutdown(wait=False)
+
+
+class Runs(Generic[Key]):
+    """One user's jobs in a pool. Busy users get equal turns, however many jobs each has.
+
+    Jobs are taken `together`, with equal computing time, or else queued in order, so that a kill
+    costs the least. `each` and `total` limit the seconds of computing. Workers only compute: the
+    owner calls `poll`, which brings `results` up to date. Any thread may `cancel`.
+    """
+
+    def __init__(
+        self,
+        pool: Pool,
+        jobs: Iterable[tuple[Key, Job]],
+        together: bool = False,
+        each: float | None = None,
+        total: float | None = None,
+        guards: Guards | None = None,
+    ) -> None:
+        self.results: dict[Key, Result] = {}
+        self.computed: dict[Key, float] = {}
+        self.error: Exception | None = None
+        self.over_budget = self._is_paused = self._is_pumping = False
+        self._pool, self._together, self._total = pool, together, total
+        self._waiting = ((key, Driver(job, each, guards, not together)) for key, job in jobs)
+        self._open: dict[Key, Driver] = dict(self._waiting) if together else {}
+        self._is_exhausted, self._tasks, self._spent = together, 0, 0.0
+
+    @property
+    def busy(self) -> bool:
+        """Until `poll` has seen every job end."""
+        return bool(self._open) or not self._is_exhausted
+
+    @property
+    def partly_done(self) -> float:
+        """The work done on unfinished jobs, in jobs."""
+        return sum(driver.share_done for driver in list(self._open.values()))
+
+    def poll(self, wait: float = 0.0, unfinished: bool = True) -> list[Key]:
+        """Set the pool to work, and wait so long for news. Returns the jobs that have ended.
+
+        Jobs that are taken together get results while `unfinished` too.
+        """
+        self._pool.refresh()
+        ended = []
+        with self._pool.changed:
+            self._pump()
+            if wait and self._open and not any(d.finished for d in self._open.values()):
+                self._pool.changed.wait(wait)
+            for key, driver in list(self._open.items()):
+                driver.check_time()
+                known, self.computed[key] = self.results.get(key), driver.computed
+                # Read once: a signal handler may cancel between any two of these lines.
+                has_ended = driver.finished
+                has_grown = driver.samples > (known.samples if known else 0)
+                is_due = has_ended or (has_grown and unfinished and self._together)
+                if is_due and not driver.error and (result := driver.result()):
+                    self.results[key] = result
+                if has_ended:
+                    self.error = self.error or driver.error
+                    del self._open[key]
+                    ended.append(key)
+        return ended
+
+    def pause(self, paused: bool) -> None:
+        """Tasks that are under way still come back. It goes on at the next `poll`."""
+        with self._pool.changed:
+            self._is_paused = paused
+            for driver in self._open.values():
+                driver.pause(paused)
+
+    def cancel(self, reason: str = "cancelled") -> None:
+        with self._pool.changed:
+            self._is_exhausted = True
+            for driver in list(self._open.values()):
+                driver.stop(reason)
+            self._pool.changed.notify_all()
+
+    def _pump(self) -> None:
+        if self._is_pumping:  # a task that is done at once lands inside the loop that sent it
+            return
+        self._pool.busy.add(self)
+        try:
+            self._is_pumping = True
+            self._fill()
+        except Exception as error:  # a cluster that is gone, or Python shutting down
+            self.error, self._is_exhausted = self.error or error, True
+            for driver in self._open.values():
+                self._fail(driver, error)
+        finally:
+            self._is_pumping = False
+        if not self._tasks:
+            self._pool.busy.discard(self)
+
+    def _fill(self) -> None:
+        pool, users = self._pool, len(self._pool.busy)
+        seconds = 1e-9 if self._together or users > 1 else pool.task_seconds
+        # Some work is queued even with no thread, which is how an adaptive cluster knows to grow.
+        places = -(-pool.tasks_per_thread * max(pool.threads, 1) // users)
+        while self._tasks < places and not self._is_paused and (task := self._claim(seconds)):
+            driver, batches = task
+            future = pool.submit(driver.source, batches, seconds)
+            self._tasks += 1
+            future.add_done_callback(partial(self._land, driver))
+
+    def _claim(self, seconds: float) -> tuple[Driver, tuple[Batch, ...]] | None:
+        drivers = [driver for driver in self._open.values() if not driver.finished]
+        if self._together:
+            drivers.sort(key=lambda driver: driver.computed)
+        for driver in chain(drivers, self._opened()):
+            if (batches := driver.claim(seconds)) is not None:
+                return driver, batches
+        return None
+
+    def _opened(self) -> Iterator[Driver]:
+        while not self._is_exhausted and (item := next(self._waiting, None)):
+            yield self._open.setdefault(*item)
+        self._is_exhausted = True
+
+    def _land(self, driver: Driver, future: Future[Outcome]) -> None:
+        try:
+            outcome = self._pool.outcome(future)
+            with self._pool.changed:
+                before = driver.computed
+                driver.add(outcome)
+                self._spent += driver.computed - before
+        except Exception as error:  # handed to the owner, on its own thread
+            self._fail(driver, error)
+        with self._pool.changed:
+            if self._total is not None and self._spent >= self._total:
+                self.over_budget = True
+                self.cancel("time" if self._together else "cancelled")
+            self._tasks -= 1
+            self._pump()
+            self._pool.changed.notify_all()
+
+    def _fail(self, driver: Driver, error: Exception) -> None:
+        with self._pool.changed:
+            if not driver.finished:
+                driver.error = error
+                driver.stop("cancelled")
