@@ -86,7 +86,7 @@ class LivePlot:
         labels = [(layers[i].label, len(layers[i]) > 0) for i in self._items]
         if self._is_new("legend", (labels, look)):
             for item, (label, is_shown) in zip(self._items.values(), labels, strict=True):
-                item.update(label=label, visible=is_shown)
+                item.update(label={"value": label}, visible=is_shown)
             # Hidden items go last, where they leave no holes in the columns.
             self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
