@@ -20,6 +20,7 @@ from .session.state import State
 from .views.base import Session, Tab
 from .views.browser import Browser, Ticker
 from .views.compare import CompareTab
+from .views.equation import TypesetEquation
 from .views.frame import frame
 from .views.gap import GapTab
 from .views.headline import Headline
@@ -85,9 +86,8 @@ class Shell(param.Parameterized):
         self._headline, self._offer = Headline(run=self.run), row(visible=False)
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
-        self._main = column(
-            self._news, self._failure, self._offer, self._headline, margin=(2, 16, 64, 16)
-        )
+        top = self._news, self._failure, self._offer, TypesetEquation(run=self.run), self._headline
+        self._main = column(*top, margin=(2, 16, 64, 16))
         self._side = column()
         self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
         self._headline.layout.visible = state.tab == "simulate"

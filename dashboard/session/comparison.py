@@ -32,6 +32,7 @@ SCANS = {
 _REPLICATES = 6
 _SCAN_SECONDS = 0.06
 _JUDGE = -1
+_ENOUGH_PATHS, _ENOUGH_ENSEMBLES = 5000, 50
 
 
 class Standing(NamedTuple):
@@ -66,7 +67,9 @@ def _job(state: State, changes: Settings) -> Job:
 
 class Comparison(Controller):
     standings = param.List([])
-    yardstick = param.Parameter(doc="The exact value, or else a separate conditional run.")
+    yardstick = param.Parameter(
+        doc="The exact value, or else a separate run of the default scheme."
+    )
     paths = param.List([], doc="Each rival's sample paths, once they are drawn.")
     seconds = param.Number(0, doc="Of computing, for each rival.")
     racing = param.Boolean(False)
@@ -128,8 +131,8 @@ class Comparison(Controller):
         self._race, self._facts, self._paths, self._refusal = None, None, [], None
         try:
             self._rivals = [(rival_label(r), _job(state, r)) for r in parse_rivals(state.rivals)]
-            # An independent run of the sampler that needs no gap stands in where nothing is exact.
-            judge = _job(state, {"scheme": "conditional", "seed": state.job.seed ^ 1})
+            # An independent run of the default sampler stands in where nothing is exact.
+            judge = _job(state, {"scheme": None, "seed": state.job.seed ^ 1})
         except InputError as error:
             self._rivals = []
             self._refusal = f"{SETTINGS[error.field].label}: {error.message}"
@@ -168,8 +171,10 @@ class Comparison(Controller):
         if facts and facts.reference and facts.reference.kind == "exact":
             return Yardstick("Exact", facts.reference.log10_probability)
         judge = self._race and self._race.results.get(_JUDGE)
-        if judge and judge.log10_probability is not None and judge.samples >= 5000:
-            return Yardstick("Separate conditional run", judge.log10_probability)
+        if judge and judge.log10_probability is not None:
+            scheme = judge.settings()["scheme"]
+            if judge.samples >= (_ENOUGH_ENSEMBLES if scheme == "splitting" else _ENOUGH_PATHS):
+                return Yardstick(f"Separate {scheme} run", judge.log10_probability)
         return None
 
     def _scan(self) -> Scan | None:

@@ -14,7 +14,7 @@ from ..resources import ASSETS
 SECTIONS = ("Predict", "Try", "Why")
 PLOTS = (
     *("estimate", "error", "paths", "gap", "time", "field", "control", "exit-times", "weights"),
-    *("phase", "spectra", "costs", "optimal", "shape"),
+    *("phase", "spectra", "costs", "optimal", "shape", "energy", "motion"),
 )
 
 

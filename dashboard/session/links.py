@@ -12,7 +12,7 @@ from spdecore import InputError
 from spdecore import frontend as core
 
 from .rivals import parse_rivals
-from .state import EDITABLE, METHOD, Layout, State
+from .state import EDITABLE, METHOD, Layout, State, usual_rivals
 
 FORMAT = "1"
 LONGEST = 4000
@@ -21,6 +21,7 @@ OMITTED = "omitted"
 
 _LAYOUT = core.declared(Layout)
 _KEYS = ("preset", *EDITABLE)
+_PROBLEM = {*core.PROBLEM, *core.EQUATION}
 _LONG = ("alpha", "lam", "start", "modes", "forced", "pinned")
 
 
@@ -44,19 +45,20 @@ def problem_text(arguments: Mapping[str, Any]) -> str:
 
 def problem_settings(text: str) -> dict[str, str]:
     """The inverse of `problem_text`."""
-    return {name: value for name, value in parse_qsl(text) if name in core.PROBLEM}
+    return {name: value for name, value in parse_qsl(text) if name in _PROBLEM}
 
 
 def write(state: State) -> tuple[str, str | None]:
     """The query for the address bar, and the full one if that had to leave the spectrum out."""
     # Defaults that follow other settings stay unwritten, so that they go on following them.
     following = {n: state.settings[n] for n in (*core.SCHEME_OPTIONS, *core.STOPS)}
+    usual = {n: p.default for n, p in _LAYOUT.items()} | {"rivals": usual_rivals(state.job)}
     pairs = {
         "format": FORMAT,
         **core.changed(state.job.settings(), following),
         "auto": ",".join(sorted(METHOD - state.chosen)) or None,
         "tab": state.tab,
-        **{n: getattr(state, n) for n, p in _LAYOUT.items() if getattr(state, n) != p.default},
+        **{n: getattr(state, n) for n in usual if getattr(state, n) != usual[n]},
     }
     if len(full := _encode(pairs)) <= LONGEST:
         return full, None

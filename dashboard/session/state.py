@@ -9,16 +9,19 @@ import param
 from spdecore import InputError, Result
 from spdecore.frontend import (
     CAPTIONS,
+    EQUATION,
     PRESETS,
     PROBLEM,
     QUESTION,
     RUN,
+    SCHEMES,
     SETTINGS,
     STOPS,
     Job,
     Settings,
     changed,
     expand,
+    has_equation,
     make_job,
     parse_spectrum,
     read,
@@ -43,6 +46,11 @@ _PRESETS = {**SETTINGS["preset"].names, "Your own (upload or build)": OWN}
 _TABLES = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
 _LESSONS = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
 _SPECTRA = ("alpha", "lam")
+_DYNAMICS = (*_SPECTRA, *EQUATION)
+_WITH_DYNAMICS = (*_DYNAMICS, "modes", "start")
+# It is finite everywhere and stable at 0, so it suits whatever radius the page has.
+_FIRST_EQUATION = {"reaction": "-u^3", "lam": "1", "modes": 8, "start": "0"}
+_RIVALS = "standard;unmollified;scheme2;conditional"
 _UNDO_DEPTH = 30
 
 
@@ -54,6 +62,10 @@ def settings_class(name: str, names: Iterable[str]) -> Any:
 
 EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers")]
 Draft = settings_class("Draft", EDITABLE)
+
+
+def usual_rivals(job: Job) -> str:
+    return _RIVALS if job.model.is_linear else "standard;scheme2;profile;splitting"
 
 
 # fmt: off
@@ -73,7 +85,7 @@ class Layout(param.Parameterized):
     probability = param.Number(
         1e-6, bounds=(0, 1), inclusive_bounds=(False, False), label="Probability θ")
     pinned = param.String("", doc="The problem whose curve is kept, as a query string.")
-    rivals = param.String("standard;unmollified;scheme2;conditional")
+    rivals = param.String(_RIVALS)
     race_seconds = param.Number(1.0, bounds=(0.05, 60), label="Seconds each")
     table = param.Selector(default="3", objects={**_TABLES, "Your own two axes": OWN})
     rows = param.String("epsilon=0.09,0.06,0.04,0.02")
@@ -94,6 +106,7 @@ class State(Layout):
     rejected = param.Dict({}, doc="For each setting with a bad value, why it is bad.")
     news = param.List([], doc="Sentences about what the page did, or could not do.")
     preset = param.Selector(objects=_PRESETS, doc="A whole problem to start from.")
+    given_by = param.Selector(objects={"Spectrum": "spectrum", "Equation": "equation"})
     paused = param.Boolean(False)
     repeats = param.Integer(0, doc="How often the visitor has asked for the same work again.")
 
@@ -105,8 +118,10 @@ class State(Layout):
         """Which of METHOD the visitor chose. The page may change the others."""
         self._waiting: dict[str, Any] = {}
         self._past: list[tuple[dict[str, Any], frozenset[str]]] = []
+        self._last = {"equation": _FIRST_EQUATION}
+        """For each way to give the dynamics, what switching to it brings back."""
         self.job = self.make(self.settings)
-        self.draft.param.update(self.settings)
+        self._commit(self.job, {}, [])
         self.draft.param.watch(self._edit_draft, EDITABLE)
 
     def make(self, settings: Settings) -> Job:
@@ -117,13 +132,15 @@ class State(Layout):
 
     def edit(self, **changes: Any) -> None:
         """Apply what can be applied. Values that were rejected before get another try."""
-        waiting = {name: value for name, value in self._waiting.items() if name not in changes}
+        replaced = {*changes, *_displaced(changes)}
+        waiting = {name: value for name, value in self._waiting.items() if name not in replaced}
         self._apply(self.settings, self.chosen, {**waiting, **changes})
 
     def try_edit(self, **changes: Any) -> str | None:
         """Apply all of the changes, or none and say why."""
+        following = {"step": None, "scheme": None} if has_equation(changes) else {"step": None}
         try:
-            self.make({**self.settings, "step": None, **changes})
+            self.make(_merged({**self.settings, **following}, changes))
         except InputError as error:
             return error.message
         self.edit(**changes)
@@ -131,7 +148,8 @@ class State(Layout):
 
     def replace(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
         """Start afresh from these settings."""
-        self._apply(_complete({}), frozenset(chosen), dict(settings), verbatim=True)
+        given = {name: value for name, value in settings.items() if value is not None}
+        self._apply(_complete({}), frozenset(chosen), given, verbatim=True)
 
     def use_preset(self, name: str) -> None:
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
@@ -165,7 +183,7 @@ class State(Layout):
     def preview(self) -> Job:
         """The job as it would be if the drag in progress ended now."""
         try:
-            return self.make({**self.settings, **self.dragged}) if self.dragged else self.job
+            return self.make(_merged(self.settings, self.dragged)) if self.dragged else self.job
         except InputError:
             return self.job
 
@@ -187,6 +205,13 @@ class State(Layout):
         else:
             self.use_preset(self.preset)
 
+    @param.depends("given_by", watch=True)
+    def _edit_given_by(self) -> None:
+        if self.given_by == (now := _given_by(self.settings)):
+            return
+        if refusal := self.try_edit(**self._last[self.given_by]):
+            self.param.update(given_by=now, news=[f"Nothing was changed. {refusal}"])
+
     def _apply(
         self, base: Settings, chosen: frozenset[str], given: dict[str, Any], verbatim: bool = False
     ) -> None:
@@ -198,13 +223,18 @@ class State(Layout):
                 rejected[name] = error.message
         while True:
             try:
-                changes = edits if verbatim else _consequences(base, chosen, edits)
-                job = self.make(settings := _complete({**base, **changes}))
+                changes = _merged(base, edits) if verbatim else _consequences(base, chosen, edits)
+                job = self.make(settings := _complete(changes))
                 break
             except InputError as error:
                 culprit, message = error.field, error.message
+                if culprit == "scheme" and culprit in chosen - edits.keys() and has_equation(edits):
+                    chosen -= {culprit}  # it was chosen for a linear problem, and serves no other
+                    continue
                 if culprit not in edits:
-                    culprit = next(reversed([k for k in edits if k in PROBLEM] or edits))
+                    kin = [k for k in edits if k in EQUATION and culprit in EQUATION]
+                    problem = [k for k in edits if k in PROBLEM or k in EQUATION]
+                    culprit = (kin or problem or [*edits])[-1]
                     message = f"{SETTINGS[error.field].label}: {message}"
                 rejected[culprit], self._waiting[culprit] = message, edits.pop(culprit)
 
@@ -212,7 +242,7 @@ class State(Layout):
             job = self.job
         else:
             self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
-        self.settings = settings
+        self.settings = settings = {**settings, "scheme": job.scheme.name}
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
         notes = job.model.notes if edits.keys() & {*_SPECTRA} else []
         self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
@@ -220,38 +250,74 @@ class State(Layout):
     def _commit(self, job: Job, rejected: dict[str, str], news: list[str]) -> None:
         # Param takes setting any object as a change, and a change of job restarts the run.
         fresh = {} if job is self.job else {"job": job, "stored": None, "paused": False}
-        self.draft.param.update({**self.settings, **self._waiting})
-        preset = _preset_of(self.settings)
-        self.param.update(rejected=rejected, news=news, dragged={}, preset=preset, **fresh)
+        if self.rivals == usual_rivals(self.job):
+            fresh["rivals"] = usual_rivals(job)
+        unused, given_by = _displaced(self.settings), _given_by(self.settings)
+        used = {name: value for name, value in self.settings.items() if name not in unused}
+        self._last[given_by] = {name: used[name] for name in _WITH_DYNAMICS if name in used}
+        self.draft.param.update({**used, **self._waiting})
+        menus = {"preset": _preset_of(self.settings), "given_by": given_by}
+        self.param.update(rejected=rejected, news=news, dragged={}, **menus, **fresh)
+
+
+def _given_by(settings: Settings) -> str:
+    return "equation" if has_equation(settings) else "spectrum"
+
+
+def _displaced(settings: Settings) -> dict[str, None]:
+    """An equation takes the place of the decay rates, and they take its place."""
+    if has_equation(settings):
+        return {"alpha": None}
+    return dict.fromkeys(EQUATION if settings.get("alpha") is not None else ())
+
+
+def _merged(base: Settings, edits: Settings) -> dict[str, Any]:
+    return {**base, **_displaced(edits), **edits}
 
 
 def _complete(settings: Settings) -> dict[str, Any]:
-    return {name: read(SETTINGS[name], settings.get(name)) for name in EDITABLE}
+    """With the defaults, except for what must stay unsaid, and for the library to choose."""
+    unsaid = ("scheme", "alpha") if has_equation(settings) else ("scheme", *EQUATION)
+    given = {name: settings.get(name) for name in EDITABLE}
+    return {n: v if v is None and n in unsaid else read(SETTINGS[n], v) for n, v in given.items()}
+
+
+_PRESET_DYNAMICS = {
+    tuple(map(_complete(preset.settings).get, _DYNAMICS)): name
+    for name, preset in reversed(PRESETS.items())
+}
 
 
 def _preset_of(settings: Settings) -> str:
-    """The preset that has this spectrum."""
-    matches = (n for n, p in PRESETS.items() if all(p.settings[k] == settings[k] for k in _SPECTRA))
-    return next(matches, OWN)
+    """The first preset that has this spectrum, or this equation."""
+    return _PRESET_DYNAMICS.get(tuple(map(settings.get, _DYNAMICS)), OWN)
 
 
 def _consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dict[str, Any]:
     """Some edits, with the changes that a visitor expects to follow them."""
-    settings, is_free = {**base, **edits}, METHOD - chosen - edits.keys()
-    spectra = [name for name in edits if name in _SPECTRA and edits[name] != base[name]]
-    for name in spectra if "modes" not in edits else ():
-        old, new = (parse_spectrum(s[name], name).length for s in (base, settings))
+    settings, is_free = _merged(base, edits), METHOD - chosen - edits.keys()
+    moved = [name for name in _DYNAMICS if settings[name] != base[name]]
+    for name in (name for name in _SPECTRA if name in moved and "modes" not in edits):
+        old, new = (s[name] and parse_spectrum(s[name], name).length for s in (base, settings))
         if new or (old and old == settings["modes"]):
             settings["modes"] = new
-    if spectra:
-        settings.update({name: SETTINGS[name].default for name in is_free - {"step"}})
-    is_continuous = "continuous" in (base["exit"], settings["exit"])
-    if "step" in is_free and PROBLEM.keys() & edits.keys() and is_continuous:
+    is_new_problem = moved or PROBLEM.keys() & edits.keys()
+    if "exit" in is_free and moved:
+        settings["exit"] = SETTINGS["exit"].default
+    # Which sampler suits a reaction depends on the radius, the noise and the horizon too.
+    if "scheme" in is_free and (moved or (is_new_problem and has_equation(settings))):
+        settings["scheme"] = None
+    if "step" in is_free and is_new_problem and "continuous" in (base["exit"], settings["exit"]):
         settings["step"] = None
     return settings
 
 
 def _news(old: Settings, new: Settings, edits: Settings) -> list[str]:
-    words = {"scheme": "the conditional sampler", "exit": "continuous exit"}
+    sampler = f"the {SCHEMES[new['scheme']].label.lower()} sampler"
+    words = {"scheme": sampler, "exit": "continuous exit"}
     moved = [text for name, text in words.items() if name not in edits and old[name] != new[name]]
-    return [f"Switched to {' and '.join(moved)}, which suit any spectrum."] if moved else []
+    reason = "for this equation" if has_equation(new) else "which suit any spectrum"
+    news = [f"Switched to {' and '.join(moved)}, {reason}."] if moved else []
+    if has_equation(old) and not has_equation(new):
+        return [" ".join(["A spectrum has taken the equation's place.", *news])]
+    return news

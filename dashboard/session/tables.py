@@ -14,6 +14,7 @@ from spdecore.frontend import (
     Runs,
     Sheet,
     changed,
+    has_equation,
     plan_grid,
     plan_of,
     plan_tables,
@@ -40,7 +41,10 @@ class Order(NamedTuple):
 
     @classmethod
     def of(cls, state: State) -> "Order":
-        own = ((state.rows, state.columns), state.settings) if state.table == OWN else ((), {})
+        settings = state.settings
+        if has_equation(settings) and "scheme" not in state.chosen:
+            settings = {**settings, "scheme": None}  # each cell gets the one that suits it
+        own = ((state.rows, state.columns), settings) if state.table == OWN else ((), {})
         return cls(state.table, state.cell_paths, state.table_seed, *own)
 
     def plan(self, limits: Limits) -> tuple[Plan, list[Job]]:

@@ -10,7 +10,7 @@ import param
 
 from spdecore import ExitTime, InputError, Solution
 from spdecore.frontend import (
-    PROBLEM,
+    SETTINGS,
     Curve,
     Job,
     Known,
@@ -192,7 +192,7 @@ class WhatIf(Controller):
                 job = state.make({**links.problem_settings(state.pinned), "seed": state.job.seed})
         except InputError as error:
             self._refusal = (
-                f"The pinned problem is not shown. {PROBLEM[error.field].label}: {error.message}"
+                f"The pinned problem is not shown. {SETTINGS[error.field].label}: {error.message}"
             )
         self._own = self._renewed(self._own, state.job)
         self._pinned = self._renewed(self._pinned, job)

@@ -8,15 +8,20 @@ from typing import Any
 
 import panel as pn
 
-from spdecore.frontend import Facts, GapAnalysis
-from spdecore.plot import runs, spectral, trajectories
+from spdecore.frontend import Facts, GapAnalysis, Job
+from spdecore.plot import motion, runs, spectral, trajectories
 
 from ..session.simulation import Simulation
 
 Picture = Callable[[], Any]
 
-FIRST = ("estimate", "error", "paths", "gap")
+FIRST = ("estimate", "error", "paths")
 FURTHER = ("time", "field", "control", "exit-times", "weights")
+
+
+def landscape_of(job: Job) -> str:
+    """The picture that completes the first ones, and says why the exits go where they do."""
+    return "gap" if job.model.is_linear else "energy"
 
 
 def _of_result(draw: Callable[[Simulation, Facts, str], Any]) -> Callable[[Simulation], Picture]:
@@ -66,6 +71,8 @@ PICTURES: dict[str, Callable[[Simulation], Picture]] = {
     "paths": _of_paths(trajectories.paths),
     "time": _of_paths(trajectories.amplitudes),
     "field": _field,
+    "motion": lambda run: pn.bind(lambda film: motion.moving_field(film).still, run.param.film),
+    "energy": _of_gap(lambda gap: trajectories.energy(gap.model)),
     "control": lambda run: pn.bind(trajectories.control, run.param.dragged),
     "gap": _of_gap(spectral.psi),
     "phase": _of_gap(spectral.phase),

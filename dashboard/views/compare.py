@@ -50,6 +50,8 @@ def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
         return [f"No path exited{bound}", exits, _NOBODY, _NOBODY, _NOBODY, warnings]
     seconds = seconds_to_one_percent(result, standing.computed)
     gain = 0.0 if standing.scheme == "standard" else log10_gain(result, truth and truth.log10)
+    if standing.scheme == "splitting":  # an ensemble is no path
+        gain = None
     return [
         f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",
         exits,
@@ -122,6 +124,8 @@ class CompareTab(Tab):
         words = "Racing…" if racing else f"Finished: {self._race.seconds:g} s of computing each."
         if truth:
             words += f" {truth.label}: {scientific(truth.log10)}. Gain is per path."
+        if any(standing.scheme == "splitting" for standing in standings):
+            words += " For Splitting, one sample is a whole ensemble of paths."
         figures = f'<div class="figures" tabindex="0">{table(rows, _COLUMNS)}</div>'
         return f'{figures}<p class="caption">{words}</p>' if rows else ""
 

@@ -1,5 +1,6 @@
 """A widget for each setting, made from its param."""
 
+import math
 import re
 from typing import Any
 
@@ -14,11 +15,12 @@ from spdecore.frontend import SCHEME_OPTIONS, ladder, read
 
 from ..internals import quicken
 from ..session.state import State
-from .parts import FIELD, WHOLE_ROW, column
+from .parts import FIELD, WHOLE_ROW, WIDE, column
 
 _AUTOMATIC = "auto"
 _LONGEST_SHOWN = 2000
 _HALF = {"grid-column": "auto"}
+_EVEN = {"& .MuiToggleButton-root": {"py": "3px", "textTransform": "none"}}
 _SLIDER = {"mt": "3px", "& .MuiFormLabel-root": {"display": "none"}}
 
 
@@ -30,6 +32,8 @@ def form(*parts: Any, **options: Any) -> Any:
 
 
 def _as_text(value: object) -> str:
+    if value == math.pi:
+        return "pi"
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
     is_long = len(text) > _LONGEST_SHOWN
     return f"{len(text.replace(',', ' ').split()):,} values: {text[:40]}…" if is_long else text
@@ -140,6 +144,9 @@ def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]
     named = {**style, "css_classes": [f"control-{name}"]}
     if name == "preset":
         return [pmui.Select.from_param(state.param.preset, **named)]
+    if name == "given_by":
+        look = {**WIDE, "size": "small", "styles": WHOLE_ROW, "css_classes": named["css_classes"]}
+        return [pmui.RadioButtonGroup.from_param(state.param.given_by, label="", sx=_EVEN, **look)]
     setting, error = state.draft.param[name], pn.bind(lambda r: r.get(name), state.param.rejected)
     visible = name not in SCHEME_OPTIONS or pn.bind(
         lambda job: name in job.scheme.options(), state.param.job

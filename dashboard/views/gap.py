@@ -11,15 +11,21 @@ from spdecore.plot import spectral
 
 from ..session.upload import Upload
 from .base import Session, Tab, grid
-from .parts import button, column, row, table, text
+from .parts import button, column, hint, row, table, text
 from .spectrum import ModeTable, OperatorBuilder, spectrum_files
 
 _TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), min(620px, 45vw))"
+_REPLACES = (
+    "These decay rates follow from the equation. If you change one, or upload or build a spectrum, "
+    "that linear problem takes the equation's place. Undo brings the equation back."
+)
 
 
 def verdict_markup(gap: GapAnalysis) -> str:
     first, *rest = map(escape, verdict(gap))
     tone = "good" if gap.regime == "gap" else "bad"
+    if not gap.model.is_linear:
+        tone, first = "", f"In the linearisation: {first[0].lower()}{first[1:]}"
     words = f'<h2 class="{tone}">{first}</h2> <p>{" ".join(rest)}</p>'
     return f'<div class="verdict">{words}</div><p class="muted">{escape(suggestion(gap)[1])}</p>'
 
@@ -70,6 +76,7 @@ class GapTab(Tab):
         )
         self.layout = column(
             row(summary, met, wrap=True, align="flex-start"),
+            hint(_REPLACES, visible=state.param.given_by.rx() == "equation"),
             spectrum_files(files, session.wake),
             grid(*curves, self.figure(pn.bind(self._phase, gap), _TALL, on_drag=self._move)),
             row(*switches, wrap=True),

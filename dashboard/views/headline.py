@@ -37,10 +37,13 @@ def headline_markup(run: Simulation) -> str:
             bound = uncertainty(result) if result.upper_bound else "no bound"
             stats.append((bound, "at 95% confidence"))
     if result:
-        stats.append((f"{result.samples:,}", "paths"))
-    tone, regime = _REGIMES[run.gap.regime]
-    where = "for a start at 0" if run.job.model.start.any() else "at this horizon"
-    stats.append((f'<span class="{tone}">{regime}</span>', where))
+        is_split = run.job.scheme.name == "splitting"
+        stats.append((f"{result.samples:,}", "ensembles" if is_split else "paths"))
+    # A gap of the linearisation says nothing of the way out of a reaction.
+    if run.job.model.is_linear and run.gap.model.is_linear:
+        tone, regime = _REGIMES[run.gap.regime]
+        where = "for a start at 0" if run.job.model.start.any() else "at this horizon"
+        stats.append((f'<span class="{tone}">{regime}</span>', where))
     if result:
         ending = "Time limit" if (result.stopped, run.status) == ("time", DONE) else run.status
         stats.append(

@@ -14,7 +14,7 @@ from ..session.state import EXPLAINED, PREDICTING, TRYING, State
 from .base import Session, Tab, grid
 from .catalogue import PICTURES
 from .fields import form, setting_widgets
-from .motion import paths_tile
+from .motion import tile
 from .parts import FIELD, button, column, maths, row
 
 _HEIGHT = "max(240px, min(460px, (100vh - 60px - 70px * var(--zoom, 1)) / var(--plots) - 20px))"
@@ -108,13 +108,12 @@ class LearnTab(Tab):
 
     def _show_plots(self, is_open: bool, names: list[str]) -> None:
         """A plot that two lessons share is built once."""
-        source = self.session.simulation if is_open else self._setting
         for name in names:
             if (is_open, name) not in self._plots:
                 self._plots[is_open, name] = column(
-                    paths_tile(self, _HEIGHT)
-                    if is_open and name == "paths"
-                    else self.figure(PICTURES[name](source), _HEIGHT)
+                    tile(self, name, _HEIGHT)
+                    if is_open
+                    else self.figure(PICTURES[name](self._setting), _HEIGHT)
                 )
                 self._figures.append(self._plots[is_open, name])
         for (stage, name), plot in self._plots.items():

@@ -9,16 +9,22 @@ from .base import Tab, grid
 from .parts import column
 
 _STAGE = "clamp(350px, min(100vh - 260px, 25vw * var(--zoom, 1) + 10px), 760px)"
+_MOVING = {
+    "paths": (motion.clouds, "the sample paths"),
+    "motion": (motion.moving_field, "the field"),
+}
 # On a phone the three are stacked, and the player stays in reach above the tabs.
 _WITHIN_REACH = """@media (max-width: 599px) { :host {
   position: sticky; bottom: 48px; z-index: 1; background: var(--mui-palette-background-paper);
 } }"""
 
 
-def paths_tile(tab: Tab, height: str, eager: bool = False) -> Any:
-    """The player is within the height."""
-    height = f"calc({height} - {PLAYER_HEIGHT})"
-    player = _player(tab, [motion.clouds], "the sample paths", height=height, eager=eager)
+def tile(tab: Tab, name: str, height: str, eager: bool = False) -> Any:
+    """A picture of the main run. If it moves, its player is within the height."""
+    if name not in _MOVING:
+        return tab.figure(name, height, eager=eager)
+    height, (scene, subject) = f"calc({height} - {PLAYER_HEIGHT})", _MOVING[name]
+    player = _player(tab, [scene], subject, height=height, eager=eager)
     return column(*player.figures, player.controls, gap=0)
 
 

@@ -8,7 +8,7 @@ from spdecore.plot.files import report_markup
 from ..resources import asset
 from ..session.exports import as_command, as_python, repeatable
 from ..session.simulation import Simulation
-from .catalogue import FIRST, FURTHER, PICTURES
+from .catalogue import FIRST, FURTHER, PICTURES, landscape_of
 from .gap import conditions_markup, verdict_markup
 from .headline import headline_markup
 from .parts import table
@@ -30,12 +30,13 @@ td {{ overflow-wrap: anywhere; }}
 
 
 def report_html(run: Simulation) -> str:
-    pictures = (PICTURES[name](run)() for name in (*FIRST, *FURTHER))
+    pictures = (PICTURES[name](run)() for name in (*FIRST, landscape_of(run.job), *FURTHER))
     library, plots = report_markup(picture for picture in pictures if picture is not None)
     result, settings = run.result, repeatable(run.job, run.result)
+    model = run.job.model
     rows = [
         *(describe(result) if result else ()),
-        ("Decay rates", settings["alpha"]),
+        ("Decay rates" if model.is_linear else "Linearised decay rates", model.spectra[0].text),
         ("Noise", settings["lam"]),
     ]
     warnings = result.warnings if result else ()

@@ -6,15 +6,19 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from spdecore.frontend import PROBLEM, SCHEME_OPTIONS
+from spdecore.frontend import EQUATION, PROBLEM, SCHEME_OPTIONS
 
 from ..session.state import State
 from .fields import form, setting_widgets
 from .parts import WHOLE_ROW, WIDE, button, text
 
-_PROBLEM = ("preset", "epsilon", "horizon", "modes", "alpha", "lam")
+_COMMON = ("preset", "epsilon", "horizon", "modes", "given_by")
+_PROBLEM = {
+    "spectrum": (*_COMMON, "alpha", "lam"),
+    "equation": (*_COMMON, *EQUATION, "radius", "lam"),
+}
 _RUN = ("tolerance", "seed")
-_RARER = (*(name for name in PROBLEM if name not in _PROBLEM), "samples", "max_seconds")
+_RARER = (*(name for name in PROBLEM if name not in _PROBLEM["spectrum"]), "samples", "max_seconds")
 
 
 class Sidebar(pn.viewable.Viewer):
@@ -53,9 +57,10 @@ class Sidebar(pn.viewable.Viewer):
     def _arrange(self) -> None:
         used, (problem, scheme, run) = self.state.job.scheme.options(), self._headings
         options = (name for name in SCHEME_OPTIONS if name in used or name in self._widgets)
-        rarer = (name for name in _RARER if self.more or name in self.state.rejected)
+        first, rejected = _PROBLEM[self.state.given_by], self.state.rejected
+        rarer = (name for name in _RARER if name not in first and (self.more or name in rejected))
         parts = [
-            *(problem, *self._fields(*_PROBLEM), scheme, *self._fields("scheme", *options)),
+            *(problem, *self._fields(*first), scheme, *self._fields("scheme", *options)),
             *(run, *self._fields(*_RUN), *self._actions, *self._fields(*rarer)),
         ]
         if parts != self._form.objects:

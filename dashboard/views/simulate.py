@@ -6,23 +6,27 @@ import panel as pn
 
 from spdecore.frontend import HEAVY_TAIL, Job, percent, short, uncertainty
 
+from ..figure import Figure
 from ..session.simulation import Simulation
 from .base import Session, Tab, grid
-from .catalogue import FIRST, FURTHER
+from .catalogue import FIRST, FURTHER, landscape_of
 from .fields import plain_field
-from .motion import paths_tile, stage
+from .motion import stage, tile
 from .parts import column, hint, maths, row, table, text
 
 HALF_SCREEN = "clamp(250px, (100vh - 120px - 45px * var(--zoom, 1)) / 2 - 8px, 480px)"
-_EQUATION = r"dX_k = (-\alpha_k X_k + \lambda_k u_k)\,dt + \sqrt{%s}\,\lambda_k\,dW_k, \ k \le %d"
+_EQUATION = (
+    r"dX_k = (-\alpha_k X_k %s + \lambda_k u_k)\,dt + \sqrt{%s}\,\lambda_k\,dW_k, \ k \le %d"
+)
 _EVENT = r"\theta = \mathbb{P}\big(\|X(t)\| \ge %s \text{ for some } t \le %s\big)"
 
 
 def diagnostics_markup(run: Simulation) -> str:
     result, facts, model, rows = run.result, run.facts, run.job.model, []
     if result and (found := result.diagnostics):
+        hits = "ensembles with an exit" if run.job.scheme.name == "splitting" else "exits"
         rows += [
-            ("95% interval", uncertainty(result), f"from {result.hits:,} exits"),
+            ("95% interval", uncertainty(result), f"from {result.hits:,} {hits}"),
             (
                 "Effective sample size",
                 f"{found.effective_sample_size:,.0f}",
@@ -54,7 +58,11 @@ def _latex(number: float) -> str:
 
 def _equations(job: Job) -> str:
     model = job.model
-    equation = _EQUATION % (_latex(model.epsilon), model.modes)
+    equation = _EQUATION % (
+        "" if model.is_linear else "+ R_k(X)",
+        _latex(model.epsilon),
+        model.modes,
+    )
     lines = equation, _EVENT % (_latex(model.radius), _latex(model.horizon)), job.scheme.latex
     return "".join(f'<p class="equation">\\(\\displaystyle {escape(line)}\\)</p>' for line in lines)
 
@@ -64,14 +72,18 @@ class SimulateTab(Tab):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        first = (
-            paths_tile(self, HALF_SCREEN, eager=True)
-            if name == "paths"
-            else self.figure(name, HALF_SCREEN, eager=True)
-            for name in FIRST
-        )
-        self.layout = column(grid(*first), gap=14)
+        self._first = grid(*(tile(self, name, HALF_SCREEN, eager=True) for name in FIRST))
+        self._landscapes: dict[str, Figure] = {}
+        pn.bind(self._show_landscape, session.simulation.param.dragged, watch=True)()
+        self.layout = column(self._first, gap=14)
         pn.state.onload(self._complete)
+
+    def _show_landscape(self, job: Job) -> None:
+        if (wanted := landscape_of(job)) not in self._landscapes:
+            self._landscapes[wanted] = self.figure(wanted, HALF_SCREEN, eager=True)
+            self._first.append(self._landscapes[wanted])
+        for name, figure in self._landscapes.items():
+            figure.visible = name == wanted
 
     def _complete(self) -> None:
         """What is below the fold waits until the rest is on screen."""

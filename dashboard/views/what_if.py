@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from spdecore.frontend import (
-    PROBLEM,
+    SETTINGS,
     mean_in_words,
     percent,
     scientific,
@@ -24,7 +24,11 @@ from .fields import plain_field
 from .parts import FIELD, Notice, Notices, button, column, hint, row, text
 
 _TALL = "clamp(300px, 100vh - 275px * var(--zoom, 1), 720px)"
-_HINT = "Click the plot to ask for the probability at that height. Each dot is a conditional run."
+_PINNED = (
+    *("reaction", "rest", "diffusion", "length", "ends", "alpha", "lam"),
+    *("modes", "epsilon", "horizon", "radius"),
+)
+_HINT = "Click the plot to ask for the probability at that height. Each dot is a separate run."
 
 
 def _stats(answers: Answers) -> list[tuple[str, str]]:
@@ -57,9 +61,7 @@ def pinned_markup(answers: Answers | None, pinned: str) -> str:
     if answers is None:
         return ""
     given = links.problem_settings(pinned)
-    names = {"alpha": "αₖ", "lam": "λₖ"} | {
-        name: symbol(PROBLEM[name]) for name in ("modes", "epsilon", "horizon", "radius")
-    }
+    names = {name: symbol(SETTINGS[name]) for name in _PINNED} | {"ends": "ends"}
     problem = "; ".join(f"{names[n]} = {given[n][:24]}" for n in names if n in given)
     facts = [f"mean exit time <b>{mean_in_words(answers.mean)}</b>"] if answers.mean else []
     if answers.solution:

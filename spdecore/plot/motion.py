@@ -148,6 +148,7 @@ def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) ->
 def moving_field(film: Film | None) -> Shot:
     scene = _Scene("The followed path's field", "position ξ", "field at time t")
     image, stems = scene.image("Field"), scene.line("Stems", width=2)
+    rest = scene.line("Rest", "Rest state", GREY, 1.2)
     profile, dots = scene.line("Profile", "Now"), scene.dots("Amplitudes", size=9)
     last = scene.line("Last", "At the exit", BAD, 1.2, "dashed")
     if film is None:
@@ -161,6 +162,10 @@ def moving_field(film: Film | None) -> Shot:
         scene.cue(image, "image", track, film.unit)
         return scene.shot(0, domain.sides[0], 0, domain.sides[1])
     low, high = float(track.y.min()), float(track.y.max())
+    if domain and (equation := domain.equation):
+        scene.y = "y", "u at time t"
+        rest.show([0, equation.length], [equation.rest] * 2)
+        low, high = min(low, equation.rest), max(high, equation.rest)
     margin = 0.08 * (high - low) or 1.0
     if domain:
         scene.cue(profile, "row", track, colour=colour)

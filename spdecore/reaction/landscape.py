@@ -91,7 +91,9 @@ class Valley:
     @property
     def reach(self) -> float:
         """The largest norm at which a climb that matters still costs anything."""
-        return float(max(self.norms[climb.nodes[self.uphill(climb)]].max() for climb in self.climbs))
+        return float(
+            max(self.norms[climb.nodes[self.uphill(climb)]].max() for climb in self.climbs)
+        )
 
     def uphill(self, climb: Climb) -> Mask:
         """The nodes up to the last one that costs anything. From there a path rolls out."""
