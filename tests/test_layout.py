@@ -18,7 +18,7 @@ LAYERS = {
     "spdecore": [
         *("arrays errors limits numerals version data", "spectrum", "model", "schemes"),
         *("keywords job", "engines", "analysis", "results", "sampling", "sweeps", "pictures"),
-        *("plot", "api", "", "frontend", "cli", "__main__"),
+        *("api", "plot", "", "frontend", "cli", "__main__"),
     ],
     "dashboard": ["session", "views", "shell", "main launch app_hooks"],
 }

@@ -83,4 +83,11 @@ def test_the_core_loads_no_ui_library():
     )
     loaded = set(run(sys.executable, "-c", script).split())
     assert "numpy" in loaded
-    assert not loaded & {"panel", "bokeh", "holoviews", "panel_material_ui", "spde_dashboard", "typer"}
+    assert not loaded & {
+        "panel",
+        "bokeh",
+        "holoviews",
+        "panel_material_ui",
+        "spde_dashboard",
+        "typer",
+    }
