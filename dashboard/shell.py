@@ -20,7 +20,7 @@ from .session.state import State
 from .views.base import Session, Tab
 from .views.browser import Browser, Ticker
 from .views.compare import CompareTab
-from .views.equation import TypesetEquation
+from .views.equation import EQUATION_HEIGHT, TypesetEquation
 from .views.frame import frame
 from .views.gap import GapTab
 from .views.headline import Headline
@@ -137,7 +137,8 @@ class Shell(param.Parameterized):
         for key, tab in self._tabs.items():
             tab.layout.visible = key == name
         self._headline.layout.visible = self._tabs[name].shows_run
-        self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom)}
+        above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
+        self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}
         self._browser.address = _, full = list(links.write(self.state))
         if full and not len(self._offer):
             notice = text(f'<div class="notice">{_TOO_LONG}</div>')

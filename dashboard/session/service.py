@@ -18,6 +18,7 @@ from spdecore.frontend import (
     Sampler,
     Settings,
     choose_engine,
+    has_equation,
     make_job,
     read,
 )
@@ -25,6 +26,8 @@ from spdecore.frontend import (
 from .kernels import Kernels
 
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
+_LANDSCAPE = 10_000
+"""Checking an equation means finding its valley, which counts as this many modes."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ class Limits:
             size += max(v if name == "modes" else 10 * len(str(v)) for v in values)
             for value in values:
                 self.check_settings({name: value or None})
+        if has_equation({**settings, **axes}):
+            size += _LANDSCAPE
         if cells * size > self.cells * self.modes // 5:
             raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
 

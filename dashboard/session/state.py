@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -153,7 +154,7 @@ class State(Layout):
 
     def use_preset(self, name: str) -> None:
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
-        self.replace({**kept, **expand({"preset": name})}, chosen=())
+        self._apply(_complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
 
     def open_result(self, result: Result) -> None:
         """Take a saved result's settings, and show its own numbers until the next change."""
@@ -238,6 +239,9 @@ class State(Layout):
                     message = f"{SETTINGS[error.field].label}: {message}"
                 rejected[culprit], self._waiting[culprit] = message, edits.pop(culprit)
 
+        if "tolerance" not in edits and settings["tolerance"] == self._usual_tolerance(self.job):
+            settings["tolerance"] = self._usual_tolerance(job)
+            job = replace(job, tolerance=settings["tolerance"])
         if job.settings() == self.job.settings():
             job = self.job
         else:
@@ -246,6 +250,10 @@ class State(Layout):
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
         notes = job.model.notes if edits.keys() & {*_SPECTRA} else []
         self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
+
+    def _usual_tolerance(self, job: Job) -> float:
+        """An ensemble costs as much as hundreds of paths, and would never reach their target."""
+        return self.limits.tolerance * (10 if job.scheme.name == "splitting" else 1)
 
     def _commit(self, job: Job, rejected: dict[str, str], news: list[str]) -> None:
         # Param takes setting any object as a change, and a change of job restarts the run.

@@ -11,6 +11,8 @@ from spdecore.frontend import Job, equation_latex
 from ..session.simulation import Simulation
 from .parts import column, maths
 
+EQUATION_HEIGHT = "50px"
+"""What it takes from the plots of the first screen."""
 _OWN_PROBLEMS = ("tables", "learn")
 
 

@@ -14,7 +14,9 @@ from .fields import plain_field
 from .motion import stage, tile
 from .parts import column, hint, maths, row, table, text
 
-HALF_SCREEN = "clamp(250px, (100vh - 120px - 45px * var(--zoom, 1)) / 2 - 8px, 480px)"
+HALF_SCREEN = (
+    "clamp(250px, (100vh - 120px - (45px + var(--above, 0px)) * var(--zoom, 1)) / 2 - 8px, 480px)"
+)
 _EQUATION = (
     r"dX_k = (-\alpha_k X_k %s + \lambda_k u_k)\,dt + \sqrt{%s}\,\lambda_k\,dW_k, \ k \le %d"
 )

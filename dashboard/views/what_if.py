@@ -23,7 +23,7 @@ from .base import Session, Tab
 from .fields import plain_field
 from .parts import FIELD, Notice, Notices, button, column, hint, row, text
 
-_TALL = "clamp(300px, 100vh - 275px * var(--zoom, 1), 720px)"
+_TALL = "clamp(300px, 100vh - (275px + var(--above, 0px)) * var(--zoom, 1), 720px)"
 _PINNED = (
     *("reaction", "rest", "diffusion", "length", "ends", "alpha", "lam"),
     *("modes", "epsilon", "horizon", "radius"),

@@ -35,7 +35,7 @@ def convergence(
     waiting: str = _STARTING,
 ) -> hv.Overlay:
     """`check` is an independent run, which stands in for a reference."""
-    sketch = Sketch("The estimate", _PATHS, _THETA, "x")
+    sketch = Sketch("The estimate", ("samples", f"{_samples(result)} K"), _THETA, "x")
     shade = sketch.band("Band", "95% band")
     line, last = sketch.line("Estimate", "Estimate"), sketch.dots("Last")
     truth = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
@@ -67,6 +67,11 @@ def convergence(
     return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *slacks]))
 
 
+def _samples(result: Result | None) -> str:
+    is_split = result and record_of(result).inputs["scheme"] == "splitting"
+    return "ensembles" if is_split else "paths"
+
+
 def _verdict(result: Result, is_off: bool) -> str:
     if is_doubtful(result) or (is_off and result.stopped):
         return "The estimate misses the true value" if is_off else "The estimate is in doubt"
@@ -82,7 +87,7 @@ def _verdict(result: Result, is_off: bool) -> str:
 def error(
     result: Result | None, printed: Printed | None = None, waiting: str = _STARTING
 ) -> hv.Overlay:
-    sketch = Sketch("The error", _PATHS, _ERROR, "xy")
+    sketch = Sketch("The error", ("samples", f"{_samples(result)} K"), _ERROR, "xy")
     line, last = sketch.line("Error", "Standard error"), sketch.dots("Last")
     target = sketch.line("Target", "Target", GREY, 1.5, "dashed")
     paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
@@ -102,7 +107,7 @@ def error(
     if is_doubtful(result):
         sketch.title = "The error may be larger than this"
     elif errors[-1] < np.nanmax(errors):
-        sketch.title = "The error falls as paths are added"
+        sketch.title = f"The error falls as {_samples(result)} are added"
     return sketch.draw(*across, *_error_span([*track.error, goal or 0]))
 
 

@@ -5,6 +5,8 @@ from spde_dashboard.resources import ASSETS
 from spde_dashboard.session.lessons import lessons, read_lesson
 
 import spdecore
+from spdecore.frontend import energy_profile
+from spdecore.model.problem import model_of
 
 
 def truth(result):
@@ -19,6 +21,7 @@ MEASURES = {
     "hits": lambda r: r.hits,
     "probability": lambda r: r.probability,
     "error_per_sample": lambda r: r.relative_error_per_sample,
+    "barrier": lambda r: energy_profile(model_of(r.problem)).barrier[1],
     "over_truth": lambda r: r.probability / truth(r),
     "interval_top_over_truth": lambda r: r.interval[1] / truth(r),
     "over_continuous": lambda r: r.probability / continuous(r),
