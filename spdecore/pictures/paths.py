@@ -26,7 +26,7 @@ from ..schemes import Scheme
 from ..schemes.base import ForwardScheme
 from ..schemes.standard import Standard
 
-_MODES = 48
+_MODES, _COUPLED_MODES = 48, 16
 _POINTS = 400
 _TRIED = 24
 FEW = 6, 3
@@ -90,7 +90,8 @@ def sample_paths(
     model = beginning(job.model)
     size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
-    kept = np.union1d(np.argsort(-size, kind="stable")[:_MODES], asked).astype(np.int64)
+    most = _MODES if model.is_linear else _COUPLED_MODES
+    kept = np.union1d(np.argsort(-size, kind="stable")[:most], asked).astype(np.int64)
     if isinstance(model, ReactionModel):  # its modes are coupled, so none is skipped
         kept = np.arange(kept[-1] + 1)
     # The modes left out are replaced by their mean energy.

@@ -13,9 +13,10 @@ from spde_dashboard.session.simulation import Simulation
 from spde_dashboard.session.state import State
 from spde_dashboard.session.tables import Order
 from spde_dashboard.session.what_if import WhatIf
+from typer.testing import CliRunner
 
 import spdecore
-from spdecore.cli import main
+from spdecore.cli import app
 from spdecore.frontend import EQUATION, PRESETS, make_job, read_result, with_mode
 from tests.dashboard.support import advance, finish
 
@@ -139,12 +140,12 @@ def test_a_linear_page_s_link_keeps_no_trace_of_an_equation(state):
     assert not {*EQUATION, "rivals", "given-by"} & dict(parse_qsl(first)).keys()
 
 
-def test_code_command_and_file_repeat_the_run(control, capsys):
+def test_code_command_and_file_repeat_the_run(control):
     run = finish(control(Simulation, reaction="-u^3-1", rest=-1, modes=2, horizon=1, samples=200))
     settings, scope = repeatable(run.job, run.result), {}
     assert run.result.probability > 0
-    main([*shlex.split(as_command(settings))[1:], "--json"])
-    assert json.loads(capsys.readouterr().out)["probability"] == run.result.probability
+    printed = CliRunner().invoke(app, [*shlex.split(as_command(settings))[1:], "--json"]).stdout
+    assert json.loads(printed)["probability"] == run.result.probability
     exec(as_python(settings), scope)
     assert scope["result"].probability == run.result.probability
     (state := State(Limits())).open_result(read_result(run.result.to_json()))
