@@ -67,9 +67,7 @@ def _job(state: State, changes: Settings) -> Job:
 
 class Comparison(Controller):
     standings = param.List([])
-    yardstick = param.Parameter(
-        doc="The exact value, or else a separate run."
-    )
+    yardstick = param.Parameter(doc="The exact value, or else a separate run.")
     paths = param.List([], doc="Each rival's sample paths, once they are drawn.")
     seconds = param.Number(0, doc="Of computing, for each rival.")
     racing = param.Boolean(False)

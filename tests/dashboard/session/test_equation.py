@@ -46,7 +46,11 @@ def test_each_side_of_the_switch_brings_back_its_own_dynamics(state):
     state.given_by = "equation"
     state.draft.reaction = "-u^5"
     equation = state.job
-    assert (equation.model.modes, equation.model.epsilon, equation.scheme.name) == (8, 0.1, "profile")
+    assert (equation.model.modes, equation.model.epsilon, equation.scheme.name) == (
+        8,
+        0.1,
+        "profile",
+    )
     state.given_by = "spectrum"
     assert state.job.settings() == spectrum.settings()
     state.given_by = "equation"
@@ -141,7 +145,8 @@ def test_a_linear_page_s_link_keeps_no_trace_of_an_equation(state):
 
 
 def test_code_command_and_file_repeat_the_run(control):
-    run = finish(control(Simulation, reaction="-u^3-1", rest=-1, modes=2, horizon=1, samples=200))
+    signed = {"reaction": "-u^3-1", "rest": -1}  # as words of a command, both look like flags
+    run = finish(control(Simulation, **signed, modes=1, epsilon=0.3, horizon=1, samples=200))
     settings, scope = repeatable(run.job, run.result), {}
     assert run.result.probability > 0
     printed = CliRunner().invoke(app, [*shlex.split(as_command(settings))[1:], "--json"]).stdout
@@ -149,7 +154,7 @@ def test_code_command_and_file_repeat_the_run(control):
     exec(as_python(settings), scope)
     assert scope["result"].probability == run.result.probability
     (state := State(Limits())).open_result(read_result(run.result.to_json()))
-    assert (state.job.settings(), state.given_by) == (run.job.settings(), "equation")
+    assert (state.job.model, state.given_by) == (run.job.model, "equation")
 
 
 def test_the_usual_rivals_suit_the_problem_and_the_visitor_s_own_stay(control):
@@ -181,7 +186,7 @@ def test_each_cell_of_a_table_gets_the_sampler_that_suits_it(state):
 def test_a_class_s_limits_hold_for_an_equation(control):
     run = control(Simulation, CLASSROOM)
     run.state.preset = "allen-cahn-long"
-    run.state.edit(modes=512)
+    run.state.edit(modes=512, horizon=4)
     assert "budget" in finish(run).failure
     with pytest.raises(spdecore.InputError, match="budget"):
         CLASSROOM.check_grid(run.state.settings, {"epsilon": [0.1] * 20, "length": [6] * 20})

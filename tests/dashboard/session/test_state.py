@@ -16,7 +16,7 @@ def test_it_opens_on_the_paper_and_keeps_its_step_when_epsilon_moves(state):
 @pytest.mark.parametrize(
     ("name", "value"),
     [("epsilon", "0"), ("horizon", "inf"), ("kappa", "1"), ("alpha", "4, 1"), ("lam", "k -"),
-     ("start", "2"), ("modes", "100001"), ("horizon", "5000"), ("forced", "101")],
+     ("start", "2"), ("modes", "100001"), ("step", "1e-9"), ("forced", "101")],
 )  # fmt: skip
 def test_a_bad_value_is_blamed_on_its_field_and_changes_nothing(state, name, value):
     job = state.job

@@ -35,13 +35,13 @@ def test_the_equation_is_typeset_only_once_there_is_one_and_follows_a_drag(contr
 
 
 def test_a_report_claims_no_gap_for_a_reaction(control):
-    run = control(Simulation, samples=3)
-    run.state.preset = "allen-cahn-long"
+    run = control(Simulation, reaction="-u^3", modes=2, epsilon=0.3, horizon=1, samples=200)
+    run.state.edit(scheme="splitting")
     finish(run).follow_drag()
     assert "gap" not in headline_markup(run)
     assert "ensembles" in headline_markup(run)
     page = report_html(run)
-    for words in ("f(u) = u - u^3", "The energy along mode 1", "In the linearisation"):
+    for words in ("f(u) = -u^3", "The energy along mode 1", "In the linearisation"):
         assert words in page
 
 
