@@ -50,7 +50,8 @@ def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
         return [f"No path exited{bound}", exits, _NOBODY, _NOBODY, _NOBODY, warnings]
     seconds = seconds_to_one_percent(result, standing.computed)
     gain = 0.0 if standing.scheme == "standard" else log10_gain(result, truth and truth.log10)
-    if standing.scheme == "splitting":  # an ensemble is no path
+    # An ensemble is no path, and an estimate that ignores the reaction measures no gain.
+    if standing.scheme == "splitting" or any(w.code == "nonlinear" for w in result.warnings):
         gain = None
     return [
         f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",

@@ -16,8 +16,8 @@ from .spectrum import ModeTable, OperatorBuilder, spectrum_files
 
 _TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), min(620px, 45vw))"
 _REPLACES = (
-    "These decay rates follow from the equation. If you change one, or upload or build a spectrum, "
-    "that linear problem takes the equation's place. Undo brings the equation back."
+    "If you change a decay rate, or upload or build a spectrum, that linear problem takes the "
+    "equation's place. Undo brings it back."
 )
 
 
