@@ -257,7 +257,9 @@ class State(Layout):
 
     def _commit(self, job: Job, rejected: dict[str, str], news: list[str]) -> None:
         # Param takes setting any object as a change, and a change of job restarts the run.
-        fresh = {} if job is self.job else {"job": job, "stored": None, "paused": False}
+        fresh: dict[str, Any] = {}
+        if job is not self.job:
+            fresh = {"job": job, "stored": None, "paused": False}
         if self.rivals == usual_rivals(self.job):
             fresh["rivals"] = usual_rivals(job)
         unused, given_by = _displaced(self.settings), _given_by(self.settings)
