@@ -17,8 +17,10 @@ from ..model.timestep import ExitScales, count_steps
 from .landscape import Climb, Valley, integral
 
 _TARGET_BIAS = 0.003
-# The longest steps, in units of 1/|g′|: where exits are decided, and for stability anywhere.
-_ACCURATE, _STABLE = 0.15, 0.7
+# The bias that does not grow as ε falls, over (g′h)². The form is from scaling, the size from runs.
+_PREFACTOR = 0.45
+# The longest stable step, in units of 1/|g′|, with a margin.
+_STABLE = 0.7
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,10 @@ def _curvature(valley: Valley, climb: Climb) -> float:
     bend = climb.drift[-1] * (slope[-1] - climb.drift[-1] / way[-1])
     at_sphere = p[-1] * abs(r[-1] * speed[-1] + bend)
 
-    # When exits are not rare, or the start is far out, the values that u takes decide.
+    # The noise, and a start far out, take u to values that the climb does not.
     noise = 2 * math.sqrt(model.dynamics.variance(model.horizon).sum() / remainder.equation.length)
     states = np.vstack([model.start[valley.kept], valley.floor[climb.nodes]])
     slopes = remainder.slope((states @ remainder.basis)[..., None] + [-noise, 0.0, noise])
     deciding = np.abs(slopes[np.append(True, valley.uphill(climb))]).mean(axis=1).max()
-    fastest = max(deciding / _ACCURATE, -slopes.min() / _STABLE)
-    return float(max((inside + at_sphere) / (12 * model.epsilon), _TARGET_BIAS * fastest**2))
+    bias = (inside + at_sphere) / (12 * model.epsilon) + _PREFACTOR * deciding**2
+    return float(max(bias, _TARGET_BIAS * (min(slopes.min(), 0) / _STABLE) ** 2))

@@ -9,7 +9,7 @@ import numpy as np
 import spdecore
 from spdecore.job import make_job
 from spdecore.model.presets import PRESETS
-from tests.reaction.backward import data_rows, random_case
+from tests.reaction.backward import Unresolved, data_rows, random_case
 
 from .common import Targets, arguments, codes, excess
 
@@ -39,10 +39,16 @@ def rows(targets, given):
 
 def cubics(targets, given):
     rng, outcomes = np.random.default_rng(given.seed), []
-    for number in range(given.cases):
+    unresolved = 0
+    while len(outcomes) < given.cases:
         case = random_case(rng)
-        found = estimate(case.settings(), 0.01, 0.05, seed=1000 * given.seed + number)
-        known, (low, high) = case.probability(), found.interval
+        try:
+            known = case.probability()
+        except Unresolved:
+            unresolved += 1
+            continue
+        found = estimate(case.settings(), 0.01, 0.05, seed=1000 * given.seed + len(outcomes))
+        low, high = found.interval
         miss, warned = math.log(found.probability / known), codes(found) - HARMLESS
         is_far = abs(miss) > 4 * found.relative_error + 0.02
         scheme = found.settings()["scheme"]
@@ -52,6 +58,7 @@ def cubics(targets, given):
     splits, covers, is_far, warned, miss = map(np.array, zip(*outcomes, strict=True))
     silent = int((is_far & ~warned).sum())
     targets.add("Cubics: far wrong with no warning", str(silent), "at most 1", silent <= 1)
+    targets.add("Cubics: drawn again, for want of a known value", str(unresolved))
     targets.add("Cubics: warned", str(warned.sum()))
     share = covers.mean()
     targets.add("Cubics: covered", f"{share:.1%}", "92 to 98%", bool(0.92 <= share <= 0.98))

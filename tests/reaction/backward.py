@@ -23,6 +23,13 @@ CUBICS = {
 }
 
 
+_RESOLVED = 0.08
+
+
+class Unresolved(ArithmeticError):
+    """The two finest grids differ too much to extrapolate, as for a very hurried exit."""
+
+
 def data_rows():
     """The settings, the probability and its relative accuracy, for each row of the data."""
     with (Path(__file__).parents[1] / "data" / "reaction.csv").open() as file:
@@ -130,8 +137,12 @@ def _factorised(matrix):
 
 def _extrapolated(solve):
     coarse, fine = solve(1), solve(2)
-    if abs(math.log(fine / coarse)) > 0.08:
+    if abs(math.log(fine / coarse)) > 4 * _RESOLVED:
+        raise Unresolved
+    if abs(math.log(fine / coarse)) > _RESOLVED:
         coarse, fine = fine, solve(4)
+    if abs(math.log(fine / coarse)) > _RESOLVED:
+        raise Unresolved
     return fine * (fine / coarse) ** (1 / 3)
 
 
