@@ -41,6 +41,7 @@ from .numerals import duration, percent, scientific, short
 from .pictures.energy import energy_profile
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
+from .pictures.film import Film, make_film
 from .pictures.paths import Paths, sample_paths
 from .pictures.typeset import equation_latex
 from .pictures.what_if import Curve, Known, know_curve, plan_curve

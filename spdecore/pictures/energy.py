@@ -24,6 +24,7 @@ def energy_profile(model: Model) -> EnergyProfile:
     valley = first_valley(model)
     y, energy = valley.y, valley.profile
     sides = (side.nonzero()[0] for side in (y > 0, y < 0))
-    top = min((side[energy[side].argmax()] for side in sides), key=lambda i: round(energy[i], 9))
+    right, left = (int(side[energy[side].argmax()]) for side in sides)
+    top = left if energy[left] < energy[right] * (1 - 1e-9) else right
     parabola = valley.rate / valley.power * y**2
     return EnergyProfile(y, energy, parabola, (float(y[top]), float(energy[top])))

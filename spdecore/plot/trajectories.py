@@ -113,7 +113,7 @@ def energy(model: Model) -> hv.Overlay:
     top.show(*zip(found.barrier), label=f"Barrier {short(height := found.barrier[1])}")
     # The other side may be a hundred times higher, and the far slope as much deeper.
     bottom = max(found.energy.min(), -height) - 0.08 * height
-    return sketch.draw(*(1.04 * found.y[[0, -1]]), bottom, 1.8 * height)
+    return sketch.draw(1.04 * found.y[0], 1.04 * found.y[-1], bottom, 1.8 * height)
 
 
 def optimal_path(gap: GapAnalysis) -> hv.Overlay:

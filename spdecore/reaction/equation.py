@@ -148,6 +148,7 @@ def _expand(node: Node, rest: float) -> Floats | None:
         constants = tuple(Node("number", value=part[0]) for part in parts)
         return np.array([evaluate(node._replace(parts=constants), np.zeros(1))])
     left, right = parts[0], parts[-1]
+    found: np.ndarray
     if node.name in ("+", "-"):
         found = np.polyadd(left[::-1], right[::-1] * (1 if node.name == "+" else -1))[::-1]
     elif node.name == "negative":

@@ -97,10 +97,15 @@ class Remainder:
             bends = np.abs(np.diff(values, 2))
             peaks = 1 + np.flatnonzero((bends[1:-1] >= bends[:-2]) & (bends[1:-1] >= bends[2:]))
             centres, way = v[1 + peaks[np.argsort(-bends[peaks])[:16]], None], v[1] - v[0]
-            for _ in range(18 if len(centres) else 0):
+            largest = np.abs(values).max()
+            limit = np.full_like(centres, 1e4 * largest)
+            for turn in range(18 if len(centres) else 0):
                 near = np.clip(centres + way * np.linspace(-2, 2, 33), v[0], v[-1])
                 found = self.equation.reaction(near)
-                self._require(near, np.abs(found) <= 1e4 * np.abs(values).max())
+                self._require(near, np.abs(found) <= limit)
+                if turn == 6:  # even a logarithm still grows from here on
+                    limit = 1.2 * np.abs(found).max(axis=1, keepdims=True)
+                    limit = np.maximum(limit, largest)
                 sharpest = 1 + np.abs(np.diff(found, 2)).argmax(axis=1, keepdims=True)
                 centres, way = np.take_along_axis(near, sharpest, axis=1), way / 8
 

@@ -40,7 +40,7 @@ class Tracer:
             again, parents, ends = copy.deepcopy(rng), list[Ints](), []
             for moment in self._sampler.walk(rng, 1):
                 parents.append(moment.parents)
-                exits = np.flatnonzero(moment.exited)
+                exits = np.flatnonzero(moment.exited).tolist()
                 ends += [(moment.log_weights[row], moment.step, row) for row in exits]
             if has_exit := bool(ends):
                 break
