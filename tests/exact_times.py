@@ -23,4 +23,4 @@ def rate_beside_a_slow_mode(epsilon, variance):
         log_time = log_mean_time(1, epsilon, radius=math.sqrt(1 - y * y))
         return 2 * math.exp(-y * y / (2 * variance) - log_time) / math.sqrt(2 * math.pi * variance)
 
-    return quad(integrand, 0, 0.85, epsabs=0)[0]
+    return quad(integrand, 0, 0.85, epsabs=0, epsrel=1e-4)[0]

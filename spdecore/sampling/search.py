@@ -3,7 +3,7 @@
 The search works on x, the logarithm of the unknown with the sign that makes θ rise, and on
 y = log(−log(1 − θ)). It starts where the rough formula puts the root. Cheap runs then find a point
 a little below the target and one a little above, which give the slope, and a precise run between
-them gives the root. Where the curve bends between the three, they are drawn closer together.
+them gives the root. Where the curve bends between the three, precise runs close in on it.
 """
 
 import math
@@ -29,6 +29,7 @@ from ..results.warnings import Caution
 _LIKELIEST = 0.9999
 _SPAN = 0.3
 _PROBE_ERROR, _PROBE_PATHS = 0.03, 30_000
+_FEWEST_PATHS = 3000
 _BENT = 2.0
 _MOST_TRIES = 40
 
@@ -171,29 +172,31 @@ class Search:
         if self.target > 0.9:
             probe = replace(asked, tolerance=None, samples=round(100 / (1 - self.target)))
         tolerance = asked.tolerance and min(asked.tolerance / math.sqrt(2), _PROBE_ERROR) * leverage
-        precise = replace(asked, tolerance=tolerance)
-        span = min(_SPAN, 1 / hazard)
-        for side, is_last in ((probe, False), (precise, True)):
-            low = yield from self._seek(goal - span, span / 2, side)
-            high = yield from self._seek(goal + span, span / 2, side)
-            if high.y < goal or low.y > goal:
-                end = yield from self._seek(goal, 0.0, precise)
-                low, high = (low, end) if high.y < goal else (end, high)
-            middle = yield from self._seek(goal, span / 2, precise, fresh=True)
-            root, ends, is_straight = _root(low, middle, high, goal)
-            if is_straight or is_last:
-                values = sorted(map(self._axis.value, ends))
-                self._interval = values[0], values[1]
-                check = yield from self._run(root, asked, asked.seed)
-                if (
-                    is_last
-                    or leverage < 1
-                    or abs(check.y - goal) <= 3 * max(check.error, middle.error)
-                ):
-                    return
-                self._interval = None
-            span = min(span, max(6 * middle.error, 1e-4))
-            self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
+        # However few paths the last run has, the search needs enough to find its way.
+        samples = asked.samples and max(asked.samples, _FEWEST_PATHS)
+        precise = replace(asked, tolerance=tolerance, samples=samples)
+        low, middle, high = yield from self._enclose(min(_SPAN, 1 / hazard), probe, precise)
+        if found := _root(low, middle, high, goal):
+            self._set_interval(found[0] - found[1], found[0] + found[1])
+            check = yield from self._run(found[0], asked, asked.seed)
+            if leverage < 1 or abs(check.y - goal) <= 3 * max(check.error, middle.error):
+                return
+        # With no slope to go by, the interval ends where θ is measured to be too low and too high.
+        self._interval = None
+        self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
+        low, middle, high = yield from self._enclose(3.5 * middle.error, precise, precise)
+        self._set_interval(low.x, middle.x, high.x)
+        yield from self._run(middle.x, asked, asked.seed)
+
+    def _enclose(self, span: float, side: Job, centre: Job) -> Generator[Job, Result, list[Point]]:
+        """Points about `span` below the goal, at it, and above it."""
+        low = yield from self._seek(self._goal - span, 0.45 * span, side)
+        high = yield from self._seek(self._goal + span, 0.45 * span, side)
+        return [low, (yield from self._seek(self._goal, 0.3 * span, centre, fresh=True)), high]
+
+    def _set_interval(self, *places: float) -> None:
+        values = [self._axis.value(x) for x in places]
+        self._interval = min(values), max(values)
 
     def _seek(self, y: float, within: float, job: Job, fresh: bool = False) -> Steps:
         """A point near y, or else the nearest that there is. It may be known, unless `fresh`."""
@@ -204,16 +207,14 @@ class Search:
             else:
                 best = min(points, key=lambda point: abs(point.y - y))
                 ends = [point for point in points if self._axis.is_beyond(point, y)]
-                if not fresh and (abs(best.y - y) <= within or (ends and within)):
+                if not fresh and (abs(best.y - y) <= within or ends):
                     return best
                 x = self._axis.clip(_next(points, y) if len(points) > 1 else self._first_move(y))
             points.append(point := (yield from self._run(x, job)))
-            if self._axis.is_beyond(point, self._goal):
-                if abs(point.y - self._goal) > 4 * point.error or not within:
-                    raise self._out_of_reach(point)
-            elif not within:
-                return point
-            if abs(point.y - y) <= max(within, 3 * point.error * fresh):
+            is_short = abs(point.y - self._goal) > 4 * point.error
+            if is_short and self._axis.is_beyond(point, self._goal):
+                raise self._out_of_reach(point)
+            if abs(point.y - y) <= within or (fresh and self._axis.is_beyond(point, y)):
                 return point
         raise self._not_found()
 
@@ -260,22 +261,16 @@ class Search:
         )
 
 
-def _root(
-    low: Point, middle: Point, high: Point, y: float
-) -> tuple[float, tuple[float, float], bool]:
-    """The x of y, its 95% interval, and whether the points lie straight enough to tell.
-
-    If they do not, the interval is the whole bracket.
-    """
+def _root(low: Point, middle: Point, high: Point, y: float) -> tuple[float, float] | None:
+    """The x of y and half of its 95% interval, if the points lie straight enough to tell."""
     sides = [p for p in (low, high) if math.isfinite(p.y) and abs(p.y - y) > 3 * p.error]
     slopes = [(p.y - middle.y) / (p.x - middle.x) for p in sides if p.x != middle.x]
     if not slopes or not 0 < max(slopes) < _BENT * min(slopes):
-        return middle.x, (min(low.x, middle.x), max(high.x, middle.x)), False
+        return None
     first, last = sides if len(sides) == 2 else (sides[0], middle)
     slope, miss = (last.y - first.y) / (last.x - first.x), y - middle.y
     slope_error = math.hypot(first.error, last.error) / abs(last.y - first.y)
-    root, half = middle.x + miss / slope, Z95 * math.hypot(middle.error, miss * slope_error) / slope
-    return root, (root - half, root + half), True
+    return middle.x + miss / slope, Z95 * math.hypot(middle.error, miss * slope_error) / slope
 
 
 def _read_question(unknown: object, probability: object) -> tuple[str, float]:

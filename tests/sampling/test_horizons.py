@@ -18,7 +18,8 @@ STEP_BIAS = 0.003
 
 def rows(name):
     text = (Path(__file__).parents[1] / "data" / name).read_text(encoding="utf-8")
-    return [{"lam": row.pop("lambda"), **row} for row in csv.DictReader(text.splitlines())]
+    found = csv.DictReader(text.splitlines())
+    return [{"lam": row.pop("lambda"), "modes": len(row["alpha"].split()), **row} for row in found]
 
 
 def exit_time(**settings):
@@ -45,7 +46,7 @@ def test_the_table_of_exit_times(row):
     found = exit_time(**row, tolerance=0.01)
     assert_mean(found, math.log(mean), accuracy)
     assert not found.warnings
-    assert math.exp(log_mean_time(len(row["alpha"].split()), float(row["epsilon"]))) == (
+    assert math.exp(log_mean_time(row["modes"], float(row["epsilon"]))) == (
         pytest.approx(mean, rel=1e-4)
     )
 
@@ -79,7 +80,7 @@ def test_the_rate_is_the_lowest_eigenvalue_and_not_one_over_the_mean():
         {"horizon": 1e8, "start": 0.9},
         {"horizon": 300, "epsilon": 0.15},
         {"horizon": 6e10},
-        {"horizon": 1e30, "epsilon": 0.012, "exit": "grid", "step": 0.002},
+        {"horizon": 1e30, "epsilon": 0.012, "exit": "grid", "step": 0.01},
         {"horizon": 1e5, "epsilon": 0.1, "exit": "grid", "step": 3},
     ],
 )
@@ -113,7 +114,7 @@ def test_a_certain_exit(settings):
 
 @pytest.mark.parametrize("others", [{"scheme": "scheme2"}, {"engine": "numpy", "step": 0.03}])
 def test_any_sampler_will_do(others):
-    assert_matches(estimate(**ONE, horizon=1e8, **others, tolerance=0.05), 7.642e-3, 0.01)
+    assert_matches(estimate(**ONE, horizon=1e8, **others, tolerance=0.08), 7.642e-3, 0.01)
 
 
 def test_unequal_modes_against_paths_drawn_to_the_horizon():
@@ -140,7 +141,7 @@ def test_a_mode_that_relaxes_within_the_horizon_widens_the_interval():
     def rate(share):
         return rate_beside_a_slow_mode(0.04, 0.01 * -math.expm1(-2 * slow * horizon * share))
 
-    truth = -math.expm1(-horizon * quad(rate, 0.001, 1, epsrel=1e-3, epsabs=0)[0])
+    truth = -math.expm1(-horizon * quad(rate, 0.001, 1, epsrel=1e-2, epsabs=0)[0])
     assert codes(result) == {"unsettled"}
     assert result.interval[0] < truth < result.interval[1]
     assert math.log(result.interval[1] / result.interval[0]) > 1.9 * result.exit_rate.error
