@@ -28,6 +28,7 @@ from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, key, ladder
 from .numerals import duration, percent, scientific, short
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
+from .pictures.film import Film, make_film
 from .pictures.paths import Paths, sample_paths
 from .pictures.what_if import Curve, Known, know_curve, plan_curve
 from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent

@@ -162,7 +162,7 @@ def control(result: Result) -> hv.Overlay:
 
 
 def psi(problem: Posed, *, log_time: bool = False, phi: bool = False) -> hv.Overlay:
-    """The curves ψ_k(T) of the modes nearest to spoiling the gap, which holds where all are below 0.
+    """The curves ψ_k(T) of the modes nearest to spoiling the gap, which needs all below 0.
 
     Args:
         problem: A problem, or a gap or a result of one.
