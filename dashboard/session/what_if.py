@@ -160,7 +160,11 @@ class WhatIf(Controller):
 
     def attend(self, is_watched: bool) -> bool:
         state = self.state
-        if is_watched and self._entered != (entry := (state.job, state.unknown, state.pinned)):
+        if is_watched and self._entered != (
+            entry := (state.repeats, state.job, state.unknown, state.pinned)
+        ):
+            if entry[:1] != self._entered[:1]:
+                self.close()
             self._entered = entry
             self._begin()
         is_busy = False

@@ -23,27 +23,30 @@ from .base import Session, Tab
 from .fields import plain_field
 from .parts import FIELD, Notice, Notices, button, column, hint, row, text
 
-_TALL = "clamp(300px, 100vh - 275px * var(--zoom, 1), 720px)"
+_TALL = "clamp(300px, 100vh - 250px * var(--zoom, 1), 720px)"
 _HINT = "Click the plot to ask for the probability at that height. Each dot is a conditional run."
 
 
 def _stats(answers: Answers) -> list[tuple[str, str]]:
     mean, stats = answers.mean, []
     if mean and mean.relative_error is not None:
-        stats.append((mean_in_words(mean), f"mean exit time, ± {percent(mean.relative_error)}"))
+        where = "ε = {epsilon:.4g}, L = {radius:.4g}".format(**mean.settings())
+        value = f"{mean_in_words(mean)} ± {percent(mean.relative_error)}"
+        stats.append((value, f"mean exit time at {where}"))
     if mean and mean.log10_rate is not None:
         stats.append((scientific(mean.log10_rate, 2), "exits in unit time"))
     return stats
 
 
-def answers_markup(answers: Answers, target: float) -> str:
+def answers_markup(answers: Answers, pinned: Answers | None, target: float) -> str:
     number = f'class="estimate words">{"No solution" if answers.unsolved else "Solving…"}'
     caption = f"for θ = {short(target)}"
     if found := answers.solution:
         value, ends = value_in_words(found)
         number = f'class="estimate">{value}'
         caption = f"gives θ = {short(found.target)}. 95% interval: {ends}"
-    status = f'<span class="status">{"Done" if answers.is_done else "Running"}</span>'
+    is_done = answers.is_done and (pinned is None or pinned.is_done)
+    status = f'<span class="status">{"Done" if is_done else "Running"}</span>'
     count = len(answers.curve.results) if answers.curve else 0
     cells = "".join(
         f'<div class="stat"><b>{value}</b><small>{name}</small></div>'
@@ -86,7 +89,7 @@ class WhatIfTab(Tab):
         unpin = button("Unpin", lambda: asked.update(pinned=""), visible=asked.pinned.rx.bool())
         picture = pn.bind(self._picture, p.answers, p.pinned, p.failure)
         self.layout = column(
-            text(pn.bind(answers_markup, p.answers, asked.probability)),
+            text(pn.bind(answers_markup, p.answers, p.pinned, asked.probability)),
             row(
                 pmui.Select.from_param(asked.unknown, **style),
                 plain_field(asked.probability, 160),

@@ -82,7 +82,7 @@ def _end(times: Floats, path: Path) -> int:
 
 def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Track | None:
     model = job.model
-    if model.start.any() or (k := GapAnalysis(model).exit_mode) not in pair:
+    if model.start.any() or model.windows or (k := GapAnalysis(model).exit_mode) not in pair:
         return None
     # Either sign is as cheap, so it takes the side of the followed path.
     height = np.copysign(np.interp(times, *cheapest_exit(model)), few.mode(few.drawn[0], k)[-1])

@@ -19,7 +19,7 @@ _POINTS = 25
 _STRIDES = 12, 6, 3, 1
 _STOPS = {"tolerance": 0.04, "max_seconds": 2}
 # In log(−log(1 − θ)): the curve goes from θ = 10⁻¹² or less up to nearly 1.
-_LOWEST, _HIGHEST, _MARGIN = -28.0, 1.5, 7.0
+_LOWEST, _HIGHEST, _MARGIN = -28.0, 0.5, 7.0
 
 
 class Known(NamedTuple):
@@ -46,12 +46,13 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     model, axis = job.model, Axis(job.model, along)
     here = axis.place(now := getattr(model, along))
     lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
-    # Against T, the interest is in the bend after the relaxation, and not in how steep it starts.
-    lowest = min(lowest, axis.rough(1.0) - _MARGIN if along == "horizon" else _LOWEST)
-    low, high = (axis.guess(y, 0.3, here) for y in (lowest, _HIGHEST))
-    if along == "horizon":
-        low = max(low, -10.0)
-    values = [axis.value(x) for x in np.linspace(min(low, here), max(high, here), _POINTS)]
+    shares = np.linspace(0, 1, _POINTS)
+    if along == "horizon":  # all of its shape is in the bend at the left, as the modes relax
+        low = max(axis.guess(min(lowest, axis.rough(1.0) - _MARGIN), 0.3, here), -10.0)
+        high, shares = axis.guess(_HIGHEST + 1, 0.3, here), shares**1.6
+    else:
+        low, high = (axis.guess(y, 0.3, here) for y in (min(lowest, _LOWEST), _HIGHEST))
+    values = [axis.value(x) for x in np.interp(shares, [0, 1], [min(low, here), max(high, here)])]
     order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
     quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
     for seed, value in enumerate(order, job.seed):

@@ -175,15 +175,17 @@ class Search:
         # However few paths the last run has, the search needs enough to find its way.
         samples = asked.samples and max(asked.samples, _FEWEST_PATHS)
         precise = replace(asked, tolerance=tolerance, samples=samples)
-        low, middle, high = yield from self._enclose(min(_SPAN, 1 / hazard), probe, precise)
-        if found := _root(low, middle, high, goal):
-            self._set_interval(found[0] - found[1], found[0] + found[1])
-            check = yield from self._run(found[0], asked, asked.seed)
-            if leverage < 1 or abs(check.y - goal) <= 3 * max(check.error, middle.error):
-                return
+        span = min(_SPAN, 1 / hazard)
+        for side in (probe, precise):
+            low, middle, high = yield from self._enclose(span, side, precise)
+            if found := _root(low, middle, high, goal):
+                self._set_interval(found[0] - found[1], found[0] + found[1])
+                check = yield from self._run(found[0], asked, asked.seed)
+                if leverage < 1 or abs(check.y - goal) <= 3 * max(check.error, middle.error):
+                    return
+            span, self._interval = min(span, 8 * middle.error), None
+            self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
         # With no slope to go by, the interval ends where θ is measured to be too low and too high.
-        self._interval = None
-        self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
         low, middle, high = yield from self._enclose(3.5 * middle.error, precise, precise)
         self._set_interval(low.x, middle.x, high.x)
         yield from self._run(middle.x, asked, asked.seed)

@@ -12,7 +12,7 @@ def test_read_off_click_pin_and_use(visit):
     v.done()
     assert value() == pytest.approx(0.04, abs=4 * 0.04**2 * 0.01)
     expect(v.page.locator(".answers")).to_contain_text("× 10¹⁰")
-    assert {"Exact", "Small-noise formula"} <= set(v.legend("More noise"))
+    assert {"Exact", "Formula"} <= set(v.legend("More noise"))
 
     v.page.mouse.click(*v.screen_point("More noise", 0.03, -8))
     expect(v.field("probability")).not_to_have_value("0.007642")
