@@ -120,7 +120,8 @@ def test_any_sampler_will_do(others):
 def test_unequal_modes_against_paths_drawn_to_the_horizon():
     problem = {"alpha": [1, 1.3], "lam": [1, 1.25], "start": [0.3, 0.3], "tolerance": 0.015}
     direct, far = (estimate(**problem, horizon=horizon) for horizon in (1500, 1.5e5))
-    assert far.exit_rate and not direct.exit_rate
+    assert far.exit_rate
+    assert not direct.exit_rate
     error = math.hypot(direct.relative_error, far.relative_error)
     assert far.probability / direct.probability == pytest.approx(100, rel=4 * error + 0.003)
 
@@ -203,7 +204,8 @@ def test_an_exit_time_is_stored_and_repeats(tmp_path):
     found.save(tmp_path / "time.json")
     assert (loaded := spdecore.load(tmp_path / "time.json")) == found
     assert spdecore.exit_time(**loaded.settings()).log10_interval == found.log10_interval
-    assert "10⁴³²" in str(found) and "10⁴³²" in found._repr_html_()
+    assert "10⁴³²" in str(found)
+    assert "10⁴³²" in found._repr_html_()
 
 
 @pytest.mark.parametrize(

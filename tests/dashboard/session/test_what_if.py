@@ -17,13 +17,15 @@ ONE = {"alpha": "[1]", "horizon": 1e6}
 def test_the_curve_the_mean_time_and_the_solution_are_the_exact_ones(control):
     work = finish(control(WhatIf, CLASSROOM, **ONE))
     curve, mean, solution, *_ = work.answers
-    assert work.answers.is_done and not work.failure
+    assert work.answers.is_done
+    assert not work.failure
     exact = {point.value: point.exact for point in curve.known}
     assert len(curve.results) == len(exact) == 25
     for result in curve.results:
         distance = abs(result.log10_probability - exact[result.problem.epsilon]) * math.log(10)
         assert distance <= 4 * result.relative_error + 0.003
-    assert min(exact.values()) < -12 and max(exact.values()) > -0.1
+    assert min(exact.values()) < -12
+    assert max(exact.values()) > -0.1
     log_mean = log_mean_time(1, 0.04)
     assert math.log(mean.mean_exit_time) == pytest.approx(log_mean, abs=4 * mean.relative_error)
     assert spdecore.reference(**ONE, epsilon=solution.value).probability == (
