@@ -39,7 +39,7 @@ CASES = [
     ("coarse-step", {"step": 0.2}),
     ("coarse-step", {"step": 0.05, "exit": "grid"}),
     ("coarse-step", {"start": [0] * 49 + [0.999], "step": 0.01, "horizon": 1}),
-    ("coarse-step", {"alpha": [1], "horizon": 1e6, "samples": 20}),
+    ("unsettled", {"alpha": [1e-8, 1], "lam": [7e-5, 1], "horizon": 1e8, "samples": 20}),
     ("coarse-step", {"alpha": [1], "epsilon": 1e-6, "samples": 20}),
     ("coarse-step", {"alpha": [1], "horizon": 1e-9, "samples": 20}),
     ("divergent-spectrum", {"alpha": "k", "modes": 20}),
