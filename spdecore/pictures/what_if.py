@@ -12,6 +12,7 @@ from ..analysis.exact import exact_log10
 from ..analysis.sharp import sharp_log10
 from ..errors import InputError
 from ..job import Job, make_job
+from ..model.settling import ORDINARY
 from ..results.result import Result
 from ..sampling.search import Axis
 
@@ -19,7 +20,7 @@ _POINTS = 25
 _STRIDES = 12, 6, 3, 1
 _STOPS = {"tolerance": 0.04, "max_seconds": 2}
 # In log(−log(1 − θ)): the curve goes from θ = 10⁻¹² or less up to nearly 1.
-_LOWEST, _HIGHEST, _MARGIN = -28.0, 0.5, 7.0
+_LOWEST, _HIGHEST, _MARGIN = -28.0, 1.5, 7.0
 
 
 class Known(NamedTuple):
@@ -47,11 +48,14 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     here = axis.place(now := getattr(model, along))
     lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
     shares = np.linspace(0, 1, _POINTS)
+    # The rough formula is low where exits come before the modes have relaxed.
+    is_long = along == "horizon" or model.alpha[0] * model.horizon > ORDINARY
+    high = axis.guess(_HIGHEST if is_long else _HIGHEST - 1, 0.3, here)
     if along == "horizon":  # all of its shape is in the bend at the left, as the modes relax
         low = max(axis.guess(min(lowest, axis.rough(1.0) - _MARGIN), 0.3, here), -10.0)
-        high, shares = axis.guess(_HIGHEST + 1, 0.3, here), shares**1.6
+        shares **= 1.6
     else:
-        low, high = (axis.guess(y, 0.3, here) for y in (min(lowest, _LOWEST), _HIGHEST))
+        low = axis.guess(min(lowest, _LOWEST), 0.3, here)
     values = [axis.value(x) for x in np.interp(shares, [0, 1], [min(low, here), max(high, here)])]
     order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
     quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []

@@ -1,6 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.site import until
+
 
 def test_read_off_click_pin_and_use(visit):
     v = visit("tab=what-if&alpha=[1]&horizon=1e8&probability=0.007642")
@@ -28,4 +30,4 @@ def test_read_off_click_pin_and_use(visit):
     expect(v.field("epsilon")).not_to_have_value("0.04")
     v.choose("unknown", "Horizon T")
     expect(answer).to_contain_text("T = ")
-    assert "Pinned" in v.legend("A longer wait")
+    until(lambda: "Pinned" in v.legend("A longer wait"))
