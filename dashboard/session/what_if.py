@@ -128,7 +128,8 @@ class Inquiry:
                 owner.advance(self._probe, is_due)
         except InputError as error:
             why = error.message
-        self.answers = self.answers._replace(solution=search and search.solution, unsolved=why)
+        solution = search.solution if search else None
+        self.answers = self.answers._replace(solution=solution, unsolved=why)
         return self._probe is not None and not owner.state.paused
 
 
@@ -207,4 +208,4 @@ class WhatIf(Controller):
             return old
         if old:
             old.close()
-        return job and Inquiry(self, job, along, self.state.probability)
+        return Inquiry(self, job, along, self.state.probability) if job else None

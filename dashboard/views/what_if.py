@@ -72,8 +72,8 @@ def pinned_markup(answers: Answers | None, pinned: str) -> str:
 
 
 def _notices(answers: Answers, failure: str | None) -> list[Notice]:
-    sources = filter(None, (answers.solution, answers.mean))
-    messages = {warning.code: warning.message for found in sources for warning in found.warnings}
+    warnings = [found.warnings for found in (answers.solution, answers.mean) if found]
+    messages = {warning.code: warning.message for each in warnings for warning in each}
     return [
         Notice(words, True) for words in (answers.unsolved, failure, *messages.values()) if words
     ]
