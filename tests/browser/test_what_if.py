@@ -1,6 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.site import until
+
 
 def test_read_off_click_pin_and_use(visit):
     v = visit("tab=what-if&alpha=[1]&horizon=1e8&probability=0.007642")
@@ -12,7 +14,7 @@ def test_read_off_click_pin_and_use(visit):
     v.done()
     assert value() == pytest.approx(0.04, abs=4 * 0.04**2 * 0.01)
     expect(v.page.locator(".answers")).to_contain_text("× 10¹⁰")
-    assert {"Exact", "Small-noise formula"} <= set(v.legend("More noise"))
+    assert {"Exact", "Formula"} <= set(v.legend("More noise"))
 
     v.page.mouse.click(*v.screen_point("More noise", 0.03, -8))
     expect(v.field("probability")).not_to_have_value("0.007642")
@@ -28,4 +30,4 @@ def test_read_off_click_pin_and_use(visit):
     expect(v.field("epsilon")).not_to_have_value("0.04")
     v.choose("unknown", "Horizon T")
     expect(answer).to_contain_text("T = ")
-    assert "Pinned" in v.legend("A longer wait")
+    until(lambda: "Pinned" in v.legend("A longer wait"))
