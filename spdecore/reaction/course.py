@@ -96,7 +96,7 @@ class Course:
 
 
 def _plan_shells(model: Model) -> Shells:
-    """Equally wide shells, across each of which the chance falls by a factor of at most about e²."""
+    """Equally wide shells, across each of which the chance falls by at most about e²."""
     reach, steepness = model.radius, 2 * model.scales.gamma * model.radius
     if isinstance(model, ReactionModel):
         valley = model.way_out

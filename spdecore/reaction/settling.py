@@ -62,16 +62,17 @@ def plan_reaction_windows(
     if last / step > MAX_STEPS:
         if steps <= MAX_STEPS:
             return None
+        shorter = f"or a horizon below {short(MAX_STEPS * step, 2)}"
         if settling == math.inf:
             raise InputError(
                 "radius",
                 "Exits do not settle to a constant rate, as when the ball holds a second stable "
-                f"state. Use a smaller radius, or a horizon of at most {short(MAX_STEPS * step, 2)}.",
+                f"state. Use a smaller radius, {shorter}.",
             )
         raise InputError(
             "step",
             f"Exits settle to a constant rate only after {settling / step:.3g} steps, which is too "
-            f"many. Use a longer step, or a horizon of at most {short(MAX_STEPS * step, 2)}.",
+            f"many. Use a longer step, {shorter}.",
         )
     settled = count_steps(settling, step)
     if steps <= (drawn := round(last / settling) * settled):

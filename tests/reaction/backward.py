@@ -74,7 +74,7 @@ class Case:
         return self.diffusion * x**2 @ (waves[:, 0] / self.length) ** 2 - 2 * potential
 
     def grid(self, fineness):
-        """The radii, the angles, and the points with a row for each ring from the centre to the sphere."""
+        """The radii, the angles, and the points with a row for each ring."""
         even = np.linspace(0, 1, fineness * (48 if self.modes == 2 else 200) + 1)
         radii = self.radius * (even - 0.2 * np.sin(math.pi * even) * (1 - even))
         even = np.linspace(0, 2 * math.pi, 64 * fineness if self.modes == 2 else 2, False)
