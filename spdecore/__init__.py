@@ -1,12 +1,14 @@
-"""See and compute rare exits of linear stochastic PDEs.
+"""See and compute rare exits of stochastic PDEs.
 
-Such an equation splits into modes, dX_k = −α_k X_k dt + √ε λ_k dW_k. The chance that their norm
+A linear one splits into modes, dX_k = −α_k X_k dt + √ε λ_k dW_k. The chance that their norm
 reaches L before time T can be 1e-20, where plain Monte Carlo sees nothing. `estimate` draws paths
 from a law under which exits are common, and weighs them back:
 
 >>> problem = Problem(alpha="k^2", lam=1, modes=100, epsilon=0.04, horizon=8)
 >>> round(estimate(problem).log10_probability, 1), gap(problem).regime
 (-9.2, 'gap')
+
+With `reaction="u - u^3"` in the place of `alpha`, the equation is one of reaction–diffusion.
 
 The public interface is the names in `__all__`, with their attributes that have no leading
 underscore, and the module `spdecore.plot`. Every other submodule is internal.

@@ -128,7 +128,8 @@ class Inquiry:
                 owner.advance(self._probe, is_due)
         except InputError as error:
             why = error.message
-        self.answers = self.answers._replace(solution=search and search.solution, unsolved=why)
+        solution = search.solution if search else None
+        self.answers = self.answers._replace(solution=solution, unsolved=why)
         return self._probe is not None and not owner.state.paused
 
 
@@ -160,7 +161,11 @@ class WhatIf(Controller):
 
     def attend(self, is_watched: bool) -> bool:
         state = self.state
-        if is_watched and self._entered != (entry := (state.job, state.unknown, state.pinned)):
+        if is_watched and self._entered != (
+            entry := (state.repeats, state.job, state.unknown, state.pinned)
+        ):
+            if entry[:1] != self._entered[:1]:
+                self.close()
             self._entered = entry
             self._begin()
         is_busy = False
@@ -203,4 +208,4 @@ class WhatIf(Controller):
             return old
         if old:
             old.close()
-        return job and Inquiry(self, job, along, self.state.probability)
+        return Inquiry(self, job, along, self.state.probability) if job else None

@@ -14,7 +14,7 @@ from .base import Session, Tab, grid
 from .parts import button, column, hint, row, table, text
 from .spectrum import ModeTable, OperatorBuilder, spectrum_files
 
-_TALL = "clamp(280px, 100vh - 345px * var(--zoom, 1), min(620px, 45vw))"
+_TALL = "clamp(280px, 100vh - (345px + 2 * var(--above, 0px)) * var(--zoom, 1), min(620px, 45vw))"
 _REPLACES = (
     "If you change a decay rate, or upload or build a spectrum, that linear problem takes the "
     "equation's place. Undo brings it back."

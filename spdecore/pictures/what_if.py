@@ -12,6 +12,7 @@ from ..analysis.exact import exact_log10
 from ..analysis.sharp import sharp_log10
 from ..errors import InputError
 from ..job import Job, make_job
+from ..model.settling import ORDINARY
 from ..results.result import Result
 from ..sampling.search import Axis
 
@@ -46,12 +47,16 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     model, axis = job.model, Axis(job.model, along)
     here = axis.place(now := getattr(model, along))
     lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
-    # Against T, the interest is in the bend after the relaxation, and not in how steep it starts.
-    lowest = min(lowest, axis.rough(1.0) - _MARGIN if along == "horizon" else _LOWEST)
-    low, high = (axis.guess(y, 0.3, here) for y in (lowest, _HIGHEST))
-    if along == "horizon":
-        low = max(low, -10.0)
-    values = [axis.value(x) for x in np.linspace(min(low, here), max(high, here), _POINTS)]
+    shares = np.linspace(0, 1, _POINTS)
+    # The rough formula is low where exits come before the modes have relaxed.
+    is_long = along == "horizon" or model.alpha[0] * model.horizon > ORDINARY
+    high = axis.guess(_HIGHEST if is_long else _HIGHEST - 1, 0.3, here)
+    if along == "horizon":  # all of its shape is in the bend at the left, as the modes relax
+        low = max(axis.guess(min(lowest, axis.rough(1.0) - _MARGIN), 0.3, here), -10.0)
+        shares **= 1.6
+    else:
+        low = axis.guess(min(lowest, _LOWEST), 0.3, here)
+    values = [axis.value(x) for x in np.interp(shares, [0, 1], [min(low, here), max(high, here)])]
     order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
     quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
     for seed, value in enumerate(order, job.seed):

@@ -71,7 +71,17 @@ def about_settings(job: Job) -> Iterator[Caution]:
             "A slow mode is still relaxing, so the exit rate is not constant. The interval allows "
             f"{percent(math.expm1(windows.drift))} for that, and more paths will not reduce it."
         )
-        yield Caution("unsettled", message)
+        yield Caution("unsettled", message, *_before_the_drift(job.model))
+
+
+def _before_the_drift(model: Model) -> tuple[str, dict[str, Any]]:
+    """The advice and the fix that lead to a horizon within which the slow mode hardly moves."""
+    for power in (1, 2, 3, 4, 6, 9, 12, 18, 27) if model.horizon < math.inf else ():
+        horizon = max(float(f"{model.horizon / 10**power:.3g}"), SMALLEST)
+        windows = model.replace(horizon=horizon, step=None).windows
+        if windows is None or windows.drift <= _COARSE_BIAS:
+            return f"Shorten the horizon to {short(horizon)}", {"horizon": horizon, "step": None}
+    return "", {}
 
 
 def _about_paths(job: Job) -> Iterator[Caution]:

@@ -23,6 +23,13 @@ CUBICS = {
 }
 
 
+_RESOLVED = 0.08
+
+
+class Unresolved(ArithmeticError):
+    """The two finest grids differ too much to extrapolate, as for a very hurried exit."""
+
+
 def data_rows():
     """The settings, the probability and its relative accuracy, for each row of the data."""
     with (Path(__file__).parents[1] / "data" / "reaction.csv").open() as file:
@@ -67,7 +74,7 @@ class Case:
         return self.diffusion * x**2 @ (waves[:, 0] / self.length) ** 2 - 2 * potential
 
     def grid(self, fineness):
-        """The radii, the angles, and the points with a row for each ring from the centre to the sphere."""
+        """The radii, the angles, and the points with a row for each ring."""
         even = np.linspace(0, 1, fineness * (48 if self.modes == 2 else 200) + 1)
         radii = self.radius * (even - 0.2 * np.sin(math.pi * even) * (1 - even))
         even = np.linspace(0, 2 * math.pi, 64 * fineness if self.modes == 2 else 2, False)
@@ -130,8 +137,12 @@ def _factorised(matrix):
 
 def _extrapolated(solve):
     coarse, fine = solve(1), solve(2)
-    if abs(math.log(fine / coarse)) > 0.08:
+    if abs(math.log(fine / coarse)) > 4 * _RESOLVED:
+        raise Unresolved
+    if abs(math.log(fine / coarse)) > _RESOLVED:
         coarse, fine = fine, solve(4)
+    if abs(math.log(fine / coarse)) > _RESOLVED:
+        raise Unresolved
     return fine * (fine / coarse) ** (1 / 3)
 
 
