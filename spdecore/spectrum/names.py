@@ -43,29 +43,25 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _DECORATION = re.compile(r"[\s_.:='\"$\\{}]|(?<=\w)-")
 _PART = re.compile(r"\((?=(?:re|real|im|imag|imaginary)(?: part)?\))|(?<=\bim)\(|(?<=\bimag)\(")
 _TRANSFORMED = re.compile(r"log|\bln\b|sqrt|squared|[×x*] ?10|10\^|10[-−0-9]|1e|%|thousand|\bim")
-_MENTION = re.compile(rf"(?<![^\W_])(?:({_ALPHA})|{_LAMBDA})k?(?![^\W_])")
-_POWER_OF_TEN = (
-    r"(?:10 ?(?:\^|\*\*|[⁻²³⁴-⁹])|1(?:\.0*)?e[-+]?[0-9]|1,?000|0\.0*1\b|thousand|million)"
-)
+MENTION = re.compile(rf"(?<![^\W_])(?:({_ALPHA})|{_LAMBDA})k?(?![^\W_])")
+_POWER_OF_TEN = r"(?:10 ?(?:\^|\*\*|[⁻²³⁴-⁹])|1(?:\.0*)?e[-+]?\d|1,?000|0\.0*1\b|thousand|million)"
 
+WORD = re.compile(r"[^\W\d_]{3}|[αλ]", re.IGNORECASE)
 # One name among others that single spaces divide: 'decay rate', 'relative error (%)'.
 SPACED_NAME = re.compile(
-    r'"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular|natural'
+    r'(?i)"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular|natural'
     r"|effective|estimated|computed|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?|part"
-    r"|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?",
-    re.IGNORECASE,
+    r"|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?"
 )
 # '×10^3' and 'in units of 1e3', but not the '2 × 10^3' of some other number.
 SCALING = re.compile(
-    rf"(?:(?<![\w.])(?<![0-9] )[×x*]|\b(?:(?:scal|multipl|divid)\w+(?: factor| by)?|units of|in)"
-    rf"(?= thousand| million|(?<!in))[ :=]*) ?{_POWER_OF_TEN}|^\W*{_POWER_OF_TEN}\S* ?[×x*]\W*$",
-    re.IGNORECASE,
+    rf"(?i)(?:(?<![\w.])(?<!\d )[×x*]|\b(?:(?:scal|multipl|divid)\w+(?: factor| by)?|units of|in)"
+    rf"(?= thousand| million|(?<!in))[ :=]*) ?{_POWER_OF_TEN}|^\W*{_POWER_OF_TEN}\S* ?[×x*]\W*$"
 )
 # 'eigenvalues and their errors', 'column 2: frequency', 'column 1: noise'.
 CONTRARY = re.compile(
-    rf"(?:{_ALPHA}).*(?:\band|\bwith|\bvs\.?|\bthen|,) (?:\w+ ){{0,2}}(?:{_OTHER})\b(?! ?[=:0-9])"
-    rf"|\b[23] ?[:=).] *(?:\w+ )?(?:{_OTHER})\b|\b1 ?[:=).] *(?:{_LAMBDA})\b",
-    re.IGNORECASE,
+    rf"(?i)(?:{_ALPHA}).*(?:\b(?:and|with|vs\.?|then)|,) (?:\w+ ){{0,2}}(?:{_OTHER})\b"
+    rf"(?! ?[=:0-9])|\b[23] ?[:=).] *(?:\w+ )?(?:{_OTHER})\b|\b1 ?[:=).] *(?:{_LAMBDA})\b"
 )
 
 
@@ -96,4 +92,4 @@ def may_be_noise(name: str) -> bool:
 
 def mentions(text: str) -> list[Role]:
     """α and λ, in the order in which a line of prose speaks of them."""
-    return [Role.ALPHA if m[1] else Role.LAMBDA for m in _MENTION.finditer(text.casefold())]
+    return [Role.ALPHA if m[1] else Role.LAMBDA for m in MENTION.finditer(text.casefold())]

@@ -16,9 +16,7 @@ EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 ELLIPSIS = re.compile(r"\.\.|\. \. \.|[…⋮⋯]|\\[lcv]?dots|<<[0-9]+>>")
 IS_COMPLEX = "is complex. If the imaginary parts are rounding error, keep the real parts only."
 
-_COMPLEX = re.compile(
-    rf"\(?(?:([-+]?{UNSIGNED}) ?(?=[-+]))?[-+]? ?({UNSIGNED})\*?(?:im|[ij])\)?", re.IGNORECASE
-)
+_COMPLEX = re.compile(rf"(?i)\(?(?:({REAL.pattern}) ?(?=[-+]))?[-+]? ?({UNSIGNED})\*?(?:im?|j)\)?")
 _SPACED_COMPLEX = re.compile(rf"(?<=[0-9.]) {{0,20}}([-+]) {{0,20}}({UNSIGNED}) ?(im|[ijI])\b")
 _PLAIN = {
     **dict.fromkeys([0xA0, 0x202F, 0x3000, *range(0x2000, 0x200B)], " "),

@@ -3,9 +3,8 @@
 import re
 from decimal import Context
 
-from ..errors import quoted
-from .formula import FormulaError
-from .numerals import UNSIGNED
+from ..errors import InputError, quoted
+from .numerals import UNSIGNED, literal
 
 MATRIX = "This is a matrix, not a list. Give one value for each mode, such as its eigenvalues."
 # The variable that a list is assigned to.
@@ -21,6 +20,7 @@ _SCALE = re.compile(r"([0-9.]+(?:[eE][-+]?[0-9]+)?) ?\*[,;]*")
 _DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _BLOCK = re.compile(r"Columns? ([0-9]{1,9})(?: (?:through|to|and) [0-9]+)?:?")
 _R_INDEX = re.compile(r"\[([0-9]{1,9})\] +(?=[-0-9.NI])")
+_NUMBERED = re.compile(r"eigenvalue *#?([0-9]{1,9}) *[:=] *(?=[-+(.0-9])", re.IGNORECASE)
 _WRAPPERS = {
     rf"\b(?:np|numpy)\.(?:float|int|complex)[0-9]+\(([-+]?{UNSIGNED}(?:[-+]{UNSIGNED}j)?)\)": r"\1",
     r"\b(?:np\.|numpy\.)?(?:[aA]rray|tensor)\((?=[\[{])|\b(?:Float|Int|ComplexF)[0-9]+(?=\[)": "",
@@ -33,7 +33,7 @@ _WRAPPERS = {
 }
 
 
-def undress(text: str, notes: list[str]) -> str:
+def undress(text: str, field: str, notes: list[str]) -> str:
     """The text with bare numbers, and a wrapped list in square brackets. Lines keep their place."""
     lines = [_LABEL.sub("", line) for line in re.split(r"\r\n|[\r\n\x85\u2028]", text)]
     scale = ""
@@ -49,40 +49,41 @@ def undress(text: str, notes: list[str]) -> str:
         elif factor := _SCALE.fullmatch(line):
             scale, lines[n] = factor[1], ""
             notes.append(f"The values were multiplied by the scale factor {quoted(scale)}.")
-        elif start := _BLOCK.fullmatch(line) or _R_INDEX.match(line):
+        elif start := _BLOCK.fullmatch(line) or _R_INDEX.match(line) or _NUMBERED.match(line):
             starts[n], lines[n] = int(start[1]), line[start.end() :]
+            if start.re is _NUMBERED and literal(lines[n]) is None:
+                raise InputError(field, f"Row {n + 1}: put one plain number after the label.")
         elif line.endswith("="):
             scale = ""
         elif scale and not re.match(r"[#%]|[^\W\d]", line):
-            lines[n] = _scaled(lines[n], scale)
+            lines[n] = _scaled(lines[n], scale, field)
     if starts:
-        _join(lines, starts)
+        _join(lines, starts, field)
     text = "\n".join(lines)
     for pattern, replacement in _WRAPPERS.items() if any(b in text for b in "([{") else ():
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     return text
 
 
-def _scaled(line: str, scale: str) -> str:
+def _scaled(line: str, scale: str, field: str) -> str:
     """Decimal arithmetic makes 0.0099 × 1000 exactly 9.9."""
     if re.search("[0-9],[0-9]", line):
-        raise FormulaError("Below a scale factor, use decimal points and no commas.")
+        raise InputError(field, "Below a scale factor, use decimal points and no commas.")
     exact = Context(traps=[])
     factor = exact.create_decimal(scale)
     return _DECIMAL.sub(lambda x: f"{exact.multiply(exact.create_decimal(x[0]), factor):e}", line)
 
 
-def _join(lines: list[str], starts: dict[int, int]) -> None:
-    count = 0
+def _join(lines: list[str], starts: dict[int, int], field: str) -> None:
+    # Programs count from 0 or from 1.
+    base, count = min(starts[min(starts)], 1), 0
     for (n, place), end in zip(starts.items(), [*list(starts)[1:], len(lines)], strict=True):
         rows = [line for line in lines[n:end] if line.strip()]
         if len(rows) > 1 and not lines[n]:
-            raise FormulaError(MATRIX)
-        if place != count + 1:
-            raise FormulaError(
-                f"Row {n + 1} starts at value {place}, but {count} values come before it. "
-                "Give one whole list."
-            )
+            raise InputError(field, MATRIX)
+        if place != base + count:
+            gap = f"Row {n + 1} starts at value {place}, but {count} values come before it"
+            raise InputError(field, f"{gap}. Give one whole list.")
         count += len(" ".join(rows).split())
     lines[min(starts)] = "[" + lines[min(starts)]
-    lines[-1] += "]"
+    lines[max(starts) if lines[max(starts)] else -1] += "]"

@@ -11,17 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
 from .formula import Formula, FormulaError, comma_advice
-from .numerals import (
-    DECIMAL_COMMA,
-    EITHER,
-    ELLIPSIS,
-    GROUPED,
-    IS_COMPLEX,
-    REAL,
-    literal,
-    plain,
-    to_number,
-)
+from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, REAL, literal, plain
 from .printouts import MATRIX, NAMED, undress
 
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
@@ -83,8 +73,8 @@ def parse_spectrum(text: str, field: str) -> SpectrumText:
     try:
         if number := _THIN_GROUPS.search(text):
             raise FormulaError(comma_advice(re.sub("[^0-9]+", " ", number[0])))
-        bare = NAMED.sub("", _LATEX.sub(" ", undress(plain(text), notes)).strip(), count=1)
-        head, formula = _parse(bare.strip(), notes, may_be_zero=field == "start")
+        bare = _LATEX.sub(" ", undress(plain(text), field, notes)).strip()
+        head, formula = _parse(NAMED.sub("", bare).strip(), notes, may_be_zero=field == "start")
     except FormulaError as error:
         raise InputError(field, str(error)) from None
     return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
@@ -92,10 +82,7 @@ def parse_spectrum(text: str, field: str) -> SpectrumText:
 
 def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float], Formula | None]:
     if ELLIPSIS.search(text):
-        raise FormulaError(
-            "The ellipsis stands for values that are missing. "
-            "List them all, or end the list with a formula, as in 1, 4, k^2."
-        )
+        raise FormulaError("An ellipsis leaves values out. End with a formula, as in 1, 4, k^2.")
     if bracketed := _BRACKETED.fullmatch(text):
         text = (bracketed[2] or bracketed[1]).strip()
     if not text:
@@ -145,7 +132,7 @@ def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[s
         raise FormulaError(f"{MATRIX} If these are decimal commas, write points.")
     if all(map(EITHER.fullmatch, marked)):
         least = min(abs(float(word.replace(",", "."))) for word in marked)
-        if any(abs(to_number(word)) > least for word in words if "," not in word):
+        if any(abs(literal(word) or 0) > least for word in words if "," not in word):
             raise FormulaError(comma_advice(marked[0]))
         notes.append(f"{quoted(marked[0])} was read with a decimal comma, not a thousands mark.")
     return [word.replace(",", ".") for word in words]
@@ -164,12 +151,8 @@ def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
         if padded or among_spaced or (before == "0" and not may_be_zero):
             raise FormulaError(f"{comma_advice(number)} In a list, put a space after each comma.")
         if stands_out or factor:
-            doubts.append((before, after))
-    for before, after in doubts[:1]:
-        notes.append(
-            f"The comma in '{before},{after}' was read as separating two items. "
-            f"If {before}.{after} was meant, write it with a decimal point."
-        )
+            doubts.append(f"'{number}' was read as two items. Write {before}.{after} for one.")
+    notes += doubts[:1]
 
 
 def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
@@ -194,8 +177,6 @@ def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
 
 def _pieces(text: str) -> list[str]:
     """Split at the commas and semicolons that stand outside brackets."""
-    if "(" not in text:
-        return re.split("[,;]", text)
     pieces, depth, start = [], 0, 0
     for mark in re.finditer("[(),;]", text):
         depth += {"(": 1, ")": -1}.get(mark[0], 0)

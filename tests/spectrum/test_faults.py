@@ -8,6 +8,7 @@ import pytest
 import spdecore
 from spdecore import InputError, Problem
 from spdecore.model.editing import with_mode
+from spdecore.model.problem import model_of
 from spdecore.spectrum.files import read_spectrum
 from spdecore.spectrum.formula import FormulaError, read_number
 from spdecore.spectrum.text import parse_spectrum
@@ -70,6 +71,9 @@ NASTRAN = """\
         2         1     4.000000E+02   2.000000E+01   3.183099E+00   1.000000E+00   4.000000E+02
 1    CANTILEVER BEAM                           JUNE   3, 2021  MSC.NASTRAN   PAGE    10
 """
+NEXT_PAGE = (
+    "\n".join(NASTRAN.splitlines()[1:5]) + "\n   3   3   9.0E+02  30.0  4.77  1.0  9.0E+02\n"
+)
 COMSOL = """\
 % Model:              rod.mph
 % Version:            COMSOL 6.1.0.252
@@ -86,7 +90,7 @@ def read(text):
 
 
 def edited(problem, k, alpha, lam=1.0):
-    return problem.replace(**with_mode(problem, k, alpha, lam))
+    return problem.replace(**with_mode(model_of(problem), k, alpha, lam))
 
 
 def test_editing_the_first_mode_keeps_a_listed_second():
@@ -152,6 +156,19 @@ def test_columns_are_matched_by_name(text):
     assert (found.alpha.tolist(), found.lam.tolist()) == ([9.87, 39.5], [0.5, 0.25])
 
 
+def test_a_table_goes_on_under_its_repeated_header():
+    assert read(NASTRAN + NEXT_PAGE).alpha.tolist() == [100, 400, 900]
+
+
+@pytest.mark.parametrize(
+    "table", ["alpha,lambda\n1.5,1\n4,1", "1.5 1\n4 1", "k;alpha\n1;1,5\n2;4", "1.5\n4\n"]
+)
+def test_prose_below_a_table_is_left_out_with_a_note(table):
+    found = read(f"{table}\nComputed with 200 elements\nSource: the thesis")
+    assert found.alpha.tolist() == [1.5, 4]
+    assert "'Computed with 200 elements' ends the table" in " ".join(found.notes)
+
+
 PRINTOUTS = [
     "array([  1.,   4.,   9., 400.])",
     "Out[3]: \narray([  1.,   4.,\n         9., 400.], dtype=float32)",
@@ -173,6 +190,9 @@ PRINTOUTS = [
     "ans =\n\n   1.0e+02 *\n\n    0.0100\n    0.0400\n    0.0900\n    4.0000",
     "d =\n 1.0e+02 *\n Columns 1 through 3\n 0.0100 0.0400 0.0900\n\n Column 4\n 4.0000\n",
     "ans =\n 1.0e+02 *\n 0.01 + 0.00i\n 0.04 + 0.00i\n 0.09 - 0.00i\n 4.00 + 0.00i",
+    "Eigenvalue 1: 1\nEigenvalue 2: 4\nEigenvalue 3: 9\nEigenvalue 4: 400",
+    "eigenvalue 0 = 1.0\neigenvalue 1 = 4.0\neigenvalue 2 = 9.0\neigenvalue 3 = 4e2",
+    "ans = 1 4 9 400",
     "1\n2²\n18/2\n4×10^2",
 ]
 
@@ -192,6 +212,8 @@ def test_a_printout_reads_the_same_typed_and_saved(text, ending):
         ("alpha\n1.0e+03 *\n0.0099\n0.0395", [9.9, 39.5]),
         ("1.0e-03 *\n0.5\n2", [0.0005, 0.002]),
         ("[1.5, 4]", [1.5, 4]),
+        (">> eigs(A, 1)\nans = 9.87\n", [9.87]),
+        ("Lanczos solver\nEigenvalue 1: 1.5\nEigenvalue 2: 4\n\nAll done", [1.5, 4]),
         ("Dirichlet eigenvalues\n1.5,1\n4,1", [1.5, 4]),
         ("Eigenvalues of the rod: [1.5 4]", [1.5, 4]),
         ("# energy eigenvalues\n1.5\n4", [1.5, 4]),
@@ -237,6 +259,10 @@ def test_short_files(text, alpha):
         ("alpha\n0.0099\n# all values x 1000", "scale factor"),
         ("D =\n 9.87 0\n 0 39.5", "matrix"),
         ("alpha\n1\n4\x00\n9", "control character"),
+        ("Eigenvalue 1: 1\nEigenvalue 3: 9", "starts at value 3"),
+        ("alpha\n1\n4\n\nAll values are in thousands", "scale factor"),
+        ("alpha\n1\n4\n\n... and many more", "ellipsis"),
+        (NASTRAN + NEXT_PAGE.replace("   3   ", "   4   "), "one table"),
         (SLEPC + SLEPC, "one table"),
         (ABAQUS + ABAQUS, "one table"),
         (

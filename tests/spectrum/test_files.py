@@ -132,7 +132,7 @@ def test_eigenvalues_alone(content):
     [
         ("\u22121.5\n-4", [1.5, 4], None, "signs were flipped"),
         ("alpha,lambda\n4,3\n1,2\n4,1", [1, 4, 4], [2, 3, 1], "sorted"),
-        ("Heat equation, run 3\n\nalpha,lambda\n1,5", [1], [5], "Row 1, 'Heat equation run 3'"),
+        ("Heat equation, run 3\n\nalpha,lambda\n1,5", [1], [5], "Row 1: 'Heat equation, run 3'"),
         ("Eigenvalues of the rod\n1 2.5 3\n2 4.5 1", [2.5, 4.5], [3, 1], "title"),
         ("alpha,lambda,error\n1,2,0.1", [1], [2], "Not used: column 'error'"),
         ("alpha,remark\n1,slow\n4,fast", [1, 4], None, "Not used: column 'remark'"),
@@ -166,7 +166,11 @@ def test_changes_and_assumptions_are_noted(text, alpha, lam, note):
         ("1.5,,9", 1, "empty"),
         ("1\n#N/A\n9", 2, "not a number"),
         ("1\n5 %", 2, "'%'"),
-        ("1\n2024-01-02", 2, "not a number"),
+        ("1\n2024-01-02", 2, "not a number but a date"),
+        ("alpha\n1\n4\nnot converged", 4, "text among the values"),
+        ("alpha,lambda\n1,1\nSecond run below\n4,1", 3, "one table"),
+        ("alpha,1,4,9\nlambda,1,1", 1, "empty"),
+        ("Eigenvalue 1: 9.87 (error 1e-9)", 1, "one plain number"),
         ("1\n9.87(3)", 2, "not a number"),
         ("1\n1_0", 2, "not a number"),
         ("l.5\n4\n9", 1, "not a number"),
@@ -304,7 +308,8 @@ def test_paths(tmp_path):
 def test_import_is_light():
     code = (
         "import sys, spdecore.spectrum.files;"
-        "assert not {'openpyxl', 'pandas', 'scipy', 'numba'} & set(sys.modules)"
+        "assert not {'openpyxl', 'pandas', 'scipy', 'numba'} & set(sys.modules);"
+        "assert 'spdecore.spectrum.names' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
