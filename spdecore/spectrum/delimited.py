@@ -16,7 +16,7 @@ from .text import parse_spectrum
 _DELIMITERS = (";", "\t", "|", " ", ",")
 
 # A spreadsheet's #N/A or #DIV/0! stands for a value, and skipping it would lose a mode.
-_HASH = r"#(?!N/A|NV\b|[A-ZÄÖÜ/0¡¿]{3,12}[!?])"
+_HASH = r"#(?!N/A|NV\b|GETTING_DATA|[A-ZÄÖÜ/0¡¿]{3,12}[!?])"
 COMMENT = re.compile(rf"[\s,;\"]*(?:{_HASH}|%|//|!)[#%/!]*")
 # The look-aheads keep '5 %' and the name 'Mode #' whole.
 _TRAILING_COMMENT = re.compile(rf"\s(?:(?:{_HASH}|//|!)(?! *[,;\t\"]|  )|%(?= *[^\W\d]))")

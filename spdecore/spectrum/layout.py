@@ -139,7 +139,7 @@ def _under(header: Row, rows: list[Row], table: Table) -> list[Column]:
     # is its name. Between commas, the same shape can come from a decimal comma.
     if (
         (is_comment or (table.delimiter != "," and names[0] != ""))
-        and all(len(row.filled()) == len(names) + 1 for row in rows)
+        and all(len(row.filled()) == len(names) + 1 for row in ([first] if is_comment else rows))
         and _down(rows, [])[0].counts_modes()
     ):
         names = ["", *names]

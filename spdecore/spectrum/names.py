@@ -49,9 +49,9 @@ _POWER_OF_TEN = r"(?:10 ?(?:\^|\*\*|[⁻²³⁴-⁹])|1(?:\.0*)?e[-+]?\d|1,?000|
 WORD = re.compile(r"[^\W\d_]{3}|[αλ]", re.IGNORECASE)
 # One name among others that single spaces divide: 'decay rate', 'relative error (%)'.
 SPACED_NAME = re.compile(
-    r'(?i)"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular|natural'
-    r"|effective|estimated|computed|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?|part"
-    r"|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?"
+    r'(?i)"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular'
+    r"|natural|effective|estimated|computed|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?"
+    r"|part|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?"
 )
 # '×10^3' and 'in units of 1e3', but not the '2 × 10^3' of some other number.
 SCALING = re.compile(

@@ -18,7 +18,8 @@ MAX_PREAMBLE = 1000
 MAX_ROWS = MAX_MODES + MAX_PREAMBLE
 TOO_MANY = f"The file has more than {MAX_MODES:,} modes. Keep the first {MAX_MODES:,}."
 
-_NOT_FINITE = re.compile("[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
+# Nearly every entry is of this form, which Python reads itself.
+_FLOAT = re.compile(r"(?ai)[-+]?(?:[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|nan|inf|infinity)")
 # Of arithmetic, a cell takes no sum and no brackets: 2024-01-02 and 9.87(3) mean something else.
 _FACTOR = rf" *(?:{UNSIGNED}|pi) *(?:\^(?:[-+]?{UNSIGNED}|\([-+]?{UNSIGNED}\)))? *"
 _PRODUCT = re.compile(rf"(?=.*[*/^])[-+]?{_FACTOR}(?:[*/]{_FACTOR})?")
@@ -35,18 +36,15 @@ def refusal(message: str) -> InputError:
     return InputError("spectrum", message)
 
 
-def value_of(entry: Entry) -> float | complex | None:
+def value_of(entry: Entry) -> complex | None:
     """The number in an entry, or None. In 1,234 and 1.234 the mark is taken to be for decimals."""
-    if not isinstance(entry, str):
-        return entry
-    if (value := literal(entry)) is not None:
-        return value
+    if not isinstance(entry, str) or _FLOAT.fullmatch(entry):
+        return complex(entry)
     if (groups := GROUPED.fullmatch(entry)) and not EITHER.fullmatch(entry):
-        return literal(entry.replace(groups["group"], "").replace(",", "."))
-    if DECIMAL_COMMA.fullmatch(entry):
-        return literal(entry.replace(",", "."))
-    is_product = len(entry) < 50 and not entry.isalpha() and _PRODUCT.fullmatch(spelled(entry))
-    return read_number(entry) if is_product or _NOT_FINITE.fullmatch(entry) else None
+        entry = entry.replace(groups["group"], "")
+    value = literal(entry.replace(",", ".") if DECIMAL_COMMA.fullmatch(entry) else entry)
+    is_product = value is None and len(entry) < 50 and _PRODUCT.fullmatch(spelled(entry))
+    return read_number(entry) if is_product else value
 
 
 def is_numeral(entry: Entry) -> bool:

@@ -63,12 +63,11 @@ def _decimal_mark(columns: list[Column], table: Table) -> str:
     has_groups = False
     for column in columns:
         for index, entry in enumerate(column.entries):
-            if not isinstance(entry, str):
-                continue
-            mark, seen = ("," if "," in entry else "." if "." in entry else ""), certain
-            if EITHER.fullmatch(entry):
+            text = entry if isinstance(entry, str) else ""
+            mark, seen = ("," if "," in text else "." if "." in text else ""), certain
+            if (groups := GROUPED.fullmatch(text)) and EITHER.fullmatch(text):
                 seen = doubtful
-            elif groups := GROUPED.fullmatch(entry):
+            elif groups:
                 mark, has_groups = groups["mark"] or _OTHER_MARK.get(groups["group"], ""), True
             if mark and mark not in seen:
                 seen[mark] = column.show(index)
@@ -97,8 +96,5 @@ def _seems_grouped(column: Column) -> bool:
 
 def _without(thousands: str, column: Column) -> Floats:
     """The values, where this mark in 1,234 or 1.234 is now known to group thousands."""
-    values = column.values.copy()
-    for index, entry in enumerate(column.entries):
-        if isinstance(entry, str) and thousands in entry and EITHER.fullmatch(entry):
-            values[index] = float(entry.replace(thousands, ""))
-    return values
+    entries = [e.replace(thousands, "") if isinstance(e, str) else e for e in column.entries]
+    return column.values if entries == column.entries else Column("", entries, 0).values

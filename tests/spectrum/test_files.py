@@ -94,6 +94,7 @@ def edit_sheet(data, old, new):
         "% a\n// b\n! c\n1.5D+00 1d0 # first\n\n4.25 5.0E\u221201\n# d\n+9. .25",
         ",,,\n,alpha,lambda,\n,1.5,1,\n,,,\n,4.25,0.5,\n,9,0.25,\n",
         "alpha,1.5,4.25,9\nlambda,1,0.5,0.25",
+        "alpha (1/s) 1.5 4.25 9\nlambda [-] 1 0.5 0.25",
         "(1.5+0j) (1+0j)\n4.25 - 0i 0.5\n9 0.25",
     ],
 )
@@ -136,6 +137,7 @@ def test_eigenvalues_alone(content):
         ("Eigenvalues of the rod\n1 2.5 3\n2 4.5 1", [2.5, 4.5], [3, 1], "title"),
         ("alpha,lambda,error\n1,2,0.1", [1], [2], "Not used: column 'error'"),
         ("alpha,remark\n1,slow\n4,fast", [1, 4], None, "Not used: column 'remark'"),
+        ("# name,alpha\nfirst mode,1\nb,4", [1, 4], None, "Not used: column 'name'"),
         ("k,alpha\n1,1\n3,9", [1, 9], None, "numbered afresh"),
         ("1,4,9", [1, 4, 9], None, "three eigenvalues"),
         ("alpha;lam\n1.234;1\n2.345,5;1", [1234, 2345.5], [1, 1], "Thousands marks"),
