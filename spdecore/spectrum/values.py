@@ -12,7 +12,7 @@ from .table import UNSAVED, Column, Table, refusal, value_of
 _OTHER_MARK = {".": ",", ",": "."}
 # Why text is no number, by the first pattern that is found in it.
 _CAUSES = {
-    '^"*$': "is an empty cell. Fill it in, or delete the row.",
+    '^(?:"*|-|n/?a)$': "is empty, or marks a missing value. Fill it in, or delete the row.",
     UNSAVED: "is a formula with no saved value. Open the workbook and save it again.",
     "^(?:true|false)$": "is not a number but TRUE or FALSE. Replace it with a number.",
     "^#": "is not a number but a spreadsheet's error. Correct the cell's formula.",

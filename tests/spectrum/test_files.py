@@ -166,6 +166,7 @@ def test_changes_and_assumptions_are_noted(text, alpha, lam, note):
         ("alpha,lambda\n1,\n4,1", 2, "empty"),
         ('alpha\n1\n""\n9', 3, "empty"),
         ("1.5,,9", 1, "empty"),
+        ("alpha\n-\n9", 2, "missing value"),
         ("1\n#N/A\n9", 2, "not a number"),
         ("1\n5 %", 2, "'%'"),
         ("1\n2024-01-02", 2, "not a number but a date"),
