@@ -38,6 +38,7 @@ class Figure(pn.viewable.Viewer):
     """
 
     look = param.ClassSelector(class_=Look, default=Look(), allow_refs=True)
+    sources = param.Dict(None, doc="While it is in view, the id of each layer's source, by group.")
     visible = param.Boolean(True, allow_refs=True)
 
     def __init__(
@@ -70,8 +71,8 @@ class Figure(pn.viewable.Viewer):
             names[source.owner].append(source.name)
         for owner, watched in names.items():
             owner.param.watch(self._expire, watched)
-        self._frame.param.watch(self._refresh, "in_view")
-        self.param.watch(self._refresh, "look")
+        self._frame.param.watch(self._draw, "in_view")
+        self.param.watch(self._draw, "look")
         self._draw()
 
     def current(self) -> Any:
@@ -88,15 +89,11 @@ class Figure(pn.viewable.Viewer):
 
     def _expire(self, *events: Any) -> None:
         self._is_stale = True
-        self._refresh()
+        self._draw()
 
-    def _refresh(self, *events: Any) -> None:
-        # What is sent before the page has loaded can be lost, or overtaken by later messages.
-        if self._frame.in_view:
-            pn.state.onload(self._draw)
-
-    def _draw(self) -> None:
+    def _draw(self, *events: Any) -> None:
         if not self._frame.in_view:
+            self.sources = None
             return
         with pn.io.hold():
             if (picture := self.current()) is None:
@@ -116,10 +113,12 @@ class Figure(pn.viewable.Viewer):
                 self._frame.room.objects = [pane]
             elif self._live:
                 self._live.show(picture, self.look)
+                self.sources = self._live.source_ids()
 
     def _adopt(self, figure: Any) -> None:
         self._live = LivePlot(figure, self.current())
         self._live.show(self._current, self.look)
+        self.sources = self._live.source_ids()
         if self._on_tap:
             self._live.on_tap(self._on_tap)
         if self._on_drag:
