@@ -40,7 +40,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
         moves(scrubber, 3)
         return messages() == count and count
 
-    v = visit("samples=100&modes=4", script=COUNT_MESSAGES)
+    v = visit("samples=200", script=COUNT_MESSAGES)
     v.done()
     button, scrubber = player(v, "sample paths")
     expect(v.page.get_by_role("figure", name="Plain paths")).to_have_count(0)
@@ -67,11 +67,11 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
 
 
 def test_reduced_motion_shows_the_last_frame_and_one_clock_drives_the_stage(visit):
-    v = visit("samples=100&modes=4&present=1", reduced_motion="reduce")
+    v = visit("samples=200&present=1", reduced_motion="reduce")
     button, scrubber = player(v, "clouds and the field")
     expect(button).to_have_accessible_name("Play the clouds and the field")
     expect(scrubber).to_have_attribute("aria-valuetext", "t = 8.00")
-    expect(scrubber).to_be_in_viewport()
+    expect(v.page.get_by_role("figure", name="Pushed paths")).to_be_in_viewport()
     titles = "Plain paths", "Pushed paths", "followed path"
     last = [v.in_plot(title, LAYERS) for title in titles]
     assert last[0][-1] == ["0 of 36 have exited"]
