@@ -5,9 +5,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 
-import spdecore
 from spdecore.frontend import Job, choose_engine, prepare
 
 _SCRIPT = """
@@ -43,11 +41,10 @@ class Kernels:
         try:
             prepare(job.model, job.scheme, choose_engine(job.engine), refuse_to_compile)
         except NotCachedError:
-            paths = str(Path(spdecore.__file__).parents[1]), os.environ.get("PYTHONPATH")
             subprocess.run(
                 [sys.executable, "-P", "-c", _SCRIPT],
                 input=pickle.dumps((job.model, job.scheme)),
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 capture_output=True,
             )
             prepare(job.model, job.scheme, "numba")  # compiles only if no cache can be written

@@ -22,30 +22,7 @@ Settings = Mapping[str, Any]
 
 POSITIVE = {"bounds": (SMALLEST, LARGEST)}
 FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
-_DECADE = (
-    1,
-    1.1,
-    1.2,
-    1.3,
-    1.4,
-    1.5,
-    1.6,
-    1.8,
-    2,
-    2.2,
-    2.5,
-    2.8,
-    3,
-    3.5,
-    4,
-    4.5,
-    5,
-    5.5,
-    6,
-    7,
-    8,
-    9,
-)
+_DECADE = (*range(10, 16), *range(16, 32, 2), 32, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90)
 
 
 class PerMode(param.String):
@@ -146,7 +123,7 @@ def ladder(setting: param.Parameter) -> list[float]:
         rungs = [step * n for n in range(round(low / step), round(high / step) + 1)]
     else:
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high or 1)) + 1)
-        rungs = [digits * 10.0**decade for decade in decades for digits in _DECADE]
+        rungs = [digits * 10.0 ** (decade - 1) for decade in decades for digits in _DECADE]
     found = []
     for rung in (f"{rung:.10g}" for rung in rungs):
         with suppress(InputError):

@@ -31,7 +31,7 @@ class Track(NamedTuple):
         history = history_of(result)
         rows = [(n, y, *band(y, e), e) for n, y, e in history if y is not None and e is not None]
         if len(history) == len(rows) == 1:  # with no history, a short level line stands for it
-            rows = [(rows[0][0] * stretch, *rows[0][1:]) for stretch in (0.8, 1)]
+            return cls(*np.array([np.multiply(rows[0], [0.8, 1, 1, 1, 1]), rows[0]]).T)
         return cls(*np.array(rows).reshape(-1, 5).T)
 
 

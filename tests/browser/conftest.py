@@ -21,6 +21,7 @@ def visit(browser, server):
     visits, logged = [], len(server.log())
 
     def open_page(query="", url=None, **options):
+        options.setdefault("reduced_motion", "reduce")  # moving paths would keep a core busy
         visits.append(Visit(browser, url or f"{server.url}?{query}", **options))
         return visits[-1]
 

@@ -40,7 +40,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
         moves(scrubber, 3)
         return messages() == count and count
 
-    v = visit("samples=200", script=COUNT_MESSAGES)
+    v = visit("samples=200", script=COUNT_MESSAGES, reduced_motion="no-preference")
     v.done()
     button, scrubber = player(v, "sample paths")
     expect(v.page.get_by_role("figure", name="Plain paths")).to_have_count(0)

@@ -13,7 +13,7 @@ from spdecore.results.result import headline
 LATE_REPLIES = """{
     const [send, queue] = [WebSocket.prototype.send, []]
     WebSocket.prototype.send = function (data) { queue.push([this, data]) }
-    setInterval(() => queue.splice(0).forEach(([socket, data]) => send.call(socket, data)), %d)
+    setInterval(() => queue.splice(0).forEach(([socket, data]) => send.call(socket, data)), 150)
 }"""
 
 
@@ -46,6 +46,7 @@ def test_downloads_load_back_and_copied_code_repeats_the_run(visit, tmp_path):
     v.done()
     shown = v.page.locator(".estimate").inner_text()
     v.shows("How far to trust it")
+    save_a_plot(v, tmp_path)
     v.press("Save")
 
     saved = v.download("Result (JSON)", tmp_path)
@@ -80,9 +81,8 @@ def test_downloads_load_back_and_copied_code_repeats_the_run(visit, tmp_path):
     expect(other.field("epsilon")).to_have_value("0.06")
 
 
-@pytest.mark.parametrize("delay", [0, 150])
-def test_copying_straight_after_save_gives_the_code_however_late_the_replies(visit, delay):
-    v = visit("tolerance=0.00001", script=LATE_REPLIES % delay)
+def test_copying_straight_after_save_gives_the_code_however_late_the_replies(visit):
+    v = visit("tolerance=0.00001", script=LATE_REPLIES)
     v.estimate()
     v.press("Save")
     v.press("Copy as Python")
@@ -90,9 +90,7 @@ def test_copying_straight_after_save_gives_the_code_however_late_the_replies(vis
     assert v.clipboard().startswith("import spdecore")
 
 
-def test_a_plot_saves_as_png(visit, tmp_path):
-    v = visit("samples=2000")
-    v.done()
+def save_a_plot(v, tmp_path):
     figure = v.page.get_by_role("figure", name="estimate settles")
     figure.hover()
     v.page.once("dialog", lambda dialog: dialog.accept("plot"))

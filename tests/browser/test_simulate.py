@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import spdecore
+from spdecore.results.result import headline
 from tests.browser.site import Server, Visit, until
 
 ENDLESS = "tolerance=0.00001"
@@ -26,7 +27,7 @@ def test_the_estimate_appears_tightens_and_meets_the_printed_value(visit):
     until(lambda: v.paths() > held)
 
 
-def test_changing_epsilon_restarts_and_a_bad_value_keeps_the_result(visit):
+def test_a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves_on(visit):
     v = visit("samples=20000")
     v.done()
     v.type("epsilon", "0.09")
@@ -43,15 +44,17 @@ def test_changing_epsilon_restarts_and_a_bad_value_keeps_the_result(visit):
     expect(v.field("alpha")).to_have_value("k^^2 <b>")
     v.type("epsilon", "0.09")
     until(lambda: v.field("epsilon").bounding_box()["width"] < 140)  # beside its slider again
+    v.type("alpha", "k^2")
 
-
-def test_a_slider_works_from_the_keyboard(visit):
-    v = visit("samples=2000")
-    v.done()
     v.page.get_by_role("slider", name="Horizon T").press("ArrowLeft")
     v.wait_url("horizon=7&")
     expect(v.field("horizon")).to_have_value("7")
     until(lambda: "T = 7" in v.legend("Gap"))
+
+    v.type("alpha", "[1]")
+    v.shows("Switched to the conditional sampler and continuous exit")
+    expect(v.field("modes")).to_have_value("1")
+    until(lambda: any(label.startswith("Exact") for label in v.legend("estimate settles")))
 
 
 def test_m_changes_scheme_1(visit):
@@ -79,14 +82,6 @@ def test_no_exit_has_a_sentence_and_its_button_mends_it(visit):
     v.wait_url("exit=continuous")
 
 
-def test_editing_the_spectrum_moves_to_the_defaults_and_says_so(visit):
-    v = visit("samples=20000")
-    v.type("alpha", "[1]")
-    v.shows("Switched to the conditional sampler and continuous exit")
-    expect(v.field("modes")).to_have_value("1")
-    until(lambda: any(label.startswith("Exact") for label in v.legend("estimate settles")))
-
-
 def test_tabs_are_independent_and_a_closed_one_stops_computing(visit, server):
     one, other = visit(ENDLESS), visit("epsilon=0.09&samples=5000")
     other.done()
@@ -110,13 +105,12 @@ def test_it_listens_on_localhost_only(server):
 
 def test_a_first_start_says_so_and_a_dropped_connection_comes_back(browser, tmp_path):
     with Server(env={"NUMBA_CACHE_DIR": str(tmp_path)}) as first:
-        v = Visit(browser, f"{first.url}?samples=3000")
+        v = Visit(browser, f"{first.url}?samples=3000", reduced_motion="reduce")
         v.shows("Warming up")
         assert v.estimate() > 0
         v.done()
-        assert v.estimate() == float(
-            f"{spdecore.estimate(preset='paper', samples=3000).probability:.1e}"
-        )
+        usual = headline(spdecore.estimate(preset="paper", samples=3000))
+        expect(v.page.locator(".estimate")).to_have_text(usual)
         v.type("horizon", "3")
         v.type("alpha", ", ".join(f"{k * k}.000001" for k in range(1, 400)))
         v.shows("too long for a link")
