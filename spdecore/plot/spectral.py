@@ -24,7 +24,8 @@ def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Ov
     """Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own."""
     letter, horizon = "φ" if as_phi else "ψ", gap.model.horizon
     x, y = ("horizon", "horizon T"), ("psi", f"{letter}ₖ(T)")
-    sketch = Sketch(_REGIMES[gap.regime], x, y, "x" * log_time)
+    title = _REGIMES[gap.regime] + ", when linearised" * (not gap.model.is_linear)
+    sketch = Sketch(title, x, y, "x" * log_time)
     closed = sketch.bars("Closed", "No guarantee", WEAK, 0.18)
     base = sketch.line("Mode", "φ₁") if as_phi else sketch.line("Zero", "Gap below 0", GREY, 1.5)
     curves = [sketch.line("Mode", "Mode") for _ in range(_CURVES)]

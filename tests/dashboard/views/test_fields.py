@@ -46,7 +46,7 @@ def test_a_slider_previews_while_held_and_showing_a_value_is_no_drag(state):
 @pytest.mark.parametrize("name", ["epsilon", "horizon"])
 def test_the_sliders_are_logarithmic_and_reach_every_preset(name):
     rungs = ladder(PROBLEM[name])
-    assert all(1 < b / a < 1.17 for a, b in pairwise(rungs))
+    assert all(1 < b / a < 1.15 for a, b in pairwise(rungs))
     assert {getattr(spdecore.gap(preset=p).problem, name) for p in PRESETS} <= set(rungs)
 
 
