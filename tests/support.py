@@ -18,6 +18,7 @@ from spdecore.engines.base import Interrupt
 from spdecore.job import make_job
 
 PUSHES = ("unmollified", "scheme1", "scheme2")
+LINEAR_SCHEMES = ("standard", *PUSHES, "conditional")
 
 
 def sized(short, full):

@@ -9,6 +9,7 @@ import param
 from spdecore import InputError, Result
 from spdecore.frontend import (
     CAPTIONS,
+    EQUATION,
     PRESETS,
     PROBLEM,
     QUESTION,
@@ -39,7 +40,8 @@ TABS = {
 METHOD = frozenset({"scheme", "exit", "step"})
 OWN = "own"
 PREDICTING, TRYING, EXPLAINED = range(3)
-_PRESETS = {**SETTINGS["preset"].names, "Your own (upload or build)": OWN}
+_SPECTRAL = {name: preset for name, preset in PRESETS.items() if "alpha" in preset.settings}
+_PRESETS = {**{p.label: name for name, p in _SPECTRAL.items()}, "Your own (upload or build)": OWN}
 _TABLES = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
 _LESSONS = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
 _SPECTRA = ("alpha", "lam")
@@ -52,7 +54,7 @@ def settings_class(name: str, names: Iterable[str]) -> Any:
     return param.parameterized_class(name, params)
 
 
-EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers")]
+EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers", *EQUATION)]
 Draft = settings_class("Draft", EDITABLE)
 
 
@@ -231,7 +233,9 @@ def _complete(settings: Settings) -> dict[str, Any]:
 
 def _preset_of(settings: Settings) -> str:
     """The preset that has this spectrum."""
-    matches = (n for n, p in PRESETS.items() if all(p.settings[k] == settings[k] for k in _SPECTRA))
+    matches = (
+        n for n, p in _SPECTRAL.items() if all(p.settings[k] == settings[k] for k in _SPECTRA)
+    )
     return next(matches, OWN)
 
 

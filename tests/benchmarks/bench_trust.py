@@ -9,10 +9,10 @@ import numpy as np
 import spdecore
 from spdecore.analysis.sharp import sharp_log10
 from spdecore.model.problem import model_of
-from spdecore.schemes import SCHEMES
 from tests.benchmarks.bench_table3 import run_cells
 from tests.benchmarks.common import WEIGHTS_OR_GAP, Targets, arguments, codes, excess, table
 from tests.random_problems import REGIMES, log_uniform, random_problem
+from tests.support import LINEAR_SCHEMES
 
 _GRID = {"exit": "grid", "step": 0.03}
 MILDLY_RARE = [
@@ -40,7 +40,7 @@ def random_problems(flags, targets):
     for number in range(flags.problems):
         problem, seed = random_problem(rng, REGIMES[number % 3]), int(rng.integers(2**40))
         value, error = truth(problem, seed, flags.workers)
-        for offset, scheme in enumerate(SCHEMES, 1):
+        for offset, scheme in enumerate(LINEAR_SCHEMES, 1):
             stop = {"samples": round(log_uniform(rng, 1000, 40_000))}
             if scheme == "conditional":
                 stop = {}
@@ -61,7 +61,7 @@ def random_problems(flags, targets):
                 errors.append(result.relative_error_per_sample or math.inf)
 
     print(f"{'Scheme':<14}{'Runs':>6}{'No warning':>12}{'of which wrong':>16}{'Wrong, warned':>15}")
-    for s in SCHEMES:
+    for s in LINEAR_SCHEMES:
         print(f"{s:<14}{runs[s]:>6}{clean[s]:>12}{wrong[s]:>16}{caught[s]:>15}", flush=True)
     share, quiet = wrong.total() / clean.total(), 1 - alarms / flags.problems
     found = f"{wrong.total()} of {clean.total()}, {share:.2%}"

@@ -2,12 +2,12 @@
 
 import pytest
 
-from spdecore.schemes import SCHEMES
 from tests.engines.test_engines import EXITS, PROBLEMS, RARE, assert_same_law, mild, rare
+from tests.support import LINEAR_SCHEMES
 
 
 @pytest.mark.parametrize("exit", EXITS)
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", LINEAR_SCHEMES)
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_mild_exits(name, scheme, exit):
     assert_same_law(mild(name, scheme, exit), 20_000)

@@ -13,7 +13,7 @@ from spdecore.engines.compiled.jit import inline, kernel
 from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_problem
-from spdecore.schemes import SCHEMES
+from tests.support import LINEAR_SCHEMES
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
 PROBLEMS = {
@@ -72,7 +72,7 @@ def rare(settings, exit):
     [
         (name, scheme, EXITS[(row + column) % 2])
         for row, name in enumerate(PROBLEMS)
-        for column, scheme in enumerate(SCHEMES)
+        for column, scheme in enumerate(LINEAR_SCHEMES)
     ],
 )
 def test_estimate_second_moment_and_exit_times(name, scheme, exit):

@@ -25,7 +25,15 @@ REGIMES = {
 }
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", [name for name in PRESETS if name not in REGIMES])
+def test_reaction_preset(name):
+    is_long = name == "allen-cahn-long"  # its wall feels the modes that are left out
+    result = estimate(preset=name, samples=60 if is_long else 4000)
+    assert -15 < result.log10_probability < -4
+    assert codes(result) == ({"few-modes"} if is_long else set())
+
+
+@pytest.mark.parametrize("name", REGIMES)
 def test_preset(name):
     assert spdecore.gap(preset=name).regime == REGIMES[name]
     result = estimate(preset=name, samples=sized(4000, 10_000))
