@@ -82,7 +82,8 @@ def _end(times: Floats, path: Path) -> int:
 
 def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Footage | None:
     model = job.model
-    if model.start.any() or model.windows or (k := GapAnalysis(model).exit_mode) not in pair:
+    is_known = model.is_linear and not (model.start.any() or model.windows)
+    if not is_known or (k := GapAnalysis(model).exit_mode) not in pair:
         return None
     # Either sign is as cheap, so it takes the side of the followed path.
     height = np.copysign(np.interp(times, *cheapest_exit(model)), few.mode(few.drawn[0], k)[-1])

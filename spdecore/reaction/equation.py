@@ -148,7 +148,6 @@ def _expand(node: Node, rest: float) -> Floats | None:
         constants = tuple(Node("number", value=part[0]) for part in parts)
         return np.array([evaluate(node._replace(parts=constants), np.zeros(1))])
     left, right = parts[0], parts[-1]
-    found: np.ndarray
     if node.name in ("+", "-"):
         found = np.polyadd(left[::-1], right[::-1] * (1 if node.name == "+" else -1))[::-1]
     elif node.name == "negative":
@@ -164,4 +163,4 @@ def _expand(node: Node, rest: float) -> Floats | None:
     else:
         return None
     found = found[: 1 + np.flatnonzero(found).max(initial=0)]
-    return found if len(found) <= _HIGHEST_DEGREE + 1 else None
+    return found.astype(np.float64) if len(found) <= _HIGHEST_DEGREE + 1 else None
