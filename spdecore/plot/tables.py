@@ -129,6 +129,8 @@ def action_trend(sheet: Sheet | None) -> hv.Overlay:
     found = _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[0])
     actions = [curve[0][1] for curve in found.values()]
     limits.show([0.0] * len(actions), actions)
+    if not actions:  # a reaction's is not known
+        sketch.title = "−ε log θ against ε"
     low, high = min([up.min(), *actions]), max([up.max(), *actions])
     return sketch.draw(-0.03 * across.max(), 1.05 * across.max(), low - 0.05 * high, 1.05 * high)
 
