@@ -19,6 +19,7 @@ from ..schemes.conditional import Conditional
 from ..schemes.standard import Standard
 from .base import Sampler
 from .conditional_plan import plan_conditional
+from .stiff_plan import plan_stiff
 
 
 @cache
@@ -53,6 +54,8 @@ def _forward(scheme: ForwardScheme, model: Model, engine: ModuleType) -> Sampler
 
 @make_sampler.register
 def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampler:
+    if stiff := plan_stiff(model):
+        return engine.StiffSampler(model, stiff)
     # With no plan the exit is not rare, and counting exits is the best that can be done.
     plan = plan_conditional(model)
     return engine.ConditionalSampler(model, plan) if plan else _forward(Standard(), model, engine)

@@ -35,6 +35,7 @@ PRESETS = {
     "power-noise": _preset("Power-law noise", "k^2", "k^-1", epsilon=0.04, horizon=4.0),
     "smooth-noise": _preset("Exponentially decaying noise", "k^2", "exp(-0.25 (k - 1))",
                             epsilon=0.04, horizon=4.0),
+    "conservative": _preset("Conservative noise", "k^4", "k", epsilon=0.04, horizon=4.0),
     "weak-gap": _preset("Example: weak gap", "1, 1.5, k^2", epsilon=0.04, horizon=4.0),
     "no-gap": _preset("Example: no gap", "1, 1.3", "1, 1.25", epsilon=0.04, horizon=3.0),
     "reopening": _preset("Example: gap closes and reopens", "1, 2.5", "1, 0.995",

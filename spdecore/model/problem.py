@@ -13,7 +13,7 @@ from ..limits import LARGEST, MAX_STEPS, SMALLEST
 from ..spectrum.text import SpectrumText, parse_spectrum
 from .ou import Modes
 from .settings import PROBLEM, Settings, read
-from .timestep import ExitScales, count_steps
+from .timestep import STIFF_STEPS, ExitScales, count_steps
 
 Values = str | float | Sequence[float] | Floats
 
@@ -68,7 +68,20 @@ class Model:
     def steps(self) -> int:
         if self.asked_step is not None:
             return count_steps(self.horizon, self.asked_step)
-        return self.scales.default_steps(self.horizon, self.exit)
+        # The step of a stiff problem stands for "refine as needed", also when it is passed back.
+        # One step fewer keeps it apart from the round step at the limit, which a user may ask for.
+        return self.scales.default_steps(self.horizon, self.exit) - self._is_stiff
+
+    @cached_property
+    def _is_stiff(self) -> bool:
+        return self.exit == "continuous" and self.scales.is_stiff(self.horizon)
+
+    @property
+    def is_refinable(self) -> bool:
+        """Whether the problem is stiff and has its default step, which a sampler may then leave."""
+        if self.steps < STIFF_STEPS - 1:
+            return False
+        return self.steps == self.scales.default_steps(self.horizon, self.exit) - 1 and self._is_stiff
 
     @property
     def step(self) -> float:

@@ -17,6 +17,9 @@ _UNEVEN_BIAS = 0.003
 GRID_SHIFT = 0.5826
 _PAPER_STEP = 0.001
 _FEWEST_STEPS = 32
+# A problem is stiff if it needs this many steps, and its fast modes multiply them by this factor.
+STIFF_STEPS = 4096
+_STIFF_FACTOR = 32
 
 
 @dataclass(frozen=True)
@@ -106,14 +109,28 @@ class ExitScales:
 
     def default_steps(self, horizon: float, exit: str) -> int:
         """The number of steps for a user who names no step."""
+        step = self._resolving_step(horizon)
+        if exit == "grid":
+            step = min(step, _PAPER_STEP / self.modes.alpha[0])
+        return min(count_steps(horizon, max(step, SMALLEST)), MAX_STEPS)
+
+    def is_stiff(self, horizon: float) -> bool:
+        """Whether the step would be far longer if all modes, at the same variances, were slow."""
+        step, modes = self._resolving_step(horizon), self.modes
+        if step * STIFF_STEPS > horizon:
+            return False
+        alpha = np.minimum(modes.alpha, max(modes.alpha[0], 1 / horizon))
+        slowed = Modes(alpha, modes.power * (alpha / modes.alpha), modes.start)
+        enough = ExitScales.of(slowed, self.radius, horizon)._resolving_step(horizon)
+        return enough > _STIFF_FACTOR * step
+
+    def _resolving_step(self, horizon: float) -> float:
         # Within a step the norm must neither cross the layer nor turn far round the sphere.
         step = min(horizon / _FEWEST_STEPS, self.dwell / 4, 0.004 * self.radius**2 / self.diffusion)
         step = min(step, self.briefest, _UNEVEN_BIAS / max(self.unevenness, 1 / LARGEST**2))
         while (bias := self._drift_bias(step)) > TARGET_BIAS and step * MAX_STEPS > horizon:
             step *= min(0.97, math.sqrt(TARGET_BIAS / bias))
-        if exit == "grid":
-            step = min(step, _PAPER_STEP / self.modes.alpha[0])
-        return min(count_steps(horizon, max(step, SMALLEST)), MAX_STEPS)
+        return step
 
 
 def dwell_time(gamma: Numbers, radius: float, diffusion: Numbers) -> Floats:

@@ -63,6 +63,8 @@ def sample_paths(job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True) 
         start=model.start[kept],
         radius=math.sqrt(model.radius**2 - hidden),
         step=model.horizon / min(model.steps, fine),
+        # A step that is long for a fast mode would be taken to cross from deep inside the ball.
+        exit="grid" if model.is_refinable else model.exit,
     )
     scheme = job.scheme
     if (pushed := scheme.pushed_modes(model)) > 1:

@@ -10,6 +10,7 @@ import numpy as np
 from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
+from ..engines.stiff_plan import plan_stiff
 from ..job import SCHEME_OPTIONS, Job, changed
 from ..limits import LARGEST, MAX_FORMULA, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.ou import tilt
@@ -110,6 +111,8 @@ def _about_step(job: Job) -> Iterator[Caution]:
         message = f"The step h = {short(model.step)} is coarse, and {harm}."
         if not _step_harm(model.replace(step=None), job.scheme):
             yield Caution("coarse-step", message, "Let the step be chosen", {"step": None})
+        elif plan_stiff(model):
+            yield Caution("coarse-step", message, *_CONDITIONAL)
         else:
             message += f" A run may have at most {MAX_STEPS:,} steps."
             yield Caution("coarse-step", message, *_within_step_limit(model, job.scheme))
@@ -117,6 +120,8 @@ def _about_step(job: Job) -> Iterator[Caution]:
 
 def _step_harm(model: Model, scheme: Scheme) -> str | None:
     scales = model.scales
+    if not isinstance(scheme, ForwardScheme) and plan_stiff(model):
+        return None
     if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
     if not isinstance(scheme, ForwardScheme) and model.step > 4 * min(

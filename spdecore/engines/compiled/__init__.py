@@ -9,5 +9,6 @@ the compiler vectorises (`vecmath`, `stream`), compiled once (`jit`) and kept on
 
 from .conditional import ConditionalSampler
 from .forward import ForwardSampler
+from .stiff import StiffSampler
 
-__all__ = ["ConditionalSampler", "ForwardSampler"]
+__all__ = ["ConditionalSampler", "ForwardSampler", "StiffSampler"]

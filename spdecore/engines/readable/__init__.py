@@ -2,5 +2,6 @@
 
 from .conditional import ConditionalSampler
 from .forward import ForwardSampler
+from .stiff import StiffSampler
 
-__all__ = ["ConditionalSampler", "ForwardSampler"]
+__all__ = ["ConditionalSampler", "ForwardSampler", "StiffSampler"]

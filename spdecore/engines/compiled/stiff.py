@@ -1,0 +1,254 @@
+"""The sampler for stiff problems, compiled. See `stiff_plan` for the idea."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...model.problem import Model
+from ..base import Draws, Interrupt
+from ..conditional_plan import UNLED
+from ..ladder import Ladder, Room
+from ..stiff_plan import FLAT, TRIALS, Spans, StiffPlan, step_of
+from .bisection import Trail, energy_of, room_at, search
+from .jit import Flag, called, inline, kernel, summing
+from .stream import Stream, normals, uniform
+from .vecmath import exp, expm1, log
+
+_BATCH_NANOSECONDS = 20e6
+
+
+class Drawn(NamedTuple):
+    alpha: Floats
+    stationary: Floats
+    start: Floats
+
+
+class Near(NamedTuple):
+    """A trial's state at the beginning of its cell, and the tilted law that it came from."""
+
+    x: Floats
+    mean: Floats
+    variance: Floats
+    shrink: Floats
+    lead_chance: Floats
+
+
+@summing
+def _tilt(modes: Drawn, time: float, least: float, near: Near) -> tuple[float, float]:
+    """Fill in the law. Returns its γ, and the sum of the leads' chances."""
+    _, mean, variance, shrink, lead_chance = near
+    for k in range(len(mean)):
+        lost = -expm1(-modes.alpha[k] * time)
+        mean[k], variance[k] = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
+    top = all_leads = 0.0
+    for k in range(len(mean)):
+        top = variance[k] if variance[k] > top else top
+    for k in range(len(mean)):
+        ratio = variance[k] / top
+        shrink[k] = (1 - ratio) + least * ratio
+        mean[k], variance[k] = mean[k] / shrink[k], variance[k] / shrink[k]
+        lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k])
+        all_leads += lead_chance[k]
+    return (1 - least) / (2 * top), all_leads
+
+
+@inline
+def _draw_near(near: Near, all_leads: float, level: float, width: float, stream: Stream) -> bool:
+    """The NumPy engine's `_draw_near`. Returns whether there is a state, and it is inside."""
+    x, mean, variance, _, lead_chance = near
+    noise = normals(stream, len(x))
+    for k in range(len(x)):
+        x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]
+    depth, ticket = level - energy_of(x), (uniform(stream) - UNLED) / (1 - UNLED) * all_leads
+    if ticket < 0:
+        return depth > 0
+    lead, u = 0, uniform(stream)
+    while lead < len(x) - 1 and ticket > lead_chance[lead]:
+        ticket -= lead_chance[lead]
+        lead += 1
+    wanted = width * (u / FLAT if u < FLAT else math.sqrt((1 - FLAT) / abs(1 - u)))
+    square = x[lead] * x[lead] + depth - wanted
+    if square <= 0:
+        return False
+    length = math.sqrt(square)
+    is_up = uniform(stream) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
+    x[lead] = length if is_up else -length
+    return True
+
+
+@inline
+def _log_ratio(near: Near, gamma: float, all_leads: float, level: float, width: float) -> float:
+    """The state's true density, over the one that it was drawn from."""
+    x, mean, variance, shrink, lead_chance = near
+    energy, leads, total = energy_of(x), 0.0, 0.0
+    for k in range(len(x)):
+        minus, plus, scale = x[k] - mean[k], x[k] + mean[k], -0.5 / variance[k]
+        folded = exp(scale * minus * minus) + exp(scale * plus * plus)
+        leads += lead_chance[k] * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
+        total += gamma * mean[k] * mean[k] * shrink[k] - 0.5 * log(shrink[k])
+    far = max((level - energy) / width, 1.0)
+    density = FLAT / (width * far * far * far)
+    return total - gamma * energy - math.log((1 - UNLED) * leads / all_leads * density + UNLED)
+
+
+@inline
+def _draw_ahead(ladder: Ladder, rung: int, x: Floats, noise: Floats, y: Floats) -> None:
+    decay, spread = ladder.decay[rung], ladder.spread[rung]
+    for k in range(len(x)):
+        y[k] = decay[k] * x[k] + spread[k] * noise[k]
+
+
+@inline
+def _draw_behind(
+    modes: Drawn, ladder: Ladder, rung: int, time: float, x: Floats, noise: Floats, y: Floats
+) -> None:
+    """The point at `time`, given the start and the point x one rung later."""
+    decay, spread = ladder.decay[rung], ladder.spread[rung]
+    for k in range(len(x)):
+        lost = -expm1(-modes.alpha[k] * time)
+        mean, early = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
+        share = early / (spread[k] * spread[k] + decay[k] * decay[k] * early)
+        y[k] = mean + share * decay[k] * (x[k] - decay[k] * mean)
+        y[k] += math.sqrt(share) * spread[k] * noise[k]
+
+
+@inline
+def _copy(source: Floats, target: Floats) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]
+
+
+@called
+def _try(
+    modes: Drawn,
+    spans: Spans,
+    ladder: Ladder,
+    room: Room,
+    span: int,
+    offset: int,
+    near: Near,
+    x: Floats,
+    trail: Trail,
+    stream: Stream,
+    interrupt: Flag,
+) -> tuple[float, float]:
+    """The log weight and the exit time of one trial."""
+    cell, rung, width = spans.first[span] + offset, spans.rung[span], spans.width[span]
+    time, far = cell * ladder.length[rung], trail.x[0]
+    level, gamma, all_leads = room_at(room, time), 0.0, 0.0
+    if cell > 0:
+        rise = spans.log_shrink[span + 1] - spans.log_shrink[span]
+        least = exp(spans.log_shrink[span] + rise * offset / spans.cells[span])
+        gamma, all_leads = _tilt(modes, time, least, near)
+        if not _draw_near(near, all_leads, level, width, stream):
+            return -math.inf, 0.0
+    else:
+        _copy(modes.start, near.x)
+
+    _copy(near.x, x)
+    _draw_ahead(ladder, rung, x, normals(stream, len(x)), far)
+    found = search(ladder, room, trail, stream, x, time, rung, 1.0, math.inf, interrupt)
+    if found < 0:
+        return -math.inf, 0.0
+
+    # The past is a row of ever longer intervals: one for each binary digit 1 of the cell.
+    _copy(near.x, x)
+    while cell > 0:
+        if cell & 1:
+            end, begin = cell * ladder.length[rung], (cell - 1) * ladder.length[rung]
+            _draw_behind(modes, ladder, rung, begin, x, normals(stream, len(x)), far)
+            if search(ladder, room, trail, stream, x, end, rung, -1.0, math.inf, interrupt) >= 0:
+                return -math.inf, 0.0
+        cell, rung = cell >> 1, rung - 1
+    log_ratio = _log_ratio(near, gamma, all_leads, level, width) if time > 0 else 0.0
+    return log_ratio - spans.log_chance[span], found
+
+
+@inline
+def _stiff(
+    modes: Drawn,
+    spans: Spans,
+    ladder: Ladder,
+    room: Room,
+    is_common: bool,
+    step: float,
+    chosen: Ints,
+    offsets: Ints,
+    near: Near,
+    x: Floats,
+    trail: Trail,
+    stream: Stream,
+    log_weights: Floats,
+    times: Floats,
+    interrupt: Flag,
+) -> None:
+    for path in range(len(times)):
+        if is_common:
+            _copy(modes.start, x)
+            _draw_ahead(ladder, 0, x, normals(stream, len(x)), trail.x[0])
+            found = search(ladder, room, trail, stream, x, 0.0, 0, 1.0, step, interrupt)
+            if found >= 0:
+                log_weights[path], times[path] = 0.0, found
+            continue
+        total = -math.inf
+        for trial in range(path * TRIALS, (path + 1) * TRIALS):
+            if interrupt[0]:
+                return
+            span, offset = chosen[trial], offsets[trial]
+            score, found = _try(
+                modes, spans, ladder, room, span, offset, near, x, trail, stream, interrupt
+            )
+            if score > -math.inf:
+                total = max(total, score) + log(1 + exp(-abs(total - score)))
+                if times[path] == 0 or uniform(stream) < exp(score - total):
+                    times[path] = found
+        log_weights[path] = total - math.log(TRIALS)
+
+
+class StiffSampler:
+    _kernel: Callable[..., None] | None = None
+
+    def __init__(self, model: Model, plan: StiffPlan) -> None:
+        self.model, self.plan, self.counts_exits = model, plan, plan.is_common
+        modes = plan.modes
+        self.drawn = Drawn(modes.alpha, modes.power / (2 * modes.alpha), modes.start)
+        self.path_cost = plan.points * (25.0 + 2 * len(modes))
+        self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
+
+    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
+        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
+        empty = np.zeros(0)
+        example = self._arguments(np.random.default_rng(0), empty, empty, Interrupt())
+        self._kernel = kernel(_stiff, example, on_compile)
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
+        if self._kernel is None:
+            self.compile()
+        assert self._kernel
+        log_weights, times = np.full(size, -math.inf), np.zeros(size)
+        self._kernel(*self._arguments(rng, log_weights, times, interrupt))
+        return Draws(log_weights, step_of(times, self.model))
+
+    def _arguments(
+        self, rng: np.random.Generator, log_weights: Floats, times: Floats, interrupt: Interrupt
+    ) -> tuple[object, ...]:
+        plan, count = self.plan, len(self.plan.modes)
+        return (
+            self.drawn,
+            plan.spans,
+            plan.ladder,
+            plan.room,
+            plan.is_common,
+            self.model.step,
+            *plan.spans.draw_cells(rng, 0 if plan.is_common else len(times) * TRIALS),
+            Near(*np.empty((5, count))),
+            np.empty(count),
+            Trail.make(plan.ladder),
+            Stream.seeded(rng, count),
+            log_weights,
+            times,
+            interrupt.flag,
+        )
