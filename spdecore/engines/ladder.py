@@ -67,16 +67,18 @@ class Ladder(NamedTuple):
     """The far end of a free interval is decay·x + spread·ξ."""
 
     @classmethod
-    def of(cls, modes: Modes, horizon: float, rungs: int, exponent: float) -> "Ladder":
-        """Each bound fails at a given time with a chance of about e^−exponent."""
-        length = horizon * 0.5 ** np.arange(rungs)
+    def of(cls, modes: Modes, length: Floats, exponent: Floats) -> "Ladder":
+        """An interval that passes for clear hides an exit with a chance of about e^−exponent."""
         whole = length[:, None]
         pull, _, wobble = modes.bridge(whole / 2, whole / 2)
+        # The energy of ξ has a new try at its margin whenever it forgets its value.
+        weight = (wobble / wobble.max(axis=1, keepdims=True)) ** 4
+        tries = 1 + length * (weight @ modes.alpha) / weight.sum(axis=1)
         return cls(
             length=length,
-            margin=_most_energy(wobble**2, exponent),
+            margin=_most_energy(wobble**2, exponent + np.log(tries)),
             # The mean of a fast mode has faded by the middle, where its variance is largest.
-            reach=8 * exponent * (2 * pull * wobble) ** 2,
+            reach=8 * exponent[:, None] * (2 * pull * wobble) ** 2,
             pull=pull,
             wobble=wobble,
             decay=modes.decay(whole),
@@ -84,7 +86,7 @@ class Ladder(NamedTuple):
         )
 
 
-def _most_energy(variance: Floats, exponent: float) -> Floats:
+def _most_energy(variance: Floats, exponent: Floats) -> Floats:
     """For each row, the value of Σ variance·ξ² at which Chernoff's bound is e^−exponent."""
     ratio = variance / variance.max(axis=1, keepdims=True)
 

@@ -14,7 +14,7 @@ Three things can bias θ, and each has a budget below. All the rest affects only
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +26,10 @@ from ..model.timestep import GRID_SHIFT
 from .ladder import Ladder, Room
 
 TRIALS = 48
+WIDTH = 4.0
+"""An exit within a cell is likely from a depth in energy of up to peak + WIDTH·√(Σ v_k(cell) x_k²)."""
 FLAT = 2 / 3
-"""The share of depths that are uniform up to a cell's width. Past it, the density is like d⁻³."""
+"""The share of depths that are uniform up to that width. Past it, their density is like d⁻³."""
 
 
 class Budget(NamedTuple):
@@ -45,6 +47,7 @@ _BUDGET = Budget()
 _SURVEYED = 256
 _LEAST_TILT = 0.3
 _HALVINGS = 50
+_FEWEST_NEAR = 30.0
 _COMMON_MASS, _COMMON_OUTSIDE = 10.0, 0.15
 # Past these, rounding hides the layer at the sphere, or one path takes many seconds.
 _THINNEST, _DEAREST = 1e-7, 3e9
@@ -60,8 +63,8 @@ class Spans(NamedTuple):
     first: Ints
     cells: Ints
     """The cells begin at first, …, first + cells − 1 times the length of the rung."""
-    width: Floats
-    """The depth in energy from which an exit within a cell is likely."""
+    peak: Floats
+    """What a mode gains in energy from its many tries within a cell."""
     log_shrink: Floats
     """log(1 − 2γ·max v) for the tilt γ of the draws, at each end of a span."""
 
@@ -84,7 +87,8 @@ class StiffPlan:
     """About how many points a path draws."""
 
 
-class _Survey(NamedTuple):
+@dataclass(frozen=True)
+class _Survey:
     """The law at the sphere at the end of each span, and the cells that suit it."""
 
     ends: Floats
@@ -92,11 +96,15 @@ class _Survey(NamedTuple):
     law: Tilt
     gamma: Floats
     rung: Ints
-    width: Floats
+    peak: Floats
     log_mass: Floats
     """The log of the expected number of cells that begin within their width of the sphere."""
 
-    @property
+    @cached_property
+    def squares(self) -> Floats:
+        return self.law.variance + self.law.mean**2
+
+    @cached_property
     def shares(self) -> Floats:
         """About what share of the first exits each span has."""
         mass = np.exp(np.minimum(self.log_mass, 50.0)) / _COMMON_MASS
@@ -127,14 +135,12 @@ def plan_stiff(model: Model, budget: Budget = _BUDGET) -> StiffPlan | None:
     log_mass = float(np.logaddexp.reduce(survey.log_mass))
     log_outside = min(0.0, float(survey.law.log_tail.max()))
     is_common = log_mass > math.log(_COMMON_MASS) or log_outside > math.log(_COMMON_OUTSIDE)
-    # The bounds can fail in any of the intervals at the sphere, and anew whenever a mode forgets.
-    exponent = math.log((100 + 5 * modes.alpha.max() * horizon) / budget.cleared)
-    if is_common:
-        exponent += min(-log_outside, 5.0)
     steepest = survey.gamma[survey.shares > 1e-6].max()
     finest = (budget.finest / (2 * GRID_SHIFT * steepest * model.radius)) ** 2 / modes.power.max()
     rungs = max(math.ceil(math.log2(horizon / finest)), int(survey.rung.max())) + 1
-    ladder = Ladder.of(modes, horizon, rungs, exponent)
+    # A plain path must miss few exits beside θ, and a trial has one for certain.
+    cleared = budget.cleared * (math.exp(max(log_outside, -3.0)) if is_common else 1.0)
+    ladder = _fit_ladder(modes, survey, horizon * 0.5 ** np.arange(rungs), cleared)
 
     points = _count_points(modes, room, ladder, survey, horizon)
     if points * (10 + len(modes)) > _DEAREST:
@@ -193,12 +199,12 @@ def _survey(modes: Modes, room: Room, model: Model) -> _Survey:
 
     cell = horizon * 0.5 ** rung[:, None]
     moved = modes.variance(cell)
-    width = 4 * np.sqrt((moved * (law.variance + law.mean**2)).sum(axis=1))
-    width += (2 * moved * np.log1p(modes.alpha * cell)).max(axis=1)
+    peak = (2 * moved * np.log1p(modes.alpha * cell)).max(axis=1)
+    width = peak + WIDTH * np.sqrt((moved * (law.variance + law.mean**2)).sum(axis=1))
     log_density = law.log_bound - np.log(2 * math.pi * law.energy_variance.sum(axis=1)) / 2
     log_density[1:] = np.logaddexp(log_density[1:], log_density[:-1]) - math.log(2)
     log_mass = log_density + np.log(width / FLAT) + (rung - whole) * math.log(2)
-    return _Survey(ends, law, gamma, rung.astype(np.int64), width, log_mass)
+    return _Survey(ends, law, gamma, rung.astype(np.int64), peak, log_mass)
 
 
 def _spans(survey: _Survey) -> Spans:
@@ -212,7 +218,7 @@ def _spans(survey: _Survey) -> Spans:
         rung=survey.rung,
         first=(begins * scale).astype(np.int64),
         cells=cells.astype(np.int64),
-        width=survey.width,
+        peak=survey.peak,
         log_shrink=np.append(log_shrink[0], log_shrink),
     )
 
@@ -229,7 +235,7 @@ def _count_drawn(every: Modes, leading: Modes, survey: _Survey, model: Model, bu
     for span, share in enumerate(survey.shares):
         if share < 1e-6:
             continue
-        squares, gamma = survey.law.variance[span] + survey.law.mean[span] ** 2, survey.gamma[span]
+        squares, gamma = survey.squares[span], survey.gamma[span]
         sigma = 2 * math.sqrt(squares.max() * leading.power[squares.argmax()])
         v = every.variance(survey.ends[span] * model.horizon)[::-1]
         spread = np.cumsum(v**2)
@@ -239,12 +245,30 @@ def _count_drawn(every: Modes, leading: Modes, survey: _Survey, model: Model, bu
     return int(np.count_nonzero(bias > budget))
 
 
+def _fit_ladder(modes: Modes, survey: _Survey, length: Floats, budget: float) -> Ladder:
+    """Share the budget of each rung among those of its intervals that are only just clear.
+
+    They lie at some depth D. A path stays there for about D²/σ² and returns e^γD times, where σ²
+    is the diffusion of the modes that range further than D.
+    """
+    strict = Ladder.of(modes, length, np.log(length[0] / length / budget))
+    stay = np.zeros(len(length))
+    for span in np.flatnonzero(survey.shares > budget):
+        squares = survey.squares[span]
+        depth = strict.margin + np.sqrt(strict.reach @ squares)
+        ranges = survey.law.energy_variance[span] > depth[:, None] ** 2
+        diffusion = np.maximum(ranges @ (4 * modes.power * squares), depth**2 / length[0])
+        returns = np.exp(np.minimum(survey.gamma[span] * depth, 100.0))
+        stay = np.maximum(stay, np.minimum(returns * depth**2 / diffusion, length[0]))
+    return Ladder.of(modes, length, np.log(np.maximum(stay / length, _FEWEST_NEAR) / budget))
+
+
 def _count_points(
     modes: Modes, room: Room, ladder: Ladder, survey: _Survey, horizon: float
 ) -> float:
     """From the rungs that clear a typical path, at each distance in time from its exit."""
     span = int(survey.shares.argmax())
-    time, at_exit = survey.ends[span] * horizon, survey.law.variance[span] + survey.law.mean[span] ** 2
+    time, at_exit = survey.ends[span] * horizon, survey.squares[span]
     ago = ladder.length[(ladder.length < time) & (ladder.length >= ladder.length[survey.rung[span]])]
     from_start, from_exit, wobble = modes.bridge(time - ago[:, None], ago[:, None])
     squares = (from_start * modes.start) ** 2 + from_exit**2 * at_exit + wobble**2

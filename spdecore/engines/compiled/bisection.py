@@ -12,20 +12,21 @@ from .vecmath import log
 
 
 class Trail(NamedTuple):
-    """A stack of the drawn points that the search has yet to pass, the nearest on top."""
+    """The points of a search: the two ends, and in place l + 2 the latest middle of rung l."""
 
     x: Floats
+    time: Floats
     energy: Floats
     level: Floats
     """The energy at which the point is outside."""
-    rung: Ints
-    """Of the interval that ends at the point."""
+    waiting: Ints
+    """A stack of intervals: the place of the earlier end, that of the later one, and the rung."""
 
     @classmethod
     def make(cls, ladder: Ladder) -> "Trail":
-        rungs = len(ladder.length)
-        numbers = np.empty(rungs), np.empty(rungs), np.empty(rungs, dtype=np.int64)
-        return cls(np.empty(ladder.pull.shape), *numbers)
+        places, count = len(ladder.length) + 2, ladder.pull.shape[1]
+        waiting = np.empty((places, 3), dtype=np.int64)
+        return cls(np.empty((places, count)), *np.empty((3, places)), waiting)
 
 
 @inline
@@ -71,36 +72,45 @@ def search(
     room: Room,
     trail: Trail,
     stream: Stream,
-    x: Floats,
-    time: float,
+    begin: float,
     rung: int,
-    direction: float,
     within: float,
     interrupt: Flag,
 ) -> float:
-    """Walk x, from `time`, to the point in `trail.x[0]`, which is one rung ahead or behind.
+    """Between the first two points of the trail, a time outside that is `within` of the first.
 
-    Returns a time outside that is `within` of the nearest one, or else −1.
+    Returns −1 if there is none.
     """
-    energy, level, top = energy_of(x), room_at(room, time), 0
-    trail.energy[0], trail.rung[0] = energy_of(trail.x[0]), rung
-    trail.level[0] = room_at(room, time + direction * ladder.length[rung])
-    while top >= 0 and not interrupt[0]:
-        y, rung = trail.x[top], trail.rung[top]
+    x, time, energy, level, waiting = trail
+    for end in range(2):
+        time[end], energy[end] = begin + end * ladder.length[rung], energy_of(x[end])
+        level[end] = room_at(room, time[end])
+    if energy[0] >= level[0]:
+        return begin
+    left, right, top = 0, 1, 0
+    while not interrupt[0]:
         length, is_last = ladder.length[rung], rung == len(ladder.length) - 1
-        if trail.energy[top] >= trail.level[top] and (length <= within or is_last):
-            return max(time + direction * length, 0.0)
-        safe = min(level, trail.level[top]) - ladder.margin[rung]
-        depths = (safe - energy) * (safe - trail.energy[top])
-        if is_last or (energy < safe and depths > _reach(ladder.reach[rung], x, y)):
-            for k in range(len(x)):
-                x[k] = y[k]
-            time, energy, level = time + direction * length, trail.energy[top], trail.level[top]
+        if energy[right] >= level[right] and (length <= within or is_last):
+            return time[right]
+        safe = level[right] - ladder.margin[rung]
+        depths = (safe - energy[left]) * (safe - energy[right])
+        if is_last or (
+            energy[left] < safe and depths > _reach(ladder.reach[rung], x[left], x[right])
+        ):
+            if top == 0:
+                break
             top -= 1
+            left, right, rung = waiting[top, 0], waiting[top, 1], waiting[top, 2]
+            continue
+        middle, noise = rung + 2, normals(stream, len(x[0]))
+        pull, wobble = ladder.pull[rung], ladder.wobble[rung]
+        energy[middle] = _halve(pull, wobble, x[left], x[right], noise, x[middle])
+        time[middle], rung = time[left] + length / 2, rung + 1
+        level[middle] = room_at(room, time[middle])
+        # When any exit will do, the half that is nearer to the sphere is likelier to have one.
+        if length <= within and energy[left] < energy[right] and energy[middle] < level[middle]:
+            waiting[top, 0], waiting[top, 1], left = left, middle, middle
         else:
-            trail.rung[top] = trail.rung[top + 1] = rung + 1
-            top, noise = top + 1, normals(stream, len(x))
-            pull, wobble = ladder.pull[rung], ladder.wobble[rung]
-            trail.energy[top] = _halve(pull, wobble, x, y, noise, trail.x[top])
-            trail.level[top] = room_at(room, time + direction * length / 2)
+            waiting[top, 0], waiting[top, 1], right = middle, right, middle
+        waiting[top, 2], top = rung, top + 1
     return -1.0

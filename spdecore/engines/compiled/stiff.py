@@ -11,7 +11,7 @@ from ...model.problem import Model
 from ..base import Draws, Interrupt
 from ..conditional_plan import UNLED
 from ..ladder import Ladder, Room
-from ..stiff_plan import FLAT, TRIALS, Spans, StiffPlan, step_of
+from ..stiff_plan import FLAT, TRIALS, WIDTH, Spans, StiffPlan, step_of
 from .bisection import Trail, energy_of, room_at, search
 from .jit import Flag, called, inline, kernel, summing
 from .stream import Stream, normals, uniform
@@ -37,26 +37,41 @@ class Near(NamedTuple):
 
 
 @summing
-def _tilt(modes: Drawn, time: float, least: float, near: Near) -> tuple[float, float]:
+def _motion(spread: Floats, x: Floats) -> float:
+    total = 0.0
+    for k in range(len(x)):
+        total += spread[k] * spread[k] * x[k] * x[k]
+    return total
+
+
+@summing
+def _tilt(
+    modes: Drawn, time: float, least: float, level: float, spread: Floats, near: Near
+) -> tuple[float, float]:
     """Fill in the law. Returns its γ, and the sum of the leads' chances."""
     _, mean, variance, shrink, lead_chance = near
     for k in range(len(mean)):
         lost = -expm1(-modes.alpha[k] * time)
         mean[k], variance[k] = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
-    top = all_leads = 0.0
+    top = motion = all_leads = 0.0
     for k in range(len(mean)):
         top = variance[k] if variance[k] > top else top
     for k in range(len(mean)):
         ratio = variance[k] / top
         shrink[k] = (1 - ratio) + least * ratio
         mean[k], variance[k] = mean[k] / shrink[k], variance[k] / shrink[k]
-        lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k])
+        motion += spread[k] * spread[k] * (variance[k] + mean[k] * mean[k])
+    for k in range(len(mean)):
+        haste = spread[k] * spread[k] * (level / motion)
+        lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k]) * (1 + haste)
         all_leads += lead_chance[k]
     return (1 - least) / (2 * top), all_leads
 
 
 @inline
-def _draw_near(near: Near, all_leads: float, level: float, width: float, stream: Stream) -> bool:
+def _draw_near(
+    near: Near, all_leads: float, level: float, peak: float, spread: Floats, stream: Stream
+) -> bool:
     """The NumPy engine's `_draw_near`. Returns whether there is a state, and it is inside."""
     x, mean, variance, _, lead_chance = near
     noise = normals(stream, len(x))
@@ -69,6 +84,7 @@ def _draw_near(near: Near, all_leads: float, level: float, width: float, stream:
     while lead < len(x) - 1 and ticket > lead_chance[lead]:
         ticket -= lead_chance[lead]
         lead += 1
+    width = peak + WIDTH * math.sqrt(abs(_motion(spread, x) + spread[lead] * spread[lead] * depth))
     wanted = width * (u / FLAT if u < FLAT else math.sqrt((1 - FLAT) / abs(1 - u)))
     square = x[lead] * x[lead] + depth - wanted
     if square <= 0:
@@ -80,18 +96,21 @@ def _draw_near(near: Near, all_leads: float, level: float, width: float, stream:
 
 
 @inline
-def _log_ratio(near: Near, gamma: float, all_leads: float, level: float, width: float) -> float:
+def _log_ratio(
+    near: Near, gamma: float, all_leads: float, level: float, peak: float, spread: Floats
+) -> float:
     """The state's true density, over the one that it was drawn from."""
     x, mean, variance, shrink, lead_chance = near
-    energy, leads, total = energy_of(x), 0.0, 0.0
+    energy, motion, leads, total = energy_of(x), _motion(spread, x), 0.0, 0.0
     for k in range(len(x)):
         minus, plus, scale = x[k] - mean[k], x[k] + mean[k], -0.5 / variance[k]
         folded = exp(scale * minus * minus) + exp(scale * plus * plus)
-        leads += lead_chance[k] * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
+        width = peak + WIDTH * math.sqrt(motion + spread[k] * spread[k] * (level - energy))
+        far = max((level - energy) / width, 1.0)
+        density = FLAT / (width * far * far * far)
+        leads += lead_chance[k] * density * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
         total += gamma * mean[k] * mean[k] * shrink[k] - 0.5 * log(shrink[k])
-    far = max((level - energy) / width, 1.0)
-    density = FLAT / (width * far * far * far)
-    return total - gamma * energy - math.log((1 - UNLED) * leads / all_leads * density + UNLED)
+    return total - gamma * energy - math.log((1 - UNLED) * leads / all_leads + UNLED)
 
 
 @inline
@@ -130,40 +149,37 @@ def _try(
     span: int,
     offset: int,
     near: Near,
-    x: Floats,
     trail: Trail,
     stream: Stream,
     interrupt: Flag,
 ) -> tuple[float, float]:
     """The log weight and the exit time of one trial."""
-    cell, rung, width = spans.first[span] + offset, spans.rung[span], spans.width[span]
-    time, far = cell * ladder.length[rung], trail.x[0]
+    cell, rung, peak = spans.first[span] + offset, spans.rung[span], spans.peak[span]
+    time, spread, earlier, later = cell * ladder.length[rung], ladder.spread[rung], trail.x[0], trail.x[1]
     level, gamma, all_leads = room_at(room, time), 0.0, 0.0
     if cell > 0:
         rise = spans.log_shrink[span + 1] - spans.log_shrink[span]
         least = exp(spans.log_shrink[span] + rise * offset / spans.cells[span])
-        gamma, all_leads = _tilt(modes, time, least, near)
-        if not _draw_near(near, all_leads, level, width, stream):
+        gamma, all_leads = _tilt(modes, time, least, level, spread, near)
+        if not _draw_near(near, all_leads, level, peak, spread, stream):
             return -math.inf, 0.0
-    else:
-        _copy(modes.start, near.x)
 
-    _copy(near.x, x)
-    _draw_ahead(ladder, rung, x, normals(stream, len(x)), far)
-    found = search(ladder, room, trail, stream, x, time, rung, 1.0, math.inf, interrupt)
+    _copy(near.x if cell > 0 else modes.start, earlier)
+    _draw_ahead(ladder, rung, earlier, normals(stream, len(later)), later)
+    found = search(ladder, room, trail, stream, time, rung, math.inf, interrupt)
     if found < 0:
         return -math.inf, 0.0
 
     # The past is a row of ever longer intervals: one for each binary digit 1 of the cell.
-    _copy(near.x, x)
     while cell > 0:
         if cell & 1:
-            end, begin = cell * ladder.length[rung], (cell - 1) * ladder.length[rung]
-            _draw_behind(modes, ladder, rung, begin, x, normals(stream, len(x)), far)
-            if search(ladder, room, trail, stream, x, end, rung, -1.0, math.inf, interrupt) >= 0:
+            begin = (cell - 1) * ladder.length[rung]
+            _copy(earlier, later)
+            _draw_behind(modes, ladder, rung, begin, later, normals(stream, len(later)), earlier)
+            if search(ladder, room, trail, stream, begin, rung, math.inf, interrupt) >= 0:
                 return -math.inf, 0.0
         cell, rung = cell >> 1, rung - 1
-    log_ratio = _log_ratio(near, gamma, all_leads, level, width) if time > 0 else 0.0
+    log_ratio = _log_ratio(near, gamma, all_leads, level, peak, spread) if time > 0 else 0.0
     return log_ratio - spans.log_chance[span], found
 
 
@@ -178,7 +194,6 @@ def _stiff(
     chosen: Ints,
     offsets: Ints,
     near: Near,
-    x: Floats,
     trail: Trail,
     stream: Stream,
     log_weights: Floats,
@@ -187,9 +202,9 @@ def _stiff(
 ) -> None:
     for path in range(len(times)):
         if is_common:
-            _copy(modes.start, x)
-            _draw_ahead(ladder, 0, x, normals(stream, len(x)), trail.x[0])
-            found = search(ladder, room, trail, stream, x, 0.0, 0, 1.0, step, interrupt)
+            _copy(modes.start, trail.x[0])
+            _draw_ahead(ladder, 0, modes.start, normals(stream, len(modes.start)), trail.x[1])
+            found = search(ladder, room, trail, stream, 0.0, 0, step, interrupt)
             if found >= 0:
                 log_weights[path], times[path] = 0.0, found
             continue
@@ -199,7 +214,7 @@ def _stiff(
                 return
             span, offset = chosen[trial], offsets[trial]
             score, found = _try(
-                modes, spans, ladder, room, span, offset, near, x, trail, stream, interrupt
+                modes, spans, ladder, room, span, offset, near, trail, stream, interrupt
             )
             if score > -math.inf:
                 total = max(total, score) + log(1 + exp(-abs(total - score)))
@@ -245,7 +260,6 @@ class StiffSampler:
             self.model.step,
             *plan.spans.draw_cells(rng, 0 if plan.is_common else len(times) * TRIALS),
             Near(*np.empty((5, count))),
-            np.empty(count),
             Trail.make(plan.ladder),
             Stream.seeded(rng, count),
             log_weights,

@@ -9,7 +9,7 @@ from ...model.problem import Model
 from ...schemes.elementwise import exp
 from ..base import Draws, Interrupt
 from ..conditional_plan import UNLED
-from ..stiff_plan import FLAT, TRIALS, StiffPlan, step_of
+from ..stiff_plan import FLAT, TRIALS, WIDTH, StiffPlan, step_of
 
 _NUMBERS_AT_ONCE = 100_000
 _BATCH_NANOSECONDS = 500e6
@@ -47,7 +47,7 @@ class StiffSampler:
         place = span + offset / spans.cells[span]
         log_shrink = np.interp(place, np.arange(len(spans.log_shrink)), spans.log_shrink)
         x[later], log_ratio = self._draw_near(
-            rng, (cell * length[rung])[later], log_shrink[later], spans.width[span[later]]
+            rng, (cell * length[rung])[later], log_shrink[later], span[later]
         )
         logs[later] += log_ratio
 
@@ -68,7 +68,7 @@ class StiffSampler:
         return logs, times
 
     def _draw_near(
-        self, rng: np.random.Generator, times: Floats, log_shrink: Floats, width: Floats
+        self, rng: np.random.Generator, times: Floats, log_shrink: Floats, span: Ints
     ) -> tuple[Floats, Floats]:
         """States just inside the sphere, and the log of their true density over the one used.
 
@@ -76,30 +76,40 @@ class StiffSampler:
         a chosen depth. The density counts every way to the state: with any lead, or with none.
         """
         modes, size, level = self.plan.modes, len(times), self.plan.room.at(times)
+        spans = self.plan.spans
         free_mean, free_variance = modes.mean(times[:, None]), modes.variance(times[:, None])
         top, least = free_variance.max(axis=1), np.exp(log_shrink)
         ratio = free_variance / top[:, None]
         shrink, gamma = (1 - ratio) + least[:, None] * ratio, (1 - least) / (2 * top)
         mean, variance = free_mean / shrink, free_variance / shrink
-        lead_chance = variance * (variance + 2 * mean**2)
+        peak, moved = spans.peak[span], self.plan.ladder.spread[spans.rung[span]] ** 2
+        # A mode leads the more often, the more it varies and the sooner it would carry a path out.
+        haste = moved * (level / (moved * (variance + mean**2)).sum(axis=1))[:, None]
+        lead_chance = variance * (variance + 2 * mean**2) * (1 + haste)
         lead_chance /= lead_chance.sum(axis=1, keepdims=True)
+
+        def widths(x: Floats) -> Floats:
+            """For each lead, that of the state on the sphere. The lead's value has no part in it."""
+            depth = level - (x**2).sum(axis=1)
+            motion = (moved * x**2).sum(axis=1, keepdims=True) + moved * depth[:, None]
+            return peak[:, None] + WIDTH * np.sqrt(np.abs(motion))
 
         x = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
         tickets = rng.random((size, 1))
         lead = np.arange(size), (lead_chance.cumsum(axis=1)[:, :-1] < tickets).sum(axis=1)
         u, is_led = rng.random(size), rng.random(size) > UNLED
-        depth = width * np.where(u < FLAT, u / FLAT, np.sqrt((1 - FLAT) / (1 - u)))
+        depth = widths(x)[lead] * np.where(u < FLAT, u / FLAT, np.sqrt((1 - FLAT) / (1 - u)))
         square = level - depth - (x**2).sum(axis=1) + x[lead] ** 2
         length = np.sqrt(np.abs(square))
         is_up = rng.random(size) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
         x[lead] = np.where(is_led, np.where(is_up, length, -length), x[lead])
 
-        energy = (x**2).sum(axis=1)
-        density = FLAT / width / np.maximum((level - energy) / width, 1.0) ** 3
+        energy, width = (x**2).sum(axis=1), widths(x)
+        density = FLAT / width / np.maximum((level - energy)[:, None] / width, 1.0) ** 3
         folded = exp(-((x - mean) ** 2) / (2 * variance)) + exp(-((x + mean) ** 2) / (2 * variance))
         with np.errstate(over="ignore"):  # a state that only a lead could reach weighs 0
-            leads = (lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded).sum(axis=1)
-            logs = -np.log((1 - UNLED) * leads * density + UNLED)
+            leads = lead_chance * density * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
+            logs = -np.log((1 - UNLED) * leads.sum(axis=1) + UNLED)
         logs += gamma * ((mean * free_mean).sum(axis=1) - energy) - np.log(shrink).sum(axis=1) / 2
         return x, np.where((energy >= level) | (is_led & (square <= 0)), -math.inf, logs)
 
