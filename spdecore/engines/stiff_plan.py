@@ -48,9 +48,10 @@ _SURVEYED = 256
 _LEAST_TILT = 0.3
 _HALVINGS = 50
 _FEWEST_NEAR = 30.0
+_FAST, _BOLDNESS = 8.0, 0.8
 _COMMON_MASS, _COMMON_OUTSIDE = 10.0, 0.15
 # Past these, rounding hides the layer at the sphere, or one path takes many seconds.
-_THINNEST, _DEAREST = 1e-7, 3e9
+_THINNEST, _DEAREST = 1e-7, 1e9
 
 
 class Spans(NamedTuple):
@@ -67,6 +68,8 @@ class Spans(NamedTuple):
     """What a mode gains in energy from its many tries within a cell."""
     log_shrink: Floats
     """log(1 − 2γ·max v) for the tilt γ of the draws, at each end of a span."""
+    boost: Floats
+    """For each mode, a further factor of its shrink."""
 
     def draw_cells(self, rng: np.random.Generator, size: int) -> tuple[Ints, Ints]:
         """A span for each trial, and the place of its cell in that span."""
@@ -128,9 +131,10 @@ def plan_stiff(model: Model, budget: Budget = _BUDGET) -> StiffPlan | None:
         return modes, room, _survey(modes, room, model)
 
     modes, room, survey = keep(_SURVEYED)
-    count = _count_drawn(every[order], modes, survey, model, budget.hidden)
-    if count != len(modes):
+    losses = _losses(every[order], modes, survey, horizon)
+    if (count := int(np.count_nonzero(losses > 2 * budget.hidden))) != len(modes):
         modes, room, survey = keep(count)
+    lost = float(losses[len(modes) :].max(initial=0.0))
 
     log_mass = float(np.logaddexp.reduce(survey.log_mass))
     log_outside = min(0.0, float(survey.law.log_tail.max()))
@@ -140,12 +144,16 @@ def plan_stiff(model: Model, budget: Budget = _BUDGET) -> StiffPlan | None:
     rungs = max(math.ceil(math.log2(horizon / finest)), int(survey.rung.max())) + 1
     # A plain path must miss few exits beside θ, and a trial has one for certain.
     cleared = budget.cleared * (math.exp(max(log_outside, -3.0)) if is_common else 1.0)
-    ladder = _fit_ladder(modes, survey, horizon * 0.5 ** np.arange(rungs), cleared)
-
-    points = _count_points(modes, room, ladder, survey, horizon)
-    if points * (10 + len(modes)) > _DEAREST:
+    ladder, points = _fit_ladder(modes, survey, horizon * 0.5 ** np.arange(rungs), cleared)
+    points += 0 if is_common else 10 * TRIALS
+    if points * (20 + len(modes)) > _DEAREST:
         return None
-    return StiffPlan(modes, room, ladder, _spans(survey), is_common, points)
+    # Half of what the hidden modes may add to the peak is put back, which halves the worst error.
+    hidden = model.radius**2 - room.energy
+    if lost > 0:
+        pull = (survey.shares * survey.gamma) @ (model.radius**2 - room.at(survey.ends * horizon))
+        room = room._replace(energy=room.energy - hidden * lost / (2 * max(pull, lost)))
+    return StiffPlan(modes, room, ladder, _spans(modes, survey, horizon), is_common, points)
 
 
 def _at_sphere(modes: Modes, room: Room, times: Floats, radius: float) -> tuple[Tilt, Floats]:
@@ -207,7 +215,36 @@ def _survey(modes: Modes, room: Room, model: Model) -> _Survey:
     return _Survey(ends, law, gamma, rung.astype(np.int64), peak, log_mass)
 
 
-def _spans(survey: _Survey) -> Spans:
+def _boost(modes: Modes, survey: _Survey, horizon: float) -> Floats:
+    """The factors that widen the fast modes to their size at a first exit.
+
+    Fast modes have about σ²_fast/σ²_slow tries while the slow ones pass through the layer, so the
+    first exit finds them at a value with about the inverse of that as its chance.
+    """
+    times, rows = survey.ends[:, None] * horizon, np.arange(len(survey.ends))
+    variance, mean, base = modes.variance(times), modes.mean(times), survey.law.shrink
+    slow = np.maximum(modes.alpha[survey.squares.argmax(axis=1), None], 1 / times)
+    is_fast = modes.alpha > _FAST * slow
+    slow_diffusion = (survey.squares * ~is_fast) @ modes.power
+    # A mode that forgets within a cell is at its usual size when the cell begins.
+    weight = is_fast * variance / base
+    weight /= np.maximum(weight.max(axis=1, keepdims=True), 1e-300)
+    memory = 1 / (1 + 2 * modes.alpha * horizon * 0.5 ** survey.rung[rows, None])
+
+    def is_too_rare(log_least: Floats) -> Mask:
+        shrink = base * (1 + np.expm1(-log_least[:, None]) * weight)
+        gain = 1 / shrink - 1
+        rarity = (is_fast * (gain + np.log(shrink) + (mean * gain) ** 2 / variance)).sum(axis=1) / 2
+        diffusion = (is_fast * (variance / shrink + (mean / shrink) ** 2)) @ modes.power
+        return rarity > _BOLDNESS * np.log1p(diffusion / slow_diffusion)
+
+    log_least = bisect(is_too_rare, np.zeros(len(rows)), np.full(len(rows), 6.0), rounds=10)
+    boost = 1 + np.expm1(-log_least[:, None]) * weight
+    boost = 1 / (1 + memory * (1 / boost - 1))
+    return np.where(boost < 1 - 1e-4, boost, 1.0)
+
+
+def _spans(modes: Modes, survey: _Survey, horizon: float) -> Spans:
     begins, scale = np.append(0.0, survey.ends[:-1]), 2.0**survey.rung
     cells = (survey.ends - begins) * scale
     log_chance = survey.log_mass - np.logaddexp.reduce(survey.log_mass)
@@ -220,62 +257,52 @@ def _spans(survey: _Survey) -> Spans:
         cells=cells.astype(np.int64),
         peak=survey.peak,
         log_shrink=np.append(log_shrink[0], log_shrink),
+        boost=_boost(modes, survey, horizon),
     )
 
 
-def _count_drawn(every: Modes, leading: Modes, survey: _Survey, model: Model, budget: float) -> int:
-    """How many modes must be drawn, if all later ones are to be replaced by their mean energy.
+def _losses(every: Modes, leading: Modes, survey: _Survey, horizon: float) -> Floats:
+    """For each mode, the share of θ that is lost if it and all later ones keep their mean energy.
 
     A mode of variance v raises the peak of an energy that diffuses at the rate σ² by 4v²√α/σ, to
     first order, and no group of modes raises it by more than its own largest swing. σ is taken
     from the one mode with the most energy, which errs on the safe side.
     """
     bias = np.zeros(len(every))
-    tries = 10 + math.log1p(every.alpha.max() * model.horizon)
+    tries = 10 + math.log1p(every.alpha.max() * horizon)
     for span, share in enumerate(survey.shares):
         if share < 1e-6:
             continue
         squares, gamma = survey.squares[span], survey.gamma[span]
         sigma = 2 * math.sqrt(squares.max() * leading.power[squares.argmax()])
-        v = every.variance(survey.ends[span] * model.horizon)[::-1]
+        v = every.variance(survey.ends[span] * horizon)[::-1]
         spread = np.cumsum(v**2)
         swing = 2 * np.sqrt(tries * spread) + 2 * tries * np.maximum.accumulate(v)
         lift = np.minimum(np.cumsum(4 * v**2 * np.sqrt(every.alpha[::-1])) / sigma, swing)
         bias += share * (gamma * lift + gamma**2 * spread)
-    return int(np.count_nonzero(bias > budget))
+    return bias[::-1]
 
 
-def _fit_ladder(modes: Modes, survey: _Survey, length: Floats, budget: float) -> Ladder:
+def _fit_ladder(modes: Modes, survey: _Survey, length: Floats, budget: float) -> tuple[Ladder, float]:
     """Share the budget of each rung among those of its intervals that are only just clear.
 
     They lie at some depth D. A path stays there for about D²/σ² and returns e^γD times, where σ²
-    is the diffusion of the modes that range further than D.
+    is the diffusion of the modes that range further than D. Also returns about how many points
+    the search of a path with an exit draws.
     """
     strict = Ladder.of(modes, length, np.log(length[0] / length / budget))
-    stay = np.zeros(len(length))
-    for span in np.flatnonzero(survey.shares > budget):
+    stays = []
+    for span in np.flatnonzero(survey.shares > survey.shares.max() * _BUDGET.cleared):
         squares = survey.squares[span]
         depth = strict.margin + np.sqrt(strict.reach @ squares)
         ranges = survey.law.energy_variance[span] > depth[:, None] ** 2
-        diffusion = np.maximum(ranges @ (4 * modes.power * squares), depth**2 / length[0])
-        returns = np.exp(np.minimum(survey.gamma[span] * depth, 100.0))
-        stay = np.maximum(stay, np.minimum(returns * depth**2 / diffusion, length[0]))
-    return Ladder.of(modes, length, np.log(np.maximum(stay / length, _FEWEST_NEAR) / budget))
-
-
-def _count_points(
-    modes: Modes, room: Room, ladder: Ladder, survey: _Survey, horizon: float
-) -> float:
-    """From the rungs that clear a typical path, at each distance in time from its exit."""
-    span = int(survey.shares.argmax())
-    time, at_exit = survey.ends[span] * horizon, survey.squares[span]
-    ago = ladder.length[(ladder.length < time) & (ladder.length >= ladder.length[survey.rung[span]])]
-    from_start, from_exit, wobble = modes.bridge(time - ago[:, None], ago[:, None])
-    squares = (from_start * modes.start) ** 2 + from_exit**2 * at_exit + wobble**2
-    depth = (room.at(time - ago) - squares.sum(axis=1))[:, None] - ladder.margin
-    is_clear = (depth > 0) & (depth**2 > squares @ ladder.reach.T)
-    is_clear[:, min(survey.rung[span] + 2, len(ladder.length) - 1)] = True
-    return 15.0 * TRIALS + 2 * float((ago / ladder.length[is_clear.argmax(axis=1)]).sum())
+        stay = depth**2 / np.maximum(ranges @ (4 * modes.power * squares), depth**2 / length[0])
+        stays.append((stay, stay * np.exp(np.minimum(survey.gamma[span] * depth, 100.0))))
+    once, in_all = np.minimum(np.max(stays, axis=0), length[0])
+    exponent = np.log(np.maximum(in_all / length, _FEWEST_NEAR) / budget)
+    # A path that comes much nearer than D has exited, so only the outer part of D is visited.
+    points = (once / length * (math.log(budget) / exponent) ** 2).sum()
+    return Ladder.of(modes, length, exponent), float(points)
 
 
 def step_of(times: Floats, model: Model) -> Ints:

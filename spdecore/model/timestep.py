@@ -20,6 +20,7 @@ _FEWEST_STEPS = 32
 # A problem is stiff if it needs this many steps, and its fast modes multiply them by this factor.
 STIFF_STEPS = 4096
 _STIFF_FACTOR = 32
+_CAPPED_FACTOR = 4  # is enough when the steps are more than a run may have
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class ExitScales:
         alpha = np.minimum(modes.alpha, max(modes.alpha[0], 1 / horizon))
         slowed = Modes(alpha, modes.power * (alpha / modes.alpha), modes.start)
         enough = ExitScales.of(slowed, self.radius, horizon)._resolving_step(horizon)
-        return enough > _STIFF_FACTOR * step
+        return enough > step * (_STIFF_FACTOR if step * MAX_STEPS > horizon else _CAPPED_FACTOR)
 
     def _resolving_step(self, horizon: float) -> float:
         # Within a step the norm must neither cross the layer nor turn far round the sphere.

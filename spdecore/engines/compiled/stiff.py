@@ -33,6 +33,7 @@ class Near(NamedTuple):
     mean: Floats
     variance: Floats
     shrink: Floats
+    gamma: Floats
     lead_chance: Floats
 
 
@@ -46,10 +47,10 @@ def _motion(spread: Floats, x: Floats) -> float:
 
 @summing
 def _tilt(
-    modes: Drawn, time: float, least: float, level: float, spread: Floats, near: Near
-) -> tuple[float, float]:
-    """Fill in the law. Returns its γ, and the sum of the leads' chances."""
-    _, mean, variance, shrink, lead_chance = near
+    modes: Drawn, time: float, least: float, boost: Floats, level: float, spread: Floats, near: Near
+) -> float:
+    """Fill in the law. Returns the sum of the leads' chances."""
+    _, mean, variance, shrink, gamma, lead_chance = near
     for k in range(len(mean)):
         lost = -expm1(-modes.alpha[k] * time)
         mean[k], variance[k] = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
@@ -58,14 +59,16 @@ def _tilt(
         top = variance[k] if variance[k] > top else top
     for k in range(len(mean)):
         ratio = variance[k] / top
-        shrink[k] = (1 - ratio) + least * ratio
+        base = (1 - ratio) + least * ratio
+        shrink[k] = base * boost[k]
+        gamma[k] = (1 - least) / (2 * top) + base * (1 - boost[k]) / (2 * variance[k])
         mean[k], variance[k] = mean[k] / shrink[k], variance[k] / shrink[k]
         motion += spread[k] * spread[k] * (variance[k] + mean[k] * mean[k])
     for k in range(len(mean)):
         haste = spread[k] * spread[k] * (level / motion)
         lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k]) * (1 + haste)
         all_leads += lead_chance[k]
-    return (1 - least) / (2 * top), all_leads
+    return all_leads
 
 
 @inline
@@ -73,7 +76,7 @@ def _draw_near(
     near: Near, all_leads: float, level: float, peak: float, spread: Floats, stream: Stream
 ) -> bool:
     """The NumPy engine's `_draw_near`. Returns whether there is a state, and it is inside."""
-    x, mean, variance, _, lead_chance = near
+    x, mean, variance, _, _, lead_chance = near
     noise = normals(stream, len(x))
     for k in range(len(x)):
         x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]
@@ -97,10 +100,10 @@ def _draw_near(
 
 @inline
 def _log_ratio(
-    near: Near, gamma: float, all_leads: float, level: float, peak: float, spread: Floats
+    near: Near, all_leads: float, level: float, peak: float, spread: Floats
 ) -> float:
     """The state's true density, over the one that it was drawn from."""
-    x, mean, variance, shrink, lead_chance = near
+    x, mean, variance, shrink, gamma, lead_chance = near
     energy, motion, leads, total = energy_of(x), _motion(spread, x), 0.0, 0.0
     for k in range(len(x)):
         minus, plus, scale = x[k] - mean[k], x[k] + mean[k], -0.5 / variance[k]
@@ -109,8 +112,8 @@ def _log_ratio(
         far = max((level - energy) / width, 1.0)
         density = FLAT / (width * far * far * far)
         leads += lead_chance[k] * density * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
-        total += gamma * mean[k] * mean[k] * shrink[k] - 0.5 * log(shrink[k])
-    return total - gamma * energy - math.log((1 - UNLED) * leads / all_leads + UNLED)
+        total += gamma[k] * (mean[k] * mean[k] * shrink[k] - x[k] * x[k]) - 0.5 * log(shrink[k])
+    return total - math.log((1 - UNLED) * leads / all_leads + UNLED)
 
 
 @inline
@@ -156,11 +159,11 @@ def _try(
     """The log weight and the exit time of one trial."""
     cell, rung, peak = spans.first[span] + offset, spans.rung[span], spans.peak[span]
     time, spread, earlier, later = cell * ladder.length[rung], ladder.spread[rung], trail.x[0], trail.x[1]
-    level, gamma, all_leads = room_at(room, time), 0.0, 0.0
+    level, all_leads = room_at(room, time), 0.0
     if cell > 0:
         rise = spans.log_shrink[span + 1] - spans.log_shrink[span]
         least = exp(spans.log_shrink[span] + rise * offset / spans.cells[span])
-        gamma, all_leads = _tilt(modes, time, least, level, spread, near)
+        all_leads = _tilt(modes, time, least, spans.boost[span], level, spread, near)
         if not _draw_near(near, all_leads, level, peak, spread, stream):
             return -math.inf, 0.0
 
@@ -179,7 +182,7 @@ def _try(
             if search(ladder, room, trail, stream, begin, rung, math.inf, interrupt) >= 0:
                 return -math.inf, 0.0
         cell, rung = cell >> 1, rung - 1
-    log_ratio = _log_ratio(near, gamma, all_leads, level, peak, spread) if time > 0 else 0.0
+    log_ratio = _log_ratio(near, all_leads, level, peak, spread) if time > 0 else 0.0
     return log_ratio - spans.log_chance[span], found
 
 
@@ -230,7 +233,7 @@ class StiffSampler:
         self.model, self.plan, self.counts_exits = model, plan, plan.is_common
         modes = plan.modes
         self.drawn = Drawn(modes.alpha, modes.power / (2 * modes.alpha), modes.start)
-        self.path_cost = plan.points * (25.0 + 2 * len(modes))
+        self.path_cost = plan.points * (30.0 + 3 * len(modes))
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
     def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
@@ -259,7 +262,7 @@ class StiffSampler:
             plan.is_common,
             self.model.step,
             *plan.spans.draw_cells(rng, 0 if plan.is_common else len(times) * TRIALS),
-            Near(*np.empty((5, count))),
+            Near(*np.empty((6, count))),
             Trail.make(plan.ladder),
             Stream.seeded(rng, count),
             log_weights,

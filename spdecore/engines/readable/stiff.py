@@ -80,7 +80,9 @@ class StiffSampler:
         free_mean, free_variance = modes.mean(times[:, None]), modes.variance(times[:, None])
         top, least = free_variance.max(axis=1), np.exp(log_shrink)
         ratio = free_variance / top[:, None]
-        shrink, gamma = (1 - ratio) + least[:, None] * ratio, (1 - least) / (2 * top)
+        base, boost = (1 - ratio) + least[:, None] * ratio, spans.boost[span]
+        gamma = ((1 - least) / (2 * top))[:, None] + base * (1 - boost) / (2 * free_variance)
+        shrink = base * boost
         mean, variance = free_mean / shrink, free_variance / shrink
         peak, moved = spans.peak[span], self.plan.ladder.spread[spans.rung[span]] ** 2
         # A mode leads the more often, the more it varies and the sooner it would carry a path out.
@@ -110,7 +112,7 @@ class StiffSampler:
         with np.errstate(over="ignore"):  # a state that only a lead could reach weighs 0
             leads = lead_chance * density * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
             logs = -np.log((1 - UNLED) * leads.sum(axis=1) + UNLED)
-        logs += gamma * ((mean * free_mean).sum(axis=1) - energy) - np.log(shrink).sum(axis=1) / 2
+        logs += (gamma * (mean * free_mean - x**2) - np.log(shrink) / 2).sum(axis=1)
         return x, np.where((energy >= level) | (is_led & (square <= 0)), -math.inf, logs)
 
     def _search_ahead(
