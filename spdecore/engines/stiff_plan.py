@@ -49,6 +49,7 @@ _LEAST_TILT = 0.3
 _HALVINGS = 50
 _FEWEST_NEAR = 30.0
 _FAST, _BOLDNESS = 8.0, 0.8
+_PEAK, _WIDEST = 4.0, 1.5
 _COMMON_MASS, _COMMON_OUTSIDE = 10.0, 0.15
 # Past these, rounding hides the layer at the sphere, or one path takes many seconds.
 _THINNEST, _DEAREST = 1e-7, 1e9
@@ -100,6 +101,7 @@ class _Survey:
     gamma: Floats
     rung: Ints
     peak: Floats
+    boost: Floats
     log_mass: Floats
     """The log of the expected number of cells that begin within their width of the sphere."""
 
@@ -153,7 +155,7 @@ def plan_stiff(model: Model, budget: Budget = _BUDGET) -> StiffPlan | None:
     if lost > 0:
         pull = (survey.shares * survey.gamma) @ (model.radius**2 - room.at(survey.ends * horizon))
         room = room._replace(energy=room.energy - hidden * lost / (2 * max(pull, lost)))
-    return StiffPlan(modes, room, ladder, _spans(modes, survey, horizon), is_common, points)
+    return StiffPlan(modes, room, ladder, _spans(survey), is_common, points)
 
 
 def _at_sphere(modes: Modes, room: Room, times: Floats, radius: float) -> tuple[Tilt, Floats]:
@@ -192,44 +194,53 @@ def _survey(modes: Modes, room: Room, model: Model) -> _Survey:
     gamma = np.maximum(law.gamma, model.radius**-2)
     mean, variance = modes.mean(times[:, None]), modes.variance(times[:, None])
 
+    at_exit = _boost(modes, law, times[:, None])
+
+    def in_cell(rung: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The variance that each mode gains, and the boost, the peak and the typical width."""
+        cell = horizon * 0.5 ** rung[:, None]
+        moved, memory = modes.variance(cell), modes.decay(cell) ** 2
+        # A mode that forgets within a cell is at its usual size when the cell begins.
+        boost = 1 / (1 + memory * (1 / at_exit - 1))
+        boost[boost > 1 - 1e-4] = 1.0
+        peak = (2 * moved * (_PEAK + np.log1p(modes.alpha * cell))).max(axis=1)
+        motion = moved * (law.variance / boost + (law.mean / boost) ** 2)
+        return moved, boost, peak, peak + WIDTH * np.sqrt(motion.sum(axis=1))
+
     def moves_little(rung: Floats) -> Mask:
-        """Whether E exp(3γΔ) < 2 on the sphere, where Δ is the change of energy in one cell."""
-        lift = 18 * gamma[:, None] ** 2 * modes.variance(horizon * 0.5 ** rung[:, None])
+        """Whether the width is near 1/γ, and E exp(3γΔ) < 2 for a cell's change of energy Δ."""
+        moved, _, _, width = in_cell(rung)
+        lift = 18 * gamma[:, None] ** 2 * moved
         shrink = np.maximum(1 - 2 * lift * variance, 1e-3)
         growth = (lift * mean**2 / shrink - np.log(shrink) / 2).sum(axis=1)
         growth += tilt(mean / shrink, variance / shrink, level, _LEAST_TILT).log_bound
-        return (growth - law.log_bound < math.log(2)) & (lift * variance < 0.4).all(axis=1)
+        is_mild = (growth - law.log_bound < math.log(2)) & (lift * variance < 0.4).all(axis=1)
+        return is_mild & (gamma * width < _WIDEST)
 
     whole = np.round(-np.log2(lengths))
     most = np.maximum(np.floor(_HALVINGS - np.log2(ends)), whole)
     rung = np.round(bisect(moves_little, whole, most, rounds=6))
     rung[0] = whole[0]
 
-    cell = horizon * 0.5 ** rung[:, None]
-    moved = modes.variance(cell)
-    peak = (2 * moved * np.log1p(modes.alpha * cell)).max(axis=1)
-    width = peak + WIDTH * np.sqrt((moved * (law.variance + law.mean**2)).sum(axis=1))
+    _, boost, peak, width = in_cell(rung)
     log_density = law.log_bound - np.log(2 * math.pi * law.energy_variance.sum(axis=1)) / 2
     log_density[1:] = np.logaddexp(log_density[1:], log_density[:-1]) - math.log(2)
     log_mass = log_density + np.log(width / FLAT) + (rung - whole) * math.log(2)
-    return _Survey(ends, law, gamma, rung.astype(np.int64), peak, log_mass)
+    return _Survey(ends, law, gamma, rung.astype(np.int64), peak, boost, log_mass)
 
 
-def _boost(modes: Modes, survey: _Survey, horizon: float) -> Floats:
-    """The factors that widen the fast modes to their size at a first exit.
+def _boost(modes: Modes, law: Tilt, times: Floats) -> Floats:
+    """The factors of the shrinks that widen the fast modes to their size at a first exit.
 
     Fast modes have about σ²_fast/σ²_slow tries while the slow ones pass through the layer, so the
     first exit finds them at a value with about the inverse of that as its chance.
     """
-    times, rows = survey.ends[:, None] * horizon, np.arange(len(survey.ends))
-    variance, mean, base = modes.variance(times), modes.mean(times), survey.law.shrink
-    slow = np.maximum(modes.alpha[survey.squares.argmax(axis=1), None], 1 / times)
-    is_fast = modes.alpha > _FAST * slow
-    slow_diffusion = (survey.squares * ~is_fast) @ modes.power
-    # A mode that forgets within a cell is at its usual size when the cell begins.
-    weight = is_fast * variance / base
+    variance, mean, base = modes.variance(times), modes.mean(times), law.shrink
+    squares = law.variance + law.mean**2
+    is_fast = modes.alpha > _FAST * np.maximum(modes.alpha[squares.argmax(axis=1), None], 1 / times)
+    slow_diffusion = (squares * ~is_fast) @ modes.power
+    weight = is_fast * law.variance
     weight /= np.maximum(weight.max(axis=1, keepdims=True), 1e-300)
-    memory = 1 / (1 + 2 * modes.alpha * horizon * 0.5 ** survey.rung[rows, None])
 
     def is_too_rare(log_least: Floats) -> Mask:
         shrink = base * (1 + np.expm1(-log_least[:, None]) * weight)
@@ -238,13 +249,11 @@ def _boost(modes: Modes, survey: _Survey, horizon: float) -> Floats:
         diffusion = (is_fast * (variance / shrink + (mean / shrink) ** 2)) @ modes.power
         return rarity > _BOLDNESS * np.log1p(diffusion / slow_diffusion)
 
-    log_least = bisect(is_too_rare, np.zeros(len(rows)), np.full(len(rows), 6.0), rounds=10)
-    boost = 1 + np.expm1(-log_least[:, None]) * weight
-    boost = 1 / (1 + memory * (1 / boost - 1))
-    return np.where(boost < 1 - 1e-4, boost, 1.0)
+    log_least = bisect(is_too_rare, np.zeros(len(times)), np.full(len(times), 6.0), rounds=10)
+    return 1 + np.expm1(-log_least[:, None]) * weight
 
 
-def _spans(modes: Modes, survey: _Survey, horizon: float) -> Spans:
+def _spans(survey: _Survey) -> Spans:
     begins, scale = np.append(0.0, survey.ends[:-1]), 2.0**survey.rung
     cells = (survey.ends - begins) * scale
     log_chance = survey.log_mass - np.logaddexp.reduce(survey.log_mass)
@@ -257,7 +266,7 @@ def _spans(modes: Modes, survey: _Survey, horizon: float) -> Spans:
         cells=cells.astype(np.int64),
         peak=survey.peak,
         log_shrink=np.append(log_shrink[0], log_shrink),
-        boost=_boost(modes, survey, horizon),
+        boost=survey.boost,
     )
 
 
@@ -283,7 +292,9 @@ def _losses(every: Modes, leading: Modes, survey: _Survey, horizon: float) -> Fl
     return bias[::-1]
 
 
-def _fit_ladder(modes: Modes, survey: _Survey, length: Floats, budget: float) -> tuple[Ladder, float]:
+def _fit_ladder(
+    modes: Modes, survey: _Survey, length: Floats, budget: float
+) -> tuple[Ladder, float]:
     """Share the budget of each rung among those of its intervals that are only just clear.
 
     They lie at some depth D. A path stays there for about D²/σ² and returns e^γD times, where σ²
@@ -291,14 +302,17 @@ def _fit_ladder(modes: Modes, survey: _Survey, length: Floats, budget: float) ->
     the search of a path with an exit draws.
     """
     strict = Ladder.of(modes, length, np.log(length[0] / length / budget))
-    stays = []
-    for span in np.flatnonzero(survey.shares > survey.shares.max() * _BUDGET.cleared):
-        squares = survey.squares[span]
+    shares, once, in_all = survey.shares, np.zeros(len(length)), np.zeros(len(length))
+    for span in np.flatnonzero(shares > shares.max() * _BUDGET.cleared):
+        squares, time = survey.squares[span], survey.ends[span] * length[0]
         depth = strict.margin + np.sqrt(strict.reach @ squares)
         ranges = survey.law.energy_variance[span] > depth[:, None] ** 2
-        stay = depth**2 / np.maximum(ranges @ (4 * modes.power * squares), depth**2 / length[0])
-        stays.append((stay, stay * np.exp(np.minimum(survey.gamma[span] * depth, 100.0))))
-    once, in_all = np.minimum(np.max(stays, axis=0), length[0])
+        stay = depth**2 / np.maximum(ranges @ (4 * modes.power * squares), depth**2 / time)
+        returns = np.exp(np.minimum(survey.gamma[span] * depth, 100.0))
+        once, in_all = (
+            once + shares[span] * stay,
+            np.maximum(in_all, np.minimum(stay * returns, time)),
+        )
     exponent = np.log(np.maximum(in_all / length, _FEWEST_NEAR) / budget)
     # A path that comes much nearer than D has exited, so only the outer part of D is visited.
     points = (once / length * (math.log(budget) / exponent) ** 2).sum()

@@ -81,7 +81,9 @@ class Model:
         """Whether the problem is stiff and has its default step, which a sampler may then leave."""
         if self.steps < STIFF_STEPS - 1:
             return False
-        return self.steps == self.scales.default_steps(self.horizon, self.exit) - 1 and self._is_stiff
+        return (
+            self.steps == self.scales.default_steps(self.horizon, self.exit) - 1 and self._is_stiff
+        )
 
     @property
     def step(self) -> float:

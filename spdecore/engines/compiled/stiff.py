@@ -99,9 +99,7 @@ def _draw_near(
 
 
 @inline
-def _log_ratio(
-    near: Near, all_leads: float, level: float, peak: float, spread: Floats
-) -> float:
+def _log_ratio(near: Near, all_leads: float, level: float, peak: float, spread: Floats) -> float:
     """The state's true density, over the one that it was drawn from."""
     x, mean, variance, shrink, gamma, lead_chance = near
     energy, motion, leads, total = energy_of(x), _motion(spread, x), 0.0, 0.0
@@ -111,7 +109,9 @@ def _log_ratio(
         width = peak + WIDTH * math.sqrt(motion + spread[k] * spread[k] * (level - energy))
         far = max((level - energy) / width, 1.0)
         density = FLAT / (width * far * far * far)
-        leads += lead_chance[k] * density * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
+        leads += (
+            lead_chance[k] * density * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
+        )
         total += gamma[k] * (mean[k] * mean[k] * shrink[k] - x[k] * x[k]) - 0.5 * log(shrink[k])
     return total - math.log((1 - UNLED) * leads / all_leads + UNLED)
 
@@ -158,7 +158,12 @@ def _try(
 ) -> tuple[float, float]:
     """The log weight and the exit time of one trial."""
     cell, rung, peak = spans.first[span] + offset, spans.rung[span], spans.peak[span]
-    time, spread, earlier, later = cell * ladder.length[rung], ladder.spread[rung], trail.x[0], trail.x[1]
+    time, spread, earlier, later = (
+        cell * ladder.length[rung],
+        ladder.spread[rung],
+        trail.x[0],
+        trail.x[1],
+    )
     level, all_leads = room_at(room, time), 0.0
     if cell > 0:
         rise = spans.log_shrink[span + 1] - spans.log_shrink[span]
