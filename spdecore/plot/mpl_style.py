@@ -34,7 +34,7 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
     if isinstance(layer, hv.Image):
         return {**options, "colorbar": True, "clabel": "X", "cformatter": "%g"}
     if isinstance(layer, hv.Text):
-        return {"color": Look().muted, "fontsize": 10}
+        return {"color": Look().muted}
     fill = {"alpha": style["fill_alpha"]} if "cmap" not in style else {}
     return {**options, **fill, "linewidth": 0}
 

@@ -9,7 +9,7 @@ from ..job import Job
 from ..results.report import Reporter
 from ..results.result import Result
 from ..results.summary import ENOUGH_EXITS
-from .batches import Admit, Batch, Done, Outcome, Source, Tally
+from .batches import Batch, Done, Guards, Outcome, Source, Tally
 
 
 class Driver:
@@ -20,9 +20,9 @@ class Driver:
     """
 
     def __init__(
-        self, job: Job, budget: float | None, admit: Admit | None, queued: bool = False
+        self, job: Job, budget: float | None, guards: Guards | None, queued: bool = False
     ) -> None:
-        self.job, self.source = job, Source(job, admit)
+        self.job, self.source = job, Source(job, guards)
         self.computed = 0.0
         self.error: Exception | None = None
         self._budget, self._queued = budget, queued
@@ -70,10 +70,11 @@ class Driver:
         if set_up := outcome.set_up:
             job = replace(self.job, engine=set_up.engine)
             self._reporter = Reporter(job, set_up.counts_exits, set_up.warnings)
-            self._tally = Tally(job, set_up.largest_batch)
+            self._tally.largest_batch = set_up.largest_batch
             for _ in outcome.batches:
                 self._tally.next_batch()
-            self.computed = self._seconds = set_up.seconds
+            self.computed = set_up.seconds
+            self._seconds = set_up.seconds + sum(done.seconds for done in outcome.batches)
             self._set_clock()
         self._early.update((done.batch.number, done) for done in outcome.batches)
         while not self.finished and (done := self._early.pop(self._tally.merged, None)):
