@@ -20,12 +20,12 @@ browser: $(INSTALLED)
 
 # Run these on an otherwise idle machine.
 bench: browser
-	status=0; for name in speed table3 browser sweeps class; do \
+	status=0; for name in speed stiff table3 browser sweeps class; do \
 		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
 
 accuracy: $(INSTALLED)
-	for name in studies step trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
+	for name in studies step stiff_bias trust tables; do $(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; done
 
 oldest: browser
 	$(PYTHON) -m venv build/oldest

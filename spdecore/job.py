@@ -11,6 +11,7 @@ from .model.presets import PRESETS
 from .model.problem import Model
 from .model.settings import PROBLEM, RUN, STOPS, Settings, declared, read
 from .schemes import SCHEMES, Scheme
+from .schemes.conditional import Conditional
 from .spectrum.files import SpectrumFile, load_spectrum
 from .spectrum.text import list_text
 
@@ -60,6 +61,11 @@ class Job:
     seed: int
     workers: int | None
     engine: str | None
+
+    @property
+    def refines(self) -> bool:
+        """Whether time is refined near the sphere, so that the step only dates the exits."""
+        return isinstance(self.scheme, Conditional) and self.model.is_refinable
 
     def settings(self) -> dict[str, Any]:
         """The settings that decide the result, with every default filled in."""

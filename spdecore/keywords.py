@@ -10,7 +10,7 @@ class ProblemKeywords(TypedDict, total=False):
     preset: str | None
     """Preset. A whole problem to start from. Other settings override it. One of: paper, paper-
     tied, paper-narrow, interval, rectangle, box, fractional, mass, power-noise, smooth-noise,
-    weak-gap, no-gap, reopening.
+    conservative, weak-gap, no-gap, reopening.
     """
     spectrum: str | PathLike[str] | None
     """Spectrum file. A table with the decay rates, and perhaps the noise strengths."""

@@ -25,7 +25,7 @@ LAYERS = {
 PLOTTING = {"holoviews", "bokeh", "matplotlib", "panel", "panel_material_ui"}
 REACH_INTO_LIBRARIES = {"dashboard.internals", "spdecore.engines.compiled.jit"}
 NAMED_TUPLE = {"_replace", "_asdict", "_fields"}
-ONE_IN_EACH_ENGINE = {"ForwardSampler", "ConditionalSampler"}
+ONE_IN_EACH_ENGINE = {"ForwardSampler", "ConditionalSampler", "StiffSampler"}
 
 
 @cache

@@ -67,7 +67,7 @@ class Limits:
     def check_job(self, job: Job) -> None:
         if job.model.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
-        if job.model.steps > self.steps:
+        if job.model.steps > self.steps and not job.refines:
             raise self._too_many("step", self.steps, "time steps")
         if job.engine == "numpy" and not self.slow_engine:
             raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")

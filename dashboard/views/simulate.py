@@ -37,7 +37,10 @@ def diagnostics_markup(run: Simulation) -> str:
         rows.append(("With no sampling", str(facts.reference), ""))
     if facts and facts.cut_factor and facts.cut_factor < 3:
         rows.append(("Modes past N", f"× {facts.cut_factor:.3f}", "what they would add"))
-    rows.append(("Time step", short(model.step), f"{model.steps:,} steps, {model.exit} exit"))
+    if run.job.refines:
+        rows.append(("Time step", "adaptive", "refined near the sphere, continuous exit"))
+    else:
+        rows.append(("Time step", short(model.step), f"{model.steps:,} steps, {model.exit} exit"))
     cells = [
         (name, f"<b>{escape(value)}</b>", f'<span class="muted">{note}</span>')
         for name, value, note in rows

@@ -5,9 +5,9 @@ Cut [0, T] into cells. The first exit lies in exactly one of them, so
     θ = Σ_cells E[ 1{an exit in the cell} · 1{no exit before it} ].
 
 A trial picks a cell, and draws the state at its beginning just inside the sphere. It searches the
-cell, and then the past from the latest time back, by bisection (`ladder`). If it has the first exit,
-it scores the ratio of the state's true density to the one that it was drawn from. Most trials fail
-at once and cost little, so a path is the mean of TRIALS of them.
+cell, and then the past from the latest time back, by bisection (`ladder`). If it has the first
+exit, it scores the ratio of the state's true density to the one that it was drawn from. Most trials
+fail at once and cost little, so a path is the mean of TRIALS of them.
 
 Three things can bias θ, and each has a budget below. All the rest affects only the variance.
 """
@@ -27,7 +27,7 @@ from .ladder import Ladder, Room
 
 TRIALS = 48
 WIDTH = 4.0
-"""An exit within a cell is likely from a depth in energy of up to peak + WIDTH·√(Σ v_k(cell) x_k²)."""
+"""An exit in a cell is likely up to the depth in energy peak + WIDTH·√(Σ v_k(cell) x_k²)."""
 FLAT = 2 / 3
 """The share of depths that are uniform up to that width. Past it, their density is like d⁻³."""
 
@@ -38,7 +38,7 @@ class Budget(NamedTuple):
     cleared: float = 1e-3
     """Exits in the intervals that are taken to be clear."""
     hidden: float = 2e-3
-    """The small modes that are replaced by their mean energy."""
+    """The small modes that keep their mean energy, once half of their estimated effect is added."""
     finest: float = 1e-4
     """Exits between the points of the last rung."""
 
@@ -51,12 +51,12 @@ _FEWEST_NEAR = 30.0
 _FAST, _BOLDNESS = 8.0, 0.8
 _PEAK, _WIDEST = 4.0, 1.5
 _COMMON_MASS, _COMMON_OUTSIDE = 10.0, 0.15
-# Past these, rounding hides the layer at the sphere, or one path takes many seconds.
+# Past these, rounding hides the layer at the sphere, or one path takes seconds.
 _THINNEST, _DEAREST = 1e-7, 1e9
 
 
-class Spans(NamedTuple):
-    """Stretches of time, each cut into equal cells. The first is one cell that begins at 0."""
+class Timeline(NamedTuple):
+    """Spans of time, each cut into equal cells. The first is one cell that begins at 0."""
 
     cumulative: Floats
     log_chance: Floats
@@ -84,11 +84,11 @@ class StiffPlan:
     """Those that are drawn."""
     room: Room
     ladder: Ladder
-    spans: Spans
+    spans: Timeline
     is_common: bool
     """Whether the exit is so likely that plain paths are searched, and their exits counted."""
     points: float
-    """About how many points a path draws."""
+    """About how many points a path draws, each with all of these modes."""
 
 
 @dataclass(frozen=True)
@@ -253,12 +253,12 @@ def _boost(modes: Modes, law: Tilt, times: Floats) -> Floats:
     return 1 + np.expm1(-log_least[:, None]) * weight
 
 
-def _spans(survey: _Survey) -> Spans:
+def _spans(survey: _Survey) -> Timeline:
     begins, scale = np.append(0.0, survey.ends[:-1]), 2.0**survey.rung
     cells = (survey.ends - begins) * scale
     log_chance = survey.log_mass - np.logaddexp.reduce(survey.log_mass)
     cumulative, log_shrink = np.exp(log_chance).cumsum(), np.log(survey.law.shrink.min(axis=1))
-    return Spans(
+    return Timeline(
         cumulative=cumulative / cumulative[-1],
         log_chance=log_chance - np.log(cells),
         rung=survey.rung,

@@ -132,6 +132,8 @@ def _record(
 def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
+    if model.is_refinable:  # a whole path needs equal steps
+        model = model.replace(step=model.horizon / (model.steps + 1))
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]

@@ -19,6 +19,7 @@ REGIMES = {
     "mass": "gap",
     "power-noise": "gap",
     "smooth-noise": "gap",
+    "conservative": "gap",
     "weak-gap": "weak-gap",
     "no-gap": "no-gap",
     "reopening": "weak-gap",

@@ -11,7 +11,7 @@ from ...model.problem import Model
 from ..base import Draws, Interrupt
 from ..conditional_plan import UNLED
 from ..ladder import Ladder, Room
-from ..stiff_plan import FLAT, TRIALS, WIDTH, Spans, StiffPlan, step_of
+from ..stiff_plan import FLAT, TRIALS, WIDTH, StiffPlan, Timeline, step_of
 from .bisection import Trail, energy_of, room_at, search
 from .jit import Flag, called, inline, kernel, summing
 from .stream import Stream, normals, uniform
@@ -146,7 +146,7 @@ def _copy(source: Floats, target: Floats) -> None:
 @called
 def _try(
     modes: Drawn,
-    spans: Spans,
+    spans: Timeline,
     ladder: Ladder,
     room: Room,
     span: int,
@@ -194,7 +194,7 @@ def _try(
 @inline
 def _stiff(
     modes: Drawn,
-    spans: Spans,
+    spans: Timeline,
     ladder: Ladder,
     room: Room,
     is_common: bool,

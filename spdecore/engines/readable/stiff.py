@@ -91,7 +91,7 @@ class StiffSampler:
         lead_chance /= lead_chance.sum(axis=1, keepdims=True)
 
         def widths(x: Floats) -> Floats:
-            """For each lead, that of the state on the sphere. The lead's value has no part in it."""
+            """For each lead, that of the state on the sphere, whatever the lead's value."""
             depth = level - (x**2).sum(axis=1)
             motion = (moved * x**2).sum(axis=1, keepdims=True) + moved * depth[:, None]
             return peak[:, None] + WIDTH * np.sqrt(np.abs(motion))
