@@ -12,6 +12,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh import events, models
+from bokeh.core.properties import value
 from bokeh.themes import Theme
 
 from .bokeh_style import SIZES, dress_legend, paint
@@ -86,10 +87,16 @@ class LivePlot:
         labels = [(layers[i].label, len(layers[i]) > 0) for i in self._items]
         if self._is_new("legend", (labels, look)):
             for item, (label, is_shown) in zip(self._items.values(), labels, strict=True):
-                item.update(label=label, visible=is_shown)
+                item.update(label=value(label), visible=is_shown)
             # Hidden items go last, where they leave no holes in the columns.
             self._legend.items = sorted(self._items.values(), key=lambda item: not item.visible)
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
+
+    def source_ids(self) -> dict[str, str]:
+        pairs = zip(self._layers, self._renderers, strict=True)
+        return {
+            layer.group: renderer.data_source.id for layer, renderer in pairs if layer is not None
+        }
 
     def unzoom(self) -> None:
         for span in (self._figure.x_range, self._figure.y_range):
@@ -116,10 +123,10 @@ class LivePlot:
                 return
             (row, k), is_dropped = self._held, isinstance(event, events.PanEnd)
             at = [
-                float(np.clip(value, span.start, span.end))
-                for value, span in ((event.x, figure.x_range), (event.y, figure.y_range))
+                float(np.clip(place, span.start, span.end))
+                for place, span in ((event.x, figure.x_range), (event.y, figure.y_range))
             ]
-            source.patch({name: [(row, value)] for name, value in zip(names, at, strict=True)})
+            source.patch({name: [(row, to)] for name, to in zip(names, at, strict=True)})
             if is_dropped:
                 self._held = self._layers[place] = None
             tell(k, at[0], at[1], is_dropped)
@@ -128,8 +135,8 @@ class LivePlot:
         figure.on_event(events.Pan, move)
         figure.on_event(events.PanEnd, move)
 
-    def _is_new(self, name: str, value: Any) -> bool:
-        is_new, self._seen[name] = self._seen.get(name) != value, value
+    def _is_new(self, name: str, now: Any) -> bool:
+        is_new, self._seen[name] = self._seen.get(name) != now, now
         return is_new
 
     def _restyle(self, look: Look) -> None:
@@ -209,7 +216,9 @@ def _style(glyph: Any, options: dict[str, Any], look: Look) -> None:
         wanted["line_width"] = options["line_width"] * look.zoom**2
     if "size" in options:
         wanted["size"] = options["size"] * look.zoom
-    wanted |= {"text_color": look.ink, "text_font_size": f"{round(SIZES['ticks'] * look.zoom)}px"}
+    if size := options.get("text_font_size"):
+        pixels = round(int(size.removesuffix("px")) * look.zoom)
+        wanted |= {"text_color": look.ink, "text_font_size": f"{pixels}px"}
     glyph.update(**{name: wanted[name] for name in wanted.keys() & glyph.properties()})
 
 
