@@ -41,11 +41,9 @@ class Room(NamedTuple):
         count = math.ceil(_KNOTS_PER_E * math.log(last / first))
         # Modes with nearly the same rate are summed, so that the work does not grow with N.
         bins = np.unique(np.round(_RATE_BINS_PER_E * np.log(hidden.alpha)), return_inverse=True)[1]
-        power, spent = (
-            np.bincount(bins, hidden.power),
-            np.bincount(bins, hidden.power / hidden.alpha),
-        )
-        summed = Modes(power / spent, power, np.zeros(len(power)))
+        power = np.bincount(bins, hidden.power).astype(np.float64)
+        rates = power / np.bincount(bins, hidden.power / hidden.alpha)
+        summed = Modes(rates, power, np.zeros(len(power)))
         energy = radius**2 - summed.variance(np.geomspace(first, last, count + 1)[:, None]).sum(1)
         return cls(first, last, count / math.log(last / first), energy)
 

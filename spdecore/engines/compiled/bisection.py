@@ -26,7 +26,8 @@ class Trail(NamedTuple):
     def make(cls, ladder: Ladder) -> "Trail":
         places, count = len(ladder.length) + 2, ladder.pull.shape[1]
         waiting = np.empty((places, 3), dtype=np.int64)
-        return cls(np.empty((places, count)), *np.empty((3, places)), waiting)
+        time, energy, level = np.empty((3, places))
+        return cls(np.empty((places, count)), time, energy, level, waiting)
 
 
 @inline

@@ -11,7 +11,8 @@ from ...model.problem import Model
 from ..base import Draws, Interrupt
 from ..conditional_plan import UNLED
 from ..ladder import Ladder, Room
-from ..stiff_plan import FLAT, TRIALS, WIDTH, StiffPlan, Timeline, step_of
+from ..stiff_cells import FLAT, WIDTH, Timeline
+from ..stiff_plan import TRIALS, StiffPlan, step_of
 from .bisection import Trail, energy_of, room_at, search
 from .jit import Flag, called, inline, kernel, summing
 from .stream import Stream, normals, uniform

@@ -1,15 +1,19 @@
 """The sampler for stiff problems, on arrays of trials. See `stiff_plan` for the idea."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...model.problem import Model
 from ...schemes.elementwise import exp
 from ..base import Draws, Interrupt
 from ..conditional_plan import UNLED
-from ..stiff_plan import FLAT, TRIALS, WIDTH, StiffPlan, step_of
+from ..stiff_cells import FLAT, WIDTH
+from ..stiff_plan import TRIALS, StiffPlan, step_of
 
 _NUMBERS_AT_ONCE = 100_000
 _BATCH_NANOSECONDS = 500e6
@@ -24,7 +28,7 @@ class StiffSampler:
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
         if self.plan.is_common:
             x, zeros = np.tile(self.plan.modes.start, (size, 1)), np.zeros(size, dtype=np.int64)
-            times = self._search_ahead(rng, x, 0.0 * zeros, zeros, self.model.step, interrupt)
+            times = self._search_ahead(rng, x, np.zeros(size), zeros, self.model.step, interrupt)
             log_weights = np.where(times < math.inf, 0.0, -math.inf)
         else:
             logs, times = (
@@ -141,10 +145,10 @@ class StiffSampler:
         """For each interval from x to y, a time outside that is `within` of the first, or ∞."""
         ladder, room = self.plan.ladder, self.plan.room
         found, most = np.full(len(x), math.inf), max(1, _NUMBERS_AT_ONCE // len(self.plan.modes))
-        piles = [(np.arange(len(x)), x, y, begin, rung)]
+        piles: list[Sequence[NDArray[Any]]] = [(np.arange(len(x)), x, y, begin, rung)]
         while piles and not interrupt:
             if len((pile := piles.pop())[0]) > most:
-                piles.append(tuple(part[most:] for part in pile))  # type: ignore[arg-type]
+                piles.append([part[most:] for part in pile])
             owner, x, y, begin, rung = (part[:most] for part in pile)
             end = begin + ladder.length[rung]
             level, before, after = room.at(end), (x**2).sum(axis=1), (y**2).sum(axis=1)
@@ -154,12 +158,12 @@ class StiffSampler:
             level -= ladder.margin[rung]
             reach = (ladder.reach[rung] * np.maximum(x**2, y**2)).sum(axis=1)
             is_clear = (before < level) & ((level - before) * (level - after) > reach)
-            is_open = (found[owner] == math.inf) | (found[owner] > begin + min(within, 1e300))
+            is_open = (found[owner] == math.inf) | (found[owner] > begin + within)
             split = is_open & ~is_clear & (rung < len(ladder.length) - 1)
             if split.any():
                 owner, x, y, begin, rung = (part[split] for part in (owner, x, y, begin, rung))
                 z = ladder.pull[rung] * (x + y) + ladder.wobble[rung] * rng.standard_normal(x.shape)
                 middle = begin + ladder.length[rung + 1]
                 halves = (owner, owner), (x, z), (z, y), (begin, middle), (rung + 1, rung + 1)
-                piles.append(tuple(map(np.concatenate, halves)))  # type: ignore[arg-type]
+                piles.append([np.concatenate(pair) for pair in halves])
         return found
