@@ -140,7 +140,7 @@ def make_survey(modes: Modes, room: Room, model: Model) -> Survey:
         is_mild = (growth - law.log_bound < math.log(2)) & (lift * variance < 0.4).all(axis=1)
         return is_mild & (gamma * width < _WIDEST)
 
-    whole: Floats = np.round(-np.log2(lengths))
+    whole = np.rint(-np.log2(lengths)).astype(np.float64)
     most = np.maximum(np.floor(_MOST_HALVINGS - np.log2(ends)), whole)
     rung = np.round(bisect(moves_little, whole, most, rounds=6))
     rung[0] = whole[0]

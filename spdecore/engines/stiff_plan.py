@@ -96,7 +96,7 @@ def plan_stiff(model: Model, budget: Budget = _BUDGET) -> StiffPlan | None:
     if lost > 0:
         hidden = model.radius**2 - room.energy
         pull = (survey.shares * survey.gamma) @ (model.radius**2 - room.at(survey.ends * horizon))
-        room = room._replace(energy=room.energy - hidden * lost / (2 * max(pull, lost)))
+        room = room._replace(energy=room.energy - hidden * lost / (2 * max(float(pull), lost)))
     return StiffPlan(modes, room, ladder, make_timeline(survey), is_common, points)
 
 

@@ -35,7 +35,7 @@ EQUAL = {
     "α = (1, 100), start (0.5, 0.5)": {**NOISY, "start": [0.5, 0.5]},
     "α = (1, 100), θ ≈ 0.5": {**NOISY, "epsilon": 0.15},
     "α = (1, 10, 100)": {"alpha": [1, 10, 100], "lam": [1, 3, 9.5], "horizon": 2},
-    "α = k⁴, λ = k, N = 8": {**CONSERVATIVE, "modes": 8, "horizon": 2},
+    "α = k⁴, λ = k, N = 16": {**CONSERVATIVE, "modes": 16, "horizon": 2},
 }
 STRICTER = {
     "α = k⁴, λ = k, N = 10,000": {**CONSERVATIVE, "modes": 10_000},
@@ -82,9 +82,10 @@ def differences(seed, scale):
         yield f"Exact: {name}", excess(found, exact), found.relative_error, 0
 
     for name, settings in EQUAL.items():
-        assert plan_stiff(model := make_model(settings))
+        model = make_model(settings)
+        assert plan_stiff(model)
         found = run(settings, seed, 0.005 * scale)
-        equal = run({**settings, "step": model.step * 1.001}, seed + 1, 0.01 * scale)
+        equal = run({**settings, "step": model.step * 1.001}, seed + 1, 0.005 * scale)
         error = math.hypot(found.relative_error, equal.relative_error)
         yield f"Equal steps: {name}", excess(found, equal), error, 0.003
 
