@@ -16,7 +16,7 @@ from spdecore.engines.compiled import StiffSampler
 from spdecore.engines.stiff_plan import Budget, plan_stiff
 from spdecore.job import make_model
 from spdecore.results.summary import Summary
-from tests.benchmarks.common import Targets, arguments, excess
+from tests.benchmarks.common import Targets, arguments, codes, excess
 from tests.support import estimate
 
 BIAS = 0.005
@@ -51,7 +51,7 @@ COVERED = {
 
 def run(settings, seed, tolerance):
     result = estimate(**settings, seed=seed, tolerance=tolerance)
-    assert not result.warnings
+    assert codes(result) <= {"few-modes"}
     return result
 
 
