@@ -16,7 +16,7 @@ from ..spectrum.text import SpectrumText, parse_spectrum
 from .ou import Modes
 from .settings import PROBLEM, Settings, read
 from .settling import ORDINARY, Windows, plan_windows
-from .timestep import ExitScales, count_steps
+from .timestep import STIFF_STEPS, ExitScales, count_steps
 
 Values = str | float | Sequence[float] | Floats
 
@@ -39,6 +39,8 @@ class Model:
     horizon: float
     exit: str
     asked_step: float | None
+    refined: bool | None = None
+    """Set in the parts of a long horizon, which are refined if the whole is."""
 
     @classmethod
     def read(cls, settings: Settings) -> "Model":
@@ -72,7 +74,26 @@ class Model:
     def _direct_steps(self) -> int:
         if self.asked_step is not None:
             return count_steps(self.horizon, self.asked_step)
-        return self.scales.default_steps(self.horizon, self.exit)
+        # The step of a stiff problem stands for "refine as needed", also when it is passed back.
+        # One step fewer keeps it apart from the round step at the limit, which a user may ask for.
+        return self.scales.default_steps(self.horizon, self.exit) - self._is_stiff
+
+    @cached_property
+    def _is_stiff(self) -> bool:
+        return self.exit == "continuous" and self.scales.is_stiff(self.horizon)
+
+    @property
+    def is_refinable(self) -> bool:
+        """Whether the problem is stiff and has its default step, which a sampler may then leave."""
+        if self.refined is not None:
+            return self.refined
+        if self.windows:
+            return self.windows.refined
+        if self.steps < STIFF_STEPS - 1:
+            return False
+        return (
+            self.steps == self.scales.default_steps(self.horizon, self.exit) - 1 and self._is_stiff
+        )
 
     @cached_property
     def windows(self) -> Windows | None:
@@ -99,7 +120,9 @@ class Model:
             return (self,)
         resting = windows.resting
         lam = self.lam * np.sqrt(resting.power / self.dynamics.power)
-        like = dataclasses.replace(self, alpha=resting.alpha, lam=lam, asked_step=self.step)
+        like = dataclasses.replace(
+            self, alpha=resting.alpha, lam=lam, asked_step=self.step, refined=windows.refined
+        )
         parts = (windows.last, resting.start), (windows.settled, self.start)
         return tuple(
             dataclasses.replace(like, horizon=steps * self.step, start=start)

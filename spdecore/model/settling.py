@@ -43,6 +43,8 @@ class Windows:
     """Those that measure the rate. They start at 0, but for any that are too slow ever to move."""
     start_paths: int
     """For each of those, how many paths go from the true start. With none, the two are the same."""
+    refined: bool
+    """Whether the problem is stiff and has its default step, which then only dates the exits."""
 
 
 def rough_hazard(modes: Modes, radius: float, horizon: float) -> tuple[Floats, Floats]:
@@ -90,11 +92,13 @@ def plan_windows(
         reached = min(settling, _MOST_SETTLING * step)
         return _DRIFT if reached == settling else max(_DRIFT, relaxation.left(reached))
 
-    step = asked_step or _default_step(modes, rest, radius, exit, settling, lifetime)
-    if drift(step) > 1 and not asked_step:
+    resting, drawn = Modes(modes.alpha, modes.power, rest), length * settling
+    step = _default_step(modes, rest, radius, exit, settling, lifetime)
+    if is_stiff := exit == "continuous" and ExitScales.of(resting, radius, drawn).is_stiff(drawn):
+        step = max(step, 1.001 * drawn / MAX_STEPS)
+    elif drift(step) > 1:
         step = 1.001 * settling / _MOST_SETTLING
-    steps = count_steps(horizon, step) if horizon < math.inf else math.inf
-    step = horizon / steps if steps <= _COUNTABLE else step
+    default, (steps, step) = _fitted(horizon, step)[1], _fitted(horizon, asked_step or step)
     longest = _ORDINARY_IF_RARE if log_hazard < math.log(_RARE) else ORDINARY
     is_long = steps > MAX_STEPS or slowest * horizon > longest
     settled = min(count_steps(settling, step), _MOST_SETTLING)
@@ -106,8 +110,14 @@ def plan_windows(
         # The mean exit time rests on the few paths that get away from a start at the sphere.
         depth = relaxation.gamma * (radius**2 - float(modes.start @ modes.start))
         start_paths = 1 if horizon < math.inf else math.ceil(1 / max(depth, 1e-3))
-    resting = Modes(modes.alpha, modes.power, rest)
-    return Windows(step, settled, last, drift(step) + hurry_error, resting, start_paths)
+    error, is_refined = drift(step) + hurry_error, is_stiff and step == default
+    return Windows(step, settled, last, error, resting, start_paths, is_refined)
+
+
+def _fitted(horizon: float, step: float) -> tuple[float, float]:
+    """The number of steps, and their length once they divide the horizon."""
+    steps = count_steps(horizon, step) if horizon < math.inf else math.inf
+    return steps, horizon / steps if steps <= _COUNTABLE else step
 
 
 def _hurried(modes: Modes, radius: float, horizon: float, lifetime: float) -> tuple[Modes, float]:

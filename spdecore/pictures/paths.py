@@ -99,6 +99,8 @@ def sample_paths(
         start=model.start[kept],
         radius=math.sqrt(model.radius**2 - hidden),
         step=model.horizon / min(model.steps, fine),
+        # A step that is long for a fast mode would be taken to cross from deep inside the ball.
+        exit="grid" if model.is_refinable else model.exit,
     )
     scheme = job.scheme
     if (pushed := scheme.pushed_modes(model)) > 1:
@@ -118,7 +120,8 @@ def beginning(model: Model) -> Model:
     """At a long horizon, only as far as the estimate's own paths go."""
     if model.windows is None:
         return model
-    return replace(model, horizon=model.drawn[0].horizon, asked_step=model.step)
+    horizon = model.drawn[0].horizon
+    return replace(model, horizon=horizon, asked_step=model.step, refined=model.is_refinable)
 
 
 def _record(
@@ -143,6 +146,8 @@ def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
     model = model if model.steps <= MAX_STEPS else beginning(model)
+    if model.is_refinable:  # a whole path needs equal steps
+        model = replace(model, asked_step=model.horizon / (model.steps + 1), refined=False)
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]

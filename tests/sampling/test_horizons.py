@@ -9,6 +9,7 @@ import pytest
 from scipy.integrate import quad
 
 import spdecore
+from spdecore.job import make_job
 from tests.exact_times import log_mean_time, rate_beside_a_slow_mode
 from tests.support import assert_agree, assert_matches, codes, estimate, numbers
 
@@ -234,3 +235,13 @@ def test_plain_paths_that_never_exit_give_no_time():
     found = exit_time(**ONE, scheme="standard", samples=100)
     assert (found.log10_mean_exit_time, found.rate) == (None, None)
     assert "no-exits" in codes(found)
+
+
+def test_a_stiff_problem_is_refined_at_a_long_horizon_too():
+    stiff = {"alpha": [1, 100], "lam": [1, 9.5], "tolerance": 0.03}
+    early, late = (estimate(**stiff, horizon=horizon) for horizon in (5, 50))
+    far = estimate(**stiff, horizon=45_000)
+    assert make_job(far.settings()).refines
+    assert not far.warnings
+    expected = 1000 * (late.probability - early.probability)
+    assert_matches(far, expected, 4 * 1.1 * late.relative_error)
