@@ -27,13 +27,13 @@ NOISY = {"alpha": [1, 100], "lam": [1, 9.5], "horizon": 4}
 TIED = {
     "one fast mode": (1, {"epsilon": 0.04}),
     "one fast mode, ε = 0.001": (1, {"epsilon": 0.001}),
-    "one fast mode, θ ≈ 0.3": (1, {"epsilon": 0.13}),
+    "one fast mode, ε = 0.13": (1, {"epsilon": 0.13}),
     "5 tied fast modes": (5, {"epsilon": 0.03}),
     "2 tied fast modes, start (0.6, 0.7)": (2, {"epsilon": 0.03, "start": [0.6, 0.7]}),
 }
 EQUAL = {
     "α = (1, 100), start (0.5, 0.5)": {**NOISY, "start": [0.5, 0.5]},
-    "α = (1, 100), θ ≈ 0.5": {**NOISY, "epsilon": 0.15},
+    "α = (1, 100), ε = 0.15": {**NOISY, "epsilon": 0.15},
     "α = (1, 10, 100)": {"alpha": [1, 10, 100], "lam": [1, 3, 9.5], "horizon": 2},
     "α = k⁴, λ = k, N = 16": {**CONSERVATIVE, "modes": 16, "horizon": 2},
 }
