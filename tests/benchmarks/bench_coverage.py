@@ -1,7 +1,7 @@
 """How often the 95% intervals of long horizons, exit times and solutions hold the exact value.
 
-The target is for each of the three as a whole. With 1,500 runs, chance moves a figure by about
-0.6%, and that of a single case by about 1.3%.
+The target is for each of the three as a whole. Chance moves its figure by 0.6% with 1,500 runs, and
+by 0.9% with the 600 solutions, each of which costs several runs.
 """
 
 import math
@@ -49,9 +49,10 @@ def solutions(runs):
 
 
 def main():
-    options, targets = arguments(__doc__, runs=300, tolerance=0.03), Targets()
-    runs = [{"seed": s, "tolerance": options.tolerance, "workers": 1} for s in range(options.runs)]
-    for study in (long_horizons, exit_times, solutions):
+    options, targets = arguments(__doc__, runs=300, solves=120, tolerance=0.03), Targets()
+    counts = {long_horizons: options.runs, exit_times: options.runs, solutions: options.solves}
+    for study, count in counts.items():
+        runs = [{"seed": s, "tolerance": options.tolerance, "workers": 1} for s in range(count)]
         shares = []
         for case, truth, intervals in study(runs):
             shares.append(sum(low <= truth <= high for low, high in intervals) / len(runs))
