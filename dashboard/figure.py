@@ -94,6 +94,8 @@ class Figure(pn.viewable.Viewer):
     def _draw(self, *events: Any) -> None:
         if not self._frame.in_view:
             self.sources = None
+            if not self._frame.caption and self.visible and (first := self.current()) is not None:
+                self._frame.caption = {"title": first.label}  # a screen reader lists it unseen
             return
         with pn.io.hold():
             if (picture := self.current()) is None:

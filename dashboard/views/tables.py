@@ -16,6 +16,7 @@ from .base import Session, Tab, grid
 from .fields import plain_field
 from .parts import FIELD, button, column, download, fault, row, text, upload
 
+_CLICK = "Click a cell to open it in Simulate."
 _FIXED = ("samples", "tolerance", "max_seconds", "seed", "engine")
 _VARIABLE = {SETTINGS[name].label: name for name in EDITABLE if name not in _FIXED}
 
@@ -71,7 +72,9 @@ class TablesTab(Tab):
             lambda t, file: t == OWN and not file, state.table, found.param.is_from_file
         )
         status = pn.bind(
-            lambda _, failure: f'<span class="muted">{found.summary()}</span>{fault(failure)}',
+            lambda _, failure: (
+                f'<span class="muted">{found.summary()} {_CLICK}</span>{fault(failure)}'
+            ),
             sheet,
             found.param.failure,
         )

@@ -43,7 +43,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
     v = visit("samples=200", script=COUNT_MESSAGES, reduced_motion="no-preference")
     v.done()
     button, scrubber = player(v, "sample paths")
-    expect(v.page.get_by_role("figure", name="Plain paths")).to_have_count(0)
+    expect(v.page.get_by_role("figure", name="Plain paths").locator("canvas")).to_have_count(0)
     loaded = until(has_settled)
     before = v.in_plot(TILE, LAYERS)
     moves(scrubber, 4)
