@@ -78,4 +78,4 @@ def plan_reaction_windows(
     if steps <= (drawn := round(last / settling) * settled):
         return None
     resting = replace(model.dynamics, start=np.zeros(model.modes))
-    return Windows(step, settled, drawn, _DRIFT, resting, int(model.start.any()))
+    return Windows(step, settled, drawn, _DRIFT, resting, int(model.start.any()), refined=False)

@@ -41,6 +41,10 @@ class ReactionScales(ExitScales):
     def bias(self, step: float) -> float:
         return super().bias(step) + self.curvature * step**2
 
+    def is_stiff(self, horizon: float) -> bool:
+        """Refining time near the sphere needs Gaussian bridges."""
+        return False
+
     def default_steps(self, horizon: float, exit: str) -> int:
         step = math.sqrt(_TARGET_BIAS / max(self.curvature, SMALLEST))
         return min(max(super().default_steps(horizon, exit), count_steps(horizon, step)), MAX_STEPS)

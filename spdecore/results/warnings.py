@@ -165,7 +165,7 @@ def _about_step(job: Job) -> Iterator[Caution]:
 
 def _step_harm(model: Model, scheme: Scheme) -> str | None:
     scales = model.scales
-    if not isinstance(scheme, ForwardScheme) and plan_stiff(model):
+    if isinstance(scheme, Conditional) and plan_stiff(model):
         return None
     if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
