@@ -10,8 +10,8 @@ class ProblemKeywords(TypedDict, total=False):
     preset: str | None
     """Preset. A whole problem to start from. Other settings override it. One of: paper, paper-
     tied, paper-narrow, interval, rectangle, box, fractional, mass, power-noise, smooth-noise,
-    weak-gap, no-gap, reopening, double-well, allen-cahn-short, allen-cahn-long, hardening,
-    runaway.
+    conservative, weak-gap, no-gap, reopening, double-well, allen-cahn-short, allen-cahn-long,
+    hardening, runaway.
     """
     spectrum: str | PathLike[str] | None
     """Spectrum file. A table with the decay rates, and perhaps the noise strengths."""

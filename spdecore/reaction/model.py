@@ -21,7 +21,7 @@ from .settling import plan_reaction_windows, settling_times
 from .timestep import ReactionScales
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FieldModel(Model):
     """With a linear f, the linearisation is all there is, and the linear samplers serve."""
 
