@@ -12,6 +12,7 @@ from .model.presets import PRESETS
 from .model.problem import Model
 from .model.settings import EQUATION, PROBLEM, RUN, STOPS, Settings, declared, read
 from .schemes import SCHEMES, Scheme
+from .schemes.conditional import Conditional
 from .spectrum.files import SpectrumFile, load_spectrum
 from .spectrum.text import list_text
 
@@ -72,6 +73,11 @@ class Job:
         """The same job on another model."""
         scheme = self.scheme if self.names_scheme else SCHEMES[model.default_scheme]()
         return replace(self, model=model, scheme=scheme)
+
+    @property
+    def refines(self) -> bool:
+        """Whether time is refined near the sphere, so that the step only dates the exits."""
+        return isinstance(self.scheme, Conditional) and self.model.is_refinable
 
     def settings(self) -> dict[str, Any]:
         """The settings that decide the result, with every default filled in."""

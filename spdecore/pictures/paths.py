@@ -120,14 +120,17 @@ def _lighter(model: Model, kept: Ints, radius: float) -> Model:
         # Its steps are not exact, so they cannot grow far. The horizon is cut instead.
         step = min(step, 3 * model.step)
         return model.replace(**shared, step=step, horizon=min(model.horizon, 4 * _POINTS * step))
-    return model.replace(**shared, **dict.fromkeys(EQUATION), alpha=model.alpha[kept], step=step)
+    # A step that is long for a fast mode would be taken to cross from deep inside the ball.
+    shared |= {"exit": "grid" if model.is_refinable else model.exit, **dict.fromkeys(EQUATION)}
+    return model.replace(**shared, alpha=model.alpha[kept], step=step)
 
 
 def beginning(model: Model) -> Model:
     """At a long horizon, only as far as the estimate's own paths go."""
     if model.windows is None:
         return model
-    return replace(model, horizon=model.drawn[0].horizon, asked_step=model.step)
+    horizon = model.drawn[0].horizon
+    return replace(model, horizon=horizon, asked_step=model.step, refined=model.is_refinable)
 
 
 def _record(
@@ -152,6 +155,8 @@ def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
     model = model if model.steps <= MAX_STEPS else beginning(model)
+    if model.is_refinable:  # a whole path needs equal steps
+        model = replace(model, asked_step=model.horizon / (model.steps + 1), refined=False)
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]
