@@ -58,7 +58,12 @@ def _room(sheet: Sheet | None) -> dict[str, str]:
     """A table is unreadable when it is narrow, so it scrolls instead."""
     pixels = 100 + 58 * min(len(sheet.columns), 18) if sheet else 0
     columns = f"minmax(calc({pixels}px * var(--zoom, 1)), 1fr)"
-    return {"display": "grid", "grid-template-columns": columns, "overflow": "auto hidden"}
+    return {
+        "display": "grid",
+        "grid-template-columns": columns,
+        "overflow": "auto hidden",
+        "contain": "inline-size",
+    }
 
 
 class TablesTab(Tab):

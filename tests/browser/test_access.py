@@ -17,9 +17,14 @@ FOCUSED = """() => {
 }"""
 
 
-def ends(locator):
-    boxes = locator.evaluate_all("(all) => all.map((part) => part.getBoundingClientRect())")
-    return [box[side] for box in boxes if box["width"] for side in ("left", "right")]
+def outside(locator):
+    found = locator.evaluate_all(
+        "(all) => all.map((e) => [e.innerText, e.getBoundingClientRect()])"
+    )
+    assert found
+    return [
+        text for text, box in found if box["width"] and not 0 <= box["left"] < box["right"] <= PHONE
+    ]
 
 
 def test_every_tab_fits_a_phone_and_names_its_controls(visit):
@@ -40,7 +45,7 @@ def test_every_tab_fits_a_phone_and_names_its_controls(visit):
         figure.locator("canvas").first.wait_for()
         parts = page.locator(".MuiButton-root, .MuiInputBase-root")
         parts = parts if key == "tables" else parts.or_(page.locator(".bk-Legend .bk-item"))
-        until(lambda parts=parts: 0 <= min(ends(parts)) <= max(ends(parts)) <= PHONE, 30)
+        until(lambda parts=parts: not outside(parts))
         tree = page.locator("body").aria_snapshot()
         assert re.findall(rf"- (?:{CONTROLS})(?! \")(?:\W.*)?$", tree, re.M) == [], name
 
