@@ -25,7 +25,7 @@ from .views.frame import frame
 from .views.gap import GapTab
 from .views.headline import Headline
 from .views.learn import LearnTab
-from .views.parts import Notice, Notices, column, fault, row, text
+from .views.parts import Notice, Notices, column, fault, island, row, text
 from .views.share import ShareDialog
 from .views.sidebar import Sidebar
 from .views.simulate import SimulateTab
@@ -43,6 +43,11 @@ _VIEWS: dict[str, type[Tab]] = {
 }
 _SCRIPTS_MILLISECONDS = 120
 """How long the browser takes to ask for its scripts, which the building would hold up."""
+# Hiding a tab outright would change the size of all its parts, which is slow.
+_BEHIND = {
+    **{"content-visibility": "hidden", "visibility": "hidden", "overflow": "hidden"},
+    **{"height": "0", "min-height": "0", "margin-bottom": "-8px"},
+}
 _FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
 
@@ -81,13 +86,14 @@ class Shell(param.Parameterized):
         self._ticker = Ticker(document, self._browser, service, self._tick)
         self._session = Session(state, service, self.run, self.param.look, self._ticker.wake)
         self._tabs: dict[str, Tab] = {}
+        self._rooms: dict[str, Any] = {}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
         self._headline, self._offer = Headline(run=self.run), row(visible=False)
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
         top = self._news, self._failure, self._offer, TypesetEquation(run=self.run), self._headline
-        self._main = column(*top, margin=(2, 16, 64, 16))
+        self._main = column(island(column(*top)), margin=(2, 16, 64, 16))
         self._side = column()
         self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
         self._headline.layout.visible = state.tab == "simulate"
@@ -120,7 +126,7 @@ class Shell(param.Parameterized):
         with pn.io.hold():
             if self._dialog is None:
                 self._dialog = ShareDialog(self._pictures, run=self.run)
-                self._main.append(self._dialog)
+                self._main.append(island(self._dialog))
             self._dialog.open = True
 
     def _pictures(self) -> list[Any]:
@@ -130,12 +136,13 @@ class Shell(param.Parameterized):
         """Bring the tab in front, and the address, into line with the state."""
         name, self._is_stale = self.state.tab, False
         if not self._side.objects:
-            self._side.append(Sidebar(state=self.state, busy=self.param.busy))
+            self._side.append(island(Sidebar(state=self.state, busy=self.param.busy)))
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
-            self._main.append(self._tabs[name])
-        for key, tab in self._tabs.items():
-            tab.layout.visible = key == name
+            self._rooms[name] = island(self._tabs[name])
+            self._main.append(self._rooms[name])
+        for key, room in self._rooms.items():
+            room.styles = {} if key == name else _BEHIND
         self._headline.layout.visible = self._tabs[name].shows_run
         above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
         self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}

@@ -12,7 +12,7 @@ from .base import Session, Tab, grid
 from .catalogue import FIRST, FURTHER, landscape_of
 from .fields import plain_field
 from .motion import stage, tile
-from .parts import column, hint, maths, row, table, text
+from .parts import column, hint, island, maths, row, table, text
 
 HALF_SCREEN = (
     "clamp(250px, (100vh - 120px - (45px + var(--above, 0px)) * var(--zoom, 1)) / 2 - 8px, 480px)"
@@ -81,7 +81,7 @@ class SimulateTab(Tab):
         self._first = grid(*(tile(self, name, HALF_SCREEN, eager=True) for name in FIRST))
         self._landscapes: dict[str, Figure] = {}
         pn.bind(self._show_landscape, session.simulation.param.dragged, watch=True)()
-        self.layout = column(self._first, gap=14)
+        self.layout = column(island(self._first), gap=14)
         pn.state.onload(self._complete)
 
     def _show_landscape(self, job: Job) -> None:
@@ -105,18 +105,12 @@ class SimulateTab(Tab):
         )
         pickers = (plain_field(state.param[name], 120) for name in ("across", "up"))
         further = (self.figure(name, HALF_SCREEN) for name in FURTHER)
-        clouds = stage(self)
-
-        def place_stage(is_first: bool) -> None:
-            clouds.styles = {**clouds.styles, "order": "-1" if is_first else "0"}
-
-        pn.bind(place_stage, state.param.present, watch=True)()
+        order = pn.bind(lambda is_first: {"order": "-1" if is_first else "0"}, state.param.present)
+        picking = row(*pickers, hint("The two modes that the path plots show."), wrap=True)
+        below = (
+            maths(pn.bind(_equations, run.param.job)),
+            grid(*further, text(diagnostics, align="start")),
+        )
+        parts = island(picking), island(stage(self), styles=order), island(column(*below, gap=14))
         with pn.io.hold():
-            self.layout.extend(
-                [
-                    row(*pickers, hint("The two modes that the path plots show."), wrap=True),
-                    clouds,
-                    maths(pn.bind(_equations, run.param.job)),
-                    grid(*further, text(diagnostics, align="start")),
-                ]
-            )
+            self.layout.extend(parts)

@@ -25,7 +25,7 @@ STOPWATCH = """([event, before]) => {
         .map((e) => e.shadowRoot && find(e.shadowRoot, selector)).find(Boolean)
     const host = find(document, ".headline")?.getRootNode()
     const plot = [...Bokeh.index.all_views()]
-        .find((v) => v.model.title?.text?.includes(before) && v.el.offsetWidth > 0)
+        .find((v) => v.model.title?.text?.includes(before) && v.el.checkVisibility())
     const read = () => READ
     const old = read()
     window.lap = new Promise((done) => document.addEventListener(event, ({timeStamp}) => {
