@@ -34,7 +34,8 @@ class Figure(pn.viewable.Viewer):
     """Shows what `picture` returns, and calls it again when its dependencies change.
 
     It is called only while the figure is in view. It must always draw the same kind of picture, or
-    return None to keep what is shown. `eager` builds the plot without asking the browser first.
+    return None to keep what is shown. `eager` builds the plot without asking the browser first,
+    and `later` may put the building off.
     """
 
     look = param.ClassSelector(class_=Look, default=Look(), allow_refs=True)
@@ -51,11 +52,12 @@ class Figure(pn.viewable.Viewer):
         on_drag: Callable[[int, float, float, bool], None] | None = None,
         eager: bool = False,
         visible: Any = True,
+        later: Callable[[Callable[[], None]], None] = lambda build: build(),
     ) -> None:
         super().__init__(look=look, visible=visible)
         self._picture, self._on_tap, self._on_drag = picture, on_tap, on_drag
         self._current: Any = None
-        self._is_stale = True
+        self._is_stale, self._is_ordered, self._later = True, False, later
         self._live: LivePlot | None = None
         self._frame = FigureFrame(
             room=pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-width": "0"}),
@@ -104,18 +106,18 @@ class Figure(pn.viewable.Viewer):
             caption |= {"colour": self.look.muted, "size": round(14 * self.look.zoom)}
             if caption != self._frame.caption:
                 self._frame.caption = caption
-            if not self._frame.room.objects:
-                pane = pn.pane.HoloViews(
-                    hooked(picture, self._adopt),
-                    backend="bokeh",
-                    linked_axes=False,
-                    sizing_mode="stretch_both",
-                    margin=0,
-                )
-                self._frame.room.objects = [pane]
+            if not self._is_ordered:
+                self._is_ordered = True
+                self._later(self._build)
             elif self._live:
                 self._live.show(picture, self.look)
                 self.sources = self._live.source_ids()
+
+    def _build(self) -> None:
+        size = {"sizing_mode": "stretch_both", "margin": 0}
+        picture = hooked(self.current(), self._adopt)
+        pane = pn.pane.HoloViews(picture, backend="bokeh", linked_axes=False, **size)
+        self._frame.room.objects = [pane]
 
     def _adopt(self, figure: Any) -> None:
         self._live = LivePlot(figure, self.current())

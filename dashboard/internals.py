@@ -15,8 +15,10 @@ from typing import Any
 import bokeh
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.embed.bundle import extension_dirs
+from bokeh.model import util as model_util
 from bokeh.server import urls
 from bokeh.server.server import _ServerOpts
 from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
@@ -50,7 +52,7 @@ def default_to_localhost() -> None:
 
 @cache
 def remember_defaults() -> None:
-    """Bokeh works out and checks a default anew at each use, which is a fifth of a page's cost."""
+    """Bokeh works out and checks a default anew at each use, which is a third of a page's cost."""
     find, ask = PropertyDescriptor.instance_default, PropertyDescriptor.has_unstable_default
     defaults: dict[tuple[type, str], object] = {}
     unstable: dict[tuple[type, str], bool] = {}
@@ -70,6 +72,16 @@ def remember_defaults() -> None:
             defaults[key] = value
         return value
 
+    def visit_references(value: Any, visitor: Any) -> None:
+        """A default that is worked out anew holds no model, so only stored values are searched."""
+        held = [value]
+        if isinstance(value, HasProps):
+            stored = value._unstable_default_values | value._unstable_themed_values
+            stored |= value._property_values
+            held = [stored[name] for name in value.properties_with_refs() if name in stored]
+        model_util.visit_value_and_its_immediate_references(held, visitor)
+
+    model_util.visit_immediate_value_references = visit_references
     PropertyDescriptor.instance_default = instance_default
     PropertyDescriptor.has_unstable_default = has_unstable_default
 

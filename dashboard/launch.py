@@ -23,11 +23,16 @@ def serve(
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
     processes: Annotated[
-        int, typer.Option(min=1, help="How many processes share the visitors. Not on Windows.")
-    ] = 1,
+        int | None,
+        typer.Option(
+            min=1,
+            help="How many processes share the visitors: 1, or with --class on Linux one for each "
+            "core, up to 4. Not on Windows.",
+        ),
+    ] = None,
 ) -> None:
     """Serve the spdecore dashboard."""
-    if processes > 1 and not hasattr(os, "fork"):
+    if processes and processes > 1 and not hasattr(os, "fork"):
         _refuse("--processes: Windows cannot fork, so it serves from one process. Leave this out.")
     import panel as pn
     from tornado.ioloop import PeriodicCallback
@@ -39,7 +44,8 @@ def serve(
 
     if classroom:
         SERVICE.limits = CLASSROOM
-    SERVICE.processes = processes
+    is_forked = classroom and sys.platform == "linux"
+    SERVICE.split(processes := processes or (min(SERVICE.pool.threads, 4) if is_forked else 1))
     address = address or ("0.0.0.0" if classroom else "localhost")
     is_shared = address not in ("localhost", "127.0.0.1")
     prepare_server()

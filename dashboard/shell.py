@@ -84,7 +84,9 @@ class Shell(param.Parameterized):
 
         self._browser = Browser(margin=0)
         self._ticker = Ticker(document, self._browser, service, self._tick)
-        self._session = Session(state, service, self.run, self.param.look, self._ticker.wake)
+        self._session = Session(
+            state, service, self.run, self.param.look, self._ticker.wake, self._ticker.later
+        )
         self._tabs: dict[str, Tab] = {}
         self._rooms: dict[str, Any] = {}
         self._dialog: ShareDialog | None = None
@@ -98,9 +100,9 @@ class Shell(param.Parameterized):
         self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
         self._headline.layout.visible = state.tab == "simulate"
         self._browser.address = list(links.write(state))
-        # The HTML goes out now, and the rest is built while the browser reads its scripts. With
-        # several processes the websocket may reach another one, so the first tick builds it.
-        if service.processes == 1:
+        # The HTML goes out now, and the rest is built while the browser reads its scripts. In a
+        # class it waits its turn, and the websocket may reach another process.
+        if service.processes == 1 and service.limits.visitors is None:
             document.add_timeout_callback(lambda: self._tick(False), _SCRIPTS_MILLISECONDS)
 
         p.watch(self._expire, list(p), onlychanged=False)
@@ -132,15 +134,19 @@ class Shell(param.Parameterized):
     def _pictures(self) -> list[Any]:
         return [figure.current() for figure in self._tabs[self.state.tab].figures if figure.visible]
 
+    def _add_sidebar(self) -> None:
+        self._side.append(island(Sidebar(state=self.state, busy=self.param.busy)))
+
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""
         name, self._is_stale = self.state.tab, False
-        if not self._side.objects:
-            self._side.append(island(Sidebar(state=self.state, busy=self.param.busy)))
+        is_first = not self._tabs
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
             self._rooms[name] = island(self._tabs[name])
             self._main.append(self._rooms[name])
+        if is_first:
+            self._ticker.later(self._add_sidebar)
         for key, room in self._rooms.items():
             room.styles = {} if key == name else _BEHIND
         self._headline.layout.visible = self._tabs[name].shows_run

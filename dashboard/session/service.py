@@ -3,8 +3,9 @@
 import gc
 import math
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spdecore import InputError
@@ -25,6 +26,7 @@ from spdecore.frontend import (
 
 from .kernels import Kernels
 
+_REST_SHARE, _LULL_SECONDS = 0.5, 1.5
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 _LANDSCAPE = 10_000
 """Checking an equation means finding its valley, which counts as this many modes."""
@@ -106,7 +108,22 @@ class Service:
         self.pool = Pool(workers, background=True)
         self.preview_pool = Pool(1, background=True)
         """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
-        self.visitors, self.processes = 0, 1
+        self.visitors, self.processes, self._free_at = 0, 1, -math.inf
+
+    def split(self, processes: int) -> None:
+        """Share the cores and the visitors between so many processes."""
+        visitors = self.limits.visitors and -(-self.limits.visitors // processes)
+        self.limits, self.processes = replace(self.limits, visitors=visitors), processes
+        self.pool = Pool(max(1, self.pool.threads // processes), background=True)
+
+    def build(self, part: Callable[[], None], is_urgent: bool) -> bool:
+        """Build a part of a page, unless that would keep other pages from their estimates."""
+        began = time.monotonic()
+        if began < self._free_at + (0 if is_urgent else _LULL_SECONDS):
+            return False
+        part()
+        self._free_at = time.monotonic() + _REST_SHARE * (time.monotonic() - began)
+        return True
 
     def warm_up(self) -> None:
         """Tune the process for serving, and get the compiled engine ready."""

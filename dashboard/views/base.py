@@ -24,6 +24,8 @@ class Session:
     """A reference to the plots' `Look`."""
     wake: Callable[[], None]
     """Call it after giving a controller something to do."""
+    later: Callable[..., None]
+    """Builds a costly part: at once, or in a class when the thread has time."""
 
 
 class Tab(pn.viewable.Viewer):
@@ -50,7 +52,11 @@ class Tab(pn.viewable.Viewer):
         """A name stands for that picture of the main run."""
         if isinstance(picture, str):
             picture = PICTURES[picture](self.session.simulation)
-        self.figures.append(Figure(picture, look=self.session.look, height=height, **options))
+        self.figures.append(
+            Figure(
+                picture, look=self.session.look, later=self.session.later, height=height, **options
+            )
+        )
         return self.figures[-1]
 
     def __panel__(self) -> Any:

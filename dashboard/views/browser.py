@@ -13,7 +13,8 @@ from ..resources import asset
 from ..session.service import Service
 
 _FASTEST = 0.2
-_SLOWEST = 0.7
+_SLOWEST = 1.2
+_TURN = 0.15
 _ABSENT = 0.5
 
 
@@ -45,6 +46,7 @@ class Ticker:
         self._document, self._browser, self._service, self._tick = document, browser, service, tick
         self._due, self._ticket, self._is_loaded = math.inf, 0, False
         self._after_paint: float | None = None
+        self._unbuilt: list[tuple[Callable[[], None], bool]] = []
         pn.state.onload(self._start)
         browser.param.watch(self._follow_paint, "painted")
 
@@ -55,6 +57,26 @@ class Ticker:
             self._due = due
             self._ticket = ticket = self._ticket + 1
             self._document.add_timeout_callback(lambda: self._run(ticket), int(1000 * delay) + 1)
+
+    def later(self, build: Callable[[], None], is_urgent: bool = True) -> None:
+        """Build a costly part of the page: at once, or in a class when the thread has time."""
+        if self._service.limits.visitors is None:
+            return build()
+        if not self._unbuilt:
+            self._document.add_timeout_callback(self._build_next, 1000 * _TURN)
+        self._unbuilt = sorted([*self._unbuilt, (build, is_urgent)], key=lambda part: not part[1])
+
+    def _build_next(self) -> None:
+        if self._document and self._is_connected():
+            with pn.io.hold(self._document):
+                if self._service.build(*(part := self._unbuilt[0])):
+                    self._unbuilt.remove(part)
+        if self._document and self._unbuilt:
+            self._document.add_timeout_callback(self._build_next, 1000 * _TURN)
+
+    def _is_connected(self) -> bool:
+        """A session outlives its tab by half a minute, so its connections are counted instead."""
+        return bool(self._document.session_context.session.connection_count)
 
     def stop(self) -> None:
         self._document, self._is_loaded = None, False
@@ -70,8 +92,7 @@ class Ticker:
     def _run(self, ticket: int) -> None:
         if ticket != self._ticket or not self._is_loaded:
             return
-        # A session outlives its tab by half a minute, so its connections are counted instead.
-        is_connected = bool(self._document.session_context.session.connection_count)
+        is_connected = self._is_connected()
         self._due, self._after_paint = math.inf, None
         with pn.io.hold(self._document):
             if is_busy := self._tick(is_connected):

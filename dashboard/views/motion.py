@@ -37,6 +37,13 @@ def stage(tab: Tab) -> Any:
 
 def _player(tab: Tab, scenes: list[Any], subject: str, **options: Any) -> Player:
     session = tab.session
-    player = Player(session.simulation.param.film, scenes, subject, look=session.look, **options)
+    player = Player(
+        session.simulation.param.film,
+        scenes,
+        subject,
+        look=session.look,
+        later=session.later,
+        **options,
+    )
     tab.figures += player.figures
     return player

@@ -82,7 +82,7 @@ class SimulateTab(Tab):
         self._landscapes: dict[str, Figure] = {}
         pn.bind(self._show_landscape, session.simulation.param.dragged, watch=True)()
         self.layout = column(island(self._first), gap=14)
-        pn.state.onload(self._complete)
+        pn.state.onload(lambda: session.later(self._complete, is_urgent=False))
 
     def _show_landscape(self, job: Job) -> None:
         if (wanted := landscape_of(job)) not in self._landscapes:

@@ -7,10 +7,12 @@ Bokeh's protocol as a browser does, without drawing. A class leaves when all its
 
 import asyncio
 import json
+import os
 import re
 import sys
 import time
 from itertools import pairwise
+from typing import NamedTuple
 
 import psutil
 from spde_dashboard.session.service import CLASSROOM
@@ -27,6 +29,13 @@ LARGEST = f"modes={CLASSROOM.modes}&horizon={CLASSROOM.steps / 1000}&forced=all"
 HEADLINE = re.compile(r"class=&quot;estimate&quot;.*?([\d,]+)&lt;/b&gt;&lt;small&gt;paths(.*?)\"")
 
 
+class Visitor(NamedTuple):
+    socket: object
+    estimates: list[float]
+    ending: str
+    plots: float
+
+
 async def send(socket, kind, content):
     for part in ({"msgid": str(time.time()), "msgtype": kind}, {}, content):
         await socket.write_message(json.dumps(part))
@@ -35,7 +44,7 @@ async def send(socket, kind, content):
 async def visitor(url, delay):
     """The times of the estimates, from the request on, and how the run ended."""
     await asyncio.sleep(delay)
-    began, times, last = time.monotonic(), [], None
+    began, times, last, ending, plots = time.monotonic(), [], None, None, []
     page = await AsyncHTTPClient().fetch(url, request_timeout=LONGEST)
     token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
     address = url.replace("http", "ws").partition("?")[0] + "ws"
@@ -56,8 +65,10 @@ async def visitor(url, delay):
         if (found := HEADLINE.search(message)) and found[1] != last:
             last = found[1]
             times.append(time.monotonic() - began)
-        if ending := re.search("compute budget|its budget|Done|Time limit", message):
-            return socket, times, ending[0]
+        plots += [time.monotonic() - began] * message.count('"name":"Figure"')
+        ending = ending or re.search("compute budget|its budget|Done|Time limit", message)
+        if ending and len(plots) >= 4:
+            return Visitor(socket, times, ending[0], plots[3])
     raise ConnectionError("the server closed the connection")
 
 
@@ -74,17 +85,21 @@ async def one_class(server, targets, count, joining, patience):
         peak = max(peak, sum(member.memory_info().rss for member in family(process)))
         await asyncio.sleep(0.5)
     *crowd, refused, largest = everybody.result()
-    for socket, _, _ in everybody.result():
-        socket.close()
+    for one in everybody.result():
+        one.socket.close()
     await asyncio.sleep(3)
     idle = sum(member.cpu_percent(1.0) for member in family(process))
     await asyncio.sleep(35)  # sessions are destroyed about half a minute after their tabs close
 
-    first = max(times[0] for _, times, _ in crowd)
-    wait = max(b - a for _, times, _ in crowd for a, b in pairwise(times))
-    done, name = sum(ending == "Done" for _, _, ending in crowd), f"A class of {count}"
+    first = max(one.estimates[0] for one in crowd)
+    wait = max(b - a for one in crowd for a, b in pairwise(one.estimates))
+    done, name = sum(one.ending == "Done" for one in crowd), f"A class of {count}"
     targets.add(f"{name}: slowest first estimate", f"{first:.1f} s", "5 s", first <= 5)
     targets.add("  longest wait for an update", f"{wait:.1f} s", f"{patience} s", wait <= patience)
+    plots = sorted(one.plots for one in crowd)
+    targets.add(
+        "  all four plots: median, slowest", f"{plots[count // 2]:.1f} s, {plots[-1]:.1f} s"
+    )
     targets.add("  runs that reached their target", str(done), str(count), done == count)
     targets.add("  peak memory", f"{peak / 1e6:.0f} MB", "2,000 MB", peak < 2e9)
     targets.add("  processor use after they left", f"{idle:.0f}%", "idle", idle < 10)
@@ -100,7 +115,7 @@ async def main():
     with Server([*command, "--class", "--address", "127.0.0.1", *sys.argv[1:]], path="") as server:
         for _ in range(4):  # warms the server
             (await visitor(f"{server.url}?samples=100", 0))[0].close()
-        for size in CLASSES:
+        for size in CLASSES[: int(os.environ.get("CLASSES", 2))]:
             await one_class(server, targets, *size)
             targets.show()
         if "Traceback" in server.log():

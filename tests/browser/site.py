@@ -159,8 +159,8 @@ class Visit:
         """Evaluate `script(view, argument)` for the visible plot whose title has these words."""
         find = """([title, argument]) => {
             const view = [...Bokeh.index.all_views()].find((v) => v.model.type === "Figure"
-                && v.model.title.text.includes(title) && v.el.checkVisibility({visibilityProperty: true})
-                && v.has_finished())
+                && v.model.title.text.includes(title) &&
+                v.el.checkVisibility({visibilityProperty: true}) && v.has_finished())
             return view && (SCRIPT)(view, argument)
         }"""
         if "file:" not in self.page.url:  # the report's plots are all built at once
