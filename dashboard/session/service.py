@@ -26,7 +26,7 @@ from spdecore.frontend import (
 
 from .kernels import Kernels
 
-_REST_SHARE, _LULL_SECONDS = 0.5, 1.5
+_REST_SHARE, _LULL_SECONDS = 1.0, 2.0
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 _LANDSCAPE = 10_000
 """Checking an equation means finding its valley, which counts as this many modes."""
@@ -90,7 +90,7 @@ class Limits:
 
 
 CLASSROOM = Limits(
-    tolerance=0.005,
+    tolerance=0.01,
     modes=10_000,
     steps=200_000,
     batch_seconds=0.3,
@@ -105,8 +105,8 @@ CLASSROOM = Limits(
 class Service:
     def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
         self.limits, self.kernels = limits or Limits(), Kernels()
-        self.pool = Pool(workers, background=True)
-        self.preview_pool = Pool(1, background=True)
+        self.pool = Pool(workers, niceness=10)
+        self.preview_pool = Pool(1)
         """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
         self.visitors, self.processes, self._free_at = 0, 1, -math.inf
 
@@ -114,7 +114,8 @@ class Service:
         """Share the cores and the visitors between so many processes."""
         visitors = self.limits.visitors and -(-self.limits.visitors // processes)
         self.limits, self.processes = replace(self.limits, visitors=visitors), processes
-        self.pool = Pool(max(1, self.pool.threads // processes), background=True)
+        if processes > 1:  # the pages' threads could then take every core
+            self.pool = Pool(max(1, self.pool.threads // processes), niceness=3)
 
     def build(self, part: Callable[[], None], is_urgent: bool) -> bool:
         """Build a part of a page, unless that would keep other pages from their estimates."""

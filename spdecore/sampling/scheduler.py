@@ -23,11 +23,11 @@ def usable_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _yield() -> None:
+def _yield(niceness: int) -> None:
     """Let a page's own thread, and a browser on the same machine, go first."""
     if sys.platform == "linux":  # elsewhere this would lower the whole process
         with suppress(OSError):
-            os.nice(10)
+            os.nice(niceness)
 
 
 class Pool:
@@ -37,9 +37,9 @@ class Pool:
     """How long a task of a lone user's queued job should take. Others get one batch a task."""
     tasks_per_thread = 1
 
-    def __init__(self, threads: int | None = None, background: bool = False) -> None:
+    def __init__(self, threads: int | None = None, niceness: int = 0) -> None:
         self.threads = threads or usable_cores()
-        self.executor = ThreadPoolExecutor(self.threads, "spdecore", _yield if background else None)
+        self.executor = ThreadPoolExecutor(self.threads, "spdecore", _yield, (niceness,))
         self.changed = threading.Condition()
         self.busy: set[Runs[Any]] = set()
 
