@@ -55,7 +55,9 @@ def test_no_example_is_overlooked():
     assert sum(len(test.examples) for test in EXAMPLES) == written > 40
 
 
-@pytest.mark.parametrize(("name", "found"), list(public_objects()), ids=lambda x: str(x)[:30])
+@pytest.mark.parametrize(
+    ("name", "found"), list(public_objects()), ids=lambda x: x if type(x) is str else ""
+)
 def test_each_public_name_has_a_docstring_and_each_callable_an_example(name, found):
     assert found.__doc__
     assert ">>> " in found.__doc__ or not callable(found)

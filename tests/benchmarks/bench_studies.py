@@ -16,6 +16,7 @@ def main():
     os.environ["SPDECORE_FULL_STUDIES"] = "1"
     files = sorted(Path(__file__).parents[1].glob("*/test_*.py"))
     studies = [str(path) for path in files if b"sized(" in path.read_bytes()]
+    studies.append(str(Path(__file__).parents[1] / "engines" / "study_engines.py"))
     sys.exit(pytest.main([*studies, *sys.argv[1:]]))
 
 

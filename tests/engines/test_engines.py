@@ -5,15 +5,14 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from tests.core.support import draw, python, strict_json
 
 import spdecore
 from spdecore.engines.compiled import margins, past
 from spdecore.engines.compiled.jit import inline, kernel
 from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
-from spdecore.job import make_problem
-from tests.support import LINEAR_SCHEMES
+from spdecore.job import make_model
+from tests.support import LINEAR_SCHEMES, draw, python, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
 PROBLEMS = {
@@ -35,7 +34,7 @@ def moments(draws, steps):
 
 def assert_same_law(settings, size):
     """Within 4.5 standard errors, because there are hundreds of comparisons."""
-    steps = make_problem(settings).steps
+    steps = make_model(settings).steps
     slow = moments(draw(size, 1, **settings, engine="numpy"), steps)
     fast = moments(draw(8 * size, 2, **settings, engine="numba"), steps)
     # If the laws are equal, the pooled paths give the variance of both.
@@ -100,17 +99,17 @@ def judge_twice(sleepers, asleep, stream, step, energies, lazy, full):
         full[i] = total >= sleepers.radius**2
 
 
-def misjudged_share(problem, narrowing=1.0, size=1_000_000):
+def misjudged_share(model, narrowing=1.0, size=1_000_000):
     """P(the last step is misjudged)/P(it is outside), with only mode 1 awake."""
-    found, rng = margins.Margins(problem), np.random.default_rng(1)
-    sleepers = found.sleepers(found.order(np.arange(problem.modes) > 0))
+    found, rng = margins.Margins(model), np.random.default_rng(1)
+    sleepers = found.sleepers(found.order(np.arange(model.modes) > 0))
     sleepers = sleepers._replace(high=sleepers.high * narrowing)
-    x = rng.uniform(0, 1.3 * problem.radius, size)
+    x = rng.uniform(0, 1.3 * model.radius, size)
     lazy, full = np.zeros((2, size), dtype=np.int8)
-    state = SleeperState.make(sleepers, 1), Stream.seeded(rng, problem.modes)
-    arguments = sleepers, *state, problem.steps, x**2, lazy, full
+    state = SleeperState.make(sleepers, 1), Stream.seeded(rng, model.modes)
+    arguments = sleepers, *state, model.steps, x**2, lazy, full
     kernel(judge_twice, arguments, lambda: None)(*arguments)
-    density = np.exp(-(x**2) / (2 * problem._process.variance(problem.horizon)[0]))
+    density = np.exp(-(x**2) / (2 * model.dynamics.variance(model.horizon)[0]))
     return density @ (lazy != full) / (density @ full)
 
 
@@ -118,39 +117,39 @@ def misjudged_share(problem, narrowing=1.0, size=1_000_000):
     "settings", [{"modes": 40}, {"alpha": "1, 30 k^0", "modes": 60}, {"lam": [1] * 9 + [5, 1, 1]}]
 )
 def test_sleeping_modes_change_fewer_exits_than_promised(settings):
-    problem = spdecore.Problem(**settings, exit="grid", step=0.01)
-    assert problem.steps * misjudged_share(problem) <= 2e-5
-    assert misjudged_share(problem, narrowing=0.1, size=100_000) > 2e-5
+    model = make_model(dict(**settings, exit="grid", step=0.01))
+    assert model.steps * misjudged_share(model) <= 2e-5
+    assert misjudged_share(model, narrowing=0.1, size=100_000) > 2e-5
 
 
 @pytest.mark.parametrize("epsilon", [0.01, 0.04, 0.1])
 @pytest.mark.parametrize("second", [4, 30])
 def test_a_skipped_interval_hides_fewer_exits_than_promised(second, epsilon):
     """By quadrature, for one mode in the head and one asleep, and both ends at the limit."""
-    problem = spdecore.Problem(alpha=[1, second], epsilon=epsilon, exit="grid", step=0.01)
-    head, tail = problem._process[:1], problem._process[1:]
-    sleepers = margins.Margins(problem).sleepers(np.array([1]))
-    quiet = past.make_intervals(problem, head, sleepers).quiet
+    model = make_model({"alpha": [1, second], "epsilon": epsilon, "exit": "grid", "step": 0.01})
+    head, tail = model.dynamics[:1], model.dynamics[1:]
+    sleepers = margins.Margins(model).sleepers(np.array([1]))
+    quiet = past.make_intervals(model, head, sleepers).quiet
     z, spacing = np.linspace(-12, 12, 1001, retstep=True)
-    room = np.sqrt(np.maximum(1 - tail.variance(problem.horizon) * z**2, 0))
+    room = np.sqrt(np.maximum(1 - tail.variance(model.horizon) * z**2, 0))
     chances = []
     for row in np.flatnonzero(quiet[1:] > 0) + 1:
-        before = np.arange(1, 2**row)[:, None] * problem.step
-        keep, pull, wobble = head.bridge(before, 2**row * problem.step - before)
+        before = np.arange(1, 2**row)[:, None] * model.step
+        keep, pull, wobble = head.bridge(before, 2**row * model.step - before)
         mean = (keep + pull) * math.sqrt(quiet[row])
         outside = stats.norm.sf(room, mean, wobble) + stats.norm.cdf(-room, mean, wobble)
         chances.append((outside @ stats.norm.pdf(z)).max() * spacing)
     # A bound that is far too cautious would be safe, but slow.
-    assert 6e-9 < problem.steps * max(chances) < 6e-5
+    assert 6e-9 < model.steps * max(chances) < 6e-5
 
 
 @pytest.mark.parametrize("settings", [{"modes": 40}, {"alpha": "1, 30 k^0", "modes": 60}])
 def test_margins_hold_for_paths_on_the_sphere(settings):
     """Drawn with the variances that the sleeping modes have, given that mode 1 exits."""
-    problem = spdecore.Problem(**settings)
-    found = margins.Margins(problem)
-    order = found.order(np.arange(problem.modes) > 0)
-    sleepers, variance = found.sleepers(order), 0.02 / problem.alpha[order]
+    model = make_model(dict(**settings))
+    found = margins.Margins(model)
+    order = found.order(np.arange(model.modes) > 0)
+    sleepers, variance = found.sleepers(order), 0.02 / model.alpha[order]
     squares = np.random.default_rng(1).standard_normal((100_000, len(order))) ** 2
     for block, first in enumerate(sleepers.edges[:-1]):
         energies = squares[:, first:] @ (variance / (1 - variance / 0.02))[first:]
@@ -160,9 +159,9 @@ def test_margins_hold_for_paths_on_the_sphere(settings):
 
 def test_the_lower_bound_behind_the_margins_is_one():
     for settings in ({"modes": 1}, {"modes": 50, "epsilon": 0.01}, {"modes": 1, "start": 0.9}):
-        problem = spdecore.Problem(alpha=1, **settings, horizon=2)
-        exact = spdecore.reference(problem).log10_probability * math.log(10)
-        assert margins.log_lower_bound(problem) < exact
+        model = make_model(dict(alpha=1, **settings, horizon=2))
+        exact = spdecore.reference(model).log10_probability * math.log(10)
+        assert margins.log_lower_bound(model) < exact
 
 
 WITHOUT_NUMBA = "import sys; sys.modules['numba'] = None; from spdecore.cli import main; main()"

@@ -13,7 +13,6 @@ import numba
 import numpy as np
 import pytest
 from numba import types
-from tests.core.support import python
 
 import spdecore
 from spdecore.engines import compiled, reference
@@ -21,6 +20,7 @@ from spdecore.engines.base import Interrupt
 from spdecore.engines.compiled import jit, store, vecmath
 from spdecore.schemes import elementwise
 from spdecore.schemes.base import ForwardScheme
+from tests.support import python
 
 Pair = namedtuple("Pair", "first second")
 Swapped = namedtuple("Pair", "second first")
