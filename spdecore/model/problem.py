@@ -24,6 +24,7 @@ DEFAULT_MODES = 100
 # Noise this weak changes no digit of any answer, and its square can still be divided by.
 _QUIETEST = 1e-70
 _STIFFEST = 1e70
+_MOST_RELAXATIONS = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +109,19 @@ class Model:
             self.steps == self.scales.default_steps(self.horizon, self.exit) - 1 and self._is_stiff
         )
 
+    @property
+    def _most_steps(self) -> int:
+        """A default step that has reached the limit may be too long. Refining it serves a stiff
+        problem, unless the mode that exits relaxes so often that its exit rate is far cheaper."""
+        if self.asked_step:
+            return MAX_STEPS
+        lead = np.argmax(self.dynamics.variance(self.horizon))
+        return MAX_STEPS - (2 if self.alpha[lead] * self.horizon > _MOST_RELAXATIONS else 1)
+
     @cached_property
     def windows(self) -> Windows | None:
         """At a long horizon, the steps that are drawn. The exit rate stands for the others."""
-        most = MAX_STEPS if self.asked_step else MAX_STEPS - 1
-        if self.alpha[0] * self.horizon <= ORDINARY and self._direct_steps <= most:
+        if self.alpha[0] * self.horizon <= ORDINARY and self._direct_steps <= self._most_steps:
             return None
         return plan_windows(self.dynamics, self.radius, self.horizon, self.exit, self.asked_step)
 

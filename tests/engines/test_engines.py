@@ -12,6 +12,7 @@ from spdecore.engines.compiled.jit import inline, kernel
 from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_model
+from spdecore.model.problem import problem_of
 from tests.support import LINEAR_SCHEMES, draw, python, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
@@ -160,7 +161,7 @@ def test_margins_hold_for_paths_on_the_sphere(settings):
 def test_the_lower_bound_behind_the_margins_is_one():
     for settings in ({"modes": 1}, {"modes": 50, "epsilon": 0.01}, {"modes": 1, "start": 0.9}):
         model = make_model(dict(alpha=1, **settings, horizon=2))
-        exact = spdecore.reference(model).log10_probability * math.log(10)
+        exact = spdecore.reference(problem_of(model)).log10_probability * math.log(10)
         assert margins.log_lower_bound(model) < exact
 
 

@@ -163,7 +163,6 @@ def test_cancel_from_another_thread_does_not_wait_for_the_compiler(monkeypatch):
 
     def compile_slowly(model, scheme, engine, announce):
         compilers.append(threading.current_thread())
-        announce()
         run.cancel()
         released.wait(120)
         return prepare(model, scheme, engine)
