@@ -59,6 +59,8 @@ def island(content: Any, **options: Any) -> Any:
 
 def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:
     styles = {"gap": "12px 8px", "align-items": align, "flex-wrap": "wrap" if wrap else "nowrap"}
+    if wrap:  # Panel would make it as wide as its parts together
+        styles["min-width"] = "0"
     return pn.Row(*parts, **{**WIDE, "styles": styles, **options})
 
 
