@@ -15,7 +15,7 @@ import pytest
 from numba import types
 
 import spdecore
-from spdecore.engines import compiled, reference
+from spdecore.engines import compiled, readable
 from spdecore.engines.base import Interrupt
 from spdecore.engines.compiled import jit, store, vecmath
 from spdecore.schemes import elementwise
@@ -315,7 +315,7 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
     assert len(notices) == len(list(folder.rglob("*.kernel"))) == 1
 
     # Any control gives the same θ. The share of paths that exit tells which one ran.
-    samplers = fast, reference.ForwardSampler(problem, Mine())
+    samplers = fast, readable.ForwardSampler(problem, Mine())
     draws = [sampler.draw(np.random.default_rng(1), size, Interrupt()) for sampler in samplers]
     one, other = (np.mean(each.exit_steps > 0) for each in draws)
     assert abs(one - other) < 4 * np.sqrt(2 * other * (1 - other) / size)
