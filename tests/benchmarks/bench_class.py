@@ -7,7 +7,6 @@ Bokeh's protocol as a browser does, without drawing. A class leaves when all its
 
 import asyncio
 import json
-import os
 import re
 import sys
 import time
@@ -115,7 +114,7 @@ async def main():
     with Server([*command, "--class", "--address", "127.0.0.1", *sys.argv[1:]], path="") as server:
         for _ in range(4):  # warms the server
             (await visitor(f"{server.url}?samples=100", 0))[0].close()
-        for size in CLASSES[: int(os.environ.get("CLASSES", 2))]:
+        for size in CLASSES:
             await one_class(server, targets, *size)
             targets.show()
         if "Traceback" in server.log():

@@ -1,4 +1,4 @@
-"""Take the README's picture: make picture"""
+"""Take the README's picture: make pictures"""
 
 from tests.browser.site import ROOT, Server, Visit, chromium
 
