@@ -90,7 +90,7 @@ class Model:
             return count_steps(self.horizon, self.asked_step)
         # The step of a stiff problem stands for "refine as needed", also when it is passed back.
         # One step fewer keeps it apart from the round step at the limit, which a user may ask for.
-        return self.scales.default_steps(self.horizon, self.exit) - self._is_stiff
+        return max(1, self.scales.default_steps(self.horizon, self.exit) - self._is_stiff)
 
     @cached_property
     def _is_stiff(self) -> bool:
