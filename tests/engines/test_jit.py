@@ -18,6 +18,7 @@ import spdecore
 from spdecore.engines import compiled, readable
 from spdecore.engines.base import Interrupt
 from spdecore.engines.compiled import jit, store, vecmath
+from spdecore.job import make_model
 from spdecore.schemes import elementwise
 from spdecore.schemes.base import ForwardScheme
 from tests.support import python
@@ -304,7 +305,7 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
         def constants(self, problem):
             return numbers
 
-    problem, size = spdecore.Problem(modes=2, epsilon=0.3, horizon=2, step=0.05), 20_000
+    problem, size = make_model(dict(modes=2, epsilon=0.3, horizon=2, step=0.05)), 20_000
     compiled.ForwardSampler(problem, spdecore.schemes.Standard()).compile()
     kept = dict(jit._kernels)
     folder = request.getfixturevalue("folder")
