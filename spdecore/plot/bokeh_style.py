@@ -49,6 +49,8 @@ if (power >= -3 && power <= 5)
 const raised = [...`${power}`].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
 return `${sign}${digits === 1 ? "" : `${digits}×`}10${raised}`
 """
+# A change can arrive before the plot is laid out, and reading its size would then throw.
+_IF_MEASURED = "if (plot.properties.inner_width.is_unset) return"
 _FIT_LEGEND = """
 const pen = new OffscreenCanvas(1, 1).getContext("2d")
 pen.font = `${legend.label_text_font_size} ${legend.label_text_font}`
@@ -105,7 +107,7 @@ class Dress(NamedTuple):
         paint(figure, Look())
         if self.round:
             figure.tags = [figure.y_range.end]
-            keep = models.CustomJS(args={"plot": figure}, code=_KEEP_ROUND)
+            keep = models.CustomJS(args={"plot": figure}, code=_IF_MEASURED + _KEEP_ROUND)
             for change in ("inner_width", "inner_height", "tags"):
                 figure.js_on_change(change, keep)
 
@@ -135,7 +137,7 @@ def dress_legend(figure: Any, legend: Any) -> None:
     legend.update(
         label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"]
     )
-    fit = models.CustomJS(args={"plot": figure, "legend": legend}, code=_FIT_LEGEND)
+    fit = models.CustomJS(args={"plot": figure, "legend": legend}, code=_IF_MEASURED + _FIT_LEGEND)
     figure.js_on_change("inner_width", fit)
     legend.js_on_change("tags", fit)
 
