@@ -305,7 +305,7 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
         def constants(self, problem):
             return numbers
 
-    problem, size = make_model(dict(modes=2, epsilon=0.3, horizon=2, step=0.05)), 20_000
+    problem, size = make_model({"modes": 2, "epsilon": 0.3, "horizon": 2, "step": 0.05}), 20_000
     compiled.ForwardSampler(problem, spdecore.schemes.Standard()).compile()
     kept = dict(jit._kernels)
     folder = request.getfixturevalue("folder")
