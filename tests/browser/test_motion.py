@@ -59,7 +59,7 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
     moves(scrubber)
     assert messages() == loaded
 
-    v.page.mouse.move(700, 20)
+    v.page.locator(".headline").hover()
     v.page.mouse.down()
     assert rests(scrubber)
     v.page.mouse.up()
