@@ -21,10 +21,11 @@ def test_upload_drag_undo_and_run(visit, tmp_path):
         load_spectrum(v.download("Download spectrum", tmp_path)).alpha, [1, 4]
     )
 
-    mouse = v.page.mouse
+    # Aim first: Bokeh takes a pointer that rests for 0.3 s as a long press, which drags nothing.
+    mouse, goal = v.page.mouse, v.screen_point("Where the modes", 1.3, 1.4)
     mouse.move(*v.screen_point("Where the modes", 4, 1))
     mouse.down()
-    mouse.move(*v.screen_point("Where the modes", 1.3, 1.4), steps=8)
+    mouse.move(*goal, steps=8)
     expect(verdict).to_contain_text("No spectral gap")  # before the point is let go
     mouse.up()
     expect(v.field("alpha")).not_to_have_value("1, 4")
