@@ -82,9 +82,10 @@ def test_later_plots_catch_up_and_take_taps_and_drags(visit):
     told("cell 3").wait_for()
     page.locator(".bk-tooltip-content").first.wait_for()
 
+    goal = point(page, "Where the modes", 2, 1.2)  # a pause after the press would drag nothing
     page.mouse.move(*point(page, "Where the modes", 4, 1))
     page.mouse.down()
-    page.mouse.move(*point(page, "Where the modes", 2, 1.2), steps=8)
+    page.mouse.move(*goal, steps=8)
     told("2 2 False").wait_for()
     page.mouse.up()
     told("2 2 True").wait_for()
