@@ -13,7 +13,10 @@ from spdecore.plot.live import THEME, LivePlot, hooked
 from spdecore.plot.look import Look
 from spdecore.plot.sketch import sentence_of
 
+from .internals import Island
 from .resources import asset
+
+_FILLING: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 
 
 def keep_plot_styles() -> None:
@@ -59,8 +62,9 @@ class Figure(pn.viewable.Viewer):
         self._current: Any = None
         self._is_stale, self._is_ordered, self._later = True, False, later
         self._live: LivePlot | None = None
+        self._room = pn.Column(**_FILLING)
         self._frame = FigureFrame(
-            room=pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-width": "0"}),
+            room=Island(self._room, styles={"min-width": "0"}, **_FILLING),
             in_view=eager,
             visible=self.param.visible,
             grips=on_drag is not None,
@@ -114,10 +118,9 @@ class Figure(pn.viewable.Viewer):
                 self.sources = self._live.source_ids()
 
     def _build(self) -> None:
-        size = {"sizing_mode": "stretch_both", "margin": 0}
         picture = hooked(self.current(), self._adopt)
-        pane = pn.pane.HoloViews(picture, backend="bokeh", linked_axes=False, **size)
-        self._frame.room.objects = [pane]
+        pane = pn.pane.HoloViews(picture, backend="bokeh", linked_axes=False, **_FILLING)
+        self._room.objects = [pane]
 
     def _adopt(self, figure: Any) -> None:
         self._live = LivePlot(figure, self.current())

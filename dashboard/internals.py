@@ -19,6 +19,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.embed.bundle import extension_dirs
 from bokeh.model import util as model_util
+from bokeh.models import Pane
 from bokeh.server import urls
 from bokeh.server.server import _ServerOpts
 from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
@@ -84,6 +85,20 @@ def remember_defaults() -> None:
     model_util.visit_immediate_value_references = visit_references
     PropertyDescriptor.instance_default = instance_default
     PropertyDescriptor.has_unstable_default = has_unstable_default
+
+
+class Island(pn.Column):
+    """Bokeh lays out a whole page again, plots and all, whenever one part changes its size.
+
+    That stops, both ways, at a Bokeh `Pane`, for which Panel has no layout.
+    """
+
+    def _get_objects(self, *arguments: Any) -> tuple[list[Any], list[Any]]:
+        models, kept = super()._get_objects(*arguments)
+        return [Pane(elements=models, styles={"width": "100%", "height": "100%"})], kept
+
+    def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
+        return {}
 
 
 def quicken(widget: Any) -> None:

@@ -43,11 +43,6 @@ _VIEWS: dict[str, type[Tab]] = {
 }
 _SCRIPTS_MILLISECONDS = 120
 """How long the browser takes to ask for its scripts, which the building would hold up."""
-# Hiding a tab outright would change the size of all its parts, which is slow.
-_BEHIND = {
-    **{"content-visibility": "hidden", "visibility": "hidden", "overflow": "hidden"},
-    **{"height": "0", "min-height": "0", "margin-bottom": "-8px"},
-}
 _FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
 
@@ -88,14 +83,16 @@ class Shell(param.Parameterized):
             state, service, self.run, self.param.look, self._ticker.wake, self._ticker.later
         )
         self._tabs: dict[str, Tab] = {}
-        self._rooms: dict[str, Any] = {}
+        # Adding to a layout restyles all that is in it, so each part has its room from the start.
+        self._rooms = {name: column() for name in (*_VIEWS, "dialog")}
+        self._islands = {name: island(room, visible=False) for name, room in self._rooms.items()}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
         self._headline, self._offer = Headline(run=self.run), row(visible=False)
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
         top = self._news, self._failure, self._offer, TypesetEquation(run=self.run), self._headline
-        self._main = column(island(column(*top)), margin=(2, 16, 64, 16))
+        self._main = column(island(column(*top)), *self._islands.values(), margin=(2, 16, 64, 16))
         self._side = column()
         self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
         self._headline.layout.visible = state.tab == "simulate"
@@ -128,7 +125,8 @@ class Shell(param.Parameterized):
         with pn.io.hold():
             if self._dialog is None:
                 self._dialog = ShareDialog(self._pictures, run=self.run)
-                self._main.append(island(self._dialog))
+                self._rooms["dialog"].append(self._dialog)
+                self._islands["dialog"].visible = True
             self._dialog.open = True
 
     def _pictures(self) -> list[Any]:
@@ -143,12 +141,11 @@ class Shell(param.Parameterized):
         is_first = not self._tabs
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
-            self._rooms[name] = island(self._tabs[name])
-            self._main.append(self._rooms[name])
+            self._rooms[name].append(self._tabs[name])
         if is_first:
             self._ticker.later(self._add_sidebar)
-        for key, room in self._rooms.items():
-            room.styles = {} if key == name else _BEHIND
+        for key in self._tabs:
+            self._islands[key].visible = key == name
         self._headline.layout.visible = self._tabs[name].shows_run
         above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
         self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import panel as pn
 import panel_material_ui as pmui
 import param
-from panel.custom import Child, JSComponent
 
+from ..internals import Island
 from ..resources import asset
 from .maths import Maths
 
@@ -43,18 +43,9 @@ def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
     )
 
 
-class Holder(JSComponent):
-    content = Child()
-
-    _esm = 'export const render = ({model}) => model.get_child("content")'
-
-
 def island(content: Any, **options: Any) -> Any:
-    """Bokeh measures every plot of a page again whenever any one part changes its size.
-
-    That stops at a custom component within another, so only this content's plots are measured.
-    """
-    return Holder(content=Holder(content=content, **WIDE), **WIDE, **options)
+    """A part that is laid out by itself."""
+    return Island(content, **WIDE, **options)
 
 
 def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:

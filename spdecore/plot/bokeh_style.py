@@ -44,8 +44,8 @@ _WRITE = """
 if (!powers && Math.abs(tick) <= 1e-12 * Math.abs(ticks[1] - ticks[0] || 0)) return "0"
 const log = powers ? tick : Math.log10(Math.abs(tick)), sign = !powers && tick < 0 ? "−" : ""
 const power = Math.floor(log + 1e-9), digits = Number((10 ** (log - power)).toPrecision(6))
-if (power >= -3 && power <= 5)
-  return sign + (digits * 10 ** power).toLocaleString("en", {maximumSignificantDigits: 6})
+if (power >= -3 && power <= 5)  // toLocaleString would take a third of a plot's layout
+  return sign + `${Number(`${digits}e${power}`)}`.replace(/^(\\d+)(\\d{3})(?!\\d)/, "$1,$2")
 const raised = [...`${power}`].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
 return `${sign}${digits === 1 ? "" : `${digits}×`}10${raised}`
 """
