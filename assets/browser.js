@@ -17,8 +17,13 @@ export function render({model}) {
   model.on("address", keep)
 
   const phone = matchMedia("(max-width: 599px)")
-  model.narrow = phone.matches
-  phone.onchange = () => (model.narrow = phone.matches)
+  phone.onchange = () => {
+    model.narrow = phone.matches
+    // A phone cannot wait for the server to close the sidebar.
+    const page = Bokeh.documents[0].roots().find((root) => root.class_name === "Page")
+    if (phone.matches) page.data.sidebar_open = false
+  }
+  phone.onchange()
 
   model.on("ticket", () => requestAnimationFrame(() => setTimeout(() => model.send_msg(model.ticket))))
 }

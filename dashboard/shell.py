@@ -41,7 +41,7 @@ _VIEWS: dict[str, type[Tab]] = {
     "tables": TablesTab,
     "learn": LearnTab,
 }
-_SCRIPTS_MILLISECONDS = 120
+_SCRIPTS_MILLISECONDS = 400
 """How long the browser takes to ask for its scripts, which the building would hold up."""
 _FAILED = "The page could not draw this. Change a setting to go on; the server's log says why."
 _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the link for the rest."
@@ -138,12 +138,11 @@ class Shell(param.Parameterized):
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""
         name, self._is_stale = self.state.tab, False
-        is_first = not self._tabs
+        if not self._tabs:
+            self._ticker.later(self._add_sidebar)
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
             self._rooms[name].append(self._tabs[name])
-        if is_first:
-            self._ticker.later(self._add_sidebar)
         for key in self._tabs:
             self._islands[key].visible = key == name
         self._headline.layout.visible = self._tabs[name].shows_run

@@ -4,7 +4,8 @@ import gc
 import math
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -117,14 +118,15 @@ class Service:
         if processes > 1:  # the pages' threads could then take every core
             self.pool = Pool(max(1, self.pool.threads // processes), niceness=3)
 
-    def build(self, part: Callable[[], None], is_urgent: bool) -> bool:
-        """Build a part of a page, unless that would keep other pages from their estimates."""
+    def has_time(self, is_urgent: bool) -> bool:
+        """Whether a part of a page can be built without keeping others from their estimates."""
+        return time.monotonic() >= self._free_at + (0 if is_urgent else _LULL_SECONDS)
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
         began = time.monotonic()
-        if began < self._free_at + (0 if is_urgent else _LULL_SECONDS):
-            return False
-        part()
+        yield
         self._free_at = time.monotonic() + _REST_SHARE * (time.monotonic() - began)
-        return True
 
     def warm_up(self) -> None:
         """Tune the process for serving, and get the compiled engine ready."""
@@ -136,6 +138,7 @@ class Service:
         self.kernels.request(first).add_done_callback(lambda _: self.kernels.request(default))
         # Otherwise every full collection walks all the imported libraries, and pages stall.
         gc.freeze()
+        gc.set_threshold(50_000, 10, 100)  # and those walk every open page
 
 
 SERVICE = Service()

@@ -25,7 +25,7 @@ class Session:
     wake: Callable[[], None]
     """Call it after giving a controller something to do."""
     later: Callable[..., None]
-    """Builds a costly part: at once, or in a class when the thread has time."""
+    """Builds a costly part in its turn."""
 
 
 class Tab(pn.viewable.Viewer):

@@ -14,7 +14,9 @@ from ..session.service import Service
 
 _FASTEST = 0.2
 _SLOWEST = 1.2
-_TURN = 0.15
+_TURN_MILLISECONDS = 150
+_PAUSE_MILLISECONDS = 15
+"""Between two parts of a page, in which the server answers what has been asked meanwhile."""
 _ABSENT = 0.5
 
 
@@ -59,20 +61,23 @@ class Ticker:
             self._document.add_timeout_callback(lambda: self._run(ticket), int(1000 * delay) + 1)
 
     def later(self, build: Callable[[], None], is_urgent: bool = True) -> None:
-        """Build a costly part of the page: at once, or in a class when the thread has time."""
-        if self._service.limits.visitors is None:
-            return build()
+        """Build a costly part of the page in its turn, while the browser draws the one before."""
         if not self._unbuilt:
-            self._document.add_timeout_callback(self._build_next, 1000 * _TURN)
+            self._document.add_timeout_callback(self._build_next, _PAUSE_MILLISECONDS)
         self._unbuilt = sorted([*self._unbuilt, (build, is_urgent)], key=lambda part: not part[1])
 
     def _build_next(self) -> None:
-        if self._document and self._is_connected():
-            with pn.io.hold(self._document):
-                if self._service.build(*(part := self._unbuilt[0])):
-                    self._unbuilt.remove(part)
-        if self._document and self._unbuilt:
-            self._document.add_timeout_callback(self._build_next, 1000 * _TURN)
+        if not self._document:
+            return
+        build, is_urgent = self._unbuilt[0]
+        is_class = self._service.limits.visitors is not None
+        if is_due := not is_class or (self._is_connected() and self._service.has_time(is_urgent)):
+            del self._unbuilt[0]
+            with self._service.building(), pn.io.hold(self._document, freeze=True):
+                build()
+        if self._unbuilt:
+            pause = _PAUSE_MILLISECONDS if is_due else _TURN_MILLISECONDS
+            self._document.add_timeout_callback(self._build_next, pause)
 
     def _is_connected(self) -> bool:
         """A session outlives its tab by half a minute, so its connections are counted instead."""

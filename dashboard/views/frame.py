@@ -114,10 +114,6 @@ def frame(
     # Only on a change, so that a sidebar which the visitor opened or closed stays so.
     changes = _Sidebar(is_wanted=wanted)
     changes.param.watch(lambda event: page.param.update(sidebar_open=event.new), "is_wanted")
-    # A phone cannot wait for the server to close it.
-    browser.jscallback(
-        args={"page": page}, narrow="if (source.narrow) page.data.sidebar_open = false"
-    )
     pn.bind(lambda place: p.update(tab=tabs[place]), menu.param.active, watch=True)
     pn.bind(
         lambda dark: p.update(theme="dark" if dark else "default"),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import panel as pn
 import panel_material_ui as pmui
 import param
+from panel.custom import Child, JSComponent
 
 from ..internals import Island
 from ..resources import asset
@@ -71,20 +72,26 @@ def download(label: str, filename: str, content: Callable[[], str], **options: A
     )
 
 
-def upload(label: str, limit: int, receive: Callable[[bytes, str], None], **options: Any) -> Any:
-    """The browser refuses a file above the limit, and says so."""
-    widget = pmui.FileInput(
-        label=label, max_file_size=limit, uploaded_label=label, **_button_style(options)
-    )
+class Uploader(JSComponent):
+    """`pmui.FileInput` sends a file in several messages, which Panel may handle out of order."""
 
-    def arrived(_: object) -> None:
-        if widget.value is not None:
-            data, name = widget.value, widget.filename or ""
-            widget.value = None  # so that the same file can be sent again
-            if len(data) <= limit:
-                receive(data, name)
+    button = Child()
+    limit = param.Integer(doc="In bytes. The browser refuses a larger file, and says so.")
+    arrived = param.Event()
 
-    widget.param.watch(arrived, "value")
+    file = b"", ""
+    _esm = asset("uploader.js")
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if len(message["data"]) <= self.limit:
+            self.file = bytes(message["data"]), str(message["name"])
+            self.param.trigger("arrived")
+
+
+def upload(label: str, limit: int, receive: Callable[[bytes, str], None]) -> Any:
+    look = {"margin": 0, "align": ("start", "center"), "stylesheets": [asset("text.css")]}
+    widget = Uploader(button=button(label, icon="cloud_upload"), limit=limit, **look)
+    widget.param.watch(lambda _: receive(*widget.file), "arrived")
     return widget
 
 

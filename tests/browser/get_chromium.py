@@ -15,7 +15,7 @@ def main():
     if shutil.which("apt-get") and os.geteuid() == 0:
         quiet = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        packages = ["chromium", "fonts-dejavu-core"]
+        packages = ["--no-install-recommends", "chromium", "fonts-dejavu-core", "fonts-liberation"]
         subprocess.run(["apt-get", "install", "-y", "-qq", *packages], env=quiet, check=False)
     if not installed_chromium():
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)

@@ -152,8 +152,9 @@ class Visit:
         return path
 
     def upload(self, label, path):
-        button = self.page.locator("label", has_text=label).filter(visible=True)
-        button.locator("input[type=file]").set_input_files(path)
+        with self.page.expect_file_chooser() as asked:
+            self.press(label)
+        asked.value.set_files(path)
 
     def in_plot(self, title, script, argument=None):
         """Evaluate `script(view, argument)` for the visible plot whose title has these words."""

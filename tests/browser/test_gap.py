@@ -16,6 +16,9 @@ def test_upload_drag_undo_and_run(visit, tmp_path):
     (bad := tmp_path / "<i>bad.csv").write_text("alpha\n1\n0\n")
     v.upload("Upload spectrum", bad)
     expect(v.page.locator(".upload-report")).to_contain_text("'<i>bad.csv' was not used")
+    (large := tmp_path / "large.csv").write_bytes(b"1" * 10_000_001)
+    v.upload("Upload spectrum", large)
+    v.shows("'large.csv' is larger than the 10 MB")
     expect(v.field("alpha")).to_have_value("1, 4")
     np.testing.assert_array_equal(
         load_spectrum(v.download("Download spectrum", tmp_path)).alpha, [1, 4]

@@ -111,6 +111,15 @@ def test_a_quickened_slider_does_not_wait(monkeypatch):
     assert delays == [50, 0]
 
 
+def test_an_island_keeps_its_parts_in_a_pane_as_they_change():
+    island = internals.Island(pn.pane.HTML("one"))
+    root = island.get_root(Document())
+    island.append(pn.pane.HTML("two"))
+    (pane,) = root.children
+    assert isinstance(pane, bk.Pane)
+    assert [part.text for part in pane.elements] == ["one", "two"]
+
+
 def test_a_page_ignores_the_busy_flag():
     linked, cut = pmui.Page(), pmui.Page()
     internals.ignore_busy_flag(cut)
