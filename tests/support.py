@@ -16,6 +16,7 @@ from spdecore.cli import app
 from spdecore.engines import prepare
 from spdecore.engines.base import Interrupt
 from spdecore.job import make_job
+from spdecore.model.presets import PRESETS
 
 PUSHES = ("unmollified", "scheme1", "scheme2")
 LINEAR_SCHEMES = ("standard", *PUSHES, "conditional")
@@ -24,6 +25,12 @@ LINEAR_SCHEMES = ("standard", *PUSHES, "conditional")
 def sized(short, full):
     """The size of a study: short in the test suite, and full under `make accuracy`."""
     return full if os.environ.get("SPDECORE_FULL_STUDIES") else short
+
+
+def presets():
+    """Settings for each preset. The short list has one of each kind."""
+    kinds = "paper", "paper-tied", "rectangle", "box", "conservative", "no-gap", "double-well"
+    return [{"preset": name} for name in sized((*kinds, "allen-cahn-long"), PRESETS)]
 
 
 def estimate(problem=None, /, **settings):

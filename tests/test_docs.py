@@ -1,36 +1,36 @@
 """Every `python` and `console` example in the manual is run, in an empty folder."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
 
 import pytest
 
 from tests.browser.site import ROOT
+from tests.support import command
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-def examples():
+def examples(language):
     for page in PAGES:
-        if code := blocks(page, "python"):
-            yield pytest.param([sys.executable, "-c", "\n".join(code)], id=f"{page.name}-python")
-        session = "".join(blocks(page, "console"))
-        if lines := re.findall(r"^\$ ((?:.*\\\n)*.*)", session, re.M):
-            yield pytest.param(["bash", "-ec", "\n".join(lines)], id=f"{page.name}-console")
+        if found := re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+            yield pytest.param("".join(found), id=page.name)
 
 
-@pytest.mark.parametrize("command", list(examples()))
-def test_the_examples_run(command, tmp_path):
-    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+@pytest.mark.parametrize("code", list(examples("python")))
+def test_the_python_examples_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+
+
+@pytest.mark.parametrize("session", list(examples("console")))
+def test_the_commands_run(session, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"^\$ spdecore ([^>\n]*)", session, re.M)
+    assert len(lines) == session.count("$ ") > 0
+    for line in lines:
+        done = command(*shlex.split(line))
+        assert done.exit_code == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

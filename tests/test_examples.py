@@ -2,15 +2,26 @@
 
 import nbformat
 import pytest
+from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
 from tests.browser.site import ROOT
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all, as the imports take longer than a notebook."""
+    manager = KernelManager(client_class="jupyter_client.AsyncKernelClient")
+    manager.start_kernel(cwd=ROOT / "examples")
+    yield manager
+    manager.shutdown_kernel(now=True)
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs_and_each_plot_is_shown(path):
+def test_a_notebook_runs_and_each_plot_is_shown(path, kernel):
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}).execute()
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
+    NotebookClient(notebook, km=kernel, timeout=600).execute()
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     plots = [cell for cell in cells if ".plot" in cell.source.splitlines()[-1]]
     assert plots

@@ -6,6 +6,7 @@ The exit status is not 0 if one fails.
 """
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -14,8 +15,8 @@ import pytest
 
 def main():
     os.environ["SPDECORE_FULL_STUDIES"] = "1"
-    files = sorted(Path(__file__).parents[1].glob("*/test_*.py"))
-    studies = [str(path) for path in files if b"sized(" in path.read_bytes()]
+    files = sorted(Path(__file__).parents[1].rglob("test_*.py"))
+    studies = [str(path) for path in files if re.search(rb"\b(sized|presets)\(", path.read_bytes())]
     studies.append(str(Path(__file__).parents[1] / "engines" / "study_engines.py"))
     sys.exit(pytest.main([*studies, *sys.argv[1:]]))
 

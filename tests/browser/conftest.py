@@ -1,3 +1,5 @@
+"""Opening a page costs more than most checks, so a test takes one visitor through several steps."""
+
 import pytest
 
 from tests.browser.site import Server, Visit, chromium

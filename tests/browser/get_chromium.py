@@ -15,8 +15,11 @@ def main():
     if shutil.which("apt-get") and os.geteuid() == 0:
         quiet = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        packages = ["--no-install-recommends", "chromium", "fonts-dejavu-core", "fonts-liberation"]
-        subprocess.run(["apt-get", "install", "-y", "-qq", *packages], env=quiet, check=False)
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        for browser in ("chromium-headless-shell", "chromium"):
+            packages = browser, "fonts-dejavu-core", "fonts-liberation"
+            if subprocess.run([*install, *packages], env=quiet, check=False).returncode == 0:
+                break
     if not installed_chromium():
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 

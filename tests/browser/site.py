@@ -69,7 +69,8 @@ class Server:
 
 
 def installed_chromium():
-    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    usual = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    names = os.environ.get("CHROMIUM"), *usual
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 

@@ -5,8 +5,15 @@ from playwright.sync_api import expect
 from spdecore.spectrum.files import load_spectrum
 
 
-def test_upload_drag_undo_and_run(visit, tmp_path):
-    v = visit("tab=gap&epsilon=0.06&horizon=3&samples=40000")
+def test_every_way_to_change_the_spectrum(visit, tmp_path):
+    v = visit("tab=gap&preset=reopening&log-time=1&show-phi=1&samples=40000")
+    a_row_of_the_table_and_a_built_operator(v)
+    v.type("epsilon", "0.06")
+    v.type("horizon", "3")
+    upload_drag_undo_and_run(v, tmp_path)
+
+
+def upload_drag_undo_and_run(v, tmp_path):
     verdict = v.page.locator(".verdict")
     (good := tmp_path / "mine.csv").write_text("Eigenvalue;Noise\n-4,0;1\n-1,0;1\n", "utf-16")
     v.upload("Upload spectrum", good)
@@ -43,8 +50,7 @@ def test_upload_drag_undo_and_run(visit, tmp_path):
     assert v.estimate() == pytest.approx(4.113e-7, rel=4 * v.error() + 0.003)
 
 
-def test_a_row_of_the_table_and_a_built_operator_change_the_spectrum(visit):
-    v = visit("tab=gap&preset=reopening&log-time=1&show-phi=1")
+def a_row_of_the_table_and_a_built_operator(v):
     verdict = v.page.locator(".verdict")
     expect(verdict).to_contain_text("Mode 2 competes for 0.023 < T < 0.253")
     assert "φ₂" in v.legend("Weak gap")

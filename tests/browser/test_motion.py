@@ -66,8 +66,21 @@ def test_the_paths_play_with_no_traffic_and_obey_the_keyboard(visit):
     moves(scrubber)
 
 
-def test_reduced_motion_shows_the_last_frame_and_one_clock_drives_the_stage(visit):
-    v = visit("samples=200&present=1", reduced_motion="reduce")
+def test_a_dark_presentation_on_a_tablet_with_reduced_motion(visit):
+    v = visit("samples=2000", size=(820, 1180), reduced_motion="reduce")
+    v.done()
+    size = "(view) => parseInt(view.model.title.text_font_size)"
+    before = v.in_plot("estimate settles", size)
+    v.press("Present")
+    v.page.get_by_label("Toggle theme").click()
+    v.wait_url("theme=dark&present=1")
+    expect(v.page.locator(".control-epsilon").first).not_to_be_in_viewport()
+    the_last_frame_shows_and_one_clock_drives_the_stage(v)
+    assert v.in_plot("estimate settles", size) > before
+    assert v.in_plot("estimate settles", "(view) => view.model.border_fill_color") == "#121212"
+
+
+def the_last_frame_shows_and_one_clock_drives_the_stage(v):
     button, scrubber = player(v, "clouds and the field")
     expect(button).to_have_accessible_name("Play the clouds and the field")
     expect(scrubber).to_have_attribute("aria-valuetext", "t = 8.00")

@@ -6,13 +6,39 @@ import spdecore
 from spdecore.results.result import headline
 from tests.browser.site import Server, Visit, until
 
-ENDLESS = "tolerance=0.00001"
+# Messages then reach the server in bunches, while it is still answering earlier ones.
+LATE_REPLIES = """{
+    const [send, queue] = [WebSocket.prototype.send, []]
+    WebSocket.prototype.send = function (data) { queue.push([this, data]) }
+    setInterval(() => queue.splice(0).forEach(([socket, data]) => send.call(socket, data)), 150)
+}"""
 LARGEST_PUSH = """(view) => Math.max(...view.model.renderers.slice(0, 1).flatMap(
     (r) => [...r.data_source.data.u].slice(200, 260))) || null"""
 
 
-def test_the_estimate_appears_tightens_and_meets_the_printed_value(visit):
-    v = visit(ENDLESS)
+def test_two_tabs_go_their_own_ways_and_a_closed_one_stops_computing(visit, server):
+    endless = visit("tolerance=0.00001", script=LATE_REPLIES)
+    the_estimate_tightens_and_meets_the_printed_value(endless)
+    endless.press("Pause")
+    endless.shows("Paused")
+    held = endless.paths()
+
+    other = visit("samples=20000")
+    a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves_on(other)
+    assert endless.estimate() < 1e-8 < other.estimate()
+    expect(endless.field("horizon")).to_have_value("8")
+    other.context.close()
+
+    endless.press("Resume")
+    until(lambda: endless.paths() > held)
+    copying_straight_after_save_gives_the_code(endless)
+    endless.context.close()
+    process = psutil.Process(server.process.pid)
+    # The session itself, and its 120 s limit, both outlast this wait.
+    until(lambda: process.cpu_percent(0.5) < 10, seconds=12)
+
+
+def the_estimate_tightens_and_meets_the_printed_value(v):
     v.estimate()
     first = v.error()
     until(lambda: v.error() < first)
@@ -20,15 +46,15 @@ def test_the_estimate_appears_tightens_and_meets_the_printed_value(visit):
     assert v.estimate() == pytest.approx(5.56e-10, rel=4 * 0.01 + 0.02)
     until(lambda: "Paper, Table 3: 5.56 × 10⁻¹⁰" in v.legend("The estimate"))
 
-    v.press("Pause")
-    v.shows("Paused")
-    held = v.paths()
-    v.press("Resume")
-    until(lambda: v.paths() > held)
+
+def copying_straight_after_save_gives_the_code(v):
+    v.press("Save")
+    v.press("Copy as Python")
+    v.shows("Copied as Python")
+    assert v.clipboard().startswith("import spdecore")
 
 
-def test_a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves_on(visit):
-    v = visit("samples=20000")
+def a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves_on(v):
     v.done()
     v.type("epsilon", "0.09")
     until(lambda: v.estimate() > 1e-6)
@@ -57,8 +83,8 @@ def test_a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves
     until(lambda: any(label.startswith("Exact") for label in v.legend("estimate settles")))
 
 
-def test_m_changes_scheme_1(visit):
-    v = visit("samples=20000")
+def test_m_changes_scheme_1_and_no_exit_has_a_sentence_and_a_cure(visit):
+    v = visit("samples=5000")
     v.done()
     expect(v.page.locator(".control-M")).to_have_count(0)
     v.choose("scheme", "Scheme 1")
@@ -67,33 +93,17 @@ def test_m_changes_scheme_1(visit):
     before, push = v.error(), v.in_plot("push on mode 1", LARGEST_PUSH)
     v.type("M", "1.5")
     v.wait_url("M=1.5")
-    until(lambda: v.paths() == 20000 and v.error() > 2 * before)
+    until(lambda: v.paths() == 5000 and v.error() > 2 * before)
     until(lambda: v.in_plot("push on mode 1", LARGEST_PUSH) != push)
     v.type("M", "100")
     v.shows("M has an effect only below")
 
-
-def test_no_exit_has_a_sentence_and_its_button_mends_it(visit):
-    v = visit("scheme=standard&samples=5000")
+    v.choose("scheme", "Plain Monte Carlo")
     expect(v.page.locator(".estimate")).to_have_text("No path exited in 5,000 tries")
     v.press("Use the conditional sampler")
     assert v.estimate() > 0
     v.press("Count every exit")
     v.wait_url("exit=continuous")
-
-
-def test_tabs_are_independent_and_a_closed_one_stops_computing(visit, server):
-    one, other = visit(ENDLESS), visit("epsilon=0.09&samples=5000")
-    other.done()
-    other.type("horizon", "2")
-    other.wait_url("horizon=2&")
-    assert one.estimate() < 1e-8 < other.estimate()
-    expect(one.field("horizon")).to_have_value("8")
-
-    one.context.close()
-    process = psutil.Process(server.process.pid)
-    # The session itself, and its 120 s limit, both outlast this wait.
-    until(lambda: process.cpu_percent(1.0) < 10, seconds=12)
 
 
 def test_it_listens_on_localhost_only(server):

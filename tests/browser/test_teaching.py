@@ -45,16 +45,3 @@ def test_a_race_and_a_scan(visit):
     v.in_plot(
         "against κ", "(view) => view.model.renderers.some((r) => r.data_source.get_length() >= 6)"
     )
-
-
-def test_presentation_mode_and_the_dark_theme_on_a_tablet(visit):
-    v = visit("samples=2000", size=(820, 1180))
-    v.done()
-    size = "(view) => parseInt(view.model.title.text_font_size)"
-    before = v.in_plot("estimate settles", size)
-    v.press("Present")
-    v.page.get_by_label("Toggle theme").click()
-    v.wait_url("theme=dark&present=1")
-    expect(v.page.locator(".control-epsilon").first).not_to_be_in_viewport()
-    assert v.in_plot("estimate settles", size) > before
-    assert v.in_plot("estimate settles", "(view) => view.model.border_fill_color") == "#121212"

@@ -1,5 +1,8 @@
 """Each lesson's head states what its text claims. Here the claims are run."""
 
+import math
+from functools import cache
+
 import pytest
 from spde_dashboard.resources import ASSETS
 from spde_dashboard.session.lessons import lessons, read_lesson
@@ -7,10 +10,12 @@ from spde_dashboard.session.lessons import lessons, read_lesson
 import spdecore
 from spdecore.frontend import energy_profile
 from spdecore.model.problem import model_of
+from tests.support import sized
 
 
-def truth(result):
-    return spdecore.estimate(result.problem, tolerance=0.003, seed=99).probability
+@cache
+def truth(problem):
+    return spdecore.estimate(problem, tolerance=0.003, seed=99).probability
 
 
 def continuous(result):
@@ -22,8 +27,8 @@ MEASURES = {
     "probability": lambda r: r.probability,
     "error_per_sample": lambda r: r.relative_error_per_sample,
     "barrier": lambda r: energy_profile(model_of(r.problem)).barrier[1],
-    "over_truth": lambda r: r.probability / truth(r),
-    "interval_top_over_truth": lambda r: r.interval[1] / truth(r),
+    "over_truth": lambda r: r.probability / truth(r.problem),
+    "interval_top_over_truth": lambda r: r.interval[1] / truth(r.problem),
     "over_continuous": lambda r: r.probability / continuous(r),
 }
 CLAIMS = [
@@ -40,9 +45,13 @@ def test_a_lesson_states_its_claims(lesson):
 
 @pytest.mark.parametrize(("lesson", "claim"), CLAIMS)
 def test_a_claim_holds(lesson, claim):
-    result = spdecore.estimate(**{**lesson.settings, **claim.get("with", {})})
+    settings = {**lesson.settings, **claim.get("with", {})}
+    is_long = settings["samples"] * settings["horizon"] > 1e9 * settings.get("step", math.inf)
+    fewer = sized(5, 1) if is_long else 1
+    result = spdecore.estimate(**{**settings, "samples": settings["samples"] // fewer})
     for measure, (low, high) in claim["between"].items():
-        assert low <= MEASURES[measure](result) <= high, measure
+        found = MEASURES[measure](result) * (fewer if measure == "hits" else 1)
+        assert low <= found <= high, measure
     assert set(claim.get("warns", ())) <= {warning.code for warning in result.warnings}
 
 

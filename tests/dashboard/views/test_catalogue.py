@@ -7,11 +7,11 @@ from spde_dashboard.views.catalogue import PICTURES
 from spde_dashboard.views.report import report_html
 
 import spdecore
-from spdecore.model.presets import PRESETS
 from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, sentence_of
 from spdecore.results.stored import read_result
 from tests.dashboard.support import finish
+from tests.support import presets
 
 EXTREMES = [
     {"modes": 1},
@@ -32,10 +32,12 @@ def test_lessons_can_name_every_picture():
     assert set(PLOTS) == set(PICTURES)
 
 
-@pytest.mark.parametrize("edits", [*({"preset": name} for name in PRESETS), *EXTREMES], ids=str)
+@pytest.mark.parametrize("edits", [*presets(), *EXTREMES], ids=str)
 def test_every_picture_has_data_in_a_finite_frame_or_a_sentence(control, edits):
     run = control(Simulation, samples=300)
     run.state.use_preset(edits["preset"]) if "preset" in edits else run.state.edit(**edits)
+    if run.state.job.scheme.name == "splitting":  # each sample is a whole ensemble
+        run.state.edit(samples=8)
     assert not run.state.rejected
     finish(run).follow_drag()
     for name, bind in PICTURES.items():
