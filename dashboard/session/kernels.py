@@ -10,7 +10,7 @@ from spdecore.frontend import Job, choose_engine, prepare
 
 _SCRIPT = """
 import os, pickle, sys
-getattr(os, "nice", int)(5)
+getattr(os, "nice", int)(10)
 from spdecore.frontend import prepare
 prepare(*pickle.load(sys.stdin.buffer), "numba")
 """

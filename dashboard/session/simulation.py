@@ -76,7 +76,7 @@ class Simulation(Controller):
 
     @property
     def _is_warming(self) -> bool:
-        return bool(self._kernel or (self._runs and isinstance(self._runs.error, NotCachedError)))
+        return self._kernel is not None
 
     def follow_drag(self) -> None:
         state = self.state
@@ -101,7 +101,7 @@ class Simulation(Controller):
             self._start_what_is_due(state.job)
         assert self._facts
         tasks = self._facts.busy or bool(self._paths and self._paths.busy)
-        is_running = self.advance(self._runs, is_watched) | self.advance(self._check, is_watched)
+        is_running = self._advance_run(is_watched) | self.advance(self._check, is_watched)
         self.busy = is_watched and (tasks or is_running or self._is_warming)
 
         result = state.stored or (self._runs.results.get(0) if self._runs else None)
@@ -128,14 +128,22 @@ class Simulation(Controller):
         self._begun = self._runs = self._check = self._facts = self._paths = None
         self._kernel, self.busy = None, False
 
+    def _advance_run(self, is_watched: bool) -> bool:
+        """NumPy's first batch is slow, so it is drawn even while the browser loads the page."""
+        runs, job = self._runs, self.state.job
+        is_awaited = bool(self._kernel and runs and not runs.results)
+        is_running = self.advance(runs, is_watched or is_awaited)
+        if runs and isinstance(runs.error, NotCachedError):
+            self._kernel = self.service.kernels.request(job)
+            slow = replace(job, engine="numpy", max_seconds=_PREVIEW_SECONDS)
+            self._runs = Runs(self.service.preview_pool, [(0, slow)], together=True)
+            return self.advance(self._runs, True)
+        return is_running
+
     def _start_what_is_due(self, job: Job) -> None:
         state, runs = self.state, self._runs
         if runs is None and not state.stored:
             self._runs = self.start([(0, job)], refuse_to_compile, together=True)
-        elif runs and isinstance(runs.error, NotCachedError):
-            self._kernel = self.service.kernels.request(job)
-            slow = replace(job, engine="numpy", max_seconds=_PREVIEW_SECONDS)
-            self._runs = Runs(self.service.preview_pool, [(0, slow)], together=True)
         elif self._kernel and self._kernel.done():
             cancel(runs)
             self._runs, self._kernel = self.start([(0, job)], together=True), None

@@ -115,11 +115,11 @@ def test_it_listens_on_localhost_only(server):
 
 def test_a_first_start_says_so_and_a_dropped_connection_comes_back(browser, tmp_path):
     with Server(env={"NUMBA_CACHE_DIR": str(tmp_path)}) as first:
-        v = Visit(browser, f"{first.url}?samples=3000", reduced_motion="reduce")
+        v = Visit(browser, f"{first.url}?samples=128", reduced_motion="reduce")
         v.shows("Warming up")
         assert v.estimate() > 0
         v.done()
-        usual = headline(spdecore.estimate(preset="paper", samples=3000))
+        usual = headline(spdecore.estimate(preset="paper", samples=128))
         expect(v.page.locator(".estimate")).to_have_text(usual)
         v.type("horizon", "3")
         v.type("alpha", ", ".join(f"{k * k}.000001" for k in range(1, 400)))

@@ -11,12 +11,12 @@ from spdecore.job import make_job
 from spdecore.reaction.compiled import Coupling
 from spdecore.reaction.course import Course
 from tests.reaction.backward import Case, data_rows
-from tests.support import assert_agree, assert_matches, codes, estimate
+from tests.support import assert_agree, assert_matches, codes, estimate, sized
 
 ROWS = data_rows()
 WELL = Case((-2, 3, -1), -1.0, 1.0, 1.0, "neumann", 1, 0.08, 4.0, 1.9)
 STEP_BIAS = 0.005
-TOLERANCES = {"profile": 0.01, "splitting": 0.04}
+TOLERANCES = {"profile": 0.01, "splitting": sized(0.08, 0.04)}
 
 
 @pytest.mark.parametrize("row", [row for row in ROWS if int(row[0]["modes"]) <= 2])
@@ -27,7 +27,7 @@ def test_the_backward_equation_gives_the_data(row):
 @pytest.mark.parametrize(("settings", "known", "accuracy"), ROWS)
 def test_the_default_gives_the_data(settings, known, accuracy):
     is_long = settings["length"] == "6"
-    found = estimate(**settings, samples=60 if is_long else 8000)
+    found = estimate(**settings, samples=sized(30, 60) if is_long else 8000)
     assert_matches(found, known, accuracy)
     assert (found.settings()["scheme"] == "splitting") == is_long
 
@@ -96,9 +96,10 @@ def test_long_horizons_and_the_mean_exit_time(scheme):
 def test_solve(unknown, scheme):
     case = Case((0, 0.5, -1), epsilon=0.2, horizon=2.0)
     settings = {**case.settings(), unknown: None, "scheme": scheme, "workers": 1}
-    found = spdecore.solve(unknown=unknown, probability=1e-3, tolerance=0.04, **settings)
+    tolerance = TOLERANCES.get(scheme, 0.04)
+    found = spdecore.solve(unknown=unknown, probability=1e-3, tolerance=tolerance, **settings)
     miss = math.log(replace(case, **{unknown: found.value}).probability() / 1e-3)
-    assert abs(miss) <= 4 * 0.04
+    assert abs(miss) <= 4 * tolerance
     assert found.result.settings()["scheme"] == (scheme or "profile")
 
 

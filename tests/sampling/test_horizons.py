@@ -11,7 +11,7 @@ from scipy.integrate import quad
 import spdecore
 from spdecore.job import make_job
 from tests.exact_times import log_mean_time, rate_beside_a_slow_mode
-from tests.support import assert_agree, assert_matches, codes, estimate, numbers
+from tests.support import assert_agree, assert_matches, codes, estimate, numbers, sized
 
 ONE = {"alpha": [1]}
 STEP_BIAS = 0.003
@@ -150,7 +150,8 @@ def test_a_mode_that_relaxes_within_the_horizon_widens_the_interval():
 
 
 def test_a_mode_too_slow_to_move_keeps_its_start():
-    result = estimate(alpha=[1e-20, 1], lam=[1e-12, 1], start=0.6, horizon=1e5, tolerance=0.02)
+    settings = {"alpha": [1e-20, 1], "lam": [1e-12, 1], "start": 0.6, "horizon": 1e5}
+    result = estimate(**settings, tolerance=sized(0.05, 0.02))
     assert_matches(
         result, spdecore.reference(**ONE, radius=0.8, horizon=1e5).probability, STEP_BIAS
     )
