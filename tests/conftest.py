@@ -1,4 +1,8 @@
 import gc
+import os
+
+# The tests run side by side, and a waiting BLAS thread keeps its core busy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_finish():

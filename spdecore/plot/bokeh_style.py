@@ -9,7 +9,8 @@ from .look import Look
 
 # Not the page's web font, which a canvas takes many times longer to select.
 FONT = "Helvetica, Arial, sans-serif"
-SIZES = {"title": 14, "labels": 13, "ticks": 12, "legend": 12}
+# None may equal Bokeh's default, 13 for labels, which a page's theme would then replace.
+SIZES = {"title": 14, "labels": 14, "ticks": 12, "legend": 12}
 OPTIONS = {
     "fontsize": {name: f"{size}px" for name, size in SIZES.items()},
     "show_grid": True,

@@ -15,7 +15,7 @@ from bokeh.resources import Resources
 
 from ..errors import InputError
 from ..sweeps.sweep import inert
-from .finish import finished
+from .finish import finished, spaced
 from .sketch import axes_of, layers_of
 
 SUFFIXES = ".pdf", ".svg", ".png", ".html"
@@ -53,22 +53,11 @@ def save(figure: Any, path: str | os.PathLike[str]) -> None:
     import matplotlib
 
     if isinstance(figure, hv.Layout):
-        figure = _spaced(figure)
+        figure = spaced(figure)
     # Journals refuse the Type 3 fonts that are the default.
     with matplotlib.rc_context({"pdf.fonttype": 42}):
         drawn = hv.render(figure, backend="matplotlib")
         drawn.savefig(path, format=suffix[1:], dpi=200, bbox_inches="tight", pad_inches=0.08)
-
-
-def _spaced(layout: hv.Layout) -> hv.Layout:
-    """HoloViews' own spacing leaves no room for a legend or a colour bar. The user's still wins."""
-    import holoviews.plotting.mpl  # noqa: F401
-
-    rows, columns = layout.shape
-    size = 5.6 * columns, 4.6 * rows - 0.7
-    ours = {"hspace": 0.5, "vspace": 0.35, "sublabel_format": "", "fig_inches": size}
-    theirs = layout.opts.get(backend="matplotlib", defaults=False).kwargs
-    return layout.opts(backend="matplotlib", clone=True, **{**ours, "shared_axes": False, **theirs})
 
 
 def report_markup(pictures: Iterable[hv.Overlay]) -> tuple[str, str]:

@@ -8,11 +8,14 @@ import holoviews as hv
 
 from .sketch import axes_of, layers_of, options_of, sentence_of
 
+_WIDTH, _HEIGHT = 520, 340
+
 
 def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
     """It has no empty layers. Each has the frame's options, since `*` drops an overlay's own."""
     x, y = axes_of(picture)
-    frame = {**options_of(picture), "width": 520, "height": 340, "xaxis": "bottom", "yaxis": "left"}
+    frame = {**options_of(picture), "width": _WIDTH, "height": _HEIGHT}
+    frame |= {"xaxis": "bottom", "yaxis": "left"}
     frame["title"] = picture.label.replace("{", "{{").replace("}", "}}")
     layers = [
         layer.redim.range(**{x.name: x.range, y.name: y.range})
@@ -24,7 +27,7 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
         frame |= {"xlim": x.range, "ylim": y.range}
         layers = [picture.values()[-1].clone()]
     elif "xticks" in frame:
-        frame["width"] = max(520, 100 + 80 * min(len(frame["xticks"]), 18))
+        frame["width"] = max(_WIDTH, 100 + 80 * min(len(frame["xticks"]), 18))
         frame["height"] = max(220, 130 + 38 * min(len(frame["yticks"]), 12))
     # Only the options that a single element accepts.
     shared = {k: v for k, v in frame.items() if k != "legend_position"}
@@ -36,6 +39,23 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
         _style_for_matplotlib(overlay, frame, styles)
         _show_in_notebooks()
     return overlay
+
+
+def spaced(layout: hv.Layout) -> hv.Layout:
+    """HoloViews' own spacing leaves no room for a legend, a colour bar or a wide table.
+
+    The user's still wins.
+    """
+    import holoviews.plotting.mpl  # noqa: F401
+
+    frames = [part.opts.get(backend="bokeh").kwargs for part in layout.traverse(specs=hv.Element)]
+    width = max([_WIDTH, *(frame.get("width") or 0 for frame in frames)]) / 100
+    height = max([_HEIGHT, *(frame.get("height") or 0 for frame in frames)]) / 100
+    rows, columns = layout.shape
+    size = (width + 0.6) * columns, (height + 1.3) * rows - 0.7
+    ours = {"hspace": 0.35, "vspace": 0.45, "sublabel_format": "", "fig_inches": size}
+    theirs = layout.opts.get(backend="matplotlib", defaults=False).kwargs
+    return layout.opts(backend="matplotlib", clone=True, **{**ours, "shared_axes": False, **theirs})
 
 
 def _style_for_matplotlib(overlay: hv.Overlay, frame: dict[str, Any], styles: list[Any]) -> None:

@@ -33,7 +33,7 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
         weight = style.get("text_font_style", "normal")
         return {**align, "color": INK, "size": 8, "weight": weight}
     if isinstance(layer, hv.Image):
-        return {**options, "colorbar": True, "clabel": "X", "cformatter": "%g"}
+        return {**options, "colorbar": True, "clabel": "", "cformatter": "%g"}
     if isinstance(layer, hv.Text):
         return {"color": Look().muted}
     fill = {"alpha": style["fill_alpha"]} if "cmap" not in style else {}

@@ -25,7 +25,7 @@ from ..results.solution import QUESTION, Solution
 from ..sweeps.sheet import Sheet
 from ..sweeps.sweep import Sweep, plan_of, results_by_cell
 from . import runs, spectral, tables, trajectories, what_if
-from .finish import finished
+from .finish import finished, spaced
 
 Posed = Problem | Gap | Result
 Rivals = Iterable[Result] | Mapping[str, Result]
@@ -56,10 +56,7 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
     else:
         parts = [draw(subject) for draw in (psi, phase, spectra, costs)]
     layout = hv.Layout(parts).cols(1 if isinstance(subject, Sweep) else 2)
-    layout.opts(backend="bokeh", shared_axes=False, merge_tools=False)
-    size = 4.6 if isinstance(subject, Sweep) else (10.6, 8.8)
-    spacing = {"hspace": 0.3, "vspace": 0.55, "sublabel_format": "", "fig_inches": size}
-    return layout.opts(backend="matplotlib", shared_axes=False, **spacing)
+    return spaced(layout).opts(backend="bokeh", shared_axes=False, merge_tools=False)
 
 
 def convergence(result: Result) -> hv.Overlay:

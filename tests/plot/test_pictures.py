@@ -65,6 +65,14 @@ def test_both_backends_draw_a_sweep(tmp_path):
         plot.save(figure, tmp_path / "figure.doc")
 
 
+def test_no_two_numbers_of_a_wide_table_overlap():
+    found = spdecore.sweep(table=3, samples=1, progress=False)
+    drawn = hv.render(found.plot(), backend="matplotlib")
+    boxes = [text.get_window_extent() for text in drawn.axes[0].texts]
+    assert len(boxes) == 128
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 128
+
+
 def test_a_missing_picture_says_why(result, tmp_path):
     (tmp_path / "bare.json").write_text(json.dumps(result.to_dict()))
     bare = spdecore.load(tmp_path / "bare.json")
