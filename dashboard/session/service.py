@@ -3,9 +3,7 @@
 import gc
 import math
 import sys
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,8 +24,8 @@ from spdecore.frontend import (
 )
 
 from .kernels import Kernels
+from .turns import Turns
 
-_REST_SHARE, _LULL_SECONDS = 1.0, 2.0
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 _LANDSCAPE = 10_000
 """Checking an equation means finding its valley, which counts as this many modes."""
@@ -109,7 +107,7 @@ class Service:
         self.pool = Pool(workers, niceness=10)
         self.preview_pool = Pool(1)
         """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
-        self.visitors, self.processes, self._free_at = 0, 1, -math.inf
+        self.visitors, self.processes, self.turns = 0, 1, Turns()
 
     def split(self, processes: int) -> None:
         """Share the cores and the visitors between so many processes."""
@@ -117,16 +115,6 @@ class Service:
         self.limits, self.processes = replace(self.limits, visitors=visitors), processes
         if processes > 1:  # the pages' threads could then take every core
             self.pool = Pool(max(1, self.pool.threads // processes), niceness=3)
-
-    def has_time(self, is_urgent: bool) -> bool:
-        """Whether a part of a page can be built without keeping others from their estimates."""
-        return time.monotonic() >= self._free_at + (0 if is_urgent else _LULL_SECONDS)
-
-    @contextmanager
-    def building(self) -> Iterator[None]:
-        began = time.monotonic()
-        yield
-        self._free_at = time.monotonic() + _REST_SHARE * (time.monotonic() - began)
 
     def warm_up(self) -> None:
         """Tune the process for serving, and get the compiled engine ready."""

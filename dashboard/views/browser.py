@@ -14,7 +14,6 @@ from ..session.service import Service
 
 _FASTEST = 0.2
 _SLOWEST = 1.2
-_TURN_MILLISECONDS = 150
 _PAUSE_MILLISECONDS = 15
 """Between two parts of a page, in which the server answers what has been asked meanwhile."""
 _ABSENT = 0.5
@@ -47,6 +46,7 @@ class Ticker:
     ) -> None:
         self._document, self._browser, self._service, self._tick = document, browser, service, tick
         self._due, self._ticket, self._is_loaded = math.inf, 0, False
+        self._arrival = time.perf_counter()
         self._after_paint: float | None = None
         self._unbuilt: list[tuple[Callable[[], None], bool]] = []
         pn.state.onload(self._start)
@@ -70,14 +70,21 @@ class Ticker:
         if not self._document:
             return
         build, is_urgent = self._unbuilt[0]
-        is_class = self._service.limits.visitors is not None
-        if is_due := not is_class or (self._is_connected() and self._service.has_time(is_urgent)):
+        if not (wait := self._wait_for_turn(is_urgent)):
             del self._unbuilt[0]
-            with self._service.building(), pn.io.hold(self._document, freeze=True):
+            with self._service.turns.building(), pn.io.hold(self._document, freeze=True):
                 build()
         if self._unbuilt:
-            pause = _PAUSE_MILLISECONDS if is_due else _TURN_MILLISECONDS
+            pause = _PAUSE_MILLISECONDS + int(1000 * wait)
             self._document.add_timeout_callback(self._build_next, pause)
+
+    def _wait_for_turn(self, is_urgent: bool) -> float:
+        if self._service.limits.visitors is None:
+            return 0.0
+        if self._is_connected():
+            return self._service.turns.wait(self._arrival, is_urgent)
+        self._service.turns.leave(self._arrival)
+        return _ABSENT
 
     def _is_connected(self) -> bool:
         """A session outlives its tab by half a minute, so its connections are counted instead."""
@@ -85,6 +92,7 @@ class Ticker:
 
     def stop(self) -> None:
         self._document, self._is_loaded = None, False
+        self._service.turns.leave(self._arrival)
 
     def _start(self) -> None:
         self._is_loaded = True

@@ -64,15 +64,19 @@ def opening(browser, url):
     return plots, estimate, size
 
 
-def first_use(browser, targets):
+def first_visits(browser):
     """A visitor who comes as soon as the server is up, with an empty cache and with a full one."""
     with tempfile.TemporaryDirectory() as cache:
-        env, waits = {"NUMBA_CACHE_DIR": cache}, []
         for _ in range(2):
-            with Server(env=env) as server:
-                waits.append(opening(browser, server.url)[1] / 1000)
-                (visit := Visit(browser, f"{server.url}?samples=64")).done()
+            with Server(env={"NUMBA_CACHE_DIR": cache}) as server:
+                yield opening(browser, server.url)[1] / 1000
+                # The default scheme's kernel is the last to be compiled.
+                (visit := Visit(browser, f"{server.url}?scheme=conditional&samples=64")).done()
                 visit.context.close()
+
+
+def first_use(browser, targets):
+    waits = np.median([list(first_visits(browser)) for _ in range(3)], axis=0)
     late = waits[0] - waits[1]
     found = f"{waits[0]:.1f} s, against {waits[1]:.1f} s"
     targets.add("First estimate on the page, with an empty cache", found, "2 s later", late <= 2)
