@@ -71,8 +71,6 @@ def test_a_dark_presentation_on_a_tablet_with_reduced_motion(visit):
     v.done()
     size = "(view) => parseInt(view.model.title.text_font_size)"
     before = v.in_plot("estimate settles", size)
-    labels = "(view) => view.model.left[0].axis_label_text_font_size"
-    assert v.in_plot("estimate settles", labels) == v.in_plot("Gap", labels)
     v.press("Present")
     v.page.get_by_label("Toggle theme").click()
     v.wait_url("theme=dark&present=1")

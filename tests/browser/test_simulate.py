@@ -45,6 +45,8 @@ def the_estimate_tightens_and_meets_the_printed_value(v):
     until(lambda: v.error() < 0.01)
     assert v.estimate() == pytest.approx(5.56e-10, rel=4 * 0.01 + 0.02)
     until(lambda: "Paper, Table 3: 5.56 × 10⁻¹⁰" in v.legend("The estimate"))
+    labels = "(view) => view.model.left[0].axis_label_text_font_size"
+    assert v.in_plot("The estimate", labels) == v.in_plot("Gap", labels)
 
 
 def copying_straight_after_save_gives_the_code(v):
