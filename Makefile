@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
+# The tests start many interpreters, and each would compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint browser bench accuracy oldest pictures generate
 
 run: $(INSTALLED)

@@ -27,6 +27,11 @@ def sized(short, full):
     return full if os.environ.get("SPDECORE_FULL_STUDIES") else short
 
 
+def every(stride, cases):
+    """A study's cases: some in the test suite, and all under `make accuracy`."""
+    return list(cases)[:: sized(stride, 1)]
+
+
 def presets():
     """Settings for each preset. The short list has one of each kind."""
     kinds = "paper", "paper-tied", "rectangle", "box", "conservative", "no-gap", "double-well"

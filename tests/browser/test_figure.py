@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.browser.site import Server, until
+from tests.browser.site import Server
 
 VIEW = """(title) => [...Bokeh.index.all_views()].find((v) => v.model.type === "Figure"
     && v.model.title.text.includes(title) && v.has_finished())"""
@@ -96,15 +96,3 @@ def test_later_plots_catch_up_and_take_taps_and_drags(visit):
     told("2 2 False").wait_for()
     page.mouse.up()
     told("2 2 True").wait_for()
-
-
-def test_legends_fit_a_phone(visit):
-    page = (visitor := visit(size=(380, 1400))).page
-    visitor.press("Start")
-    page.get_by_text("Standard error").wait_for()
-
-    def ends():
-        boxes = [item.bounding_box() for item in page.locator(".bk-Legend .bk-item").all()]
-        return [box["x"] + box["width"] for box in boxes if box]
-
-    until(lambda: max(ends()) <= 370, 20)

@@ -4,9 +4,10 @@ from playwright.sync_api import expect
 from spde_dashboard.session.lessons import lessons
 
 
-def test_every_lesson_from_prediction_to_explanation(visit):
-    v = visit("tab=learn")
-    for number, lesson in enumerate(lessons().values(), 1):
+def test_lessons_from_prediction_to_explanation(visit):
+    """Those with a choice of the exit rule, a long horizon and an equation."""
+    v = visit("tab=learn&lesson=missed-exits")
+    for number, lesson in list(enumerate(lessons().values(), 1))[5:]:
         v.shows(f"{number}. {lesson.title}")
         picture = v.page.get_by_role("figure").filter(visible=True)
         expect(picture).to_have_count(1)

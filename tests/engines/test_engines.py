@@ -1,5 +1,6 @@
 """The compiled engine draws from the same law as the NumPy one."""
 
+import itertools
 import math
 
 import numpy as np
@@ -13,7 +14,7 @@ from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_model
 from spdecore.model.problem import problem_of
-from tests.support import LINEAR_SCHEMES, draw, python, strict_json
+from tests.support import LINEAR_SCHEMES, draw, every, python, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
 PROBLEMS = {
@@ -69,19 +70,21 @@ def rare(settings, exit):
 
 @pytest.mark.parametrize(
     ("name", "scheme", "exit"),
-    [
-        (name, scheme, EXITS[(row + column) % 2])
-        for row, name in enumerate(PROBLEMS)
-        for column, scheme in enumerate(LINEAR_SCHEMES)
-    ],
+    every(
+        3,
+        [
+            (name, scheme, EXITS[(row + column) % 2])
+            for row, name in enumerate(PROBLEMS)
+            for column, scheme in enumerate(LINEAR_SCHEMES)
+        ],
+    ),
 )
 def test_estimate_second_moment_and_exit_times(name, scheme, exit):
-    """Every problem and every scheme meets both exit rules. `study_engines` has all the triples."""
+    """`study_engines` has all the triples."""
     assert_same_law(mild(name, scheme, exit), 6000)
 
 
-@pytest.mark.parametrize("exit", EXITS)
-@pytest.mark.parametrize("settings", RARE)
+@pytest.mark.parametrize(("exit", "settings"), every(2, itertools.product(EXITS, RARE)))
 def test_rare_exits_where_modes_do_sleep(settings, exit):
     assert_same_law(rare(settings, exit), 3000)
 

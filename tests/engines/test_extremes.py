@@ -9,7 +9,7 @@ import pytest
 
 import spdecore
 from spdecore.results.stored import read_result
-from tests.support import assert_agree, codes, estimate, sized
+from tests.support import assert_agree, codes, estimate, every, sized
 
 ONE = {"alpha": [1]}
 EXTREMES = [
@@ -73,7 +73,9 @@ def known(number):
     return problem, spdecore.reference(problem)
 
 
-@pytest.mark.parametrize(("scheme", "least"), [("conditional", 9), ("scheme1", 3), ("scheme2", 3)])
+@pytest.mark.parametrize(
+    ("scheme", "least"), every(2, [("conditional", 9), ("scheme1", 3), ("scheme2", 3)])
+)
 def test_sound(scheme, least):
     checked = 0
     for problem, reference in map(known, range(len(EXTREMES))):
@@ -86,7 +88,7 @@ def test_sound(scheme, least):
     assert checked >= least
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", every(2, SCHEMES))
 def test_the_numpy_engine_is_sound_and_agrees(scheme):
     checked = 0
     for problem, _ in map(known, range(len(EXTREMES))):

@@ -11,7 +11,7 @@ from spdecore.job import make_job
 from spdecore.reaction.compiled import Coupling
 from spdecore.reaction.course import Course
 from tests.reaction.backward import Case, data_rows
-from tests.support import assert_agree, assert_matches, codes, estimate, sized
+from tests.support import assert_agree, assert_matches, codes, estimate, every, sized
 
 ROWS = data_rows()
 WELL = Case((-2, 3, -1), -1.0, 1.0, 1.0, "neumann", 1, 0.08, 4.0, 1.9)
@@ -24,7 +24,7 @@ def test_the_backward_equation_gives_the_data(row):
     assert Case.of_row(row[0]).probability() == pytest.approx(row[1], rel=row[2], abs=0)
 
 
-@pytest.mark.parametrize(("settings", "known", "accuracy"), ROWS)
+@pytest.mark.parametrize(("settings", "known", "accuracy"), every(2, ROWS))
 def test_the_default_gives_the_data(settings, known, accuracy):
     is_long = settings["length"] == "6"
     found = estimate(**settings, samples=sized(30, 60) if is_long else 8000)
@@ -42,7 +42,7 @@ def test_each_engine_gives_the_backward_equation(engine, scheme, samples):
     assert_matches(found, case.probability(), STEP_BIAS)
 
 
-@pytest.mark.parametrize("ends", ["dirichlet", "neumann", "periodic"])
+@pytest.mark.parametrize("ends", every(2, ["dirichlet", "neumann", "periodic"]))
 def test_a_table_and_the_engines_agree_on_many_modes(ends):
     settings = {"reaction": "-sin(u) + u^2/2", "ends": ends, "modes": 5, "length": 2, "radius": 0.7}
     settings |= {"epsilon": 0.15, "horizon": 1.5, "scheme": "profile"}
@@ -77,7 +77,7 @@ def test_both_work_on_a_linear_problem(scheme):
     assert_matches(found, spdecore.reference(**settings).probability, STEP_BIAS)
 
 
-@pytest.mark.parametrize("scheme", TOLERANCES)
+@pytest.mark.parametrize("scheme", every(2, TOLERANCES))
 def test_long_horizons_and_the_mean_exit_time(scheme):
     case = replace(WELL, horizon=2000.0)
     how = {"scheme": scheme, "tolerance": TOLERANCES[scheme], "workers": 1, "max_seconds": 1e6}
@@ -91,7 +91,7 @@ def test_long_horizons_and_the_mean_exit_time(scheme):
 
 @pytest.mark.parametrize(
     ("unknown", "scheme"),
-    [("epsilon", None), ("radius", None), ("horizon", None), ("epsilon", "splitting")],
+    every(2, [("radius", None), ("horizon", None), ("epsilon", None), ("epsilon", "splitting")]),
 )
 def test_solve(unknown, scheme):
     case = Case((0, 0.5, -1), epsilon=0.2, horizon=2.0)

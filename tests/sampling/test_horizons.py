@@ -11,7 +11,7 @@ from scipy.integrate import quad
 import spdecore
 from spdecore.job import make_job
 from tests.exact_times import log_mean_time, rate_beside_a_slow_mode
-from tests.support import assert_agree, assert_matches, codes, estimate, numbers, sized
+from tests.support import assert_agree, assert_matches, codes, estimate, every, numbers, sized
 
 ONE = {"alpha": [1]}
 STEP_BIAS = 0.003
@@ -127,7 +127,7 @@ def test_unequal_modes_against_paths_drawn_to_the_horizon():
     assert far.probability / direct.probability == pytest.approx(100, rel=4 * error + 0.003)
 
 
-@pytest.mark.parametrize("slow", [1e-2, 1e-4, 1e-7])
+@pytest.mark.parametrize("slow", every(2, [1e-2, 1e-4, 1e-7]))
 def test_a_far_slower_mode_counts_with_its_settled_variance(slow):
     found = exit_time(alpha=[slow, 1], lam=[math.sqrt(0.3 * slow), 1], epsilon=0.03)
     assert_mean(found, -math.log(rate_beside_a_slow_mode(0.03, 0.3 * 0.03 / 2)), 0.005)

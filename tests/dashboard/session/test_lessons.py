@@ -1,6 +1,5 @@
 """Each lesson's head states what its text claims. Here the claims are run."""
 
-import math
 from functools import cache
 
 import pytest
@@ -34,7 +33,7 @@ MEASURES = {
 CLAIMS = [
     pytest.param(lesson, claim, id=f"{name}-{number}")
     for name, lesson in lessons().items()
-    for number, claim in enumerate(lesson.claims, 1)
+    for number, claim in enumerate(sized(lesson.claims[:1], lesson.claims), 1)
 ]
 
 
@@ -45,13 +44,9 @@ def test_a_lesson_states_its_claims(lesson):
 
 @pytest.mark.parametrize(("lesson", "claim"), CLAIMS)
 def test_a_claim_holds(lesson, claim):
-    settings = {**lesson.settings, **claim.get("with", {})}
-    is_long = settings["samples"] * settings["horizon"] > 1e9 * settings.get("step", math.inf)
-    fewer = sized(5, 1) if is_long else 1
-    result = spdecore.estimate(**{**settings, "samples": settings["samples"] // fewer})
+    result = spdecore.estimate(**{**lesson.settings, **claim.get("with", {})})
     for measure, (low, high) in claim["between"].items():
-        found = MEASURES[measure](result) * (fewer if measure == "hits" else 1)
-        assert low <= found <= high, measure
+        assert low <= MEASURES[measure](result) <= high, measure
     assert set(claim.get("warns", ())) <= {warning.code for warning in result.warnings}
 
 
