@@ -25,7 +25,10 @@ def bisect(is_past: Callable[[Floats], Mask], low: Floats, high: Floats, rounds:
     for _ in range(rounds):
         middle = (low + high) / 2
         past = is_past(middle)
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
+        if past.size == 1:  # most calls, for which `where` would cost more than `is_past`
+            low, high = (low, middle) if past else (middle, high)
+        else:
+            low, high = np.where(past, low, middle), np.where(past, middle, high)
     return (low + high) / 2
 
 

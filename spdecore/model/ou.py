@@ -75,14 +75,16 @@ def tilt(mean: Floats, variance: Floats, level: Numbers, least: float = 0.0) -> 
     """
     top = variance.max(axis=-1, keepdims=True)
     ratio, level = variance / top, np.asarray(level, dtype=np.float64)[..., None]
+    rest, is_centred = 1 - ratio, not mean.any()
 
     # The unknown is the log of the smallest shrink, which keeps its digits when it is tiny.
     def shrinks(log_least: Floats) -> Floats:
-        return (1 - ratio) + np.exp(log_least) * ratio
+        return rest + np.exp(log_least) * ratio
 
     def falls_short(log_least: Floats) -> Mask:
         shrink = shrinks(log_least)
-        return (variance / shrink + (mean / shrink) ** 2).sum(axis=-1, keepdims=True) < level
+        squares = variance / shrink if is_centred else variance / shrink + (mean / shrink) ** 2
+        return squares.sum(axis=-1, keepdims=True) < level
 
     breadth = np.sqrt((ratio * (ratio + 2 * mean**2 / top)).sum(axis=-1, keepdims=True))
     high = np.log1p(-least / breadth)

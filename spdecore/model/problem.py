@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -59,18 +59,7 @@ class Model:
 
     @staticmethod
     def of_spectra(settings: Settings) -> "Model":
-        given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
-        alpha, lam = parse_spectrum(given["alpha"], "alpha"), parse_spectrum(given["lam"], "lam")
-        count = _count_modes(alpha, lam, given["modes"])
-        model = Model(
-            spectra=(alpha, lam),
-            asked_step=given["step"],
-            alpha=_checked_alpha(alpha.values(count)),
-            lam=_checked_lam(lam.values(count)),
-            start=_checked_start(given["start"], count, given["radius"]),
-            **{name: given[name] for name in ("epsilon", "radius", "horizon", "exit")},
-        )
-        return model
+        return _of_spectra(**{name: read(p, settings.get(name)) for name, p in PROBLEM.items()})
 
     @property
     def modes(self) -> int:
@@ -340,6 +329,21 @@ def _fill(problem: Problem, model: Model) -> Problem:
 def _rebuild(arguments: dict[str, Any]) -> Problem:
     """Pickles refer to this by name."""
     return Problem(**arguments)
+
+
+@lru_cache(maxsize=1)
+def _of_spectra(**given: Any) -> Model:
+    """Cells that differ only in how they are run share a model, and what it has worked out."""
+    alpha, lam = parse_spectrum(given["alpha"], "alpha"), parse_spectrum(given["lam"], "lam")
+    count = _count_modes(alpha, lam, given["modes"])
+    return Model(
+        spectra=(alpha, lam),
+        asked_step=given["step"],
+        alpha=_checked_alpha(alpha.values(count)),
+        lam=_checked_lam(lam.values(count)),
+        start=_checked_start(given["start"], count, given["radius"]),
+        **{name: given[name] for name in ("epsilon", "radius", "horizon", "exit")},
+    )
 
 
 def _count_modes(alpha: SpectrumText, lam: SpectrumText, stated: int | None) -> int:

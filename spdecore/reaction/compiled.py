@@ -6,15 +6,12 @@ or odd about the middle of the interval, so the two kinds are kept apart, on hal
 """
 
 import math
-from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..engines.base import Draws, Interrupt
-from ..engines.compiled.forward import compile_control
 from ..engines.compiled.jit import (
     TILE_COLUMNS,
     TILE_ROWS,
@@ -22,9 +19,9 @@ from ..engines.compiled.jit import (
     call,
     called,
     inline,
-    kernel,
     multiply_tile,
 )
+from ..engines.compiled.sampler import KernelSampler
 from ..engines.compiled.stream import Stream, exponential, normals, uniform
 from ..engines.compiled.vecmath import exp, log
 from .course import Course, Shells, Stepping
@@ -359,39 +356,24 @@ def _march(
                 live = _resample(shells, coupling, crowd, stream, live)
 
 
-class CompiledSampler:
-    _kernel: Callable[..., None] | None = None
+class CompiledSampler(KernelSampler):
+    function = staticmethod(_march)
 
     def __init__(self, course: Course) -> None:
         self.course, self.counts_exits = course, course.counts_exits
         model, paths, self.coupling = course.model, course.shells.paths, Coupling.of(course)
         gate = _UNLIKELY / 2 * model.step * float(model.dynamics.power.max())
         self.rule = ExitRule(model.steps, model.step, model.radius, gate * (model.exit != "grid"))
-        self.constants = np.array(course.forward.constants(model) if course.forward else (0.0,))
-        self._steer = 0
+        forward = course.forward
+        self.control = type(forward).control if forward else None
+        self.constants = np.array(forward.constants(model) if forward else (0,), dtype=np.float64)
 
         per_point = 0.2 * model.modes + (4.0 if len(self.coupling.table) else 1.0)
         self.path_cost = paths * model.steps * (8 + 3 * model.modes + course.points * per_point)
         samples = int(_BATCH_NANOSECONDS / self.path_cost)
         self.largest_batch = max(samples, 1) if paths > 1 else max(samples // _CHUNK, 2) * _CHUNK
 
-    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
-        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
-        once = cache(lambda: on_compile())
-        if forward := self.course.forward:
-            self._steer = compile_control(type(forward).control, len(self.constants), once)
-        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
-        self._kernel = kernel(_march, example, once)
-
-    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        if self._kernel is None:
-            self.compile()
-        assert self._kernel
-        draws = Draws.blank(size)
-        self._kernel(*self._arguments(rng, draws, interrupt))
-        return draws
-
-    def _arguments(
+    def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
         course, shells = self.course, self.course.shells
@@ -399,6 +381,6 @@ class CompiledSampler:
         crowd = Crowd.make(self.coupling, shells, group * shells.paths)
         return (
             *(course.stepping, self.coupling, self.rule, shells, course.table),
-            *(self._steer, self.constants, group, crowd),
+            *(self.steer, self.constants, group, crowd),
             *(Stream.seeded(rng, len(crowd.norm)), draws, interrupt.flag),
         )

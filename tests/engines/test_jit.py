@@ -212,7 +212,17 @@ def test_arrays_index_as_in_numpy():
     np.testing.assert_equal(found, expected)
 
 
+def test_each_kind_of_argument_gets_its_own_kernel(folder):
+    function = jit.inline(define("def f(pair, out): out[0] = pair.first[1] + pair.second"))
+    fixed = np.array([0.0, 3.0])
+    fixed.flags.writeable = False
+    for first, second in ((np.array([0, 3]), 1), (fixed, 1), (fixed.copy(), 1), (fixed, 0.5)):
+        assert run(function, Pair(first, second), out := np.zeros(1))
+        assert out[0] == 3 + second
+
+
 def test_a_strided_array_is_refused():
+    run(seven, np.zeros(4))
     with pytest.raises(Exception, match="C-contiguous"):
         run(seven, np.zeros(4)[::2])
 

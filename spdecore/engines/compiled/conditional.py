@@ -5,7 +5,6 @@ is searched by bisection, and the time after them is never drawn.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...arrays import Floats, Ints
 from ...model.problem import Model
 from ..base import Draws, Interrupt
 from ..conditional_plan import ConditionalPlan
-from .jit import Flag, inline, kernel, summing
+from .jit import Flag, inline, summing
 from .margins import Margins, Sleepers
 from .past import (
     Intervals,
@@ -25,6 +24,7 @@ from .past import (
     make_stack,
     strength_of,
 )
+from .sampler import KernelSampler
 from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
 from .target import Head, draw_target
@@ -143,9 +143,9 @@ def _conditional(
             draws.exit_steps[path] = first
 
 
-class ConditionalSampler:
+class ConditionalSampler(KernelSampler):
     counts_exits = False
-    _kernel: Callable[..., None] | None = None
+    function = staticmethod(_conditional)
 
     def __init__(self, model: Model, plan: ConditionalPlan) -> None:
         h, modes = model.step, model.dynamics[plan.head]
@@ -178,20 +178,7 @@ class ConditionalSampler:
         self.path_cost = points * (8.0 + 2 * len(modes)) + model.modes + 1000
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
-    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
-        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
-        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
-        self._kernel = kernel(_conditional, example, on_compile)
-
-    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        if self._kernel is None:
-            self.compile()
-        assert self._kernel
-        draws = Draws.blank(size)
-        self._kernel(*self._arguments(rng, draws, interrupt))
-        return draws
-
-    def _arguments(
+    def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
         count, size = len(self.head.alpha), len(draws.log_weights)

@@ -4,19 +4,17 @@ The paths of a group are its lanes. Each loop over them is one the compiler vect
 that exits gives its lane to the last one, so the live lanes stay together.
 """
 
-from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from ...arrays import Floats, Ints
 from ...model.problem import Model
-from ...schemes.base import Control, ForwardScheme
+from ...schemes.base import ForwardScheme
 from ..base import Draws, Interrupt
-from .jit import Flag, bit_length, call, callback, inline, kernel, optimised
+from .jit import Flag, bit_length, call, inline
 from .margins import Margins, Sleepers
+from .sampler import KernelSampler
 from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
 from .vecmath import U
@@ -111,28 +109,6 @@ def _move(lanes: Lanes, source: int, target: int) -> None:
     lanes.forced_energy[target] = lanes.forced_energy[source]
 
 
-def compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
-    """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
-    control = optimised(control)
-
-    def steer(
-        y: Floats,
-        energy: Floats,
-        left: float,
-        packed: Floats,
-        gain: Floats,
-        offset: Floats,
-        width: int,
-    ) -> None:
-        constants = packed[0]
-        for i in range(width):
-            gain[i], offset[i] = control(y[i], energy[i], left, constants)
-
-    row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
-    parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp
-    return callback(steer, parameters, on_compile)
-
-
 @inline
 def _forward(
     awake: Awake,
@@ -176,8 +152,8 @@ def _forward(
                         _move(lanes, live, i)
 
 
-class ForwardSampler:
-    _kernel: Callable[..., None] | None = None
+class ForwardSampler(KernelSampler):
+    function = staticmethod(_forward)
 
     def __init__(self, model: Model, scheme: ForwardScheme) -> None:
         m, h = scheme.pushed_modes(model), model.step
@@ -202,7 +178,7 @@ class ForwardSampler:
             steps=model.steps,
         )
         self.constants = np.array(scheme.constants(model), dtype=np.float64)
-        self.control: Control = type(scheme).control
+        self.control = type(scheme).control
         self.counts_exits = m == 0
         self.path_cost = model.steps * (1.0 + len(modes)) + 2.0 * model.modes + 1000
         self.most_lanes = min(_MOST_LANES, _MOST_VALUES // model.modes // _VECTOR * _VECTOR)
@@ -211,29 +187,14 @@ class ForwardSampler:
         grain = _MOST_LANES if paths > _MOST_LANES else _VECTOR
         self.largest_batch = max(paths // grain * grain, _VECTOR if len(modes) > 8 else 32)
 
-    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
-        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
-        once = cache(lambda: on_compile())
-        self._steer = compile_control(self.control, len(self.constants), once)
-        example = self._arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
-        self._kernel = kernel(_forward, example, once)
-
-    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        if self._kernel is None:
-            self.compile()
-        assert self._kernel
-        draws = Draws.blank(size)
-        self._kernel(*self._arguments(rng, draws, interrupt))
-        return draws
-
-    def _arguments(
+    def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
         count = min(self.most_lanes, (len(draws.log_weights) // _VECTOR + 1) * _VECTOR)
         return (
             self.awake,
             self.sleepers,
-            self._steer,
+            self.steer,
             self.constants,
             Lanes.make(len(self.awake.start), count),
             SleeperState.make(self.sleepers, count),

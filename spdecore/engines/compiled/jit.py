@@ -164,11 +164,20 @@ def kernel(
     def entry(arguments: tuple[object, ...]) -> None:
         function(*_as_spans(arguments))
 
-    kind, options = numba.typeof(example), {"nogil": True, "no_cpython_wrapper": False}
-    if (function, kind) not in _kernels:  # hashing a whole kernel is too slow for every sampler
-        _kernels[function, kind] = _load(function.__name__, entry, (kind,), on_compile, options)
-    run = _kernels[function, kind].run
+    if (key := (function, _outline(example))) not in _kernels:
+        kind, options = numba.typeof(example), {"nogil": True, "no_cpython_wrapper": False}
+        _kernels[key] = _load(function.__name__, entry, (kind,), on_compile, options)
+    run = _kernels[key].run
     return lambda *arguments: run(arguments)
+
+
+def _outline(value: object) -> object:
+    """What decides Numba's type. Asking Numba would take longer than a small run."""
+    if isinstance(value, tuple):
+        return type(value), *map(_outline, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return type(value)
 
 
 def callback(

@@ -1,7 +1,6 @@
 """The sampler for stiff problems, compiled. See `stiff_plan` for the idea."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,8 @@ from ..ladder import Ladder, Room
 from ..stiff_cells import FLAT, WIDTH, Timeline
 from ..stiff_plan import TRIALS, StiffPlan, step_of
 from .bisection import Trail, energy_of, room_at, search
-from .jit import Flag, called, inline, kernel, summing
+from .jit import Flag, called, inline, summing
+from .sampler import KernelSampler
 from .stream import Stream, normals, uniform
 from .vecmath import exp, expm1, log
 
@@ -232,8 +232,8 @@ def _stiff(
         log_weights[path] = total - math.log(TRIALS)
 
 
-class StiffSampler:
-    _kernel: Callable[..., None] | None = None
+class StiffSampler(KernelSampler):
+    function = staticmethod(_stiff)
 
     def __init__(self, model: Model, plan: StiffPlan) -> None:
         self.model, self.plan, self.counts_exits = model, plan, plan.is_common
@@ -242,24 +242,15 @@ class StiffSampler:
         self.path_cost = plan.points * (30.0 + 3 * len(modes))
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
-    def compile(self, on_compile: Callable[[], object] = lambda: None) -> None:
-        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
-        empty = np.zeros(0)
-        example = self._arguments(np.random.default_rng(0), empty, empty, Interrupt())
-        self._kernel = kernel(_stiff, example, on_compile)
-
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        if self._kernel is None:
-            self.compile()
-        assert self._kernel
-        log_weights, times = np.full(size, -math.inf), np.zeros(size)
-        self._kernel(*self._arguments(rng, log_weights, times, interrupt))
-        return Draws(log_weights, step_of(times, self.model))
+        log_weights, times = super().draw(rng, size, interrupt)
+        return Draws(log_weights, step_of(times.view(np.float64), self.model))
 
-    def _arguments(
-        self, rng: np.random.Generator, log_weights: Floats, times: Floats, interrupt: Interrupt
+    def arguments(
+        self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
         plan, count = self.plan, len(self.plan.modes)
+        times = draws.exit_steps.view(np.float64)  # this kernel finds times, and not steps
         return (
             self.drawn,
             plan.spans,
@@ -271,7 +262,7 @@ class StiffSampler:
             Near(*np.empty((6, count))),
             Trail.make(plan.ladder),
             Stream.seeded(rng, count),
-            log_weights,
+            draws.log_weights,
             times,
             interrupt.flag,
         )

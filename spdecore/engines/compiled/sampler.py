@@ -1,0 +1,69 @@
+"""What the compiled samplers share: a kernel, and perhaps a control that it calls at each step."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numba import types
+
+from ...arrays import Floats
+from ...schemes.base import Control
+from ..base import Draws, Interrupt
+from .jit import callback, kernel, optimised
+
+_controls: dict[tuple[Control, int], int] = {}
+
+
+class KernelSampler:
+    """A subclass names its kernel, and says what the kernel is given."""
+
+    function: Callable[..., None]
+    control: Control | None = None
+    constants: Floats
+    """Those of the control."""
+    steer = 0
+    """The address of the compiled control."""
+    _kernel: Callable[..., None] | None = None
+
+    def arguments(
+        self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
+    ) -> tuple[object, ...]:
+        raise NotImplementedError
+
+    def compile(self, on_compile: Callable[[], object] = lambda: None) -> Callable[..., None]:
+        """Load the machine code. If it has to be compiled first, `on_compile` is told."""
+        once = cache(lambda: on_compile())
+        if self.control:
+            if (key := (self.control, len(self.constants))) not in _controls:
+                _controls[key] = _compile_control(*key, once)
+            self.steer = _controls[key]
+        example = self.arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
+        self._kernel = kernel(self.function, example, once)
+        return self._kernel
+
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
+        run, draws = self._kernel or self.compile(), Draws.blank(size)
+        run(*self.arguments(rng, draws, interrupt))
+        return draws
+
+
+def _compile_control(control: Control, constants: int, on_compile: Callable[[], object]) -> int:
+    """The control over all lanes. It is compiled apart, so that one kernel serves every scheme."""
+    control = optimised(control)
+
+    def steer(
+        y: Floats,
+        energy: Floats,
+        left: float,
+        packed: Floats,
+        gain: Floats,
+        offset: Floats,
+        width: int,
+    ) -> None:
+        constants = packed[0]
+        for i in range(width):
+            gain[i], offset[i] = control(y[i], energy[i], left, constants)
+
+    row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
+    parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp
+    return callback(steer, parameters, on_compile)
