@@ -21,16 +21,16 @@ lint: $(INSTALLED)
 browser: $(INSTALLED)
 	$(BIN)/python -m tests.browser.get_chromium
 
-# Run these on an otherwise idle machine.
+# Run this on an otherwise idle machine.
 bench: browser
 	status=0; for name in speed horizon stiff reaction table3 browser sweeps class; do \
 		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
 
-accuracy: $(INSTALLED)
-	for name in studies step stiff_bias coverage trust tables cubics; do \
-		$(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; \
-	done
+accuracy: $(addprefix accuracy-,studies step stiff_bias coverage trust tables cubics)
+
+accuracy-%: browser
+	$(BIN)/python -m tests.benchmarks.bench_$*
 
 oldest: browser
 	$(PYTHON) -m venv build/oldest

@@ -20,6 +20,7 @@ from spdecore.model.presets import PRESETS
 
 PUSHES = ("unmollified", "scheme1", "scheme2")
 LINEAR_SCHEMES = ("standard", *PUSHES, "conditional")
+EACH_PRESET = [{"preset": name} for name in PRESETS]
 
 
 def sized(short, full):
@@ -30,12 +31,6 @@ def sized(short, full):
 def every(stride, cases):
     """A study's cases: some in the test suite, and all under `make accuracy`."""
     return list(cases)[:: sized(stride, 1)]
-
-
-def presets():
-    """Settings for each preset. The short list has one of each kind."""
-    kinds = "paper", "paper-tied", "rectangle", "box", "conservative", "no-gap", "double-well"
-    return [{"preset": name} for name in sized((*kinds, "allen-cahn-long"), PRESETS)]
 
 
 def estimate(problem=None, /, **settings):

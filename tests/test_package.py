@@ -35,17 +35,7 @@ def source(tmp_path_factory):
 
 def test_an_installed_copy_runs_by_itself(source, tmp_path):
     package, site, empty = f"git+{source.as_uri()}", tmp_path / "site", tmp_path / "empty"
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-compile",
-        "--target",
-        site,
-        package,
-    )
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "-t", site, package)
     # File modes do not stop root. A file where each cache folder would be stops everybody.
     for folder in [path.parent for path in site.rglob("__init__.py")]:
         (folder / "__pycache__").touch()
@@ -70,8 +60,7 @@ def test_an_installed_copy_runs_by_itself(source, tmp_path):
     assert result["probability"] == spdecore.estimate(preset="paper", samples=2000).probability
     with Server([site / "bin" / "spde-dashboard"], "", cwd=empty, env=env) as server:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for tab in ("learn",):
-            assert b"<title>spdecore</title>" in direct.open(f"{server.url}?tab={tab}").read()
+        assert b"<title>spdecore</title>" in direct.open(f"{server.url}?tab=learn").read()
         assert "Traceback" not in server.log()
     assert (sorted(site.rglob("*")), list(empty.iterdir())) == (before, [])
 

@@ -74,10 +74,6 @@ class Simulation(Controller):
         """Whether the result on show is that of the state's job."""
         return self.job is self.state.job and self.result is not None
 
-    @property
-    def _is_warming(self) -> bool:
-        return self._kernel is not None
-
     def follow_drag(self) -> None:
         state = self.state
         if self._previewed != (state.job, state.dragged):
@@ -102,11 +98,11 @@ class Simulation(Controller):
         assert self._facts
         tasks = self._facts.busy or bool(self._paths and self._paths.busy)
         is_running = self._advance_run(is_watched) | self.advance(self._check, is_watched)
-        self.busy = is_watched and (tasks or is_running or self._is_warming)
+        self.busy = is_watched and (tasks or is_running or bool(self._kernel))
 
         result = state.stored or (self._runs.results.get(0) if self._runs else None)
         facts = self._facts.value
-        may_check = is_watched and not (self._check or self._is_warming)
+        may_check = is_watched and not (self._check or self._kernel)
         if may_check and result and facts and _lacks_truth(result, facts):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
@@ -117,7 +113,7 @@ class Simulation(Controller):
                 facts=facts,
                 check=self._check and self._check.results.get(0),
                 status=self._status(bool(result)),
-                failure=None if self._is_warming else self.failure_of(self._runs),
+                failure=None if self._kernel else self.failure_of(self._runs),
             )
         if (film := self._paths and self._paths.value) or not self.is_fresh:
             self.publish(film=film, paths=film and film.paths)
@@ -157,7 +153,7 @@ class Simulation(Controller):
         runs = self._runs
         if self.state.stored:
             return "Loaded from a file"
-        if self._is_warming:
+        if self._kernel:
             return WARMING
         if runs and not runs.busy:
             return DONE if has_result and not self.failure_of(runs) else "Not run"

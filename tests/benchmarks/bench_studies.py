@@ -16,10 +16,7 @@ import pytest
 def main():
     os.environ["SPDECORE_FULL_STUDIES"] = "1"
     files = sorted(Path(__file__).parents[1].rglob("test_*.py"))
-    studies = [
-        str(path) for path in files if re.search(rb"\b(sized|every|presets)\(", path.read_bytes())
-    ]
-    studies.append(str(Path(__file__).parents[1] / "engines" / "study_engines.py"))
+    studies = [str(path) for path in files if re.search(rb"\b(sized|every)\(", path.read_bytes())]
     sys.exit(pytest.main([*studies, *sys.argv[1:]]))
 
 

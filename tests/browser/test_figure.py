@@ -11,19 +11,14 @@ VIEW = """(title) => [...Bokeh.index.all_views()].find((v) => v.model.type === "
 PLOTS = """() => [...Bokeh.documents[0].all_models].filter((m) => m.type === "Figure")
     .map((m) => m.id)"""
 # With the dashboard's websocket, as Panel's own logs an error if a tab closes during a message.
-SERVE = """
-from panel.command import main
-from spde_dashboard.serving import prepare_server
-prepare_server()
-main()
-"""
+SERVE = "import spde_dashboard.app_hooks, panel.command; panel.command.main()"
 ZOOMED = "view.model.x_range.start !== view.model.x_range.reset_start"
 
 
 @pytest.fixture(scope="module")
 def server():
     command = [sys.executable, "-c", SERVE, "serve", "tests/plot/figure_page.py"]
-    with Server([*command, "--address", "localhost"], "figure_page") as running:
+    with Server(command, "figure_page") as running:
         yield running
 
 

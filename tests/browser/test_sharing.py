@@ -33,6 +33,7 @@ def test_a_run_is_shared_as_a_link_as_files_and_as_code(visit, tmp_path):
     expect(again.page.locator(".notice img")).to_have_count(0)
     again.done()
     assert again.headline() == everything
+    expect(again.field("horizon")).to_have_value("8")
     expect(again.field("alpha")).to_have_value("1, 3.5, k^2 + 1")
 
     again.type("epsilon", "0.09")

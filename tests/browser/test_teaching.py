@@ -3,11 +3,15 @@ import re
 from playwright.sync_api import expect
 from spde_dashboard.session.lessons import lessons
 
+from tests.support import sized
+
 
 def test_lessons_from_prediction_to_explanation(visit):
-    """Those with a choice of the exit rule, a long horizon and an equation."""
-    v = visit("tab=learn&lesson=missed-exits")
-    for number, lesson in list(enumerate(lessons().values(), 1))[5:]:
+    """The last three have a choice of the exit rule, a long horizon and an equation."""
+    names = list(lessons())[sized(-3, 0) :]
+    v = visit(f"tab=learn&lesson={names[0]}")
+    for name in names:
+        number, lesson = list(lessons()).index(name) + 1, lessons()[name]
         v.shows(f"{number}. {lesson.title}")
         picture = v.page.get_by_role("figure").filter(visible=True)
         expect(picture).to_have_count(1)

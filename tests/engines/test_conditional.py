@@ -111,12 +111,12 @@ def test_the_step_allows_for_noise_that_grows_on_the_way_out():
     """A step that resolves the drift still misses exits here, by the share that is predicted."""
     problem = spdecore.Problem(alpha=[1, 30], lam=[1, 3.5], epsilon=0.12, horizon=1.5)
     coarse, fine = (
-        estimate(problem, step=step, samples=sized(15_000, 300_000), seed=seed)
+        estimate(problem, step=step, samples=300_000, seed=seed)
         for seed, step in enumerate((0.0075, 0.0015))
     )
     predicted = model_of(problem).scales.unevenness * 0.006
     error = math.hypot(coarse.relative_error, fine.relative_error)
-    assert predicted > sized(0, 4 * error)
+    assert predicted > 4 * error
     assert 1 - coarse.probability / fine.probability == pytest.approx(predicted, abs=4 * error)
     assert "coarse-step" in codes(coarse)
     assert model_of(problem).scales.bias(problem.step) < 0.005

@@ -14,7 +14,7 @@ from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_model
 from spdecore.model.problem import problem_of
-from tests.support import LINEAR_SCHEMES, draw, every, python, strict_json
+from tests.support import LINEAR_SCHEMES, draw, every, python, sized, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
 PROBLEMS = {
@@ -57,36 +57,20 @@ RARE = [
 EXITS = "grid", "continuous"
 
 
-def mild(name, scheme, exit):
-    options = {"M": 1.5} if scheme == "scheme1" else {}
-    return (
-        PROBLEMS[name] | options | {"horizon": 1.5, "step": 0.025, "exit": exit, "scheme": scheme}
-    )
-
-
-def rare(settings, exit):
-    return {"epsilon": 0.05, "horizon": 3, "step": 0.02, "exit": exit, **settings}
-
-
+# A stride of 7 meets every problem, every scheme and both exits.
 @pytest.mark.parametrize(
-    ("name", "scheme", "exit"),
-    every(
-        3,
-        [
-            (name, scheme, EXITS[(row + column) % 2])
-            for row, name in enumerate(PROBLEMS)
-            for column, scheme in enumerate(LINEAR_SCHEMES)
-        ],
-    ),
+    ("name", "scheme", "exit"), every(7, itertools.product(PROBLEMS, LINEAR_SCHEMES, EXITS))
 )
 def test_estimate_second_moment_and_exit_times(name, scheme, exit):
-    """`study_engines` has all the triples."""
-    assert_same_law(mild(name, scheme, exit), 6000)
+    options = {"M": 1.5} if scheme == "scheme1" else {}
+    options |= {"horizon": 1.5, "step": 0.025, "exit": exit, "scheme": scheme}
+    assert_same_law(PROBLEMS[name] | options, sized(6000, 20_000))
 
 
 @pytest.mark.parametrize(("exit", "settings"), every(2, itertools.product(EXITS, RARE)))
 def test_rare_exits_where_modes_do_sleep(settings, exit):
-    assert_same_law(rare(settings, exit), 3000)
+    common = {"epsilon": 0.05, "horizon": 3, "step": 0.02, "exit": exit}
+    assert_same_law(common | settings, sized(3000, 12_000))
 
 
 @inline

@@ -6,7 +6,7 @@ from spdecore.pictures.film import CLOUD, FRAMES, make_film
 from spdecore.plot import motion
 from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, layers_of, sentence_of
-from tests.support import presets
+from tests.support import EACH_PRESET
 
 SCENES = motion.clouds, motion.plain_cloud, motion.steered_cloud, motion.moving_field
 EXTREMES = [
@@ -71,7 +71,7 @@ def test_nothing_is_called_pushed_that_is_not(scheme):
     assert "Pushed" not in plotted_csv([scene(film).still for scene in SCENES])
 
 
-@pytest.mark.parametrize("edits", [*presets(), *EXTREMES], ids=str)
+@pytest.mark.parametrize("edits", [*EACH_PRESET, *EXTREMES], ids=str)
 def test_every_scene_keeps_its_layers_and_moves_or_says_why(edits):
     film = film_of(**edits)
     for scene in SCENES:

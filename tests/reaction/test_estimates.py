@@ -11,12 +11,12 @@ from spdecore.job import make_job
 from spdecore.reaction.compiled import Coupling
 from spdecore.reaction.course import Course
 from tests.reaction.backward import Case, data_rows
-from tests.support import assert_agree, assert_matches, codes, estimate, every, sized
+from tests.support import assert_agree, assert_matches, codes, estimate, every
 
 ROWS = data_rows()
 WELL = Case((-2, 3, -1), -1.0, 1.0, 1.0, "neumann", 1, 0.08, 4.0, 1.9)
 STEP_BIAS = 0.005
-TOLERANCES = {"profile": 0.01, "splitting": sized(0.08, 0.04)}
+TOLERANCES = {"profile": 0.01, "splitting": 0.04}
 
 
 @pytest.mark.parametrize("row", [row for row in ROWS if int(row[0]["modes"]) <= 2])
@@ -24,10 +24,10 @@ def test_the_backward_equation_gives_the_data(row):
     assert Case.of_row(row[0]).probability() == pytest.approx(row[1], rel=row[2], abs=0)
 
 
-@pytest.mark.parametrize(("settings", "known", "accuracy"), every(2, ROWS))
+@pytest.mark.parametrize(("settings", "known", "accuracy"), ROWS)
 def test_the_default_gives_the_data(settings, known, accuracy):
     is_long = settings["length"] == "6"
-    found = estimate(**settings, samples=sized(30, 60) if is_long else 8000)
+    found = estimate(**settings, samples=60 if is_long else 8000)
     assert_matches(found, known, accuracy)
     assert (found.settings()["scheme"] == "splitting") == is_long
 

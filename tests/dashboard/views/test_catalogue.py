@@ -11,7 +11,7 @@ from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, sentence_of
 from spdecore.results.stored import read_result
 from tests.dashboard.support import finish
-from tests.support import every, presets
+from tests.support import EACH_PRESET, every
 
 EXTREMES = [
     {"modes": 1},
@@ -32,7 +32,7 @@ def test_lessons_can_name_every_picture():
     assert set(PLOTS) == set(PICTURES)
 
 
-@pytest.mark.parametrize("edits", every(2, [*EXTREMES, *presets()]), ids=str)
+@pytest.mark.parametrize("edits", every(2, [*EXTREMES, *EACH_PRESET]), ids=str)
 def test_every_picture_has_data_in_a_finite_frame_or_a_sentence(control, edits):
     run = control(Simulation, samples=300)
     run.state.use_preset(edits["preset"]) if "preset" in edits else run.state.edit(**edits)
