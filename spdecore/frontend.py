@@ -38,7 +38,6 @@ from .model.settings import (
     symbol,
 )
 from .numerals import duration, percent, scientific, short
-from .pictures.energy import energy_profile
 from .pictures.estimates import check_job, needs_check
 from .pictures.facts import Facts, gather_facts
 from .pictures.film import Film, make_film
@@ -57,6 +56,7 @@ from .sampling.search import Search
 from .schemes import SCHEMES
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
 from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text
+from .spectrum.stored import as_it_was_read
 from .spectrum.text import list_text, parse_spectrum
 from .sweeps.agreement import rule_of
 from .sweeps.axes import read_axes

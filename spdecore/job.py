@@ -1,6 +1,7 @@
 """From flat settings to a checked job. Python, flags, links and files all come through here."""
 
 import difflib
+import logging
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -143,10 +144,10 @@ def expand(settings: Settings) -> dict[str, Any]:
             raise InputError(quoted(name).strip("'"), f"There is no such setting. {hint}")
     given = {name: value for name, value in settings.items() if value is not None}
     if "spectrum" in given:
-        table = given.pop("spectrum")
-        from_file = file_settings(
-            table if isinstance(table, SpectrumFile) else load_spectrum(table)
-        )
+        if not isinstance(table := given.pop("spectrum"), SpectrumFile):
+            for note in (table := load_spectrum(table)).notes:
+                logging.getLogger("spdecore").warning("Note on spectrum: %s", note)
+        from_file = file_settings(table)
         for name in from_file.keys() & given.keys():
             raise InputError(name, "The spectrum file gives this too. Use one or the other.")
         given = {"lam": PROBLEM["lam"].default, **from_file, **given}

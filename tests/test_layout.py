@@ -20,7 +20,15 @@ LAYERS = {
         *("keywords job", "engines", "analysis", "results", "reaction", "sampling", "sweeps"),
         *("pictures", "api", "plot", "", "frontend", "cli", "__main__"),
     ],
-    "dashboard": ["session", "views", "shell", "main launch app_hooks"],
+    "dashboard": [
+        "internals resources serving",
+        "session",
+        "figure",
+        "player",
+        "views",
+        "shell",
+        "main launch app_hooks",
+    ],
 }
 PLOTTING = {"holoviews", "bokeh", "matplotlib", "panel", "panel_material_ui"}
 REACH_INTO_LIBRARIES = {"dashboard.internals", "spdecore.engines.compiled.jit"}
@@ -68,8 +76,8 @@ def layer(module):
     for place, names in enumerate(LAYERS[package]):
         if part in names.split(" "):
             return place
-    assert package == "dashboard", f"{module} is in no layer"
-    return -1  # a leaf, which any part of the dashboard may import
+    assert module == "dashboard", f"{module} is in no layer"
+    return -1
 
 
 def is_private(name):

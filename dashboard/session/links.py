@@ -90,6 +90,10 @@ def read(state: State, query: str) -> None:
     except InputError as error:
         faults["preset"] = error.message
     if version:
+        for name, text in settings.items():
+            if (meant := core.as_it_was_read(name, text)) != text:
+                settings[name] = meant
+                news.append(f"The link's ambiguous '{name}' was read as {core.quoted(meant)}.")
         state.replace(settings, METHOD - set(auto.split(",")))
         _free_the_step(state)
     else:

@@ -12,10 +12,9 @@ import typer
 
 from ..errors import InputError
 from ..job import ARGUMENTS, GROUPS
-from ..model.settings import PerMode, explain, key
+from ..model.settings import explain, key
 from ..results.display import overview
 from ..spectrum.files import load_spectrum
-from ..spectrum.text import parse_spectrum
 
 Command = Callable[..., None]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, for programs.")]
@@ -49,14 +48,6 @@ def save_plot(subject: object, name: str | None) -> None:
             raise InputError("plot", f"The file cannot be written: {error.strerror}.") from None
 
 
-def _print_notes(settings: dict[str, Any]) -> None:
-    for name, text in settings.items():
-        for note in (
-            parse_spectrum(text, name).notes if isinstance(ARGUMENTS[name], PerMode) else ()
-        ):
-            print(f"Note: --{name}: {note}", file=sys.stderr)
-
-
 def _flag(name: str) -> inspect.Parameter:
     setting, group = ARGUMENTS[name], next(title for title in GROUPS if name in GROUPS[title])
     word = {param.Filename: "FILE", param.Selector: "NAME"}.get(type(setting), "VALUE")
@@ -81,7 +72,6 @@ def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
                 if "spectrum" in settings:
                     settings["spectrum"] = table = load_spectrum(settings["spectrum"])
                     print(" ".join(["Read", table.layout, *table.notes]), file=sys.stderr)
-                _print_notes(settings)
                 command(settings, **values)
             except InputError as error:
                 flag = "for" if error.field == "unknown" else key(error.field)

@@ -12,6 +12,7 @@ from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
 from ..model.settings import EQUATION, PROBLEM, STOPS, has_equation, read
 from ..spectrum.formula import Formula
+from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
 from . import exit_time, solution
 from .diagnostics import Diagnostics
@@ -100,7 +101,7 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
     for name, value in inputs.items():
         if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
-        inputs[name] = read(SETTINGS[name], value)
+        inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
     for name in inputs.keys() & {"alpha", "lam"}:
         parse_spectrum(inputs[name], name)
     Formula(inputs.get("reaction", "0"), "u")

@@ -29,6 +29,8 @@ _LIST = re.compile(
 )
 # Octave prints a lone value on the line of its name.
 _ASSIGNED = re.compile(rf"\A(\s*\w+ = *)((?:{REAL.pattern}(?:,? +|(?=;?\s*\Z)))+);?\s*\Z")
+# MATLAB prints each variable's name, and then its values.
+_LISTING = re.compile(r"(?m)^(\w+) =( *\n\s*)([-+.0-9](?:[-+.0-9eE\s]*[.0-9])?)(?= *$)")
 # A unit stays with its name: 'alpha (1/s)'.
 _SPACED_ENTRY = re.compile(r'"([^"]*)"(?!\S)|(\S+(?:(?<=[^\W\d]) [(\[](?:1/|[^\s\d])\S*[)\]])?)')
 _DIGIT = re.compile("[0-9]")
@@ -38,6 +40,8 @@ def read_text(data: bytes) -> Table:
     """Split a text file into rows."""
     table = Table()
     text = _ASSIGNED.sub(r"\1[\2]", undress(plain(decode(data)), "spectrum", table.notes))
+    if sum(names_values(found[1]) for found in islice(_LISTING.finditer(text), 4)) == 2:
+        text = _LISTING.sub(r"\1 =\2[\3]", text)
     lines: dict[int, str] = {}
     for number, line in enumerate(text.split("\n"), 1):
         # pandas and the csv module write "" for a missing value in a single column.
@@ -120,8 +124,10 @@ def _delimiter_from_header(lines: dict[int, str], first: int, table: Table) -> s
     one_name = names_values(header.strip(" \t;"))
     for delimiter in () if one_name else _DELIMITERS:
         names = split(header, delimiter)
-        # A blank first name is pandas' index.
-        if any(map(names_values, names)) and sum(bool(role_of(n) or not n) for n in names) > 1:
+        # A blank first name is pandas' index, and no sentence has a comma with no space after it.
+        known = sum(bool(role_of(name) or not name) for name in names)
+        is_tight = delimiter == "," and names[1:] and ", " not in header
+        if (known > 1 and any(map(names_values, names))) or (is_tight and any(map(role_of, names))):
             return delimiter
     data = {n: line for n, line in lines.items() if n >= first}
     for number, line in data.items():

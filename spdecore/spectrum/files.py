@@ -16,6 +16,7 @@ _OTHER_KINDS = {
     b"\x89HDF": "an HDF5 file",
     b"MATLAB 5.0 MAT": "a MATLAB .mat file",
     b"MATLAB 7.3 MAT": "a MATLAB .mat file",
+    b"%%MatrixMarket": "in the Matrix Market format",
     b"%PDF-": "a PDF",
     b"{\\rtf": "rich text",
 }

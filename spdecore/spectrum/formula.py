@@ -43,6 +43,9 @@ _OPERATIONS = {**_OPERATORS, **_FUNCTIONS, "negative": np.negative}
 _MAX_NESTING = 40
 
 _SUPERSCRIPT = re.compile("[⁺⁻⁽⁾⁰¹²³⁴-⁹ᵏᐟ]+")
+# What is left of 10⁻² when it is copied from a PDF.
+_FLATTENED = re.compile(r"(?<![\w.^])(?<!\*\*)10-([0-9]+)(?![\w.])")
+_LOOSE_POWER = re.compile(r"(?<=[kπ)])\^(1|-[0-9])/[0-9]\b")
 _FRACTION = re.compile("(?<![0-9])(?<![0-9] )[¼-¾⅐-⅞]")
 _SPELLINGS = {
     r"\b(?:np|numpy|math|jnp|torch|sympy|sp)\.|\$|\\(?:left|right|mathrm|operatorname|[,;! ])": " ",
@@ -95,6 +98,16 @@ def comma_advice(number: str) -> str:
     return f"{quoted(number)} has {decimal}."
 
 
+def doubt_about_power(text: str) -> str | None:
+    """What else an exponent may have been meant as, if anything."""
+    if power := _FLATTENED.search(text):
+        fix = f"Write 10^-{power[1]}, or put spaces round a minus"
+        return f"{quoted(power[0])} is a difference, but may be meant as a power. {fix}."
+    if power := _LOOSE_POWER.search(text):
+        return f"Only {power[1]} is the power. Write ^({power[0][1:]}) if all of that is."
+    return None
+
+
 def read_number(text: str) -> float:
     """One constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`.
 
@@ -110,6 +123,8 @@ def read_number(text: str) -> float:
         raise FormulaError(f"{quoted(text)} has a percent sign. Write a fraction: 0.05 for 5%.")
     if GROUPED.fullmatch(text[:MAX_FORMULA]):
         raise FormulaError(comma_advice(text[:MAX_FORMULA]))
+    if doubt := doubt_about_power(text):
+        raise FormulaError(doubt)
     formula = Formula(text)
     if formula.varies:
         raise FormulaError(f"{quoted(text)} depends on k. Give one number, such as 0.04 or 1e4.")

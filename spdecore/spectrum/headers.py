@@ -4,7 +4,19 @@ import re
 from itertools import takewhile
 
 from .delimited import split
-from .names import CONTRARY, SPACED_NAME, WORD, Role, may_be_noise, mentions, names_values, role_of
+from .names import (
+    AMONG_NAMES,
+    CONTRARY,
+    FUNCTION_OF_ALPHA,
+    SPACED_NAME,
+    STAND_IN,
+    WORD,
+    Role,
+    may_be_noise,
+    mentions,
+    names_values,
+    role_of,
+)
 from .table import MAX_PREAMBLE, Entry, Row, Table
 
 _LEAD_IN = re.compile(r"^\s*(?:columns?|fields|format)\s*[:=]", re.IGNORECASE)
@@ -92,11 +104,14 @@ def contradicts(row: Row, width: int, has_noise: bool, is_last: bool) -> bool:
         is_aligned = len(row.filled()) == width or (any(s for _, s in fits) and WORD.search(text))
         if is_other or (width > 1 and is_aligned and "=" not in text):
             return True
+    is_stand_in = is_last and not roles and STAND_IN.search(text)
+    if "=" not in text and (is_stand_in or FUNCTION_OF_ALPHA.search(text)):
+        return True
     if not has_noise:
         return Role.LAMBDA in roles and bool(row.entries)
     if Role.ALPHA in roles and Role.LAMBDA in roles:
         return roles[0] is Role.LAMBDA
-    return bool(CONTRARY.search(text)) or any(
+    return bool(CONTRARY.search(text) or (is_last and AMONG_NAMES.search(text))) or any(
         names_values(first) or (names_values(second) and may_be_noise(str(first)))
         for (*_, first, second), _ in fits
     )

@@ -44,6 +44,8 @@ def find_columns(table: Table) -> list[Column]:
         is_gap = row.line > rows[0].line and ELLIPSIS.match(text) and not WORD.search(text)
         if is_gap or SCALING.search(text):
             raise refusal(f"{row.show()} {why_no_number(text)}")
+    if {"±", "+/-", "+-"} & {*rows[0].entries[len(header.entries) if header else 0 :]}:
+        raise refusal(f"{rows[0].show()} has an uncertainty. Keep the values only.")
     # In a single column, an empty row cannot be told from a missing value.
     if len(rows[0].filled()) == 1:
         top = header if header and "=" not in header.text else rows[0]
@@ -169,7 +171,7 @@ def _without_header(above: list[Row], rows: list[Row], table: Table) -> list[Col
     for row in above:
         if contradicts(row, len(columns), has_noise, is_last=row is above[-1]):
             doubt = "is not a known header: it is ambiguous what is named for the eigenvalues"
-            raise refusal(f"{row.show()} {doubt}. {_ADD_HEADER}")
+            raise refusal(f"{row.show()} {doubt}. They must be the decay rates. {_ADD_HEADER}")
     found = by_order(columns, table.notes, _ADD_HEADER)
     if found[1:] and {role for row in above for role in mentions(row.text)} == {Role.ALPHA}:
         table.notes.append(f"λ was taken from {found[1].label}, which the file does not name.")

@@ -38,9 +38,10 @@ _MAY_BE_NOISE = re.compile(
     r"^(?![tf] ?[(\[])\W*[^\W\d]{1,2}(?:_?[k0-9])?\b(?! \w)|noise|lam|λ|sig|std|dev|var|ampl|streng"
     r"|intens|weight|forc|diffus|coef|beta|gamma|rausch|bruit|^(?:col|value|unnamed)"
 )
+_IN_UNIT = r" in (?:[km]?hz|m?s|k|\w+/s|hertz|seconds|kelvin)(?!\S)"
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 # Operators stay, so that 1/alpha and lambda^2 are not taken for α and λ.
-_DECORATION = re.compile(r"[\s_.:='\"$\\{}]|(?<=\w)-")
+_DECORATION = re.compile(rf"{_IN_UNIT}|[\s_.:='\"$\\{{}}]|(?<=\w)-")
 _PART = re.compile(r"\((?=(?:re|real|im|imag|imaginary)(?: part)?\))|(?<=\bim)\(|(?<=\bimag)\(")
 _TRANSFORMED = re.compile(r"log|\bln\b|sqrt|squared|[×x*] ?10|10\^|10[-−0-9]|1e|%|thousand|\bim")
 MENTION = re.compile(rf"(?<![^\W_])(?:({_ALPHA})|{_LAMBDA})k?(?![^\W_])")
@@ -51,7 +52,8 @@ WORD = re.compile(r"[^\W\d_]{3}|[αλ]", re.IGNORECASE)
 SPACED_NAME = re.compile(
     r'(?i)"[^"]*"|(?:(?:rel|abs)(?:ative|olute|\.)? |(?:generali[sz]ed|composite|modal|angular'
     r"|natural|effective|estimated|computed|decay) )*\S+(?: (?:no|nr|number|strengths?|amplitudes?"
-    r"|part|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]])?"
+    r"|part|ratio|factor|norm|estimate)\b\.?)?(?: [(\[](?:[^\s0-9]\S*|1/\S+)[)\]]"
+    rf"|{_IN_UNIT}| in %)?"
 )
 # '×10^3' and 'in units of 1e3', but not the '2 × 10^3' of some other number.
 SCALING = re.compile(
@@ -62,6 +64,23 @@ SCALING = re.compile(
 CONTRARY = re.compile(
     rf"(?i)(?:{_ALPHA}).*(?:\b(?:and|with|vs\.?|then)|,) (?:\w+ ){{0,2}}(?:{_OTHER})\b"
     rf"(?! ?[=:0-9])|\b[23] ?[:=).] *(?:\w+ )?(?:{_OTHER})\b|\b1 ?[:=).] *(?:{_LAMBDA})\b"
+)
+# A title has 'eigenvalues' or 'eigenvalue problem'. 'eigenvalue heat flux' is a row of names.
+AMONG_NAMES = re.compile(
+    rf"(?i)(?<![^\W_])(?:(?:{_ALPHA}) (?:{_OTHER}|number of)\b|(?:{_ALPHA})(?<![sn])(?:_?k)?"
+    r"(?: ?[(\[]\S*[)\]])?(?: *$|,? +(?!(?:problem|solver|spectrum|list|table|data|file|output"
+    r"|analysis|values|of|for|from|in|on|is|with)\b)[^\W\d]))"
+)
+# 'log10(eigenvalue)', 'sqrt of the eigenvalues', '1/alpha', 'eigenvalues / pi^2'.
+FUNCTION_OF_ALPHA = re.compile(
+    r"(?i)(?:\b(?:log(?:10|2|arithm)?|ln|sqrt|square(?: root)?|inverse|reciprocal)s?"
+    rf"(?: ?\(| of (?:the )?)|\b(?:log10|squared|inverse|reciprocal) |\b1 ?/ ?)(?:{_ALPHA})\b"
+    rf"|\b(?:{_ALPHA})(?:_?k)? ?(?:(?:/|divided by|over) ?\(?(?:\d|pi|π)|\^|\*\*|²|squared)"
+)
+# What people list in place of the decay rates, unless one value of it follows.
+STAND_IN = re.compile(
+    r"(?i)\b(?:(?:eigen)?frequenc(?:y|ies)|periods|(?:relaxation|decay|correlation) times?"
+    r"|time ?(?:constants|scales)|wave ?numbers|variances|half-li(?:fe|ves))\b(?! ?[=:]? ?\d)"
 )
 
 

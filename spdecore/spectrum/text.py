@@ -1,5 +1,6 @@
 """A spectrum as it is typed: a formula, a list, or a list and then a formula."""
 
+import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
-from .formula import Formula, FormulaError, comma_advice
+from .formula import Formula, FormulaError, comma_advice, doubt_about_power
 from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, REAL, literal, plain
 from .printouts import MATRIX, NAMED, undress
 
@@ -77,6 +78,8 @@ def parse_spectrum(text: str, field: str) -> SpectrumText:
         head, formula = _parse(NAMED.sub("", bare).strip(), notes, may_be_zero=field == "start")
     except FormulaError as error:
         raise InputError(field, str(error)) from None
+    for note in notes:
+        logging.getLogger("spdecore").warning("Note on %s: %s", field, note)
     return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
 
 
@@ -87,6 +90,7 @@ def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float],
         text = (bracketed[2] or bracketed[1]).strip()
     if not text:
         raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
+    notes += filter(None, [doubt_about_power(text)])
     items = _with_decimal_commas(text, bool(bracketed), notes)
     if items is None:
         _check_commas(text, notes, may_be_zero)
@@ -158,9 +162,11 @@ def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
 def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
     """Split a list into its numbers and expressions."""
     items: list[str] = []
-    for piece in _pieces(text.rstrip(",;")):
-        if not piece.strip():
+    for piece in map(str.strip, _pieces(text.rstrip(",;"))):
+        if not piece:
             raise FormulaError(f"Item {len(items) + 1} of the list is empty. Remove a comma.")
+        if " " in piece and GROUPED.fullmatch(piece) and "," in text:
+            raise FormulaError(comma_advice(piece))
         for line in filter(None, map(str.strip, piece.splitlines())):
             words = line.split()
             items += [line] if None in map(literal, words) else words

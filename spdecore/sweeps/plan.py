@@ -12,6 +12,7 @@ from ..engines import choose_engine
 from ..errors import InputError, quoted
 from ..job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, make_job
 from ..model.settings import PROBLEM, RUN, STOPS, Settings, has_equation, read
+from ..spectrum.stored import as_it_was_read
 from .axes import read_axes, read_tables
 from .seeds import cell_seed
 
@@ -116,10 +117,10 @@ def plan_tables(tables: Sequence[int] | int | str, settings: Settings) -> Plan:
 
 def plan_from_dict(stored: Settings, admit: AdmitGrid | None = None) -> Plan:
     """The inverse of `Plan.to_dict`. It reads no other file, and keeps the stored engine."""
-    settings = {name: read(SETTINGS[name], value) for name, value in stored["settings"].items()}
+    settings = {n: read(SETTINGS[n], as_it_was_read(n, v)) for n, v in stored["settings"].items()}
     if "tables" in stored:
         return Plan(settings, {}, read_tables(stored["tables"]))
-    axes = read_axes(dict(stored["axes"]))
+    axes = read_axes({n: [as_it_was_read(n, v) for v in values] for n, values in stored["axes"]})
     if admit:
         admit(settings, axes)
     return Plan(settings, axes, ())

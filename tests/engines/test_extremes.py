@@ -73,9 +73,7 @@ def known(number):
     return problem, spdecore.reference(problem)
 
 
-@pytest.mark.parametrize(
-    ("scheme", "least"), every(2, [("conditional", 9), ("scheme1", 3), ("scheme2", 3)])
-)
+@pytest.mark.parametrize(("scheme", "least"), [("conditional", 9), ("scheme1", 3), ("scheme2", 3)])
 def test_sound(scheme, least):
     checked = 0
     for problem, reference in map(known, range(len(EXTREMES))):

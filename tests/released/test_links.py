@@ -23,6 +23,12 @@ def test_a_link_opens_to_a_state_that_writes_every_key_again(link):
     assert dict(parse_qsl(link[1:])).items() <= dict(parse_qsl(links.write(state)[0])).items()
 
 
+def test_a_spectrum_that_is_now_refused_keeps_its_meaning():
+    links.read(state := State(Limits()), "?format=1&lam=%5B1%200.5%3B%200.5%201%5D")
+    assert state.job.model.lam.tolist() == [1, 0.5, 0.5, 1]
+    assert state.news == ["The link's ambiguous 'lam' was read as '1, 0.5, 0.5, 1'."]
+
+
 def test_a_link_means_the_same_job():
     links.read(state := State(Limits()), WRITTEN[0])
     job = state.job

@@ -221,3 +221,15 @@ def test_a_cluster_gives_the_numbers_of_threads(tmp_path):
         assert cluster.scheduler.n_tasks > tasks
     for found in (remote, spdecore.load_sweep(out)):
         assert list(map(numbers, found)) == list(map(numbers, local))
+
+
+def test_spectra_that_are_now_refused_keep_their_meaning():
+    found = spdecore.load_sweep(FILES / "ambiguous.jsonl")
+    assert [result.problem.alpha[:3].tolist() for result in found] == [[1, 5, 9]] * 5
+    assert [result.problem.lam.tolist() for result in found] == [
+        [1, 0.5, 0.5, 1],
+        [900, 1, 600],
+        [900, 1.6, 2.5],
+        [1, 200, 1, 600],
+        [1, 0.5, 4, 0.25],
+    ]

@@ -12,6 +12,7 @@ from spdecore.model.problem import model_of
 from spdecore.spectrum.files import read_spectrum
 from spdecore.spectrum.formula import FormulaError, read_number
 from spdecore.spectrum.text import parse_spectrum
+from tests.support import python
 
 K = np.arange(1.0, 4)
 
@@ -116,6 +117,8 @@ def test_edits_add_up_in_any_order(alpha):
         ("# eigenvalue residual norm\n100 3e-10\n400 2e-9", "residual norm"),
         ("# residual, eigenvalue\n3e-10, 100\n2e-9, 400", "residual"),
         ("# k\teigenvalue\tnodal lines\n1\t100\t2\n2\t400\t3", "nodal lines"),
+        ("# eigenvalue frequency in Hz\n100 1.59\n400 3.18", "frequency in Hz"),
+        ("# mode eigenvalue in 1/s error in %\n1 100 0.1\n2 400 0.1", "error"),
         ("# alpha error\n100 0.1\n400 0.1", "error"),
         ("Mode,Frequency (Hz),Eigenvalue\n1,1.59,100\n2,3.18,400", "Frequency"),
         ("| eigenvalue | period |\n|---|---|\n| 100 | 0.6 |\n| 400 | 0.3 |", "period"),
@@ -147,6 +150,8 @@ def test_a_column_with_another_name_is_not_the_noise(text, unused):
         "# noise strength   decay rate\n0.5 9.87\n0.25 39.5",
         "# noise strength decay rate\n0.5 9.87\n0.25 39.5",
         "noise amplitude  error  decay rate (1/s)\n0.5 0.1 9.87\n0.25 0.1 39.5",
+        "lambda =\n   0.5000   0.2500\n\nalpha =\n   9.8700  39.5000\n",
+        "alpha =\n\n 1.0e+01 *\n\n 0.987\n 3.95\n\n>> lambda\nlambda =\n\n 0.5\n 0.25\n>> ",
         "lambda = [0.5, 0.25];\nalpha = [9.87, 39.5];",
         '{\n "lambda": [0.5, 0.25],\n "alpha": [\n9.87,\n39.5\n]\n}',
     ],
@@ -217,6 +222,10 @@ def test_a_printout_reads_the_same_typed_and_saved(text, ending):
         ("Dirichlet eigenvalues\n1.5,1\n4,1", [1.5, 4]),
         ("Eigenvalues of the rod: [1.5 4]", [1.5, 4]),
         ("# energy eigenvalues\n1.5\n4", [1.5, 4]),
+        ("# Eigenvalue problem on a square\n1.5 1\n4 1", [1.5, 4]),
+        ("# eigenvalues computed in ascending order\n1.5 1\n4 1", [1.5, 4]),
+        ("# cutoff frequency 5 Hz\n# alpha_k^2 = 2.25 and 16\n1.5\n4", [1.5, 4]),
+        ("decay rates in Hz\n1.5\n4", [1.5, 4]),
         ("# mass matrix\n1.5 1\n4 1", [1.5, 4]),
         ("# the rod\n{1., 4.*^2}", [1, 400]),
         ("# mesh 10 x 1000, tolerance 2 × 10^-3\n1.5\n4", [1.5, 4]),
@@ -257,6 +266,24 @@ def test_short_files(text, alpha):
         ("alpha\n1\n# ...\n100", "ellipsis"),
         ("x 10^3\n0.0099\n0.0395", "scale factor"),
         ("alpha\n0.0099\n# all values x 1000", "scale factor"),
+        *(
+            (f"# {names}\n9.87 12\n39.5 14", "not a known header")
+            for names in (
+                *("eigenvalue number of iterations", "eigenvalues number of iterations"),
+                *("eigenvalue (1/s) heat flux", "heat flux eigenvalue", "alpha time to solve"),
+            )
+        ),
+        *(
+            (f"{title}\n1.59\n3.18", "must be the decay rates")
+            for title in (
+                *("# natural frequencies in Hz", "Relaxation times (s)", "# eigenvalues / pi^2"),
+                *("log10(eigenvalue)", "# sqrt of the eigenvalues\n# N = 2", "# 1/alpha"),
+            )
+        ),
+        ("eigenvalue,noise (%)\n1,5\n4,2", "may hold the noise"),
+        ("alpha\n9.87 ± 0.01\n39.5 ± 0.02", "uncertainty"),
+        ("9.87 +/- 0.01\n39.5 +/- 0.02", "uncertainty"),
+        ("%%MatrixMarket matrix array real general\n2 1\n1\n4", "Matrix Market"),
         ("D =\n 9.87 0\n 0 39.5", "matrix"),
         ("alpha\n1\n4\x00\n9", "control character"),
         ("Eigenvalue 1: 1\nEigenvalue 3: 9", "starts at value 3"),
@@ -301,6 +328,8 @@ def test_one_number(text, value):
         ("1 000 000", "thousands mark. Write 1000000"),
         ("1/k", "depends on k"),
         ("5 %", "percent"),
+        ("10-2", "Write 10\\^-2"),
+        ("4×10-2", "Write 10\\^-2"),
         ("1½", "not understood"),
         ("", "Enter a number"),
     ],
@@ -347,6 +376,7 @@ def test_typed_spellings(text, values):
         *((t, "matrix") for t in ("1, 0.5; 0.5, 1", "{{1, 2}, {3, 4}}", "1 0.5\n4 0.25")),
         *((t, "thousands") for t in ("900\n1,600\n2,500", "900, 1,600", "900\n1 600", "1,000")),
         *((t, "thousands") for t in ("2,500 1,600 900", "900\n1,600.5", "1\u202f600")),
+        *((t, "thousands") for t in ("1 200, 1 600", "900, 1 600", "1 000, 4 000")),
         ("1+2j, 4", "complex"),
     ],
 )
@@ -361,6 +391,8 @@ def test_typed_text_is_refused_for_its_real_cause(text, cause):
         ("1,5k^2", [1, 20, 45], "1.5"),
         ("1,5", [1, 5], "1.5"),
         ("9,870 39,478", [9.87, 39.478], "decimal comma"),
+        ("k^1/2", [0.5, 1, 1.5], "^(1/2)"),
+        ("1, 10-2", [1, 8], "10^-2"),
         ("1 4\n9 16", [1, 4, 9], "one list"),
     ],
 )
@@ -368,6 +400,19 @@ def test_a_doubtful_reading_is_noted(text, values, note):
     parsed = parse_spectrum(text, "alpha")
     assert parsed.values(3).tolist() == values
     assert note in " ".join(parsed.notes)
+
+
+def test_python_and_the_command_line_tell_each_note_once(tmp_path):
+    (path := tmp_path / "unsorted.csv").write_text("4\n1\n")
+    script = (
+        "import spdecore, sys; spdecore.Problem(alpha='1,5k^2').replace(modes=3);"
+        "spdecore.sweep(spectrum=sys.argv[1], vary={'epsilon': [0.5, 1]}, samples=1,"
+        "engine='numpy', progress=False)"
+    )
+    typed, read_from_file = python("-c", script, str(path)).stderr.splitlines()
+    assert typed == "Note on alpha: '1,5' was read as two items. Write 1.5 for one."
+    assert read_from_file == "Note on spectrum: The modes were sorted by increasing α."
+    assert python("-m", "spdecore", "gap", "--alpha", "1,5k^2").stderr.splitlines() == [typed]
 
 
 def test_a_start_may_begin_with_zero():

@@ -1,0 +1,32 @@
+"""Spectra in stored results, sweeps and links, which keep the meaning that they were run with."""
+
+import re
+from typing import Any
+
+from ..errors import InputError
+from .numerals import plain
+from .text import parse_spectrum
+
+_ONE_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?(?:[eEdD][-+]?[0-9]+)?"
+_SEPARATOR = re.compile(r"\s*[,;\r\n]\s*|(?<=[0-9.]) +(?=-?[.0-9])")
+
+
+def as_it_was_read(name: str, value: Any) -> Any:
+    """A setting's stored value. Text that is now refused as ambiguous becomes a plain list.
+
+    Version 0.1.0 read a matrix row by row, and a thousands mark as a separator or a decimal comma.
+
+    >>> as_it_was_read("lam", "[1 0.5; 0.5 1]"), as_it_was_read("lam", "900 1,600")
+    ('1, 0.5, 0.5, 1', '900, 1.600')
+    """
+    if name not in ("alpha", "lam", "start") or not isinstance(value, str):
+        return value
+    try:
+        parse_spectrum(value, name)
+    except InputError:
+        text = plain(value).strip().strip("[]").strip().rstrip(",;")
+        words = text.replace(";", " ").replace(",", ".").split()
+        if words[1:] and "." not in text and all(re.fullmatch(_ONE_NUMBER, w) for w in words):
+            return ", ".join(words)
+        return _SEPARATOR.sub(", ", text) if _SEPARATOR.search(text) else value
+    return value
