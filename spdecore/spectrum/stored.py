@@ -8,6 +8,7 @@ from .numerals import plain
 from .text import parse_spectrum
 
 _ONE_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?(?:[eEdD][-+]?[0-9]+)?"
+_WRAPPER = re.compile(r"^(?:np\.)?(?:array\()?[\[{]|[\]}]\)?$")
 _SEPARATOR = re.compile(r"\s*[,;\r\n]\s*|(?<=[0-9.]) +(?=-?[.0-9])")
 
 
@@ -24,9 +25,9 @@ def as_it_was_read(name: str, value: Any) -> Any:
     try:
         parse_spectrum(value, name)
     except InputError:
-        text = plain(value).strip().strip("[]").strip().rstrip(",;")
+        text = _WRAPPER.sub("", plain(value).strip()).strip()
         words = text.replace(";", " ").replace(",", ".").split()
         if words[1:] and "." not in text and all(re.fullmatch(_ONE_NUMBER, w) for w in words):
             return ", ".join(words)
-        return _SEPARATOR.sub(", ", text) if _SEPARATOR.search(text) else value
+        return _SEPARATOR.sub(", ", text.rstrip(",;")) if _SEPARATOR.search(text) else value
     return value
