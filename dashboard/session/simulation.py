@@ -42,6 +42,7 @@ class Simulation(Controller):
     job = param.Parameter(doc="The job that the result belongs to.")
     dragged = param.Parameter(doc="The job under the visitor's finger, which closed forms follow.")
     gap = param.Parameter(doc="Its gap analysis.")
+    settled = param.Parameter(doc="That from before the drag.")
     result = param.Parameter()
     facts = param.Parameter(doc="What is known about the job without sampling.")
     check = param.Parameter(doc="An independent result, where a warning casts doubt on this one.")
@@ -78,7 +79,8 @@ class Simulation(Controller):
         state = self.state
         if self._previewed != (state.job, state.dragged):
             self._previewed, dragged = (state.job, state.dragged), state.preview()
-            self.publish(dragged=dragged, gap=GapAnalysis(dragged.model, self.gap))
+            gap = GapAnalysis(dragged.model, self.gap)
+            self.publish(dragged=dragged, gap=gap, settled=self.settled if state.dragged else gap)
 
     def illustrate(self, settings: Settings) -> None:
         """Picture a problem with plain paths, which give nothing away."""

@@ -1,7 +1,6 @@
 """The Spectral gap tab."""
 
 from html import escape
-from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -47,7 +46,7 @@ class GapTab(Tab):
         super().__init__(session)
         state, gap = self.state, session.simulation.param.gap
         self.controllers = [files := Upload(state, session.service)]
-        self._settled = GapAnalysis(state.job.model)
+        phase = pn.bind(spectral.phase, gap, session.simulation.param.settled)
         run = button(
             pn.bind(lambda found: f"Run {SCHEMES[suggestion(found)[0]].label}", gap),
             self._run_suggestion,
@@ -78,17 +77,12 @@ class GapTab(Tab):
             row(summary, met, wrap=True, align="flex-start"),
             hint(_REPLACES, visible=state.param.given_by.rx() == "equation"),
             spectrum_files(files, session.wake),
-            grid(*curves, self.figure(pn.bind(self._phase, gap), _TALL, on_drag=self._move)),
+            grid(*curves, self.figure(phase, _TALL, on_drag=self._move)),
             row(*switches, wrap=True),
             grid(ModeTable(state=state), OperatorBuilder(state=state), margin=(0, 0, 8, 0)),
             grid(*(self.figure(n, "270px") for n in ("spectra", "costs", "optimal", "shape"))),
             gap=12,
         )
-
-    def _phase(self, gap: GapAnalysis) -> Any:
-        if not self.state.dragged:
-            self._settled = gap
-        return spectral.phase(gap, self._settled)
 
     def _move(self, k: int, rho: float, ratio: float, dropped: bool) -> None:
         if 2 <= k <= self.state.job.model.modes:

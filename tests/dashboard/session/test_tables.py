@@ -5,6 +5,7 @@ from spde_dashboard.session.service import CLASSROOM
 from spde_dashboard.session.tables import Tabulation
 
 import spdecore
+from spdecore.sweeps.agreement import ERROR_MARGIN
 from spdecore.sweeps.store import to_text
 from tests.dashboard.support import finish
 
@@ -58,7 +59,7 @@ def test_a_published_table_counts_the_cells_that_agree(control):
     table = control(Tabulation)
     table.state.param.update(table="4", cell_paths=64)
     assert finish(table).summary().startswith("64 of 64 cells done.")
-    assert "within 20% of the paper's" in table.summary()
+    assert f"within {ERROR_MARGIN:.0%} of the paper's" in table.summary()
 
 
 def test_a_table_stops_at_its_budget_with_whole_cells_only(control):

@@ -5,10 +5,12 @@ from spde_dashboard.session.lessons import PLOTS
 from spde_dashboard.session.simulation import Simulation
 from spde_dashboard.views.catalogue import PICTURES
 from spde_dashboard.views.report import report_html
+from spde_dashboard.views.simulate import diagnostics_markup
 
 import spdecore
 from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, sentence_of
+from spdecore.results.diagnostics import HEAVY_TAIL
 from spdecore.results.stored import read_result
 from tests.dashboard.support import finish
 from tests.support import EACH_PRESET, every
@@ -45,6 +47,11 @@ def test_every_picture_has_data_in_a_finite_frame_or_a_sentence(control, edits):
         assert (plotted_csv([picture]).count("\n") > 1) != bool(sentence_of(picture)), name
         for low, high in (axis.range for axis in axes_of(picture)):
             assert -math.inf < low < high < math.inf, name
+
+
+def test_the_page_states_the_threshold_that_the_warning_uses(control):
+    run = finish(control(Simulation, samples=2000))
+    assert f"heavy above {HEAVY_TAIL}<" in diagnostics_markup(run)
 
 
 def test_text_from_a_stored_file_stays_text_in_the_report(control):
