@@ -1,4 +1,7 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the notes that doubtful input gets."""
+
+import logging
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
@@ -22,6 +25,12 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}"
+
+
+def log_notes(field: str, notes: Iterable[str]) -> None:
+    """Tell the user how the setting `field` was read."""
+    for note in notes:
+        logging.getLogger("spdecore").warning("Note on %s: %s", field, note)
 
 
 def quoted(value: object, limit: int = 40) -> str:

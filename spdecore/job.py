@@ -1,13 +1,12 @@
 """From flat settings to a checked job. Python, flags, links and files all come through here."""
 
 import difflib
-import logging
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import param
 
-from .errors import InputError, quoted
+from .errors import InputError, log_notes, quoted
 from .limits import SMALLEST
 from .model.presets import PRESETS
 from .model.problem import Model
@@ -144,9 +143,10 @@ def expand(settings: Settings) -> dict[str, Any]:
             raise InputError(quoted(name).strip("'"), f"There is no such setting. {hint}")
     given = {name: value for name, value in settings.items() if value is not None}
     if "spectrum" in given:
-        if not isinstance(table := given.pop("spectrum"), SpectrumFile):
-            for note in (table := load_spectrum(table)).notes:
-                logging.getLogger("spdecore").warning("Note on spectrum: %s", note)
+        table = given.pop("spectrum")
+        if not isinstance(table, SpectrumFile):
+            table = load_spectrum(table)
+            log_notes("spectrum", table.notes)
         from_file = file_settings(table)
         for name in from_file.keys() & given.keys():
             raise InputError(name, "The spectrum file gives this too. Use one or the other.")

@@ -1,6 +1,5 @@
 """A spectrum as it is typed: a formula, a list, or a list and then a formula."""
 
-import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, quoted
+from ..errors import InputError, log_notes, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
 from .formula import Formula, FormulaError, comma_advice, doubt_about_power
 from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, REAL, literal, plain
@@ -78,8 +77,7 @@ def parse_spectrum(text: str, field: str) -> SpectrumText:
         head, formula = _parse(NAMED.sub("", bare).strip(), notes, may_be_zero=field == "start")
     except FormulaError as error:
         raise InputError(field, str(error)) from None
-    for note in notes:
-        logging.getLogger("spdecore").warning("Note on %s: %s", field, note)
+    log_notes(field, notes)
     return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
 
 
@@ -90,7 +88,8 @@ def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float],
         text = (bracketed[2] or bracketed[1]).strip()
     if not text:
         raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
-    notes += filter(None, [doubt_about_power(text)])
+    if doubt := doubt_about_power(text):
+        notes.append(doubt)
     items = _with_decimal_commas(text, bool(bracketed), notes)
     if items is None:
         _check_commas(text, notes, may_be_zero)
