@@ -6,13 +6,11 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, Unpack
 
-from . import reaction  # noqa: F401  (it adds its model and samplers to the core)
 from .analysis.reference import Reference, find_reference
 from .errors import InputError
 from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
-from .model.settings import RUN, explain, read
 from .pictures.paths import SamplePaths, whole_paths
 from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
@@ -20,6 +18,7 @@ from .results.result import Result
 from .results.solution import Solution
 from .sampling.scheduler import Pool, Runs
 from .sampling.search import Search
+from .settings import RUN, explain, read
 from .sweeps.plan import plan_grid, plan_tables
 from .sweeps.running import run_plan
 from .sweeps.sweep import Sweep

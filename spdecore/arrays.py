@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -46,3 +47,15 @@ def log_chance(log_hazard: float) -> float:
     if log_hazard > 0:
         return math.log1p(-math.exp(-math.exp(min(log_hazard, 10.0))))
     return log_hazard if log_hazard < -40 else math.log(-math.expm1(-math.exp(log_hazard)))
+
+
+def norms(x: Floats) -> Floats:
+    """The length of each row."""
+    return np.sqrt(np.einsum("ij,ij->i", x, x))
+
+
+class Value:
+    """A base for frozen dataclasses that cache what they work out. A pickle has only the fields."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]

@@ -6,9 +6,8 @@ It is no public interface.
 
 # ruff: noqa: F401
 from .analysis.gap import GapAnalysis
-from .analysis.published import CAPTIONS
-from .analysis.verdict import conditions, suggestion, verdict
-from .engines import choose_engine, prepare
+from .analysis.verdict import conditions, verdict
+from .engines import choose_engine
 from .engines.base import Sampler
 from .errors import quoted
 from .job import (
@@ -23,8 +22,28 @@ from .job import (
 )
 from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
 from .model.editing import with_mode, with_ratios
+from .model.linear.model import LinearModel
+from .model.posing import edited, linearised, notes_on
 from .model.presets import PRESETS
-from .model.settings import (
+from .numerals import duration, percent, scientific, short
+from .pictures.estimates import check_job, needs_check
+from .pictures.facts import Facts, gather_facts
+from .pictures.film import Film, make_film
+from .pictures.paths import Paths, sample_paths
+from .pictures.typeset import equation_latex
+from .pictures.what_if import Curve, Known, know_curve, plan_curve
+from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
+from .results.diagnostics import HEAVY_TAIL
+from .results.exit_time import exit_time_of, mean_in_words
+from .results.gap import suggestion
+from .results.result import describe, headline, record_of, uncertainty
+from .results.solution import QUESTION, value_in_words
+from .results.stored import read_result
+from .sampling.batches import Guards, prepare
+from .sampling.scheduler import Pool, Runs
+from .sampling.search import Search
+from .schemes import SCHEMES
+from .settings import (
     EQUATION,
     PROBLEM,
     RUN,
@@ -37,23 +56,6 @@ from .model.settings import (
     read,
     symbol,
 )
-from .numerals import duration, percent, scientific, short
-from .pictures.estimates import check_job, needs_check
-from .pictures.facts import Facts, gather_facts
-from .pictures.film import Film, make_film
-from .pictures.paths import Paths, sample_paths
-from .pictures.typeset import equation_latex
-from .pictures.what_if import Curve, Known, know_curve, plan_curve
-from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
-from .results.diagnostics import HEAVY_TAIL
-from .results.exit_time import exit_time_of, mean_in_words
-from .results.result import describe, headline, record_of, uncertainty
-from .results.solution import QUESTION, value_in_words
-from .results.stored import read_result
-from .sampling.batches import Guards
-from .sampling.scheduler import Pool, Runs
-from .sampling.search import Search
-from .schemes import SCHEMES
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
 from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text
 from .spectrum.stored import as_it_was_read
@@ -61,6 +63,7 @@ from .spectrum.text import list_text, parse_spectrum
 from .sweeps.agreement import rule_of
 from .sweeps.axes import read_axes
 from .sweeps.plan import Plan, plan_grid, plan_tables
+from .sweeps.published import CAPTIONS
 from .sweeps.sheet import Sheet
 from .sweeps.store import read_sweep, to_text
 from .sweeps.sweep import plan_of, results_by_cell

@@ -8,11 +8,11 @@ import param
 
 from .errors import InputError, log_notes, quoted
 from .limits import SMALLEST
+from .model.base import Model
+from .model.posing import endless, read_model
 from .model.presets import PRESETS
-from .model.problem import Model
-from .model.settings import EQUATION, PROBLEM, RUN, STOPS, Settings, declared, read
 from .schemes import SCHEMES, Scheme
-from .schemes.conditional import Conditional
+from .settings import EQUATION, PROBLEM, RUN, STOPS, Settings, declared, read, refuse_python_marks
 from .spectrum.files import SpectrumFile, load_spectrum
 from .spectrum.text import list_text
 
@@ -77,7 +77,7 @@ class Job:
     @property
     def refines(self) -> bool:
         """Whether time is refined near the sphere, so that the step only dates the exits."""
-        return isinstance(self.scheme, Conditional) and self.model.is_refinable
+        return self.scheme.refines(self.model)
 
     def settings(self) -> dict[str, Any]:
         """The settings that decide the result, with every default filled in."""
@@ -101,7 +101,7 @@ def make_job(settings: Settings, base: Model | None = None) -> Job:
                 name, f"The scheme {kind.name} does not use this. It is for {' and '.join(users)}."
             )
     scheme = kind(**{name: read(option, given.get(name)) for name, option in options.items()})
-    scheme.pushed_modes(model)
+    scheme.check(model)
     if all(values[name] is None for name in STOPS):
         values["tolerance"] = DEFAULT_TOLERANCE
     if values["samples"] is None and values["max_seconds"] is None:
@@ -119,7 +119,7 @@ def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
     if settings.get("horizon") is not None:
         raise InputError("horizon", "The mean exit time has no horizon. Leave it out.")
     job = make_job({**settings, "horizon": SMALLEST}, base)
-    return job.on(job.model.endless())
+    return job.on(endless(job.model))
 
 
 def make_model(settings: Settings, base: Model | None = None) -> Model:
@@ -131,11 +131,12 @@ def _expand_over(settings: Settings, base: Model | None) -> tuple[Settings, Mode
     if base and {"spectrum", *_MODEL}.isdisjoint(settings):
         return expand(settings), base
     given = expand({**base.arguments(), **settings} if base else settings)
-    return given, Model.read(given)
+    return given, read_model(given)
 
 
 def expand(settings: Settings) -> dict[str, Any]:
     """Replace a preset and a spectrum file by the settings that they stand for."""
+    refuse_python_marks(settings)
     for name in settings:
         if name not in ARGUMENTS:
             close = difflib.get_close_matches(str(name), ARGUMENTS, n=1)

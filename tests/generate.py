@@ -7,8 +7,8 @@ from pathlib import Path
 import param
 
 from spdecore.job import ARGUMENTS, GROUPS
-from spdecore.model.settings import ModeCount, PerMode, default_text, explain, key
 from spdecore.schemes import SCHEMES
+from spdecore.settings import ModeCount, PerMode, default_text, explain, key
 
 ROOT = Path(__file__).resolve().parents[1]
 TYPES = {

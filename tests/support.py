@@ -13,10 +13,10 @@ from typer.testing import CliRunner
 
 import spdecore
 from spdecore.cli import app
-from spdecore.engines import prepare
 from spdecore.engines.base import Interrupt
 from spdecore.job import make_job
 from spdecore.model.presets import PRESETS
+from spdecore.sampling.batches import prepare
 
 PUSHES = ("unmollified", "scheme1", "scheme2")
 LINEAR_SCHEMES = ("standard", *PUSHES, "conditional")

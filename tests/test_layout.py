@@ -16,9 +16,10 @@ PACKAGES = ("spdecore", "dashboard")
 # A module may import from its own layer and from earlier ones. "" is the package's `__init__`.
 LAYERS = {
     "spdecore": [
-        *("arrays errors limits numerals version data", "spectrum", "model", "schemes"),
-        *("keywords job", "engines", "analysis", "results", "reaction", "sampling", "sweeps"),
-        *("pictures", "api", "plot", "", "frontend", "cli", "__main__"),
+        *("arrays caution errors limits numerals version data", "spectrum", "settings"),
+        *("dynamics events", "model", "analysis", "engines", "schemes", "keywords job"),
+        *("results", "sampling", "sweeps", "pictures", "api", "plot", "", "frontend", "cli"),
+        "__main__",
     ],
     "dashboard": [
         "internals resources serving",
@@ -33,7 +34,6 @@ LAYERS = {
 PLOTTING = {"holoviews", "bokeh", "matplotlib", "panel", "panel_material_ui"}
 REACH_INTO_LIBRARIES = {"dashboard.internals", "spdecore.engines.compiled.jit"}
 NAMED_TUPLE = {"_replace", "_asdict", "_fields"}
-ONE_IN_EACH_ENGINE = {"ForwardSampler", "ConditionalSampler", "StiffSampler"}
 
 
 @cache
@@ -168,6 +168,4 @@ def test_no_class_name_has_two_meanings(packages):
         for node in modules()[module][1]:
             if isinstance(node, ast.ClassDef):
                 homes[node.name].append(module)
-    for name in ONE_IN_EACH_ENGINE:
-        assert [home.split(".")[2] for home in homes.pop(name)] == ["compiled", "readable"]
     assert {name: found for name, found in homes.items() if len(found) > 1} == {}

@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from spdecore import InputError
 from spdecore import frontend as core
+from spdecore.frontend import edited
 
 from .rivals import parse_rivals
 from .state import EDITABLE, METHOD, Layout, State, usual_rivals
@@ -115,7 +116,7 @@ def _free_the_step(state: State) -> None:
     """A link records the step that was used. If that was the automatic one, it stays automatic."""
     model = state.job.model
     is_free = model.exit == "continuous" and "step" not in state.chosen
-    if is_free and model.replace(step=None).step == model.step:
+    if is_free and edited(model, step=None).step == model.step:
         state.settings = {**state.settings, "step": None}
 
 

@@ -19,11 +19,13 @@ from spdecore.frontend import (
     SETTINGS,
     STOPS,
     Job,
+    LinearModel,
     Settings,
     changed,
     expand,
     has_equation,
     make_job,
+    notes_on,
     parse_spectrum,
     read,
     record_of,
@@ -66,7 +68,7 @@ Draft = settings_class("Draft", EDITABLE)
 
 
 def usual_rivals(job: Job) -> str:
-    return _RIVALS if job.model.is_linear else "standard;scheme2;profile;splitting"
+    return _RIVALS if isinstance(job.model, LinearModel) else "standard;scheme2;profile;splitting"
 
 
 # fmt: off
@@ -248,7 +250,7 @@ class State(Layout):
             self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
         self.settings = settings = {**settings, "scheme": job.scheme.name}
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
-        notes = job.model.notes if edits.keys() & {*_SPECTRA} else []
+        notes = notes_on(job.model) if edits.keys() & {*_SPECTRA} else []
         self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
 
     def _usual_tolerance(self, job: Job) -> float:

@@ -2,7 +2,7 @@
 
 import param
 
-from spdecore.frontend import SpectrumFile, file_settings, quoted, read_spectrum
+from spdecore.frontend import SpectrumFile, file_settings, linearised, quoted, read_spectrum
 
 from .work import Controller, Task
 
@@ -33,6 +33,6 @@ class Upload(Controller):
         model = self.state.job.model
         firsts = (
             f"{symbol} = {', '.join(f'{v:.6g}' for v in values[:4])}{', …' * (len(values) > 4)}"
-            for symbol, values in (("α", model.alpha), ("λ", model.lam))
+            for symbol, values in (("α", linearised(model).alpha), ("λ", linearised(model).lam))
         )
         return " ".join([f"Read {found.layout}", *found.notes, "; ".join(firsts)])

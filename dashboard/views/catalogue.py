@@ -8,7 +8,7 @@ from typing import Any
 
 import panel as pn
 
-from spdecore.frontend import Facts, GapAnalysis, Job
+from spdecore.frontend import Facts, GapAnalysis, Job, LinearModel
 from spdecore.plot import motion, runs, spectral, trajectories
 
 from ..session.simulation import Simulation
@@ -21,7 +21,7 @@ FURTHER = ("time", "field", "control", "exit-times", "weights")
 
 def landscape_of(job: Job) -> str:
     """The picture that completes the first ones, and says why the exits go where they do."""
-    return "gap" if job.model.is_linear else "energy"
+    return "gap" if isinstance(job.model, LinearModel) else "energy"
 
 
 def _of_result(draw: Callable[[Simulation, Facts, str], Any]) -> Callable[[Simulation], Picture]:

@@ -5,7 +5,15 @@ from html import escape
 import panel as pn
 import panel_material_ui as pmui
 
-from spdecore.frontend import SCHEMES, GapAnalysis, conditions, suggestion, verdict, with_ratios
+from spdecore.frontend import (
+    SCHEMES,
+    GapAnalysis,
+    LinearModel,
+    conditions,
+    suggestion,
+    verdict,
+    with_ratios,
+)
 from spdecore.plot import spectral
 
 from ..session.upload import Upload
@@ -23,7 +31,7 @@ _REPLACES = (
 def verdict_markup(gap: GapAnalysis) -> str:
     first, *rest = map(escape, verdict(gap))
     tone = "good" if gap.regime == "gap" else "bad"
-    if not gap.model.is_linear:
+    if not isinstance(gap.model, LinearModel):
         tone, first = "", f"In the linearisation: {first[0].lower()}{first[1:]}"
     words = f'<h2 class="{tone}">{first}</h2> <p>{" ".join(rest)}</p>'
     return f'<div class="verdict">{words}</div><p class="muted">{escape(suggestion(gap)[1])}</p>'

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import param
 
-from spdecore.frontend import headline, percent, short, uncertainty
+from spdecore.frontend import LinearModel, headline, percent, short, uncertainty
 
 from ..session.simulation import DONE, WARMING, Simulation
 from .parts import Notice, Notices, column, text
@@ -40,7 +40,7 @@ def headline_markup(run: Simulation) -> str:
         is_split = run.job.scheme.name == "splitting"
         stats.append((f"{result.samples:,}", "ensembles" if is_split else "paths"))
     # A gap of the linearisation says nothing of the way out of a reaction.
-    if run.job.model.is_linear and run.gap.model.is_linear:
+    if isinstance(run.job.model, LinearModel) and isinstance(run.gap.model, LinearModel):
         tone, regime = _REGIMES[run.gap.regime]
         where = "for a start at 0" if run.job.model.start.any() else "at this horizon"
         stats.append((f'<span class="{tone}">{regime}</span>', where))

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from spdecore.frontend import describe
+from spdecore.frontend import LinearModel, describe, linearised
 from spdecore.plot.files import report_markup
 
 from ..resources import asset
@@ -36,7 +36,10 @@ def report_html(run: Simulation) -> str:
     model = run.job.model
     rows = [
         *(describe(result) if result else ()),
-        ("Decay rates" if model.is_linear else "Linearised decay rates", model.spectra[0].text),
+        (
+            "Decay rates" if isinstance(model, LinearModel) else "Linearised decay rates",
+            linearised(model).dynamics.spectra[0].text,
+        ),
         ("Noise", settings["lam"]),
     ]
     warnings = result.warnings if result else ()

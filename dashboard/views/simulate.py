@@ -4,7 +4,7 @@ from html import escape
 
 import panel as pn
 
-from spdecore.frontend import HEAVY_TAIL, Job, percent, short, uncertainty
+from spdecore.frontend import HEAVY_TAIL, Job, LinearModel, percent, short, uncertainty
 
 from ..figure import Figure
 from ..session.simulation import Simulation
@@ -65,7 +65,7 @@ def _latex(number: float) -> str:
 def _equations(job: Job) -> str:
     model = job.model
     equation = _EQUATION % (
-        "" if model.is_linear else "+ R_k(X)",
+        "" if isinstance(model, LinearModel) else "+ R_k(X)",
         _latex(model.epsilon),
         model.modes,
     )

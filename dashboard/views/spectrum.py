@@ -9,7 +9,15 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from spdecore.frontend import DOMAINS, NOISES, noise_text, operator_text, spectrum_csv, with_mode
+from spdecore.frontend import (
+    DOMAINS,
+    NOISES,
+    linearised,
+    noise_text,
+    operator_text,
+    spectrum_csv,
+    with_mode,
+)
 
 from ..session.state import State
 from ..session.upload import Upload
@@ -23,7 +31,7 @@ _ABOVE_ZERO: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, 
 
 def spectrum_download(state: State) -> Any:
     def content() -> str:
-        return spectrum_csv(state.job.model.alpha, state.job.model.lam)
+        return spectrum_csv(linearised(state.job.model).alpha, linearised(state.job.model).lam)
 
     return download("Download spectrum", "spectrum.csv", content)
 
@@ -72,7 +80,7 @@ class ModeTable(pn.viewable.Viewer):
 
     def _edit(self, place: int, rate: float, noise: float) -> None:
         k, model = self._number(place), self.state.job.model
-        is_new = (rate, noise) != (model.alpha[k - 1], model.lam[k - 1])
+        is_new = (rate, noise) != (linearised(model).alpha[k - 1], linearised(model).lam[k - 1])
         refusal = is_new and self.state.try_edit(**with_mode(model, k, rate, noise))
         self._message.object = fault(f"Mode {k}: {refusal}" if refusal else None)
 
@@ -83,7 +91,10 @@ class ModeTable(pn.viewable.Viewer):
             line.visible = (k := self._number(place)) <= model.modes
             if line.visible:
                 line[0].label, line[1].label = f"α of mode {k}", f"λ of mode {k}"
-                mode.param.update(rate=float(model.alpha[k - 1]), noise=float(model.lam[k - 1]))
+                mode.param.update(
+                    rate=float(linearised(model).alpha[k - 1]),
+                    noise=float(linearised(model).lam[k - 1]),
+                )
 
     def __panel__(self) -> Any:
         heading = row(text("<h3>Edit single modes</h3>"), plain_field(self.param.first, 130))

@@ -11,12 +11,12 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Numbers
-from ..model.problem import Model
+from ..model.linear.model import LinearModel
 
 _HUGE = 1e300
 
 
-def ratios(model: Model) -> tuple[Floats, Floats]:
+def ratios(model: LinearModel) -> tuple[Floats, Floats]:
     """ρ and q for k = 2…N.
 
     The signs of ψ_k at both ends turn on exact equalities, so rounding errors are removed first:
@@ -54,7 +54,7 @@ def scaled_psi(s: Numbers, rho: Numbers, q: Numbers) -> Floats:
 
 
 def gap_margins(
-    model: Model, horizon: Numbers | None = None, modes: Numbers | None = None
+    model: LinearModel, horizon: Numbers | None = None, modes: Numbers | None = None
 ) -> Floats:
     """ψ_k at the problem's horizon or at others, for k = 2…N or the given k."""
     which = slice(None) if modes is None else np.asarray(modes, dtype=np.int64) - 2
@@ -65,27 +65,27 @@ def gap_margins(
     return np.clip(psi, -_HUGE, _HUGE)
 
 
-def phi(model: Model, horizon: Numbers, modes: Numbers) -> Floats:
+def phi(model: LinearModel, horizon: Numbers, modes: Numbers) -> Floats:
     """φ_k for the given k, counted from 1."""
     k = np.asarray(modes, dtype=np.int64)
     alpha, lam = model.alpha[k - 1], model.lam[k - 1]
     return alpha / lam**2 * ((k == 1) + 1 / -np.expm1(-2 * alpha * horizon))
 
 
-def exit_costs(model: Model) -> Floats:
+def exit_costs(model: LinearModel) -> Floats:
     """S_k for every mode."""
     cost = model.alpha / model.lam**2 / -np.expm1(-2 * model.alpha * model.horizon)
     return np.minimum(cost * model.radius**2, _HUGE)
 
 
-def optimal_path(model: Model, times: Floats) -> Floats:
+def optimal_path(model: LinearModel, times: Floats) -> Floats:
     """L sinh(αt)/sinh(αT), along the cheapest mode."""
     alpha, horizon = model.alpha[np.argmin(exit_costs(model))], model.horizon
     rise = np.exp(alpha * (times - horizon)) * np.expm1(-2 * alpha * times)
     return model.radius * rise / math.expm1(-2 * alpha * horizon)
 
 
-def is_short_horizon(model: Model) -> bool:
+def is_short_horizon(model: LinearModel) -> bool:
     """Whether the paper's pushes are far from optimal: e^{−2α₁T} is not small beside ε/(cL²)."""
     alpha, radius = model.alpha[0], model.radius
     # What is still missing of the start from which the push alone reaches the sphere at T.

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..model.problem import Model
+from ..model.linear.model import LinearModel
 
 _MOST_TERMS = 40_000
 _MOST_NODES = 720
 
 
-def exact_log10(model: Model) -> float | None:
+def exact_log10(model: LinearModel) -> float | None:
     """log₁₀ θ, or None if the modes differ or the problem is too stiff to solve in a moment."""
     if np.ptp(model.alpha) > 0 or np.ptp(model.lam) > 0:
         return None
@@ -29,14 +29,14 @@ def _log_kummer(a: np.ndarray, b: float, z: float, terms: int) -> np.ndarray:
     return top + np.log(np.exp(-top) + np.exp(logs - top[:, None]).sum(axis=1))
 
 
-def _continuous(model: Model) -> float | None:
+def _continuous(model: LinearModel) -> float | None:
     """Invert the Laplace transform of the exit time τ.
 
     The backward equation gives E e^{−2αaτ} = M(a, m/2, z₀)/M(a, m/2, z), with z = αL²/(ελ²) and z₀
     the same for the start. The contour is a parabola through the saddle point, on which the
     integrand hardly oscillates, so that a tiny θ keeps its digits.
     """
-    scale = float(model.alpha[0] / model.dynamics.power[0])
+    scale = float(model.alpha[0] / model.law.power[0])
     z, z0 = scale * model.radius**2, scale * float(model.start @ model.start)
     time, b = 2 * float(model.alpha[0]) * model.horizon, model.modes / 2
     largest = max(4 * z / time**2, b / time) + 40 / time
@@ -66,11 +66,11 @@ def _continuous(model: Model) -> float | None:
     return None
 
 
-def _on_grid(model: Model) -> float | None:
+def _on_grid(model: LinearModel) -> float | None:
     """Iterate the norm's transition kernel. All terms are positive, so no digits are lost."""
     from scipy.special import ive  # slow to import, and needed only here
 
-    modes, radius, order = model.dynamics[:1], model.radius, model.modes / 2 - 1
+    modes, radius, order = model.law[:1], model.radius, model.modes / 2 - 1
     decay, variance = modes.decay(model.step)[0], modes.variance(model.step)[0]
     spread = math.sqrt(variance)
     panels = math.ceil(radius / (4 * spread))

@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints, frozen
-from ..model.problem import Model
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import linearised
 from .boundary import Spans, competing_spans, critical_ratio, gap_limit
 from .costs import exit_costs, gap_margins, ratios
 
@@ -15,7 +17,7 @@ _TIE = 1 + 1e-14
 class Ratios:
     """ρ and q for k = 2…N, and what follows from them alone, whatever the horizon."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: LinearModel) -> None:
         self.rho, self.q = ratios(model)
 
     @cached_property
@@ -28,13 +30,15 @@ class Ratios:
 
 
 class GapAnalysis:
-    """For a start at 0. Arrays cover k = 2…N, except `exit_costs`, which starts at 1.
+    """For the linearisation, from 0. Arrays cover k = 2…N, except `exit_costs`, which starts at 1.
 
     If `like` has the same ratios its zeros are reused, which keeps a drag of T quick.
     """
 
     def __init__(self, model: Model, like: "GapAnalysis | None" = None) -> None:
-        self.model, self.ratios = model, Ratios(model)
+        self.model = model
+        self.linear = model = linearised(model, "The gap analysis")
+        self.ratios = Ratios(model)
         self.psi, self.exit_costs = frozen(gap_margins(model)), frozen(exit_costs(model))
         self.action = float(self.exit_costs.min())
         self.exit_mode = int(np.argmax(self.exit_costs <= self.action * _TIE)) + 1
@@ -60,7 +64,7 @@ class GapAnalysis:
     @cached_property
     def spans(self) -> Spans:
         """For each mode, the horizons between which it competes."""
-        return Spans(*(s / self.model.alpha[0] for s in self.ratios.spans))
+        return Spans(*(s / self.linear.alpha[0] for s in self.ratios.spans))
 
     @property
     def ever_competes(self) -> np.ndarray:
@@ -76,7 +80,7 @@ class GapAnalysis:
 
     def nearest(self, count: int) -> Ints:
         """The k that come nearest to spoiling the gap, now or at any horizon, worst first."""
-        now = self.ratios.q / gap_limit(self.model.alpha[0] * self.model.horizon, self.ratios.rho)
+        now = self.ratios.q / gap_limit(self.linear.alpha[0] * self.model.horizon, self.ratios.rho)
         ever = self.ratios.q / self.ratios.critical**2
         ranks = [np.argsort(-measure, kind="stable")[:count] for measure in (now, ever)]
         order = np.column_stack(ranks).ravel()

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..model.problem import Model
+from ..model.base import Model
+from ..model.linear.model import LinearModel
 from ..numerals import scientific
 from .exact import exact_log10
 from .sharp import sharp_log10
@@ -35,7 +36,7 @@ class Reference:
 
 
 def find_reference(model: Model) -> Reference | None:
-    if not model.is_linear:
+    if not isinstance(model, LinearModel):
         return None
     for kind, method in (("exact", exact_log10), ("approximate", sharp_log10)):
         if (log10 := method(model)) is not None:

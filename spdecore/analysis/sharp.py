@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ..arrays import log_chance
-from ..model.problem import Model
+from ..model.linear.model import LinearModel
 from .exact import gauss_panels
 
 _NEGLIGIBLE = 14.0
@@ -20,9 +20,9 @@ _LARGEST_ERROR = 0.07
 _LARGEST_EXPONENT = 1e10
 
 
-def sharp_log10(model: Model) -> float | None:
+def sharp_log10(model: LinearModel) -> float | None:
     """log₁₀ θ, or None where the formula cannot be trusted to 10%."""
-    modes, horizon, radius = model.dynamics, model.horizon, model.radius
+    modes, horizon, radius = model.law, model.horizon, model.radius
     if modes.start.any():
         return None
     is_lead = np.arange(len(modes)) == np.argmax(modes.variance(horizon))

@@ -1,24 +1,33 @@
 """What the modes past N would add."""
 
 import math
-from functools import singledispatch
 
 import numpy as np
 
-from ..model.problem import Model
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import linearised
+from ..model.reaction.landscape import integral
+from ..model.reaction.model import ReactionModel
 
 _FAR_OCTAVES = 40
 _POINTS_PER_OCTAVE = 4
 
 
-@singledispatch
 def truncation_factor(model: Model, modes: int | None = None) -> float | None:
     """About Π_{k>N} (1 − v_k(T)/max v(T))^{−1/2}, by which later modes would multiply θ.
 
     It is infinite if Σ λ²/α diverges. It is None for a list, or for decay rates that do not depend
     on k: those describe a finite system. `modes` asks about another N than the problem's.
     """
-    (alpha, lam), modes = model.spectra, modes or model.modes
+    factor = _linear_factor(linearised(model, "The cut of the modes"), modes or model.modes)
+    if isinstance(model, ReactionModel) and factor is not None and factor < math.inf:
+        return math.exp(min(math.log(factor) * _reaction_power(model), 700.0))
+    return factor
+
+
+def _linear_factor(model: LinearModel, modes: int) -> float | None:
+    alpha, lam = model.dynamics.spectra
     if not (alpha.formula and alpha.formula.varies and lam.formula):
         return None
     count = max(4096, 2 * modes, 4 * len(alpha.head), 4 * len(lam.head))
@@ -50,3 +59,20 @@ def truncation_factor(model: Model, modes: int | None = None) -> float | None:
     beyond = min(later**2 / (earlier - later), 2000 * top) / top if later > 0 else 0.0
     shares = np.minimum(variance[past], 0.999 * top) / top
     return math.exp(min((beyond - np.log1p(-shares) @ widths[past]) / 2, 700.0))
+
+
+def _reaction_power(model: ReactionModel) -> float:
+    """By how much the reaction multiplies the log of the linearisation's factor.
+
+    The variance of a fast mode takes up room in the ball, and it moves the mean of f by f″/2 times
+    the variance of u.
+    """
+    valley = model.way_out
+    assert valley.remainder
+    climb = valley.climbs[0]
+    floor, way = valley.floor[climb.nodes], np.abs(valley.y[climb.nodes])
+    slopes = valley.remainder.slope(floor @ valley.remainder.basis).mean(axis=1)
+    push = climb.momentum * valley.lam_squared
+    on_the_way = integral(np.gradient(slopes, way) * push / np.maximum(climb.speed, 1e-300), way)
+    share = -math.expm1(-2 * valley.rate * model.horizon) / (2 * valley.rate)
+    return float(push[-1] / way[-1] + on_the_way[-1]) * share

@@ -7,8 +7,6 @@ import numpy as np
 
 from ..arrays import Mask
 from ..numerals import short, subscript
-from ..schemes.scheme2 import Scheme2
-from .costs import is_short_horizon
 from .gap import GapAnalysis
 
 
@@ -58,7 +56,7 @@ def verdict(gap: GapAnalysis) -> list[str]:
         sentences = [f"No spectral gap at {now}.", way, *_rival(gap, k)]
     if model.start.any():
         sentences.append("This is for a start at 0, not for the start given.")
-    if not model.is_linear:
+    if model is not gap.linear:
         sentences.append(
             "This is for the linearisation about the rest state, not for the reaction."
         )
@@ -88,23 +86,3 @@ def _rival(gap: GapAnalysis, k: int) -> list[str]:
 
 def _time(value: float) -> str:
     return f"{value:.3f}" if 0.01 <= value < 1 else short(value)
-
-
-def suggestion(gap: GapAnalysis) -> tuple[str, str]:
-    """The scheme to use, and why."""
-    model = gap.model
-    if not model.is_linear:
-        name = model.default_scheme
-        return name, f"Use {name}, which follows the reaction. The paper's schemes do not."
-    if gap.regime != "gap":
-        return "conditional", "Use the conditional sampler, which needs no gap."
-    if is_short_horizon(model):
-        return "conditional", "Use the conditional sampler: T is too short for the paper's pushes."
-    if model.start[1:].any():
-        return "conditional", "Use the conditional sampler, which allows for the start."
-    if Scheme2().broken_condition(model):
-        return (
-            "conditional",
-            "Use the conditional sampler: ε is too large for Scheme 2's guarantee.",
-        )
-    return "scheme2", "Scheme 2 is efficient here. The conditional sampler works too."

@@ -12,8 +12,8 @@ import typer
 
 from ..errors import InputError
 from ..job import ARGUMENTS, GROUPS
-from ..model.settings import explain, key
 from ..results.display import overview
+from ..settings import explain, key
 from ..spectrum.files import load_spectrum
 
 Command = Callable[..., None]
@@ -40,7 +40,7 @@ def check_output(flag: str, name: str | None) -> None:
 
 def save_plot(subject: object, name: str | None) -> None:
     if name is not None:
-        from ..plot import save  # slow to import
+        from ..plot.files import save
 
         try:
             save(overview(subject), name)

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from ..job import ARGUMENTS, Job
-from ..model.settings import PROBLEM, explain, symbol
 from ..numerals import short
 from ..results.result import Result
 from ..results.solution import QUESTION
 from ..sampling.search import Search
+from ..settings import PROBLEM, explain, symbol
 from .flags import JsonFlag, with_settings
 from .watch import Watch
 

@@ -39,7 +39,10 @@ class Watch:
     def __exit__(self, *exception: object) -> None:
         self._stack.close()
 
-    def compute(self, job: Job, label: str = "") -> Result:
+    def compute(
+        self, job: Job, label: str = "", words: Callable[[Result], str] = headline
+    ) -> Result:
+        """The job's last result. The bar shows the label and the `words` of the latest one."""
         self._run = run = Run(job)
         if self._is_cancelled:
             run.cancel()
@@ -52,7 +55,7 @@ class Watch:
                 result.seconds / job.max_seconds if job.max_seconds else 0,
                 (job.tolerance / error) ** 2 if job.tolerance and error else 0,
             )
-            text = label + headline(result) + (f" ± {percent(error)}" if error else "")
+            text = label + words(result) + (f" ± {percent(error)}" if error else "")
             self._show(completed=min(done, 0.999), description=text)
         return run.finish()
 

@@ -1,26 +1,24 @@
-"""Engines draw paths: (problem, scheme, seed, size) → a weight and an exit step for each.
+"""Engines move paths: (model, seed, size) → a weight and an exit step for each.
 
-Every sampler exists twice. `readable` steps every mode in plain NumPy, and defines the law.
-`compiled` draws from the same law with Numba, and skips the work that cannot change an exit. A
-sampler holds no state between batches, so threads and machines can share a run.
+The NumPy `walker` steps any dynamics to any event, plainly, under a `push` or under splitting. It
+defines the law. The kernels in `compiled` draw from the same law with Numba, for the two kinds of
+model that they know. A sampler holds no state between batches, so threads and machines can share
+a run.
 """
 
 import importlib
-import logging
-import time
-from collections.abc import Callable
-from functools import cache, singledispatch
-from types import ModuleType
+from functools import cache
 
 from ..errors import InputError
-from ..model.problem import Model
-from ..schemes import Scheme
-from ..schemes.base import ForwardScheme
-from ..schemes.conditional import Conditional
-from ..schemes.standard import Standard
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import BallModel
 from .base import Sampler
-from .conditional_plan import plan_conditional
-from .stiff_plan import plan_stiff
+from .push import FormulaPush, PushTable
+from .shells import Shells
+from .walker import Walker
+
+_MOST_STEPPED = 4096
 
 
 @cache
@@ -32,57 +30,36 @@ def _has_numba() -> bool:
     return True
 
 
-def choose_engine(asked: str | None) -> str:
-    """The engine that will serve."""
+def choose_engine(asked: str | None, model: Model | None = None) -> str:
+    """The engine that will serve this model, or else any that settings can describe."""
+    has_kernel = model is None or isinstance(model, BallModel)
     if asked == "numpy":
         return asked
-    if asked == "numba" and not _has_numba():
+    if asked and not has_kernel:
+        raise InputError("engine", "No kernel knows these dynamics and event. Use numpy.")
+    if asked and not _has_numba():
         raise InputError("engine", "Numba cannot be imported here. Install it, or use numpy.")
-    return "numba" if _has_numba() else "numpy"
+    return "numba" if has_kernel and _has_numba() else "numpy"
 
 
-@singledispatch
-def make_sampler(scheme: Scheme, model: Model, engine: ModuleType) -> Sampler:
-    """A new kind of scheme registers its own sampler here."""
-    message = f"{scheme.name} has no sampler. Derive it from ForwardScheme, or register one"
-    raise InputError("scheme", f"{message} with spdecore.engines.make_sampler.")
+def walking_sampler(
+    model: Model,
+    engine: str,
+    push: FormulaPush | PushTable | None = None,
+    shells: Shells | None = None,
+) -> Sampler:
+    """The walker, or the kernel that does its work on this model."""
+    if isinstance(model, LinearModel) and not isinstance(push, PushTable) and not shells:
+        if engine == "numpy":
+            return Walker(model, push, dates_by_lot=False)
+        from .compiled.independent import IndependentKernel
 
+        return IndependentKernel(model, push)
+    if model.modes > _MOST_STEPPED:
+        message = f"This scheme steps every mode, and takes at most {_MOST_STEPPED:,}."
+        raise InputError("scheme", f"{message} Use fewer modes, or the conditional sampler.")
+    if engine == "numpy" or not isinstance(model, BallModel):
+        return Walker(model, push, shells)
+    from .compiled.coupled import CoupledKernel
 
-@make_sampler.register
-def _forward(scheme: ForwardScheme, model: Model, engine: ModuleType) -> Sampler:
-    return engine.ForwardSampler(model, scheme)
-
-
-@make_sampler.register
-def _conditional(scheme: Conditional, model: Model, engine: ModuleType) -> Sampler:
-    if stiff := plan_stiff(model):
-        return engine.StiffSampler(model, stiff)
-    # With no plan the exit is not rare, and counting exits is the best that can be done.
-    plan = plan_conditional(model)
-    return engine.ConditionalSampler(model, plan) if plan else _forward(Standard(), model, engine)
-
-
-@singledispatch
-def sampler_for(model: Model, scheme: Scheme, engine: ModuleType) -> Sampler:
-    """A new kind of dynamics registers its own samplers here."""
-    return make_sampler(scheme, model, engine)
-
-
-def _announce() -> None:
-    logging.getLogger("spdecore").info("Compiling the fast engine. Only this first run waits.")
-
-
-def prepare(
-    model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] | None = None
-) -> tuple[Sampler, float]:
-    """A sampler, and the seconds that its set-up took, imports and compilation aside.
-
-    `on_compile` is called if a kernel is in no cache, just before it is compiled.
-    """
-    module = importlib.import_module(".compiled" if engine == "numba" else ".readable", __name__)
-    began = time.perf_counter()
-    sampler = sampler_for(model, scheme, module)
-    seconds = time.perf_counter() - began
-    if load := getattr(sampler, "compile", None):
-        load(on_compile or _announce)
-    return sampler, seconds
+    return CoupledKernel(model, push, shells)

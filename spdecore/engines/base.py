@@ -1,10 +1,14 @@
 """What an engine is: a pure function from a seed and a size to that many scored paths."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+
+Observer = Callable[[int, Ints, Floats], None]
+"""Called after each step with its number, the paths that took it, and their states."""
 
 
 class Draws(NamedTuple):

@@ -1,10 +1,7 @@
-"""The question that is asked, as a value.
+"""The question that is asked: these dynamics, this event, by this horizon.
 
-A linear SPDE whose operator and noise share their eigenfunctions splits into independent modes,
-
-    dx_k = −α_k x_k dt + √ε λ_k dW_k.
-
-That is the *dynamics* (`ou.Modes`), and all of its laws are Gaussian and known in closed form. The
-*event* is that ‖x‖ reaches the radius L before the horizon T. A `Model` holds both, checked once,
-with the time step that resolves the event (`timestep`). `settings` declares what a user can set.
+A `base.Model` holds any such question, with the `grid` of time steps on which it is answered. More
+is known of two pairs, and each has a subclass that chooses its own grid: independent modes in a
+ball (`linear`), and a reaction in a ball (`reaction`). `posing` makes the right one from settings
+or from parts, and `problem` is the public class round it.
 """

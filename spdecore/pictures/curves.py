@@ -10,11 +10,12 @@ from ..analysis.costs import gap_margins, optimal_path, phi
 from ..analysis.gap import GapAnalysis
 from ..arrays import Floats, Ints
 from ..job import Job
-from ..model.problem import Model
-from ..reaction.model import first_valley
-from ..reaction.push import PushTable, plan_push
-from ..schemes.base import ForwardScheme, first_cost
-from ..schemes.profile import Profile
+from ..model.linear.model import LinearModel
+from ..model.posing import in_ball, linearised
+from ..schemes.forward import ForwardScheme, first_cost
+from ..schemes.profile import Profile, plan_push
+from ..schemes.standard import Standard
+from .paths import beginning
 
 _POINTS = 200
 
@@ -28,20 +29,22 @@ class Controls(NamedTuple):
 
 def controls(job: Job) -> Controls | None:
     """u₁(x₁), with the other modes at 0. None for a scheme that has no control."""
-    model, scheme = job.model, job.scheme
-    if not isinstance(scheme, ForwardScheme | Profile):
+    model, scheme = in_ball(job.model, "This picture"), job.scheme
+    if not isinstance(scheme, ForwardScheme | Profile | Standard):
         return None
+    model = beginning(model) if isinstance(scheme, Profile) else model
+    linear = linearised(model)
     y = np.linspace(-model.radius, model.radius, 2 * _POINTS + 1)
-    slope, by_time = 2 * model.alpha[0] / model.lam[0], dict[float, Floats]()
-    late = model.horizon - np.array([4.0, 2.0, 1.0]) / model.alpha[0]
-    table = plan_push(first_valley(model)) if isinstance(scheme, Profile) else PushTable.none()
+    slope, by_time = 2 * linear.alpha[0] / linear.lam[0], dict[float, Floats]()
+    late = model.horizon - np.array([4.0, 2.0, 1.0]) / linear.alpha[0]
+    table = plan_push(model) if isinstance(scheme, Profile) else None
     for time in (0.0, *late[late > 0]):
-        if isinstance(scheme, Profile):
-            u = table.at(min(int(time / model.step) + 1, model.steps), y) / model.lam[0]
-        else:
-            gain, offset = type(scheme).control(
-                y, first_cost(model) * y**2, model.horizon - time, scheme.constants(model)
-            )
+        u = np.zeros_like(y)
+        if table:
+            u = table.at(min(int(time / model.step) + 1, model.steps), y) / linear.lam[0]
+        elif isinstance(scheme, ForwardScheme):
+            energy, left = first_cost(linear) * y**2, model.horizon - time
+            gain, offset = type(scheme).control(y, energy, left, scheme.constants(linear))
             u = slope * (gain * y + offset)
         is_new = all(np.abs(u - v).max() > 0.02 * slope * y[-1] for v in by_time.values())
         if is_new and len(by_time) < 3:
@@ -59,7 +62,7 @@ class GapCurves(NamedTuple):
 
 def gap_curves(gap: GapAnalysis, count: int, logarithmic: bool, as_phi: bool) -> GapCurves:
     """The modes nearest to spoiling the gap, over a range that shows T and all of their zeros."""
-    model, modes = gap.model, sorted(gap.nearest(count).tolist())
+    model, modes = gap.linear, sorted(gap.nearest(count).tolist())
     zeros = {k: np.array(gap.crossings(k)) for k in modes}
     marks = np.concatenate(
         [[model.horizon, gap.critical_horizon or model.horizon], *zeros.values()]
@@ -96,7 +99,7 @@ class Phases(NamedTuple):
 
 def phases(gap: GapAnalysis, largest_rho: float) -> Phases:
     rho = np.union1d(np.geomspace(1, largest_rho, _POINTS // 2), np.linspace(1, 3, _POINTS // 4))
-    s = gap.model.alpha[0] * gap.model.horizon
+    s = gap.linear.alpha[0] * gap.model.horizon
     now = np.sqrt(gap_limit(s, rho)), np.sqrt(exit_limit(s, rho))
     return Phases(rho, *now, critical_ratio(rho), np.sqrt(rho / 2))
 
@@ -107,7 +110,7 @@ def phase_points(gap: GapAnalysis, count: int) -> tuple[Ints, Floats, Floats]:
     return k, gap.ratios.rho[k - 2], np.sqrt(gap.ratios.q[k - 2])
 
 
-def cheapest_exit(model: Model) -> tuple[Floats, Floats]:
+def cheapest_exit(model: LinearModel) -> tuple[Floats, Floats]:
     """Times, closest together where the path rises, and the path."""
     times = model.horizon * (1 - np.linspace(1, 0, 120) ** 3)
     return times, optimal_path(model, times)

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ..arrays import Floats
-from ..model.problem import Model
-from ..reaction.model import first_valley
+from ..model.base import Model
+from ..model.posing import in_ball
+from ..model.reaction.model import first_valley
 
 
 class EnergyProfile(NamedTuple):
@@ -21,10 +22,10 @@ class EnergyProfile(NamedTuple):
 
 
 def energy_profile(model: Model) -> EnergyProfile:
-    valley = first_valley(model)
+    valley = first_valley(in_ball(model, "This picture"))
     y, energy = valley.y, valley.profile
     sides = (side.nonzero()[0] for side in (y > 0, y < 0))
     right, left = (int(side[energy[side].argmax()]) for side in sides)
     top = left if energy[left] < energy[right] * (1 - 1e-9) else right
-    parabola = valley.rate / valley.power * y**2
+    parabola = valley.rate / valley.lam_squared * y**2
     return EnergyProfile(y, energy, parabola, (float(y[top]), float(energy[top])))

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ..analysis.published import Printed, printed
 from ..analysis.reference import Reference, find_reference
 from ..analysis.truncation import truncation_factor
 from ..job import Job
+from ..sweeps.published import Printed, printed
 from .fields import Domain, domain_of
 
 

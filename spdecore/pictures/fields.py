@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..model.problem import Model
-from ..reaction.equation import Equation
-from ..reaction.model import FieldModel
+from ..dynamics.equation import Equation
+from ..model.base import Model
+from ..model.posing import equation_of, linearised
 from ..spectrum.boxes import box_modes, sine_basis
 
 _POINTS = 96
@@ -42,10 +42,10 @@ class Domain(NamedTuple):
 
 def domain_of(model: Model) -> Domain | None:
     """The domain of a formula in box(…), or the interval whose heat equation has αₖ = a k² + b."""
-    if isinstance(model, FieldModel):
-        waves = model.equation.waves(np.arange(1, model.modes + 1))
-        return Domain((model.equation.length,), waves[:, None], model.equation)
-    text = model.spectra[0]
+    if equation := equation_of(model):
+        waves = equation.waves(np.arange(1, model.modes + 1))
+        return Domain((equation.length,), waves[:, None], equation)
+    text = linearised(model).dynamics.spectra[0]
     if text.head or text.formula is None or not text.formula.varies:
         return None
     if text.formula.boxes:

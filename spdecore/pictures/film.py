@@ -8,6 +8,7 @@ import numpy as np
 from ..analysis.gap import GapAnalysis
 from ..arrays import Floats, Ints
 from ..job import Job
+from ..model.linear.model import LinearModel
 from .curves import cheapest_exit
 from .fields import Domain, domain_of
 from .paths import FEW, Path, Paths, sample_paths
@@ -82,8 +83,9 @@ def _end(times: Floats, path: Path) -> int:
 
 def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Footage | None:
     model = job.model
-    is_known = model.is_linear and not (model.start.any() or model.windows)
-    if not is_known or (k := GapAnalysis(model).exit_mode) not in pair:
+    if not isinstance(model, LinearModel) or model.start.any() or model.windows:
+        return None
+    if (k := GapAnalysis(model).exit_mode) not in pair:
         return None
     # Either sign is as cheap, so it takes the side of the followed path.
     height = np.copysign(np.interp(times, *cheapest_exit(model)), few.mode(few.drawn[0], k)[-1])

@@ -6,25 +6,28 @@ the problem, with fewer steps and modes, whose cost does not grow with N or with
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import param
 
 from ..arrays import Floats, Ints
-from ..engines import prepare
 from ..engines.base import Interrupt
-from ..engines.readable import ConditionalSampler, ForwardSampler
+from ..engines.tracing import Tracer
+from ..engines.walker import Walker
 from ..job import Job
 from ..limits import MAX_STEPS
-from ..model.problem import Model
-from ..model.settings import EQUATION, read
-from ..reaction.model import ReactionModel
-from ..reaction.readable import ReadableSampler
-from ..reaction.tracing import Tracer
+from ..model.base import Model
+from ..model.grid import Grid
+from ..model.posing import edited, linearised
+from ..model.reaction.model import ReactionModel
 from ..schemes import Scheme
-from ..schemes.base import ForwardScheme
+from ..schemes.conditional.sampler import ConditionalSampler
+from ..schemes.forward import ForwardScheme
 from ..schemes.standard import Standard
+from ..settings import EQUATION, read
+
+AnyModel = TypeVar("AnyModel", bound=Model)
 
 _MODES, _COUPLED_MODES = 48, 16
 _POINTS = 400
@@ -88,9 +91,9 @@ def sample_paths(
 ) -> Paths:
     """`wanted` lists modes that must be recorded. `counts` are of drawn and unpushed paths."""
     model = beginning(job.model)
-    size = np.maximum(model.dynamics.variance(model.horizon), model.start**2)
+    size = np.maximum(linearised(model).law.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
-    most = _MODES if model.is_linear else _COUPLED_MODES
+    most = _COUPLED_MODES if isinstance(model, ReactionModel) else _MODES
     kept = np.union1d(np.argsort(-size, kind="stable")[:most], asked).astype(np.int64)
     if isinstance(model, ReactionModel):  # its modes are coupled, so none is skipped
         kept = np.arange(kept[-1] + 1)
@@ -113,24 +116,24 @@ def sample_paths(
 
 
 def _lighter(model: Model, kept: Ints, radius: float) -> Model:
-    fine = int(np.clip(40 * model.alpha[0] * model.horizon, _POINTS, 4 * _POINTS))
+    alpha, lam = linearised(model).alpha, model.dynamics.lam
+    fine = int(np.clip(40 * alpha[0] * model.horizon, _POINTS, 4 * _POINTS))
     step = model.horizon / min(model.steps, fine)
-    shared = {"lam": model.lam[kept], "start": model.start[kept], "radius": radius, "modes": None}
+    shared = {"lam": lam[kept], "start": model.start[kept], "radius": radius, "modes": None}
     if isinstance(model, ReactionModel):
         # Its steps are not exact, so they cannot grow far. The horizon is cut instead.
         step = min(step, 3 * model.step)
-        return model.replace(**shared, step=step, horizon=min(model.horizon, 4 * _POINTS * step))
+        return edited(model, **shared, step=step, horizon=min(model.horizon, 4 * _POINTS * step))
     # A step that is long for a fast mode would be taken to cross from deep inside the ball.
-    shared |= {"exit": "grid" if model.is_refinable else model.exit, **dict.fromkeys(EQUATION)}
-    return model.replace(**shared, alpha=model.alpha[kept], step=step)
+    shared |= {"exit": "grid" if model.grid.refined else model.exit, **dict.fromkeys(EQUATION)}
+    return edited(model, **shared, alpha=alpha[kept], step=step)
 
 
-def beginning(model: Model) -> Model:
+def beginning(model: AnyModel) -> AnyModel:
     """At a long horizon, only as far as the estimate's own paths go."""
     if model.windows is None:
         return model
-    horizon = model.drawn[0].horizon
-    return replace(model, horizon=horizon, asked_step=model.step, refined=model.is_refinable)
+    return model.first_steps(model.windows.last, model.dynamics)
 
 
 def _record(
@@ -146,7 +149,7 @@ def _record(
         if exited and (norm := np.linalg.norm(x[-1])):
             x[-1] *= model.radius / norm  # end on the sphere, where the crossing was
         # A conditional path that scores nothing says nothing about where exits go.
-        is_idle = not isinstance(scheme, ForwardScheme) and log_weight == -math.inf
+        is_idle = not isinstance(scheme, ForwardScheme | Standard) and log_weight == -math.inf
         paths.append((is_idle, Path(times, x, np.sqrt((x**2).sum(axis=1) + hidden), exited)))
     return [path for _, path in sorted(paths, key=lambda pair: pair[0])]
 
@@ -155,8 +158,8 @@ def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
     model = model if model.steps <= MAX_STEPS else beginning(model)
-    if model.is_refinable:  # a whole path needs equal steps
-        model = replace(model, asked_step=model.horizon / (model.steps + 1), refined=False)
+    if model.grid.refined:  # a whole path needs equal steps
+        model = replace(model, given_grid=Grid(model.horizon / (model.steps + 1), model.steps + 1))
     points = int(np.clip(_MOST_VALUES // (size * model.modes) - 1, 100, 1000))
     modes = min(model.modes, _MOST_VALUES // (size * (min(points, model.steps) + 1)))
     return _simulate(model, job.scheme, size, np.random.default_rng(job.seed), points, modes)[0]
@@ -170,9 +173,9 @@ def _simulate(
     steps = np.append(np.arange(0, model.steps, stride), model.steps)
     states = np.empty((size, len(steps), modes))
     states[:, 0] = model.start[:modes]
-    sampler = prepare(model, scheme, "numpy")[0]
-    tracer = Tracer(sampler) if isinstance(sampler, ReadableSampler) else sampler
-    assert isinstance(tracer, ForwardSampler | ConditionalSampler | Tracer)
+    sampler = scheme.sampler(model, "numpy")
+    tracer = Tracer(sampler) if isinstance(sampler, Walker) else sampler
+    assert isinstance(tracer, ConditionalSampler | Tracer)
 
     def observe(j: int, paths: Ints, x: Floats) -> None:
         # Each step overwrites the next recorded time, which so keeps the last state of an exit.

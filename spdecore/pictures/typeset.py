@@ -2,8 +2,8 @@
 
 import math
 
-from ..model.problem import Model
-from ..reaction.model import FieldModel
+from ..model.base import Model
+from ..model.posing import equation_of
 from ..spectrum.formula import Node
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -18,14 +18,14 @@ _FENCES = {
 
 def equation_latex(model: Model) -> tuple[str, str] | None:
     """The equation, and its interval with what holds at the ends. None if there is no equation."""
-    if not isinstance(model, FieldModel):
+    equation = equation_of(model)
+    if equation is None:
         return None
-    equation = model.equation
     factor = "" if equation.diffusion == 1 else rf"{_number(equation.diffusion)}\,"
     root = equation.formula.root
     reaction = "" if root == Node("number") else _typeset(root)[0]
     reaction = f"+ {reaction}" if reaction and not reaction.startswith("-") else reaction
-    noise = r"\sqrt{\varepsilon}\," + ("" if (model.lam == 1).all() else "B") + r"\dot W"
+    noise = r"\sqrt{\varepsilon}\," + ("" if (model.dynamics.lam == 1).all() else "B") + r"\dot W"
     spread = r"\frac{\partial^2 u}{\partial \xi^2}"
     terms = r"\frac{\partial u}{\partial t} =", factor + spread, reaction, "+", noise
     end = _number(equation.length)

@@ -12,7 +12,9 @@ from ..analysis.exact import exact_log10
 from ..analysis.sharp import sharp_log10
 from ..errors import InputError
 from ..job import Job, make_job
-from ..model.settling import ORDINARY
+from ..model.grid import ORDINARY
+from ..model.linear.model import LinearModel
+from ..model.posing import edited, linearised
 from ..results.result import Result
 from ..sampling.search import Axis
 
@@ -49,7 +51,7 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
     shares = np.linspace(0, 1, _POINTS)
     # The rough formula is low where exits come before the modes have relaxed.
-    is_long = along == "horizon" or model.alpha[0] * model.horizon > ORDINARY
+    is_long = along == "horizon" or linearised(model).alpha[0] * model.horizon > ORDINARY
     high = axis.guess(_HIGHEST if is_long else _HIGHEST - 1, 0.3, here)
     if along == "horizon":  # all of its shape is in the bend at the left, as the modes relax
         low = max(axis.guess(min(lowest, axis.rough(1.0) - _MARGIN), 0.3, here), -10.0)
@@ -61,7 +63,7 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
     for seed, value in enumerate(order, job.seed):
         try:
-            jobs.append(replace(quick.on(model.replace(**{along: value})), seed=seed % 2**53))
+            jobs.append(replace(quick.on(edited(model, **{along: value})), seed=seed % 2**53))
         except InputError:  # the step that was asked for does not suit this value
             continue
     return Curve(along, now, (min(values), max(values))), jobs
@@ -71,8 +73,10 @@ def know_curve(jobs: Sequence[Job], along: str, seconds: float = math.inf) -> tu
     """For the first of the jobs, and as many more as the time allows."""
     found, began = [], time.thread_time()
     for model in (job.model for job in jobs):
-        values = (exact_log10(model), sharp_log10(model)) if model.is_linear else (None, None)
-        found.append(Known(getattr(model, along), *values))
+        known = Known(getattr(model, along), None, None)
+        if isinstance(model, LinearModel):
+            known = Known(known.value, exact_log10(model), sharp_log10(model))
+        found.append(known)
         if time.thread_time() - began > seconds:
             break
     return tuple(found)

@@ -7,13 +7,12 @@ from numbers import Integral
 import holoviews as hv
 
 from ..analysis.gap import GapAnalysis
-from ..analysis.published import printed
 from ..analysis.reference import find_reference
 from ..api import Run
 from ..errors import InputError
 from ..job import SETTINGS, Job, make_job
+from ..model.linear.model import LinearModel
 from ..model.problem import Problem, model_of
-from ..model.settings import read
 from ..pictures.estimates import check_job, needs_check
 from ..pictures.fields import domain_of
 from ..pictures.paths import sample_paths
@@ -22,6 +21,8 @@ from ..results.comparison import pooled_error
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, record_of
 from ..results.solution import QUESTION, Solution
+from ..settings import read
+from ..sweeps.published import printed
 from ..sweeps.sheet import Sheet
 from ..sweeps.sweep import Sweep, plan_of, results_by_cell
 from . import runs, spectral, tables, trajectories, what_if
@@ -43,7 +44,7 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
     4
     """
     if isinstance(subject, Result):
-        is_linear = model_of(subject.problem).is_linear
+        is_linear = isinstance(model_of(subject.problem), LinearModel)
         others = (paths, psi) if is_linear else (field, energy)
         parts = [draw(subject) for draw in (convergence, error, *others)]
     elif isinstance(subject, Sweep):

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Mapping, Sequence
 import holoviews as hv
 import numpy as np
 
-from ..analysis.published import Printed
 from ..analysis.reference import Reference
 from ..arrays import Floats
 from ..numerals import percent, scientific
 from ..pictures.estimates import Track, is_doubtful, misses
 from ..results.result import Result, record_of
 from ..schemes import SCHEMES
+from ..sweeps.published import Printed
 from ..sweeps.sheet import axis_title
 from .look import BAD, GREY, INK, rival_colours, scheme_colour
 from .sketch import Sketch

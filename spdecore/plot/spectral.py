@@ -24,7 +24,7 @@ def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Ov
     """Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own."""
     letter, horizon = "φ" if as_phi else "ψ", gap.model.horizon
     x, y = ("horizon", "horizon T"), ("psi", f"{letter}ₖ(T)")
-    title = _REGIMES[gap.regime] + ", when linearised" * (not gap.model.is_linear)
+    title = _REGIMES[gap.regime] + ", when linearised" * (gap.model is not gap.linear)
     sketch = Sketch(title, x, y, "x" * log_time)
     closed = sketch.bars("Closed", "No guarantee", WEAK, 0.18)
     base = sketch.line("Mode", "φ₁") if as_phi else sketch.line("Zero", "Gap below 0", GREY, 1.5)
@@ -96,7 +96,7 @@ def phase(gap: GapAnalysis, settled: GapAnalysis | None = None) -> hv.Overlay:
 
 
 def spectra(gap: GapAnalysis) -> hv.Overlay:
-    sketch, model = Sketch("The spectra", _MODE, ("value", "αₖ and λₖ"), "xy"), gap.model
+    sketch, model = Sketch("The spectra", _MODE, ("value", "αₖ and λₖ"), "xy"), gap.linear
     k = thinned_modes(model.modes)
     sketch.dots("Decay", "Decay rate αₖ", BLUE, 6).show(k, model.alpha[k - 1])
     sketch.dots("Noise", "Noise strength λₖ", WEAK, marker="triangle").show(k, model.lam[k - 1])

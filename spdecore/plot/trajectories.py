@@ -5,7 +5,9 @@ import numpy as np
 
 from ..analysis.gap import GapAnalysis
 from ..job import Job
-from ..model.problem import Model
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.reaction.model import ReactionModel
 from ..numerals import short, subscript
 from ..pictures.curves import cheapest_exit, controls
 from ..pictures.energy import energy_profile
@@ -59,7 +61,7 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
     for layer, k in zip(modes, pair, strict=True):
         if k <= model.modes:
             layer.show(path.times, found.mode(path, k))
-    if model.is_linear and not (model.start.any() or job.model.windows):
+    if isinstance(model, LinearModel) and not (model.start.any() or job.model.windows):
         optimal.show(*cheapest_exit(model))
     return sketch.draw(0, model.horizon, -1.08 * model.radius, 1.08 * model.radius)
 
@@ -98,7 +100,7 @@ def control(job: Job) -> hv.Overlay:
         layer.show(found.y, push, label=f"t = {short(time)}" * (len(found.by_time) > 1))
     unmollified.show(found.y[[0, -1]], found.unmollified[[0, -1]])
     top = 1.1 * found.unmollified[-1]
-    if not job.model.is_linear:
+    if isinstance(job.model, ReactionModel):
         top = max(top, *(1.1 * np.abs(push).max() for push in found.by_time.values()))
     return sketch.draw(found.y[0], found.y[-1], -top, top)
 
@@ -121,7 +123,7 @@ def optimal_path(gap: GapAnalysis) -> hv.Overlay:
     sketch = Sketch("The most likely exit, in time", _TIME, ("amplitude", "amplitude"))
     wall = sketch.line("Ball", "Radius L", GREY, 1.5)
     line = sketch.line("Optimal", f"x{subscript(k)}", mode_colour(k))
-    if not model.is_linear:
+    if not isinstance(model, LinearModel):
         return sketch.say(_NONLINEAR)
     if model.start.any():
         return sketch.say("This path is known for a start at 0 only.")
@@ -134,7 +136,7 @@ def exit_shape(gap: GapAnalysis) -> hv.Overlay:
     sketch = Sketch("The most likely exit, in space", ("x", "position ξ"), ("y", "X(T, ξ)"))
     k = gap.exit_mode
     image, line = sketch.image("Field"), sketch.line("Shape", f"Mode {k}", mode_colour(k))
-    if not gap.model.is_linear:
+    if not isinstance(gap.model, LinearModel):
         return sketch.say(_NONLINEAR)
     if (domain := domain_of(gap.model)) is None:
         return sketch.say(_UNKNOWN)

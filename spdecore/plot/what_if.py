@@ -6,11 +6,11 @@ import holoviews as hv
 import numpy as np
 
 from ..arrays import Floats
-from ..model.settings import PROBLEM, symbol
 from ..numerals import short
 from ..pictures.what_if import Curve
 from ..results.result import record_of
 from ..results.solution import Solution, value_in_words
+from ..settings import PROBLEM, symbol
 from .look import BAD, GOOD, GREY, INK, MODES
 from .sketch import Sketch
 

@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from ..analysis.costs import exit_costs
-from ..model.problem import Model
-from ..model.settings import EQUATION
+from ..model.linear.model import LinearModel
+from ..model.posing import read_model
+from ..settings import EQUATION
 from .result import Result, record_of
 from .summary import Z95
 
@@ -67,5 +68,5 @@ def action_and_rate(result: Result) -> tuple[float | None, float]:
 
 @lru_cache(maxsize=256)
 def _action(**shape: object) -> float | None:
-    model = Model.read(shape)
-    return float(exit_costs(model).min()) if model.is_linear else None
+    model = read_model(shape)
+    return float(exit_costs(model).min()) if isinstance(model, LinearModel) else None

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..model.settings import STOPS
+from ..caution import Caution
 from ..numerals import duration, percent, scientific, short, supported_digits
+from ..settings import STOPS
 from .display import html_table, text_table
 from .result import ENDINGS, Result, equation_rows, format_of, record_of
-from .warnings import Caution
 
 KIND = "exit-time"
 
@@ -142,10 +142,9 @@ def exit_time_of(result: Result) -> ExitTime:
     """From what the driver reports for a job with no horizon."""
     rate = result.exit_rate.log10_rate if result.exit_rate else None
     inputs = {name: value for name, value in record_of(result).inputs.items() if name != "horizon"}
-    numbers = result.log10_probability, result.log10_interval, result.relative_error
-    return ExitTime(
-        *numbers, rate, result.samples, result.seconds, result.stopped, result.warnings, inputs
-    )
+    log10, interval = record_of(result).mean_time or (None, None)
+    ending = result.samples, result.seconds, result.stopped
+    return ExitTime(log10, interval, result.relative_error, rate, *ending, result.warnings, inputs)
 
 
 def mean_in_words(found: ExitTime) -> str:

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
-from ..analysis.verdict import conditions, suggestion, verdict
+from ..analysis.verdict import conditions, verdict
+from ..model.linear.model import LinearModel
 from ..model.problem import Problem, model_of
-from ..model.settings import EQUATION
+from ..schemes.scheme2 import Scheme2
+from ..settings import EQUATION
 from .display import html_table, overview
 
 FORMAT = 1
@@ -66,8 +69,7 @@ class Gap:
         >>> spdecore.gap(preset="no-gap").to_dict()["exit_mode"]
         2
         """
-        model = self._analysis.model
-        inputs = {"alpha": model.spectra[0].text, **model.arguments()}
+        inputs = {**self._analysis.linear.arguments(), **self._analysis.model.arguments()}
         found = "regime", "exit_mode", "action", "critical_horizon", "verdict", "suggested_scheme"
         rows = zip(self.psi.tolist(), self.critical_noise_ratios.tolist(), strict=True)
         return {
@@ -99,3 +101,23 @@ class Gap:
 def analysis_of(gap: Gap) -> GapAnalysis:
     """The inner value of the public class."""
     return gap._analysis
+
+
+def suggestion(gap: GapAnalysis) -> tuple[str, str]:
+    """The scheme to use, and why."""
+    model = gap.model
+    if not isinstance(model, LinearModel):
+        name = model.default_scheme
+        return name, f"Use {name}, which follows the reaction. The paper's schemes do not."
+    if gap.regime != "gap":
+        return "conditional", "Use the conditional sampler, which needs no gap."
+    if is_short_horizon(model):
+        return "conditional", "Use the conditional sampler: T is too short for the paper's pushes."
+    if model.start[1:].any():
+        return "conditional", "Use the conditional sampler, which allows for the start."
+    if Scheme2().broken_condition(model):
+        return (
+            "conditional",
+            "Use the conditional sampler: ε is too large for Scheme 2's guarantee.",
+        )
+    return "scheme2", "Scheme 2 is efficient here. The conditional sampler works too."

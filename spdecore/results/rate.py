@@ -18,8 +18,8 @@ import numpy as np
 
 from ..arrays import Floats, log_chance, log_hazard
 from ..engines.base import Draws
-from ..model.problem import Model
-from ..model.settling import Windows
+from ..model.base import Model
+from ..model.grid import Windows
 from ..numerals import percent, scientific, short
 from .summary import TIME_BINS, Z95, Estimate, Summary
 
@@ -164,7 +164,7 @@ class RateSummary(Estimate):
 
     @property
     def exit_rate(self) -> ExitRate:
-        step, log_rate = self.windows.step, self._log_step_hazard
+        step, log_rate = self.model.step, self._log_step_hazard
         log10 = (log_rate - math.log(step)) / math.log(10) if self.late.hits else None
         times = self.windows.settled * step, self.windows.last * step
         return ExitRate(log10, *times, self.windows.drift)
@@ -227,7 +227,7 @@ class RateSummary(Estimate):
         log = float(np.logaddexp(math.log(max(before, 0.5)), log_after))
         by_early = -np.exp(self._early.log_scale + (np.array([log_wait, 0]) - log))
         error = self._error(np.append(by_early, [0, 0]), -math.exp(log_after - log) * slopes)
-        return Reading(log + math.log(self.windows.step), error)
+        return Reading(log + math.log(self.model.step), error)
 
     @cached_property
     def _answer(self) -> Reading:

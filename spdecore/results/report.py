@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ..caution import Caution
 from ..job import Job
 from .diagnostics import Diagnostics
 from .rate import RateSummary
-from .result import Histogram, History, Record, Result, Trace
+from .result import Histogram, History, MeanTime, Record, Result, Trace
 from .summary import BINS_PER_DECADE, TIME_BINS, Z95, Estimate, Summary, time_edges
-from .warnings import Caution, about_sample
+from .warnings import about_sample, fitted
 
 _MOST_WEIGHT_BINS = 60
 
@@ -19,29 +20,32 @@ class Reporter:
         """`standing` are the warnings that were known before any path was drawn."""
         self.job, self.counts_exits, self.standing = job, counts_exits, standing
         self.inputs = job.settings()
+        self.grid = {"steps": job.model.steps, "refined": job.refines}
 
     def result(
         self, summary: Estimate, history: History | None, seconds: float, stopped: str | None
     ) -> Result:
-        """With no history, the result holds no data for plots.
-
-        With no horizon, it holds the mean exit time in the place of θ, for `ExitTime` to show.
-        """
+        """With no history, the result holds no data for plots. With no horizon, it has no θ."""
         hits, samples = summary.hits, summary.samples
         diagnostics = Diagnostics.of(summary.weights) if hits else None
-        # An unbiased estimate of a probability near 1 can come out above it.
-        most = 0.0 if self.job.model.horizon < math.inf else math.inf
-        log10 = min(most, summary.log_mean / math.log(10)) if hits else None
+        log10 = interval = mean_time = None
+        if hits and self.job.model.horizon == math.inf:
+            mean_time = MeanTime(summary.log_mean / math.log(10), self._log10_interval(summary))
+        elif hits:
+            # An unbiased estimate of a probability near 1 can come out above it.
+            log10 = min(0.0, summary.log_mean / math.log(10))
+            interval = self._log10_interval(summary)
         rate = summary.exit_rate if isinstance(summary, RateSummary) else None
         is_bounded = self.counts_exits and samples and not hits and not rate
         warnings = *self.standing, *about_sample(self.job, summary, diagnostics, stopped)
         trace = None
         if history is not None:
             trace = Trace(history, self._exit_times(summary), _weights(summary.weights))
+        warnings = tuple(fitted(warning, self.inputs) for warning in warnings)
         return Result(
-            _record=Record(self.inputs, tuple(w.fitted(self.inputs) for w in warnings), trace),
+            _record=Record(self.inputs, warnings, trace, self.grid, mean_time),
             log10_probability=log10,
-            log10_interval=self._log10_interval(summary) if hits else None,
+            log10_interval=interval,
             relative_error_per_sample=summary.error_per_sample if hits else None,
             upper_bound=-math.expm1(math.log(0.05) / samples) if is_bounded else None,
             samples=samples,

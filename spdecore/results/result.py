@@ -8,13 +8,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..model.problem import Model, Problem, problem_of
-from ..model.settings import STOPS, Settings, has_equation
+from ..caution import Caution
+from ..model.posing import read_model
+from ..model.problem import Problem, problem_of
 from ..numerals import duration, percent, scientific, short, supported_digits
+from ..settings import STOPS, Settings, has_equation
 from .diagnostics import Diagnostics
 from .display import html_table, overview, text_table
 from .rate import ExitRate
-from .warnings import Caution
+from .warnings import fitted
 
 if TYPE_CHECKING:
     import pandas
@@ -46,12 +48,22 @@ class Trace(NamedTuple):
     weights: Histogram
 
 
+class MeanTime(NamedTuple):
+    """What a run with no horizon finds in the place of θ."""
+
+    log10: float
+    log10_interval: tuple[float, float]
+
+
 class Record(NamedTuple):
     """What a result holds beside its numbers, as it is stored."""
 
     inputs: dict[str, Any]
     warnings: tuple[Caution, ...]
     trace: Trace | None
+    grid: dict[str, Any] | None = None
+    """The number of `steps` to the horizon, and whether time was `refined`. Older files lack it."""
+    mean_time: MeanTime | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +107,7 @@ class Result:
     def warnings(self) -> tuple[Caution, ...]:
         """Why it may not be trusted. Each has a `code`, a `message`, and a `fix` for `settings`."""
         # An earlier release stored fixes that left the old scheme's options in place.
-        return tuple(warning.fitted(self._record.inputs) for warning in self._record.warnings)
+        return tuple(fitted(warning, self._record.inputs) for warning in self._record.warnings)
 
     @property
     def probability(self) -> float | None:
@@ -123,7 +135,7 @@ class Result:
     @cached_property
     def problem(self) -> Problem:
         """The problem, with the step that was used."""
-        return problem_of(Model.read(self._record.inputs))
+        return problem_of(read_model(self._record.inputs))
 
     @property
     def history(self) -> "pandas.DataFrame":
@@ -182,6 +194,7 @@ class Result:
             "warnings": [dict(vars(warning)) for warning in self._record.warnings],
             "diagnostics": self.diagnostics and dict(vars(self.diagnostics)),
             "exit_rate": self.exit_rate and dict(vars(self.exit_rate)),
+            **({"grid": dict(self._record.grid)} if self._record.grid else {}),
             **inputs,
         }
 
@@ -264,7 +277,9 @@ def describe(result: Result) -> list[tuple[str, str]]:
         rows.append(("Exit rate", str(result.exit_rate)))
     paths = f"{counts_in_words(s, result.samples, result.hits)}, in {duration(result.seconds)}"
     problem = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
-    method = f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}"
+    is_refined = (record_of(result).grid or {}).get("refined")
+    step = "time refined near the sphere" if is_refined else f"h = {short(s['step'])}"
+    method = f"{s['scheme']}, {s['exit']} exit, {step}, seed {s['seed']}"
     ending = ENDINGS[result.stopped]
     rows += [("Paths", f"{paths} ({ending})"), *equation_rows(s)]
     return [*rows, ("Problem", problem), ("Method", method)]

@@ -9,11 +9,11 @@ from typing import Any
 
 import param
 
-from ..model.settings import FRACTION, PROBLEM, declared, symbol
+from ..caution import Caution
 from ..numerals import duration, scientific, supported_digits
+from ..settings import FRACTION, PROBLEM, declared, symbol
 from .display import html_table, text_table
 from .result import Result, describe, format_of, headline, uncertainty
-from .warnings import Caution
 
 KIND = "solution"
 

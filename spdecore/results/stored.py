@@ -7,10 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..caution import Caution
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
-from ..model.settings import EQUATION, PROBLEM, STOPS, has_equation, read
+from ..settings import EQUATION, PROBLEM, STOPS, has_equation, read
 from ..spectrum.formula import Formula
 from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
@@ -20,7 +21,6 @@ from .exit_time import ExitTime
 from .rate import ExitRate
 from .result import ENDINGS, FORMAT, Histogram, Record, Result, Trace, format_of
 from .solution import QUESTION, Solution
-from .warnings import Caution
 
 Stored = TypeVar("Stored")
 
@@ -138,6 +138,10 @@ def _around(value: float, ends: Any) -> tuple[float, float]:
     return low, high
 
 
+def _grid(found: dict[str, Any]) -> dict[str, Any]:
+    return {"steps": _count(found["steps"]), "refined": found["refined"] is True}
+
+
 def _exit_rate(found: dict[str, Any]) -> ExitRate:
     sizes = (_size(found[name]) for name in ("settled_after", "drawn_until", "error"))
     return ExitRate(_maybe(found["log10_rate"]), *sizes)
@@ -150,6 +154,7 @@ def _build(stored: dict[str, Any]) -> Result:
         raise ValueError("its counts or its ending are impossible")
     low, high = map(_log10, stored["log10_interval"]) if hits else (0.0, 0.0)
     trace = _trace(stored["trace"]) if "trace" in stored else None
+    grid = _grid(stored["grid"]) if "grid" in stored else None
     return Result(
         log10_probability=_log10(stored["log10_probability"]) if hits else None,
         log10_interval=(low, high) if hits else None,
@@ -161,7 +166,7 @@ def _build(stored: dict[str, Any]) -> Result:
         stopped=stored["stopped"],
         diagnostics=_diagnostics(stored["diagnostics"]) if hits else None,
         exit_rate=None if rate is None else _exit_rate(rate),
-        _record=Record(inputs, tuple(map(_caution, stored["warnings"])), trace),
+        _record=Record(inputs, tuple(map(_caution, stored["warnings"])), trace, grid),
     )
 
 

@@ -3,26 +3,24 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import singledispatch
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-from ..analysis.costs import is_short_horizon
-from ..analysis.gap import GapAnalysis
 from ..analysis.truncation import truncation_factor
-from ..engines.stiff_plan import plan_stiff
+from ..caution import USE_CONDITIONAL, USE_SPLITTING, Caution, Remedy
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, Job, changed
 from ..limits import LARGEST, MAX_COUPLED, MAX_MODES, MAX_STEPS, SMALLEST
-from ..model.ou import tilt
-from ..model.problem import Model
-from ..model.settings import STOPS, Settings
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import BallModel, edited, linearised
 from ..numerals import percent, short
-from ..schemes.base import ForwardScheme, Scheme, first_cost
-from ..schemes.conditional import Conditional
+from ..schemes.base import Scheme
+from ..schemes.conditional.scheme import Conditional
+from ..schemes.conditional.stiff.plan import plan_stiff
+from ..schemes.forward import ForwardScheme
 from ..schemes.splitting import Splitting
+from ..schemes.standard import Standard
+from ..settings import STOPS, Settings
 from .diagnostics import HEAVY_TAIL, Diagnostics
 from .summary import Estimate, Summary
 
@@ -35,32 +33,22 @@ _COARSE_LOSS = 0.5
 _CUTS = 1.02, (100, 1000, 10_000, MAX_MODES)
 _COUPLED_CUTS = 1.1, (4, 8, 16, 32, 64, 128, 256, MAX_COUPLED)
 
-_CONDITIONAL = "Use the conditional sampler", {"scheme": "conditional"}
-# A number of paths would be far too many ensembles.
-USE_SPLITTING = "Use splitting", {"scheme": "splitting", "samples": None}
 
-
-@dataclass(frozen=True)
-class Caution:
-    """One warning. `fix` holds the settings to change, where None means the default."""
-
-    code: str
-    message: str
-    advice: str = ""
-    fix: dict[str, Any] = field(default_factory=dict)
-
-    def __str__(self) -> str:
-        return f"{self.message} {self.advice}." if self.advice else self.message
-
-    def fitted(self, settings: Settings) -> "Caution":
-        """With a fix that also clears the options among these which its scheme does not use."""
-        unused = settings.keys() - changed(settings, self.fix).keys()
-        return replace(self, fix={**self.fix, **{n: None for n in SCHEME_OPTIONS if n in unused}})
+def fitted(warning: Caution, settings: Settings) -> Caution:
+    """With a fix that also clears the options among these which its scheme does not use."""
+    unused = settings.keys() - changed(settings, warning.fix).keys()
+    return replace(warning, fix=warning.fix | {n: None for n in SCHEME_OPTIONS if n in unused})
 
 
 def about_settings(job: Job) -> Iterator[Caution]:
     """What is known before any path is drawn."""
-    found = [w for model in job.model.drawn for w in _about_paths(replace(job, model=model))]
+    found: list[Caution] = []
+    for part in job.model.drawn:
+        found += job.scheme.cautions(part)
+        if isinstance(part, BallModel):
+            found += _about_step(part, job.scheme)
+    if isinstance(job.model, BallModel):
+        found += _about_cut(job.model)
     if not (windows := job.model.windows):
         yield from found
         return
@@ -75,97 +63,45 @@ def about_settings(job: Job) -> Iterator[Caution]:
         yield Caution("unsettled", message, *_before_the_drift(job.model))
 
 
-def _before_the_drift(model: Model) -> tuple[str, dict[str, Any]]:
+def _before_the_drift(model: Model) -> Remedy:
     """The advice and the fix that lead to a horizon within which the slow mode hardly moves."""
     for power in (1, 2, 3, 4, 6, 9, 12, 18, 27) if model.horizon < math.inf else ():
         horizon = max(float(f"{model.horizon / 10**power:.3g}"), SMALLEST)
-        windows = model.replace(horizon=horizon, step=None).windows
+        windows = model.varied(horizon=horizon, step=None).windows
         if windows is None or windows.drift <= _COARSE_BIAS:
             return f"Shorten the horizon to {short(horizon)}", {"horizon": horizon, "step": None}
     return "", {}
 
 
-def _about_paths(job: Job) -> Iterator[Caution]:
-    yield from about_scheme(job.model, job.scheme)
-    yield from _about_step(job)
-    yield from _about_cut(job.model)
-
-
-@singledispatch
-def about_scheme(model: Model, scheme: Scheme) -> Iterator[Caution]:
-    """Whether the scheme suits the dynamics. Other dynamics register their own."""
-    pushed = scheme.pushed_modes(model)
-    if pushed:
-        yield from _about_gap(model, pushed)
-        if isinstance(scheme, ForwardScheme) and is_short_horizon(model):
-            message = (
-                f"T = {short(model.horizon)} is too short for this push, which needs time to "
-                "carry a path out: few paths exit, and their weights vary widely."
-            )
-            yield Caution("short-horizon", message, *_CONDITIONAL)
-    if broken := scheme.broken_condition(model):
-        message, fix = broken
-        advice = " and ".join(
-            f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items()
-        )
-        yield Caution("scheme-conditions", f"{message}.", *((advice, fix) if fix else _CONDITIONAL))
-
-
-def _about_gap(model: Model, pushed: int) -> Iterator[Caution]:
-    mismatch = np.abs(model.alpha[:pushed] / model.lam[:pushed] ** 2 - first_cost(model))
-    if mismatch.max() * model.radius**2 > model.epsilon:
-        message = (
-            f"Mode {np.argmax(mismatch) + 1} is pushed but does not tie with mode 1, so paths are "
-            "driven to exits that hardly count."
-        )
-        yield Caution("untied-modes", message, *_CONDITIONAL)
-    regime, rival = GapAnalysis(model).rival(pushed)
-    if regime != "no-gap" and model.start[pushed:].any():
-        modes, time = model.dynamics, model.scales.time
-        law = tilt(modes.mean(time), modes.variance(time), model.radius**2)
-        energy = law.variance + law.mean**2
-        if energy[pushed:].sum() > 0.25 * energy.sum():
-            regime, rival = "no-gap", pushed + 1 + int(np.argmax(energy[pushed:]))
-    if regime == "no-gap":
-        message = (
-            f"No spectral gap: exits go along mode {rival}, which is not pushed. The estimate "
-            "can be far too low, with a small error bar."
-        )
-        yield Caution(regime, message, *_CONDITIONAL)
-    elif regime == "weak-gap":
-        message = (
-            f"The spectral gap is weak: rare exits along mode {rival} carry large weights, so the "
-            "error bar may be too small."
-        )
-        yield Caution(regime, message, *_CONDITIONAL)
-
-
-def _about_step(job: Job) -> Iterator[Caution]:
-    model = job.model
+def _about_step(model: BallModel, scheme: Scheme) -> Iterator[Caution]:
     if model.exit == "grid":
         if (loss := model.scales.grid_loss(model.step)) > _COARSE_LOSS:
             message = (
                 f"At h = {short(model.step)} the grid misses about {percent(loss)} of the exits."
             )
             advice, fix = "Count exits between steps", {"exit": "continuous", "step": None}
-            if _step_harm(between := model.replace(**fix), job.scheme):
-                then, more = _within_step_limit(between, job.scheme)
+            if _step_harm(between := model.varied(**fix), scheme):
+                then, more = _within_step_limit(between, scheme)
                 advice, fix = ". ".join(filter(None, (advice, then))), {**fix, **more}
             yield Caution("coarse-step", message, advice, fix)
-    elif harm := _step_harm(model, job.scheme):
+    elif harm := _step_harm(model, scheme):
         message = f"The step h = {short(model.step)} is coarse, and {harm}."
-        if not _step_harm(model.replace(step=None), job.scheme):
+        if not _step_harm(model.varied(step=None), scheme):
             yield Caution("coarse-step", message, "Let the step be chosen", {"step": None})
-        elif plan_stiff(model):
-            yield Caution("coarse-step", message, *_CONDITIONAL)
+        elif _can_refine(model):
+            yield Caution("coarse-step", message, *USE_CONDITIONAL)
         else:
             message += f" A run may have at most {MAX_STEPS:,} steps."
-            yield Caution("coarse-step", message, *_within_step_limit(model, job.scheme))
+            yield Caution("coarse-step", message, *_within_step_limit(model, scheme))
 
 
-def _step_harm(model: Model, scheme: Scheme) -> str | None:
+def _can_refine(model: Model) -> bool:
+    return isinstance(model, LinearModel) and plan_stiff(model) is not None
+
+
+def _step_harm(model: BallModel, scheme: Scheme) -> str | None:
     scales = model.scales
-    if isinstance(scheme, Conditional) and plan_stiff(model):
+    if scheme.refines(model) and _can_refine(model):
         return None
     if (bias := scales.bias(model.step)) > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
@@ -174,21 +110,21 @@ def _step_harm(model: Model, scheme: Scheme) -> str | None:
     return None
 
 
-def _within_step_limit(model: Model, scheme: Scheme) -> tuple[str, dict[str, Any]]:
+def _within_step_limit(model: BallModel, scheme: Scheme) -> Remedy:
     """The advice and the fix that lead to a nearby problem whose exits the steps can resolve."""
     changes = (("horizon", "Shorten the horizon", 0.1), ("epsilon", "Raise the noise", 10.0))
     for power in (1, 2, 3, 4, 6, 9, 12, 18, 27):
         for name, advice, factor in changes:
             value = float(f"{getattr(model, name) * factor**power:.3g}")
             fix = {name: min(max(value, SMALLEST), LARGEST), "step": None}
-            if not _step_harm(model.replace(**fix), scheme):
+            if not _step_harm(model.varied(**fix), scheme):
                 return f"{advice} to {short(value)}", fix
     return "", {}
 
 
 def _about_cut(model: Model) -> Iterator[Caution]:
     factor = truncation_factor(model)
-    allowed, counts = _CUTS if model.is_linear else _COUPLED_CUTS
+    allowed, counts = _CUTS if isinstance(model, LinearModel) else _COUPLED_CUTS
     if factor is None or factor <= allowed:
         return
     if math.isinf(factor):
@@ -207,14 +143,14 @@ def _about_cut(model: Model) -> Iterator[Caution]:
     yield Caution("few-modes", f"{message} Even {counts[-1]:,} modes, the limit, are too few.")
 
 
-def _smoother_noise(model: Model) -> tuple[str, dict[str, Any]]:
+def _smoother_noise(model: Model) -> Remedy:
     """The advice and the fix with the lowest power of k that makes the sum converge."""
-    lam = model.spectra[1]
+    lam = linearised(model).dynamics.spectra[1]
     assert lam.formula
     for divisor in ("k", "k^2", "k^3", "k^4"):
         fix = {"lam": ", ".join([*map(repr, lam.head), f"({lam.formula.text}) / {divisor}"])}
         with suppress(InputError):  # the formula has grown too long
-            if truncation_factor(model.replace(**fix)) != math.inf:
+            if truncation_factor(edited(model, **fix)) != math.inf:
                 return f"Divide the noise by {divisor}", fix
     return "", {}
 
@@ -224,15 +160,15 @@ def about_sample(
 ) -> Iterator[Caution]:
     """What the paths drawn so far show."""
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
-    remedy: tuple[str, dict[str, Any]] = "Draw more paths", {**more_paths, "max_seconds": None}
+    remedy: Remedy = "Draw more paths", {**more_paths, "max_seconds": None}
     if isinstance(job.scheme, Splitting):  # each of its samples is a whole ensemble
         remedy = "Draw more ensembles", {**remedy[1], "samples": max(4 * summary.samples, 200)}
-    elif not job.model.is_linear:
+    elif not isinstance(job.model, LinearModel):
         remedy = remedy if summary.samples < _FEW_PATHS else USE_SPLITTING
-    elif isinstance(job.scheme, ForwardScheme):
+    elif isinstance(job.scheme, ForwardScheme | Standard):
         # No sampler gets an error bar from a handful of paths.
         more = remedy[1] if stopped and summary.samples < _FEW_PATHS else {}
-        remedy = _CONDITIONAL[0], {**_CONDITIONAL[1], **more}
+        remedy = USE_CONDITIONAL[0], {**USE_CONDITIONAL[1], **more}
     if diagnostics is None:
         message = f"No path exited in {summary.samples:,} tries."
         yield Caution("no-exits", message if summary.samples else "No path has finished.", *remedy)

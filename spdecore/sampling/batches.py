@@ -1,5 +1,7 @@
 """What a worker does: set a job's sampler up once, and draw the batches that it is asked for."""
 
+import importlib
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -8,12 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engines import choose_engine, prepare
+from ..caution import Caution
+from ..engines import choose_engine
 from ..engines.base import Interrupt, Sampler
 from ..job import Job
+from ..model.base import Model
 from ..results.rate import RateSummary
 from ..results.summary import Estimate, Summary
-from ..results.warnings import Caution, about_settings
+from ..results.warnings import about_settings
+from ..schemes.base import Scheme
 
 
 class Guards(NamedTuple):
@@ -91,6 +96,27 @@ class Tally:
             self.stopped = "tolerance"
 
 
+def prepare(
+    model: Model, scheme: Scheme, engine: str, on_compile: Callable[[], None] | None = None
+) -> tuple[Sampler, float]:
+    """A sampler, and the seconds that its set-up took, Numba's start and compilation aside.
+
+    `on_compile` is called if a kernel is in no cache, just before it is compiled.
+    """
+    if engine == "numba":
+        importlib.import_module("..engines.compiled.sampler", __package__)
+    began = time.perf_counter()
+    sampler = scheme.sampler(model, engine)
+    seconds = time.perf_counter() - began
+    if load := getattr(sampler, "compile", None):
+        load(on_compile or _announce)
+    return sampler, seconds
+
+
+def _announce() -> None:
+    logging.getLogger("spdecore").info("Compiling the fast engine. Only this first run waits.")
+
+
 class Samplers:
     """One for each problem that a job draws: one, or two at a long horizon with a start."""
 
@@ -123,7 +149,7 @@ class Source:
         """With no batches named, it sets the run up and draws the first ones for `seconds`."""
         if self.interrupt:
             return Outcome([])
-        job = replace(self.job, engine=(engine := choose_engine(self.job.engine)))
+        job = replace(self.job, engine=(engine := choose_engine(self.job.engine, self.job.model)))
         self._samplers = samplers = self._samplers or Samplers(job, engine, self._guards.on_compile)
         if batches:
             return Outcome([self._compute(samplers, batch) for batch in batches])

@@ -103,7 +103,8 @@ class Driver:
         """The result so far. None during the set-up."""
         reporter, tally = self._reporter, self._tally
         if reporter is None and self.finished:
-            reporter = Reporter(replace(self.job, engine=choose_engine(self.job.engine)), False, ())
+            engine = choose_engine(self.job.engine, self.job.model)
+            reporter = Reporter(replace(self.job, engine=engine), False, ())
         history = None if self._queued else tuple(tally.history)
         if reporter is None:
             return None

@@ -15,16 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import log_hazard
+from ..caution import Caution
 from ..errors import InputError
 from ..job import DEFAULT_TOLERANCE, Job, make_job
 from ..limits import LARGEST, SMALLEST
-from ..model.problem import Model
-from ..model.settings import PROBLEM, Settings, read, symbol
+from ..model.base import Model
+from ..model.posing import edited, in_ball, linearised
 from ..numerals import short
 from ..results.result import Result, headline
 from ..results.solution import QUESTION, Solution
 from ..results.summary import Z95
-from ..results.warnings import Caution
+from ..settings import PROBLEM, Settings, read, symbol
 
 _LIKELIEST = 0.9999
 _SPAN = 0.3
@@ -47,11 +48,12 @@ class Axis:
     """The unknown as a function of x, which has no unit and rises with θ."""
 
     def __init__(self, model: Model, unknown: str) -> None:
-        self.model, self.unknown, self._offset, self._sign = model, unknown, 0.0, 1
+        self.model = model = in_ball(model, "Solving for a setting")
+        self.unknown, self._offset, self._sign = unknown, 0.0, 1
         if unknown == "horizon":
-            self._scale = 1 / float(model.alpha[0])
+            self._scale = 1 / float(linearised(model).alpha[0])
         else:
-            self._scale = float(model.dynamics.variance(model.horizon).max())
+            self._scale = float(linearised(model).law.variance(model.horizon).max())
         if unknown == "epsilon":
             self._scale = model.epsilon * model.radius**2 / self._scale
         elif unknown == "radius":
@@ -76,8 +78,7 @@ class Axis:
 
     def rough(self, x: float) -> float:
         """About y, with no sampling."""
-        model = replace(self.model, **{self.unknown: self.value(x)})  # type: ignore[arg-type]
-        return model.rough_log_hazard
+        return self.model.varied(**{self.unknown: self.value(x)}).rough_log_hazard
 
     def guess(self, y: float, within: float, x: float = 0.0) -> float:
         """The x at which `rough` is y, or the end of the range that comes nearest."""
@@ -233,7 +234,7 @@ class Search:
             state = np.random.SeedSequence([job.seed, self._runs]).generate_state(1, np.uint64)
             seed = int(state[0]) >> 11
         left = job.max_seconds and max(job.max_seconds - self._seconds, SMALLEST)
-        model = job.model.replace(**{self.unknown: self._axis.value(x)})
+        model = edited(job.model, **{self.unknown: self._axis.value(x)})
         self._last = result = yield replace(job.on(model), seed=seed, max_seconds=left)
         if result.log10_probability is None or result.relative_error is None:
             return Point(x, -math.inf)

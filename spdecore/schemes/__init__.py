@@ -5,11 +5,12 @@ common, and weighs each by dP/dQ, so that the mean weight is still θ. The paper
 first mode outwards; the conditional one starts from a point near the sphere and fills in the path.
 The profile push and splitting assume no Gaussian law, so they serve nonlinear equations too.
 
-A scheme only describes the law: the engines draw from it. To add one, write its file and list it.
+Each scheme keeps its options, refusals, samplers and warnings together. To add one, write its
+file and list it here.
 """
 
 from .base import Scheme
-from .conditional import Conditional
+from .conditional.scheme import Conditional
 from .profile import Profile
 from .scheme1 import Scheme1
 from .scheme2 import Scheme2

@@ -1,23 +1,15 @@
-"""What a scheme is.
+"""What a scheme is: its options, what it refuses, its samplers and its warnings."""
 
-A scheme that pushes gives the control u_k = (2α_k/λ_k)(gain·x_k + offset) to the first `forced`
-modes. Its `control(y, energy, left, constants)` returns (gain, offset), where y = x₁, energy is
-Σ α_k x_k²/λ_k² over the forced modes, and `left` is the time to the horizon. It may use only
-arithmetic and the functions of `elementwise`, so that NumPy can call it on arrays and Numba can
-compile it for numbers.
-"""
-
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import param
 
+from ..caution import Caution
+from ..engines.base import Sampler
 from ..errors import InputError
-from ..model.problem import Model
-from ..model.settings import FRACTION, ModeCount, declared
-
-Constants = tuple[float, ...]
-Control = Callable[[Any, Any, Any, Constants], tuple[Any, Any]]
+from ..model.base import Model
+from ..settings import declared
 
 
 class Scheme(param.Parameterized):
@@ -28,6 +20,7 @@ class Scheme(param.Parameterized):
 
     @classmethod
     def options(cls) -> dict[str, param.Parameter]:
+        """Its params, by name."""
         return declared(cls)
 
     def values(self) -> dict[str, Any]:
@@ -38,15 +31,27 @@ class Scheme(param.Parameterized):
         """`values`, with those that are chosen for the user filled in."""
         return self.values()
 
+    def check(self, model: Model) -> None:
+        """Refuse a model that it cannot draw, by raising `InputError`."""
+
+    def sampler(self, model: Model, engine: str) -> Sampler:
+        """Plan the draws, for the engine "numpy" or "numba"."""
+        raise InputError("scheme", f"{self.name} has no sampler. Give its class that method.")
+
     def pushed_modes(self, model: Model) -> int:
+        """How many of the first modes it pushes."""
         return 0
 
-    def remark(self, model: Model) -> str | None:
-        """Something that would surprise the user on this problem, though it is no fault."""
-        return None
+    def refines(self, model: Model) -> bool:
+        """Whether it refines time near the exit, so that the step only dates the exits."""
+        return False
 
-    def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
-        """Which assumption on the options fails, and the change of options that would mend it."""
+    def cautions(self, model: Model) -> Iterator[Caution]:
+        """Why its estimate for this model may not be trusted, before any path is drawn."""
+        return iter(())
+
+    def remark(self, model: Model) -> str | None:
+        """Something that would surprise the user on this model, though it is no fault."""
         return None
 
     def __eq__(self, other: object) -> bool:
@@ -54,45 +59,3 @@ class Scheme(param.Parameterized):
 
     def __hash__(self) -> int:
         return hash(self.name)
-
-
-class ForwardScheme(Scheme):
-    """A scheme that steps paths forward from the start, under a control on mode 1."""
-
-    control: ClassVar[Any]
-    """A `Control`, as a static method."""
-
-    def pushed_modes(self, model: Model) -> int:
-        return 1
-
-    def constants(self, model: Model) -> Constants:
-        """The numbers that `control` needs."""
-        return (0.0,)
-
-
-class Mollified(ForwardScheme):
-    """The push is softened near the origin."""
-
-    kappa = param.Number(
-        0.6, **FRACTION, softbounds=(0, 1), step=0.05, label="Quiet zone κ",
-        doc="The push fades out where x₁² is below ε^κ: a larger κ pushes sooner.",
-    )  # fmt: skip
-
-
-class SeveralModes(ForwardScheme):
-    """The push can act on more modes than the first."""
-
-    forced = ModeCount(
-        1, label="Modes pushed m", precedence=1,
-        doc="How many of the first modes are pushed, or all.",
-    )  # fmt: skip
-
-    def pushed_modes(self, model: Model) -> int:
-        if self.forced != "all" and self.forced > model.modes:
-            raise InputError("forced", f"There are {model.modes} modes: push at most that many.")
-        return model.modes if self.forced == "all" else int(self.forced)
-
-
-def first_cost(model: Model) -> float:
-    """c = α₁/λ₁²."""
-    return float(model.alpha[0] / model.lam[0] ** 2)

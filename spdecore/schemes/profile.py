@@ -1,15 +1,39 @@
 """The paper's push along mode 1, on the true energy landscape.
 
-It has no options. `reaction.push` explains the method.
+If ϑ(τ, x) is the chance to exit from x within the time τ, the control u = ελ ∂ log ϑ gives every
+path the same weight. On the floor of the valley the problem has one dimension, so there ϑ can be
+computed: it solves the backward equation of dy = b(y) dt + √ε λ dW. On a slope this push is W′(y),
+which turns the drift round as the paper's does. It fades near the rest state and past a barrier,
+favours the lower side, and grows as time runs out, all with nothing to tune.
+
+See "`profile`" in docs/reaction-diffusion.md.
 """
 
+from collections.abc import Iterator
+
+import numpy as np
 import param
 
-from ..model.problem import Model
+from ..caution import USE_SPLITTING, Caution
+from ..dynamics.reaction import HeunStep
+from ..engines import walking_sampler
+from ..engines.base import Sampler
+from ..engines.push import PushTable
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import BallModel, in_ball
+from ..model.reaction.backward import exit_chances
+from ..model.reaction.model import ReactionModel, first_valley
 from .base import Scheme
+from .forward import gap_cautions
+
+_COLUMNS = 1024
+_ROWS_PER_OCTAVE = 32
 
 
 class Profile(Scheme):
+    """The push that has no variance if the valley of mode 1 is the only way out."""
+
     name = param.String("profile")
     label = "Profile"
     latex = (
@@ -19,4 +43,48 @@ class Profile(Scheme):
     )
 
     def pushed_modes(self, model: Model) -> int:
+        """Mode 1 alone."""
         return 1
+
+    def check(self, model: Model) -> None:
+        """It needs a valley."""
+        in_ball(model, "The scheme profile")
+
+    def sampler(self, model: Model, engine: str) -> Sampler:
+        """Walk under the tabulated push."""
+        return walking_sampler(model, engine, plan_push(in_ball(model, "The scheme profile")))
+
+    def cautions(self, model: Model) -> Iterator[Caution]:
+        """Where there are other ways out."""
+        if isinstance(model, LinearModel):
+            yield from gap_cautions(model, 1)
+        elif isinstance(model, ReactionModel) and not model.has_gap:
+            message = (
+                "Exits may leave the valley of mode 1, which alone is pushed. The estimate can be "
+                "far too low, with a small error bar."
+            )
+            yield Caution("no-gap", message, *USE_SPLITTING)
+
+
+def plan_push(model: BallModel) -> PushTable:
+    """The push at each step, from the backward equation along the valley of mode 1."""
+    valley = first_valley(model)
+    diffusion = model.epsilon * valley.lam_squared
+    # The ideal push is infinite at the horizon, so aim a little past it.
+    growth = max(1 / model.horizon, valley.climbs[0].hamiltonian / (2 * diffusion))
+    grace = max(min(0.15 / growth, 0.5 / valley.rate), model.step)
+    times, y, logs = exit_chances(valley, grace, model.horizon + grace, _ROWS_PER_OCTAVE)
+    middles, pushes = (y[1:] + y[:-1]) / 2, diffusion * np.diff(logs) / np.diff(y)
+
+    # Far past the barrier a path rolls out by itself, and the columns are better spent inside.
+    reach = 8 * valley.reach
+    columns = np.linspace(max(y[0], -reach), min(y[-1], reach), _COLUMNS)
+    left = grace + model.step * (np.arange(model.steps, 0, -1) - 0.5)
+    step = HeunStep.of(valley.model.law[:1], model.step)
+    return PushTable(
+        factor=step.first / step.spread,
+        values=np.array([np.interp(columns, middles, row) for row in pushes]),
+        rows=np.searchsorted((times[1:] + times[:-1]) / 2, left),
+        low=float(columns[0]),
+        density=float(1 / (columns[1] - columns[0])),
+    )

@@ -12,10 +12,13 @@ from typing import Any
 
 import param
 
-from ..model.problem import Model
-from ..model.settings import POSITIVE
-from .base import Constants, Mollified, first_cost
-from .elementwise import exp, where
+from ..engines.elementwise import exp, where
+from ..engines.push import Constants
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import linearised
+from ..settings import POSITIVE
+from .forward import Mollified, first_cost
 
 
 def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:
@@ -63,16 +66,17 @@ class Scheme1(Mollified):
             "z": self.z or model.radius,
         }
 
-    def handover(self, model: Model) -> float:
+    def handover(self, model: LinearModel) -> float:
         """t*."""
         return 2 / float(model.alpha[0]) * math.log(self.settings(model)["M"])
 
-    def constants(self, model: Model) -> Constants:
+    def constants(self, model: LinearModel) -> Constants:
         used = self.settings(model)
         coldness = first_cost(model) / (2 * model.epsilon)
         return float(model.alpha[0]), coldness, 1 / used["M"], used["z"], self.handover(model)
 
     def remark(self, model: Model) -> str | None:
+        model = linearised(model)
         if self.handover(model) < model.horizon:
             return None
         return (
@@ -81,7 +85,7 @@ class Scheme1(Mollified):
             f"{math.exp(model.alpha[0] * model.horizon / 2):.3g}."
         )
 
-    def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
+    def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
         used = self.settings(model)
         faults, fix = [], {}
         if used["z"] > model.radius:

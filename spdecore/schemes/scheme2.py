@@ -9,9 +9,10 @@ from typing import Any
 
 import param
 
-from ..model.problem import Model
-from .base import Constants, Mollified, SeveralModes, first_cost
-from .elementwise import exp
+from ..engines.elementwise import exp
+from ..engines.push import Constants
+from ..model.linear.model import LinearModel
+from .forward import Mollified, SeveralModes, first_cost
 
 
 def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:
@@ -29,10 +30,10 @@ class Scheme2(SeveralModes, Mollified):
     )
     control = staticmethod(control)
 
-    def constants(self, model: Model) -> Constants:
+    def constants(self, model: LinearModel) -> Constants:
         return first_cost(model) * model.epsilon**self.kappa, 0.5 / model.epsilon
 
-    def broken_condition(self, model: Model) -> tuple[str, dict[str, Any] | None] | None:
+    def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
         epsilon, half_cost = model.epsilon, first_cost(model) / 2
 
         def fault(kappa: float) -> str | None:

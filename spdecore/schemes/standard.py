@@ -1,22 +1,20 @@
-"""Plain Monte Carlo: u = 0, and every exit weighs 1."""
-
-from typing import Any
+"""Plain Monte Carlo: no push, and every exit weighs 1."""
 
 import param
 
-from ..model.problem import Model
-from .base import Constants, ForwardScheme
+from ..engines import walking_sampler
+from ..engines.base import Sampler
+from ..model.base import Model
+from .base import Scheme
 
 
-def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:
-    return 0.0, 0.0
+class Standard(Scheme):
+    """θ is the share of the paths that exit."""
 
-
-class Standard(ForwardScheme):
     name = param.String("standard")
     label = "Plain Monte Carlo"
     latex = r"u = 0"
-    control = staticmethod(control)
 
-    def pushed_modes(self, model: Model) -> int:
-        return 0
+    def sampler(self, model: Model, engine: str) -> Sampler:
+        """Walk any dynamics to any event."""
+        return walking_sampler(model, engine)

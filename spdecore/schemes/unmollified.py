@@ -4,7 +4,8 @@ from typing import Any
 
 import param
 
-from .base import Constants, SeveralModes
+from ..engines.push import Constants
+from .forward import SeveralModes
 
 
 def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:

@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from typing import Literal, NamedTuple
 
-from ..analysis.published import PRINTED_PATHS, Printed, printed_values
 from ..numerals import percent
 from ..results.result import Result
 from .plan import Plan
+from .published import PRINTED_PATHS, Printed, printed_values
 
 STANDARD_ERRORS = 4
 ERROR_MARGIN = 0.2

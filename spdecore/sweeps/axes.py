@@ -9,11 +9,11 @@ from typing import Any
 
 import param
 
-from ..analysis.published import printed_values
 from ..errors import InputError, quoted
 from ..job import SETTINGS
 from ..limits import MAX_CELLS
-from ..model.settings import read
+from ..settings import read
+from .published import printed_values
 
 VARIABLE = tuple(name for name in SETTINGS if name != "workers")
 _OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..analysis import published
 from ..engines import choose_engine
 from ..errors import InputError, quoted
 from ..job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, make_job
-from ..model.settings import PROBLEM, RUN, STOPS, Settings, has_equation, read
+from ..settings import PROBLEM, RUN, STOPS, Settings, has_equation, read
 from ..spectrum.stored import as_it_was_read
+from . import published
 from .axes import read_axes, read_tables
 from .seeds import cell_seed
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..job import Job
-from ..reaction.model import FieldModel
+from ..model.posing import equation_of, linearised
 
 _SPECTRUM_BITS = 30
 # A later option counts only away from its default, so that adding one changes no stored seed.
@@ -39,9 +39,9 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
         "max_seconds": time_limit,
         "engine": job.engine,
     }
-    columns = [_rounded(model.alpha), _rounded(model.lam), model.start + 0.0]
-    if isinstance(model, FieldModel):  # its α_k may come from differences, with few exact bits
-        meaning |= {**model.equation.arguments(), "reaction": model.equation.formula.root}
+    columns = [_rounded(linearised(model).alpha), _rounded(model.dynamics.lam), model.start + 0.0]
+    if equation := equation_of(model):  # its α_k may come from differences, with few exact bits
+        meaning |= {**equation.arguments(), "reaction": equation.formula.root}
         meaning["scheme"], columns = scheme.name if job.names_scheme else None, columns[1:]
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from ..analysis.published import Printed
 from ..job import SETTINGS
-from ..model.settings import symbol
 from ..results.result import Result
+from ..settings import symbol
 from .agreement import Agreement, compare
 from .plan import Plan
+from .published import Printed
 from .sweep import Sweep
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from ..job import SETTINGS
-from ..model.settings import EQUATION, has_equation
 from ..results.display import overview
 from ..results.result import Result, record_of
+from ..settings import EQUATION, has_equation
 from ..spectrum.text import list_text
 from .agreement import compare
 from .plan import Plan

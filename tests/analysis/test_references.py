@@ -9,13 +9,14 @@ from scipy import stats
 import spdecore
 from spdecore.analysis.sharp import sharp_log10
 from spdecore.analysis.truncation import truncation_factor
-from spdecore.model.problem import Model, model_of
+from spdecore.model.posing import read_model
+from spdecore.model.problem import model_of
 from tests.random_problems import random_problem
 from tests.support import estimate, exact_rows, sized
 
 
 def model(**settings):
-    return Model.read(settings)
+    return read_model(settings)
 
 
 @pytest.mark.parametrize(("settings", "probability", "accuracy"), exact_rows())

@@ -9,9 +9,9 @@ import time
 import numpy as np
 
 import spdecore
-from spdecore.engines import prepare
 from spdecore.engines.base import Interrupt
 from spdecore.job import make_job
+from spdecore.sampling.batches import prepare
 from tests.benchmarks.common import Targets, table
 
 PAPER = {"preset": "paper", "modes": 100}

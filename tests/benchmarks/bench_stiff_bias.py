@@ -12,10 +12,10 @@ import numpy as np
 
 import spdecore
 from spdecore.engines.base import Interrupt
-from spdecore.engines.compiled import StiffSampler
-from spdecore.engines.stiff_plan import Budget, plan_stiff
 from spdecore.job import make_model
 from spdecore.results.summary import Summary
+from spdecore.schemes.conditional.stiff.kernel import StiffKernel
+from spdecore.schemes.conditional.stiff.plan import Budget, plan_stiff
 from tests.benchmarks.common import Targets, arguments, codes, excess
 from tests.support import estimate
 
@@ -58,7 +58,7 @@ def run(settings, seed, tolerance):
 def batches(settings, seed, size, budget):
     """Summaries of independent runs of `size` paths, without end."""
     model, rng = make_model(settings), np.random.default_rng(seed)
-    sampler = StiffSampler(model, plan_stiff(model, budget))
+    sampler = StiffKernel(model, plan_stiff(model, budget))
     while True:
         yield Summary.of(sampler.draw(rng, size, Interrupt()), model.steps)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import spdecore
-from spdecore.analysis.published import PRINTED_PATHS
+from spdecore.sweeps.published import PRINTED_PATHS
 from tests.benchmarks.common import WEIGHTS_OR_GAP, Targets, arguments, codes, table
 
 

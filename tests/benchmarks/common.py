@@ -5,7 +5,7 @@ import math
 import platform
 
 import spdecore
-from spdecore.analysis.published import printed_values
+from spdecore.sweeps.published import printed_values
 
 WEIGHTS_OR_GAP = {"no-exits", "few-exits", "heavy-weights", "weak-gap", "no-gap", "untied-modes"}
 

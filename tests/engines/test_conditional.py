@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 import spdecore
-from spdecore.engines.conditional_plan import plan_conditional
+from spdecore.model.linear.timestep import TARGET_BIAS
 from spdecore.model.problem import model_of
-from spdecore.model.timestep import TARGET_BIAS
 from spdecore.results.result import record_of
+from spdecore.schemes.conditional.plan import plan_conditional
 from tests.random_problems import log_uniform, random_problem
 from tests.support import assert_agree, assert_matches, codes, estimate, exact_rows, sized
 

@@ -8,12 +8,13 @@ import pytest
 from scipy import stats
 
 import spdecore
-from spdecore.engines.compiled import margins, past
+from spdecore.engines.compiled import margins
 from spdecore.engines.compiled.jit import inline, kernel
 from spdecore.engines.compiled.sleep import SleeperState, exits, reset, wake
 from spdecore.engines.compiled.stream import Stream
 from spdecore.job import make_model
 from spdecore.model.problem import problem_of
+from spdecore.schemes.conditional import kernel_past
 from tests.support import LINEAR_SCHEMES, draw, every, python, sized, strict_json
 
 # Mildly rare, so that every scheme sees enough exits for its moments to have honest errors.
@@ -97,7 +98,7 @@ def misjudged_share(model, narrowing=1.0, size=1_000_000):
     state = SleeperState.make(sleepers, 1), Stream.seeded(rng, model.modes)
     arguments = sleepers, *state, model.steps, x**2, lazy, full
     kernel(judge_twice, arguments, lambda: None)(*arguments)
-    density = np.exp(-(x**2) / (2 * model.dynamics.variance(model.horizon)[0]))
+    density = np.exp(-(x**2) / (2 * model.law.variance(model.horizon)[0]))
     return density @ (lazy != full) / (density @ full)
 
 
@@ -115,9 +116,9 @@ def test_sleeping_modes_change_fewer_exits_than_promised(settings):
 def test_a_skipped_interval_hides_fewer_exits_than_promised(second, epsilon):
     """By quadrature, for one mode in the head and one asleep, and both ends at the limit."""
     model = make_model({"alpha": [1, second], "epsilon": epsilon, "exit": "grid", "step": 0.01})
-    head, tail = model.dynamics[:1], model.dynamics[1:]
+    head, tail = model.law[:1], model.law[1:]
     sleepers = margins.Margins(model).sleepers(np.array([1]))
-    quiet = past.make_intervals(model, head, sleepers).quiet
+    quiet = kernel_past.make_intervals(model, head, sleepers).quiet
     z, spacing = np.linspace(-12, 12, 1001, retstep=True)
     room = np.sqrt(np.maximum(1 - tail.variance(model.horizon) * z**2, 0))
     chances = []

@@ -15,12 +15,11 @@ import pytest
 from numba import types
 
 import spdecore
-from spdecore.engines import compiled, readable
+from spdecore.engines import elementwise
 from spdecore.engines.base import Interrupt
 from spdecore.engines.compiled import jit, store, vecmath
 from spdecore.job import make_model
-from spdecore.schemes import elementwise
-from spdecore.schemes.base import ForwardScheme
+from spdecore.schemes.forward import ForwardScheme
 from tests.support import python
 
 Pair = namedtuple("Pair", "first second")
@@ -316,17 +315,17 @@ def test_a_control_with_no_file_compiles_only_itself(numbers, gain, request):
             return numbers
 
     problem, size = make_model({"modes": 2, "epsilon": 0.3, "horizon": 2, "step": 0.05}), 20_000
-    compiled.ForwardSampler(problem, spdecore.schemes.Standard()).compile()
+    spdecore.schemes.Standard().sampler(problem, "numba").compile()
     kept = dict(jit._kernels)
     folder = request.getfixturevalue("folder")
     jit._kernels.update(kept)
-    notices, fast = [], compiled.ForwardSampler(problem, Mine())
+    notices, fast = [], Mine().sampler(problem, "numba")
     for _ in range(2):
         fast.compile(lambda: notices.append(1))
     assert len(notices) == len(list(folder.rglob("*.kernel"))) == 1
 
     # Any control gives the same θ. The share of paths that exit tells which one ran.
-    samplers = fast, readable.ForwardSampler(problem, Mine())
+    samplers = fast, Mine().sampler(problem, "numpy")
     draws = [sampler.draw(np.random.default_rng(1), size, Interrupt()) for sampler in samplers]
     one, other = (np.mean(each.exit_steps > 0) for each in draws)
     assert abs(one - other) < 4 * np.sqrt(2 * other * (1 - other) / size)

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import spdecore
-from spdecore.engines import prepare
 from spdecore.engines.base import Interrupt
-from spdecore.engines.ladder import Room
-from spdecore.engines.stiff_plan import plan_stiff
 from spdecore.job import make_job, make_model
 from spdecore.model.presets import PRESETS
 from spdecore.pictures.paths import sample_paths
+from spdecore.sampling.batches import prepare
+from spdecore.schemes.conditional.stiff.ladder import Threshold
+from spdecore.schemes.conditional.stiff.plan import plan_stiff
 from tests.support import assert_agree, assert_matches, codes, draw, estimate, numbers
 
 ROWS = list(csv.DictReader((Path(__file__).parents[1] / "data" / "stiff.csv").open()))
@@ -144,9 +144,9 @@ def test_an_interrupted_batch_draws_no_exit(engine):
 
 
 def test_the_hidden_modes_keep_their_mean_energy():
-    hidden = make_model({**CONSERVATIVE, "modes": 3000}).dynamics[5:]
+    hidden = make_model({**CONSERVATIVE, "modes": 3000}).law[5:]
     times = np.geomspace(1e-14, 8, 200)
-    found = 1 - Room.beside(hidden, 1.0, 8.0).at(times)
+    found = 1 - Threshold.beside(hidden, 1.0, 8.0).at(times)
     assert found == pytest.approx(hidden.variance(times[:, None]).sum(axis=1), rel=3e-4)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import spdecore
 from spdecore.job import SETTINGS, make_job
-from spdecore.model.settings import ModeCount
+from spdecore.settings import ModeCount
 from spdecore.sweeps.axes import read_axes, split_flags
 from tests.support import command, strict_json
 

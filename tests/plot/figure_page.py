@@ -7,12 +7,12 @@ import param
 import spdecore
 from dashboard.figure import Figure, keep_plot_styles
 from spdecore.analysis.gap import GapAnalysis
-from spdecore.analysis.published import printed
 from spdecore.job import make_job
 from spdecore.pictures.fields import domain_of
 from spdecore.pictures.paths import sample_paths
 from spdecore.plot import runs, spectral, tables, trajectories
 from spdecore.plot.look import Look
+from spdecore.sweeps.published import printed
 from spdecore.sweeps.sheet import Sheet
 from spdecore.sweeps.sweep import plan_of, results_by_cell
 

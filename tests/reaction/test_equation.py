@@ -33,14 +33,14 @@ def test_a_linear_reaction_goes_to_the_linear_samplers():
 @pytest.mark.parametrize("reaction", ["-u + u^2 - u^3", "-u - u^5", "1 - exp(u)"])
 def test_the_force_is_the_projection_of_the_reaction(ends, reaction):
     model = make_model({"reaction": reaction, "ends": ends, "modes": 4, "length": 2})
-    x, equation = np.array([0.5, -0.3, 0.2, 0.1]), model.equation
+    x, equation = np.array([0.5, -0.3, 0.2, 0.1]), model.dynamics.equation
 
     def integrand(point, k):
         waves = equation.eigenfunctions(np.arange(1, 5), np.array([point]))[:, 0]
         return (equation.reaction(x @ waves) + x @ waves) * waves[k]
 
     exact = [quad(integrand, 0, 2, (k,))[0] for k in range(4)]
-    assert model.remainder.force(x) == pytest.approx(exact, abs=2e-5)
+    assert model.dynamics.remainder.force(x) == pytest.approx(exact, abs=2e-5)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,6 @@ import pytest
 
 import spdecore
 from spdecore.job import make_job
-from spdecore.reaction.compiled import Coupling
-from spdecore.reaction.course import Course
 from tests.reaction.backward import Case, data_rows
 from tests.support import assert_agree, assert_matches, codes, estimate, every
 
@@ -53,7 +51,7 @@ def test_a_table_and_the_engines_agree_on_many_modes(ends):
 def test_a_formula_that_hides_its_cubic_gives_the_same_paths():
     hidden = {"preset": "allen-cahn-short", "reaction": "u - u abs(u)^2", "step": 0.02}
     job = make_job(hidden)
-    assert len(Coupling.of(Course(job.model, job.scheme)).table)
+    assert len(job.scheme.sampler(job.model, "numba").coupling.table)
     plain = estimate(preset="allen-cahn-short", step=0.02, samples=500)
     assert_agree(estimate(**hidden, samples=500), plain)
 

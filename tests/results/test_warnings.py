@@ -134,9 +134,10 @@ def test_the_fix_for_a_time_limit_keeps_the_goal_and_allows_more_time(goal):
 
 
 def test_every_code_has_a_case_and_a_row_in_the_manual():
-    source = Path(warnings.__file__).read_text(encoding="utf-8")
+    files = Path(spdecore.__file__).parent.rglob("*.py")
+    source = "".join(path.read_text(encoding="utf-8") for path in files)
     manual = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
-    defined = set(re.findall(r'(?:Caution\(\s*|regime == )"([a-z-]+)"', source))
+    defined = set(re.findall(r'(?:Caution\(\s*|if regime == )"([a-z-]+)"', source))
     assert defined == {code for code, _ in CASES}
     assert all(f"| `{code}` |" in manual for code in defined)
 

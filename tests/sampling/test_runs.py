@@ -10,13 +10,12 @@ import numpy as np
 import pytest
 
 import spdecore
-from spdecore.engines import prepare
 from spdecore.engines.base import Draws, Interrupt
 from spdecore.job import make_job
 from spdecore.results.result import record_of
 from spdecore.results.summary import Summary
 from spdecore.sampling import batches
-from spdecore.sampling.batches import Source
+from spdecore.sampling.batches import Source, prepare
 from tests.support import codes, estimate
 
 SMALL = {"modes": 3, "epsilon": 0.1, "horizon": 2}

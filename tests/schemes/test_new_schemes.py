@@ -4,11 +4,10 @@ import param
 import pytest
 
 from spdecore import InputError
-from spdecore.engines import make_sampler
+from spdecore.engines import walking_sampler
 from spdecore.job import SETTINGS
 from spdecore.schemes import SCHEMES, Scheme, unmollified
-from spdecore.schemes.base import ForwardScheme
-from spdecore.schemes.standard import Standard
+from spdecore.schemes.forward import ForwardScheme
 from tests.support import estimate
 
 SMALL = {"modes": 3, "epsilon": 0.15, "horizon": 2, "step": 0.02, "samples": 500}
@@ -38,7 +37,9 @@ def test_one_with_its_own_sampler_uses_it(run, engine):
     class Counting(Scheme):
         name = param.String("counting")
 
-    make_sampler.register(Counting, lambda _, model, found: found.ForwardSampler(model, Standard()))
+        def sampler(self, model, engine):
+            return walking_sampler(model, engine)
+
     plain = estimate(**SMALL, scheme="standard", engine=engine)
     assert plain.hits
     assert run(Counting).probability == plain.probability

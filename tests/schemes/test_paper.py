@@ -4,8 +4,8 @@ import itertools
 
 import pytest
 
-from spdecore.analysis.published import printed, printed_values
 from spdecore.job import make_job
+from spdecore.sweeps.published import printed, printed_values
 from tests.support import PUSHES, assert_agree, assert_matches, codes, estimate, exact_rows, sized
 
 GRID_ROWS = [r for r in exact_rows() if r[0]["exit"] == "grid" and float(r[0]["horizon"]) >= 4]

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import spdecore
-from spdecore.analysis.published import printed_values
 from spdecore.sweeps.agreement import compare
+from spdecore.sweeps.published import printed_values
 
 
 def printed(table, epsilon, horizon, modes=100):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from spdecore import InputError
-from spdecore.analysis import published
+from spdecore.sweeps import published
 from spdecore.sweeps.axes import split_flags
 from spdecore.sweeps.plan import plan_from_dict, plan_grid, plan_tables
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...model.ou import tilt
-from ...model.problem import Model
+from ...dynamics.ou import tilt
+from ...model.linear.model import LinearModel
 
 NEGLECTED = 2e-5
 
@@ -42,9 +42,9 @@ class Sleepers(NamedTuple):
 
 
 class Margins:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: LinearModel) -> None:
         self.model = model
-        modes, level = model.dynamics, model.radius**2
+        modes, level = model.law, model.radius**2
         late = modes.variance(model.horizon)
         centred = tilt(np.zeros_like(late), late, level)
         gamma, shrink = float(centred.gamma), centred.shrink
@@ -79,7 +79,7 @@ class Margins:
 
     def sleepers(self, order: Ints) -> Sleepers:
         model = self.model
-        modes = model.dynamics[order]
+        modes = model.law[order]
         edges = np.minimum(2 ** np.arange(len(order).bit_length() + 1) - 1, len(order))
         early = modes.variance(model.step)
         low = _suffix_sums(early) - 2 * np.sqrt(self.exponent * _suffix_sums(early**2))
@@ -105,12 +105,12 @@ def _suffix_sums(values: Floats) -> Floats:
     return np.cumsum(np.append(values, 0.0)[::-1])[::-1]
 
 
-def log_lower_bound(model: Model) -> float:
+def log_lower_bound(model: LinearModel) -> float:
     """θ ≥ P(outside at one grid time) ≥ P(one mode is far out)·P(the rest hold their usual energy).
 
     By Cantelli's inequality the rest are above their mean less one deviation half of the time.
     """
-    modes = model.dynamics
+    modes = model.law
     time = max(1, round(model.scales.time / model.step)) * model.step
     variance = modes.variance(time)
     rest = variance.sum() - variance - math.sqrt(2 * variance @ variance)

@@ -7,8 +7,8 @@ import numpy as np
 from numba import types
 
 from ...arrays import Floats
-from ...schemes.base import Control
 from ..base import Draws, Interrupt
+from ..push import Control, FormulaPush
 from .jit import callback, kernel, optimised
 
 _controls: dict[tuple[Control, int], int] = {}
@@ -18,12 +18,15 @@ class KernelSampler:
     """A subclass names its kernel, and says what the kernel is given."""
 
     function: Callable[..., None]
-    control: Control | None = None
-    constants: Floats
-    """Those of the control."""
+    push: FormulaPush | None = None
     steer = 0
     """The address of the compiled control."""
     _kernel: Callable[..., None] | None = None
+
+    @property
+    def constants(self) -> Floats:
+        """Those of the control."""
+        return np.array(self.push.constants if self.push else (), dtype=np.float64)
 
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
@@ -33,8 +36,8 @@ class KernelSampler:
     def compile(self, on_compile: Callable[[], object] = lambda: None) -> Callable[..., None]:
         """Load the machine code. If it has to be compiled first, `on_compile` is told."""
         once = cache(lambda: on_compile())
-        if self.control:
-            if (key := (self.control, len(self.constants))) not in _controls:
+        if self.push:
+            if (key := (self.push.control, len(self.constants))) not in _controls:
                 _controls[key] = _compile_control(*key, once)
             self.steer = _controls[key]
         example = self.arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())

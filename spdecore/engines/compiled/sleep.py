@@ -70,6 +70,16 @@ def wake(s: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: in
 
 
 @inline
+def crosses(depths: float, energy: float, strength: float, allowance: float) -> bool:
+    """`Event.crossed` for the ball, with the product of the two depths below the sphere.
+
+    The step ends at this energy ‖x‖² and this strength Σ ελ²x². `allowance` is half of the step,
+    times a standard exponential draw.
+    """
+    return depths * energy < allowance * strength
+
+
+@inline
 def exits(
     s: Sleepers,
     asleep: SleeperState,
@@ -98,11 +108,12 @@ def exits(
             near_before = radius - math.sqrt(before + s.high[block])
             near_after = radius - math.sqrt(most)
             most_strength = strength + s.most_power[block] * s.high[block]
-            if near_before > 0 and near_before * near_after * least >= allowance * most_strength:
+            nearest = near_before * near_after
+            if near_before > 0 and not crosses(nearest, least, most_strength, allowance):
                 return False
             far_before = radius - math.sqrt(before + (s.low[block] if j > 1 else 0.0))
             far_after = radius - math.sqrt(least)
-            if block == blocks or far_before * far_after * most < allowance * strength:
+            if block == blocks or crosses(far_before * far_after, most, strength, allowance):
                 return True
         # Wake this block at the step's end, and first at its start if the rule needs that.
         start = j - 1 if s.continuous and asleep.drawn[path, block] < j - 1 else j

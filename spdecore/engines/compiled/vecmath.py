@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...schemes import elementwise
+from .. import elementwise
 from .jit import from_bits, inline, to_bits
 
 U = np.uint64

@@ -99,7 +99,7 @@ def test_a_bad_value_is_blamed_and_the_job_stays(state, name, bad, why):
     assert (state.job is job, list(state.rejected)) == (True, [name])
     assert why in state.rejected[name]
     state.given_by = "spectrum"
-    assert (state.job.model.spectra[0].text, state.rejected) == ("k^2", {})
+    assert (state.job.model.dynamics.spectra[0].text, state.rejected) == ("k^2", {})
 
 
 def test_a_reaction_waits_for_its_rest_state(state):

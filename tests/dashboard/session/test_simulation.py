@@ -6,9 +6,9 @@ from spde_dashboard.session.service import CLASSROOM
 from spde_dashboard.session.simulation import DONE, WARMING, Simulation
 
 import spdecore
-from spdecore.engines import prepare
 from spdecore.results.result import record_of
 from spdecore.results.stored import read_result
+from spdecore.sampling.batches import prepare
 from tests.browser.site import until
 from tests.dashboard.support import advance, finish
 

@@ -9,7 +9,7 @@ from spde_dashboard.views.spectrum import ModeTable
 
 import spdecore
 from spdecore.model.presets import PRESETS
-from spdecore.model.settings import PROBLEM, ladder
+from spdecore.settings import PROBLEM, ladder
 
 
 def test_typed_text_takes_the_grammar_of_the_spectra(state):

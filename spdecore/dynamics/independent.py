@@ -1,0 +1,145 @@
+"""Independent modes, dX_k = −α_k X_k dt + √ε λ_k dW_k, and reading them from two spectra."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, frozen
+from ..errors import InputError
+from ..limits import LARGEST, SMALLEST
+from ..settings import PROBLEM, Settings, read
+from ..spectrum.text import SpectrumText, list_text, parse_spectrum
+from .base import Dynamics, Step
+from .equation import Equation
+from .ou import Modes
+
+DEFAULT_MODES = 100
+# Noise this weak changes no digit of any answer, and its square can still be divided by.
+_QUIETEST = 1e-70
+_STIFFEST = 1e70
+
+
+@dataclass(frozen=True, eq=False)
+class IndependentModes(Dynamics):
+    """Each mode decays at its own rate α_k, so the state is Gaussian at all times."""
+
+    alpha: Floats
+    typed: tuple[SpectrumText, SpectrumText] | None = None
+    """The text that gave α and λ, whose formulas go on past the last mode. None if none did."""
+    equation: Equation | None = None
+    """The linear equation that has these modes, if they were given as one."""
+
+    @cached_property
+    def law(self) -> Modes:
+        """The Gaussian law, in closed form."""
+        return Modes(self.alpha, self.power, self.start)
+
+    @cached_property
+    def spectra(self) -> tuple[SpectrumText, SpectrumText]:
+        """α and λ as text: as they were typed, or else as lists."""
+        return self.typed or (
+            parse_spectrum(list_text(self.alpha), "alpha"),
+            parse_spectrum(list_text(self.lam), "lam"),
+        )
+
+    def with_law(self, law: Modes) -> "IndependentModes":
+        """The dynamics that have this law, at the same ε."""
+        if law.alpha is self.alpha:
+            return replace(self, start=law.start)
+        lam = self.lam * np.sqrt(law.power / self.power)
+        return IndependentModes(alpha=law.alpha, lam=lam, epsilon=self.epsilon, start=law.start)
+
+    def drift(self, x: Floats) -> Floats:
+        """−αx."""
+        return -self.alpha * x
+
+    def stepper(self, step: float) -> Step:
+        """The exact step."""
+        decay = self.law.decay(step)
+        spread = np.sqrt(self.law.variance(step))
+        return lambda x, normals: decay * x + spread * normals
+
+    def arguments(self) -> dict[str, Any]:
+        """The two spectra, or the equation and the noise."""
+        alpha, lam = self.spectra
+        drift = self.equation.arguments() if self.equation else {"alpha": alpha.text}
+        return {**drift, "lam": lam.text}
+
+
+def read_modes(settings: Settings) -> IndependentModes:
+    """Check the spectra, the number of modes and the start, and fill in the defaults."""
+    given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
+    alpha = parse_spectrum(given["alpha"], "alpha")
+    lam = parse_spectrum(given["lam"], "lam")
+    count = _count_modes(alpha, lam, given["modes"])
+    return IndependentModes(
+        alpha=_checked_alpha(alpha.values(count)),
+        lam=_checked_lam(lam.values(count)),
+        start=_checked_start(given["start"], count),
+        epsilon=given["epsilon"],
+        typed=(alpha, lam),
+    )
+
+
+def _count_modes(alpha: SpectrumText, lam: SpectrumText, stated: int | None) -> int:
+    lists = {name: t.length for name, t in (("alpha", alpha), ("lam", lam)) if t.length}
+    if stated is None and len(set(lists.values())) > 1:
+        raise InputError(
+            "lam",
+            f"There are {lists['lam']} noise strengths for {lists['alpha']} decay rates. "
+            "Give as many of each, or set the number of modes.",
+        )
+    count = stated or min(
+        lists.values(), default=max(DEFAULT_MODES, len(alpha.head), len(lam.head))
+    )
+    for name, length in lists.items():
+        if length < count:
+            raise InputError(
+                name,
+                f"The list has {length} values, but there are {count} modes. "
+                f"Use at most {length} modes, add values, or end the list with a formula.",
+            )
+    return count
+
+
+def _require_positive(values: Floats, field: str, largest: float) -> None:
+    if not SMALLEST <= values[0] <= LARGEST and 0 < values[0] < np.inf:
+        raise InputError(field, f"The first value must be between {SMALLEST:g} and {LARGEST:g}.")
+    bad = np.flatnonzero(~((values > 0) & (values <= largest)))
+    if len(bad):
+        k, value = bad[0] + 1, values[bad[0]]
+        if value > 0:
+            raise InputError(field, f"Mode {k} overflows: values must stay below {largest:g}.")
+        found = "is not a number" if np.isnan(value) else f"is {value:g}"
+        raise InputError(field, f"Every value must be positive and finite, but mode {k} {found}.")
+
+
+def _checked_alpha(alpha: Floats) -> Floats:
+    _require_positive(alpha, "alpha", _STIFFEST)
+    # A formula's rounding may make tied values differ in their last digit.
+    falls = np.flatnonzero(alpha[1:] < alpha[:-1] * (1 - 1e-14))
+    if len(falls):
+        k = falls[0] + 1
+        raise InputError(
+            "alpha",
+            f"Decay rates must not decrease, but mode {k} has {alpha[k - 1]:.12g} and mode "
+            f"{k + 1} has {alpha[k]:.12g}. Put them in ascending order.",
+        )
+    return frozen(np.maximum.accumulate(alpha))
+
+
+def _checked_lam(lam: Floats) -> Floats:
+    _require_positive(lam, "lam", LARGEST)
+    return frozen(np.maximum(lam, _QUIETEST))
+
+
+def _checked_start(text: str, count: int) -> Floats:
+    parsed = parse_spectrum(text, "start")
+    if parsed.formula and parsed.formula.varies:
+        raise InputError("start", "Must be a list of numbers, such as 0.5, 0, 0.1.")
+    given = np.trim_zeros(parsed.values(parsed.length or 1), "b")
+    if len(given) > count:
+        raise InputError("start", f"There are {len(given)} values for {count} modes. Give fewer.")
+    return frozen(np.pad(given, (0, count - len(given))))

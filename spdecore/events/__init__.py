@@ -1,0 +1,13 @@
+"""What counts as an exit: a score of the state reaches a level.
+
+`base.Event` needs the score and its gradient. From those follows the chance of a crossing between
+two steps, for any dynamics.
+"""
+
+from .ball import Ball
+from .base import Event
+
+__all__ = ["EVENTS", "Ball", "Event"]
+
+EVENTS: dict[str, type[Event]] = {"ball": Ball}
+"""The events that settings can name. Each is made from the radius L, which is its level."""

@@ -1,0 +1,105 @@
+"""Making a model, from settings or from its parts, and asking for the kind that a method needs."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+from ..dynamics import read_dynamics
+from ..dynamics.base import Dynamics
+from ..dynamics.equation import Equation
+from ..dynamics.independent import IndependentModes
+from ..dynamics.reaction import Reaction
+from ..errors import InputError
+from ..events import EVENTS
+from ..events.ball import Ball
+from ..events.base import Event
+from ..limits import MAX_STEPS
+from ..settings import EQUATION, PROBLEM, Settings, read, refuse_python_marks
+from .base import Model
+from .linear.model import LinearModel
+from .reaction.model import ReactionModel
+
+MODELS: dict[tuple[type[Dynamics], type[Event]], type[Model]] = {
+    (IndependentModes, Ball): LinearModel,
+    (Reaction, Ball): ReactionModel,
+}
+"""The pairs of which more is known. Any other, a subclass of these too, makes a plain `Model`."""
+
+BallModel = LinearModel | ReactionModel
+"""Modes in a ball, with or without a reaction."""
+
+
+def pose(
+    dynamics: Dynamics,
+    event: Event,
+    horizon: float,
+    exit: str = "continuous",
+    step: float | None = None,
+) -> Model:
+    """The checked model of these parts."""
+    event.check_start(dynamics.start)
+    kind = MODELS.get((type(dynamics), type(event)), Model)
+    return _checked_step(kind(dynamics, event, horizon, exit, step))
+
+
+def read_model(settings: Settings) -> Model:
+    """Check the problem's settings among these, and fill in the defaults."""
+    refuse_python_marks(settings)
+    given = {**PROBLEM, **EQUATION}.items()
+    return _read(**{n: read(p, settings[n]) for n, p in given if settings.get(n) is not None})
+
+
+@lru_cache(maxsize=1)
+def _read(**given: Any) -> Model:
+    """Cells that differ only in how they are run share a model, and what it has worked out."""
+    value = {name: given.get(name, setting.default) for name, setting in PROBLEM.items()}
+    event = EVENTS["ball"](value["radius"])
+    return pose(read_dynamics(given), event, value["horizon"], value["exit"], value["step"])
+
+
+def edited(model: Model, **changes: Any) -> Model:
+    """The model after these changes of settings. A step that was not given is chosen afresh."""
+    return read_model({**model.arguments(), **changes})
+
+
+def endless(model: Model) -> Model:
+    """With no horizon, which asks for the mean exit time."""
+    return _checked_step(in_ball(model, "The mean exit time").varied(horizon=math.inf))
+
+
+def in_ball(model: Model, method: str) -> BallModel:
+    """The model itself. `method` names what needs it to be modes in a ball, for the refusal."""
+    if isinstance(model, BallModel):
+        return model
+    message = f"{method} needs a spectrum or an equation, and the exit from a ball."
+    raise InputError("problem", f"{message} Use estimate, with standard or splitting.")
+
+
+def linearised(model: Model, method: str = "This") -> LinearModel:
+    """The model without its reaction, if it has one."""
+    model = in_ball(model, method)
+    return model.linear if isinstance(model, ReactionModel) else model
+
+
+def equation_of(model: Model) -> Equation | None:
+    """The equation, linear or not, if the dynamics were given as one."""
+    return model.dynamics.equation if isinstance(model, BallModel) else None
+
+
+def notes_on(model: Model) -> list[str]:
+    """Other things that the text of the spectra may have meant."""
+    return [note for text in linearised(model).dynamics.spectra for note in text.notes]
+
+
+def _checked_step(model: Model) -> Model:
+    step = model.asked_step
+    if step is None or model.horizon / step * (1 - 1e-12) <= MAX_STEPS or model.windows:
+        return model
+    chosen = model.varied(step=None) if isinstance(model, BallModel) else model
+    span = chosen.drawn[0].horizon
+    other = "a shorter horizon" if span == model.horizon else "let it be chosen"
+    raise InputError(
+        "step",
+        f"This makes {span / step:.3g} steps, and the limit is {MAX_STEPS:,}. "
+        f"Use a step of at least {span / MAX_STEPS:.6g}, or {other}.",
+    )

@@ -1,0 +1,117 @@
+"""The conditional sampler, with every path drawn in full. See `conditional_plan` for the idea."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints, norms
+from ...engines.base import Draws, Interrupt, Observer
+from ...engines.elementwise import exp
+from ...engines.walker import batch_and_cost
+from ...model.linear.model import LinearModel
+from .plan import PLAIN_SHARE, SHARPNESS, ConditionalPlan
+
+
+class ConditionalSampler:
+    counts_exits = False
+
+    def __init__(self, model: LinearModel, plan: ConditionalPlan) -> None:
+        self.model, self.plan = model, plan
+        self.head = model.law[plan.head]
+        batch, self.path_cost = batch_and_cost(model)
+        self.largest_batch = min(batch, max(1, 2_000_000 // model.steps))
+
+    def draw(
+        self,
+        rng: np.random.Generator,
+        size: int,
+        interrupt: Interrupt,
+        observe: Observer | None = None,
+    ) -> Draws:
+        model, plan, h = self.model, self.plan, self.model.step
+        decay, spread = model.law.decay(h), np.sqrt(model.law.variance(h))
+        points = plan.draw_points(rng, size)
+        target, log_mass = self._draw_targets(rng, points, interrupt)
+
+        x, first = np.tile(model.start, (size, 1)), np.zeros(size, dtype=np.int64)
+        g = np.zeros((size, model.steps + 1))
+        g[:, 0], norm = self._g(0, x), norms(x)
+        log_mass[points == 0] = min(0.0, plan.beta[0] * (norm[0] ** 2 - plan.level[0]))
+        for j in range(1, model.steps + 1):
+            noise = rng.standard_normal(x.shape)
+            tied = np.flatnonzero(j <= points)
+            cells = np.ix_(tied, plan.head)
+            keep, pull, wobble = self.head.bridge(h, (points[tied, None] - j) * h)
+            bridged = keep * x[cells] + pull * target[tied] + wobble * noise[cells]
+            x = decay * x + spread * noise
+            x[cells] = bridged
+            if observe:
+                observe(j, np.flatnonzero(first == 0), x[first == 0])
+
+            g[:, j], before, norm = self._g(j, x), norm, norms(x)
+            first[(first == 0) & model.exited(rng, before, norm, x)] = j
+            if interrupt:
+                return Draws.blank(size)
+
+        draws = Draws(Draws.blank(size).log_weights, first)
+        scores = (first > 0) & (np.abs(first - points) <= plan.window)
+        near = np.abs(np.arange(model.steps + 1) - first[scores, None]) <= plan.window
+        shared = (g[scores] * near) @ plan.height / plan.height[points[scores]]
+        draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
+        return draws
+
+    def _g(self, j: int, x: Floats) -> Floats:
+        """g_j, over its height."""
+        excess = norms(x[:, self.plan.head]) ** 2 - self.plan.level[j]
+        return exp(np.minimum(0.0, self.plan.beta[j] * excess))
+
+    def _draw_targets(
+        self, rng: np.random.Generator, points: Ints, interrupt: Interrupt
+    ) -> tuple[Floats, Floats]:
+        """The head at each chosen point, and the log of an unbiased estimate of E g there.
+
+        A candidate is drawn from the tilted Gaussian. One mode, the lead, is then redrawn so
+        that ‖x‖² − level has exactly the two-sided exponential law that g asks for. Its ratio
+        counts every way in which it could have been drawn: with any lead, or with none.
+        """
+        plan, size, paths = self.plan, len(points), np.arange(len(points))
+        times = np.maximum(points, 1)[:, None] * self.model.step
+        free_mean, free_variance = self.head.mean(times), self.head.variance(times)
+        top, least = free_variance.max(axis=1), plan.least_shrink[points]
+        ratio, level = free_variance / top[:, None], plan.level[points]
+        shrink, gamma = (1 - ratio) + least[:, None] * ratio, (1 - least) / (2 * top)
+        mean, variance = free_mean / shrink, free_variance / shrink
+        log_bound = (
+            gamma * ((mean * free_mean).sum(axis=1) - level) - np.log(shrink).sum(axis=1) / 2
+        )
+        lead_chance = variance * (variance + 2 * mean**2)
+        lead_chance /= lead_chance.sum(axis=1, keepdims=True)
+
+        width = SHARPNESS / ((SHARPNESS - 1) * gamma)
+        target, total = np.zeros_like(mean), np.zeros(size)
+        for _ in range(plan.candidates):
+            x = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
+            lead = paths, (lead_chance.cumsum(axis=1)[:, :-1] < rng.random((size, 1))).sum(axis=1)
+            side = np.where(rng.random(size) * SHARPNESS < 1, 1 / (1 - SHARPNESS), 1.0)
+            rest = norms(x) ** 2 - x[lead] ** 2
+            square = level + side * rng.standard_exponential(size) / gamma - rest
+            length, is_led = np.sqrt(np.abs(square)), rng.random(size) > PLAIN_SHARE
+            is_up = rng.random(size) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
+            x[lead] = np.where(is_led, np.where(is_up, length, -length), x[lead])
+
+            excess = norms(x) ** 2 - level
+            inside = np.minimum(excess, 0.0)
+            folded = exp(-((x - mean) ** 2) / (2 * variance))
+            folded += exp(-((x + mean) ** 2) / (2 * variance))
+            unled = exp(gamma * (excess - SHARPNESS * inside))
+            weight = exp((plan.beta[points] - SHARPNESS * gamma) * inside)
+            with np.errstate(over="ignore"):  # a candidate that only a lead could reach weighs 0
+                leads = lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
+                weight /= (1 - PLAIN_SHARE) * leads.sum(axis=1) / width + PLAIN_SHARE * unled
+            weight[is_led & (square <= 0)] = 0.0
+            total += weight
+            kept = rng.random(size) * total < weight
+            target[kept] = x[kept]
+            if interrupt:
+                break
+
+        with np.errstate(divide="ignore"):
+            return target, log_bound + np.log(total / plan.candidates)

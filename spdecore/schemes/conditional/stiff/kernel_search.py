@@ -1,0 +1,119 @@
+"""The search of one interval for an exit, depth first. See `ladder` for the test."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats, Ints
+from ....engines.compiled.jit import Flag, called, inline, summing
+from ....engines.compiled.stream import Stream, normals
+from ....engines.compiled.vecmath import log
+from .ladder import Ladder, Threshold
+
+
+class Trail(NamedTuple):
+    """The points of a search: the two ends, and in place l + 2 the latest middle of rung l."""
+
+    x: Floats
+    time: Floats
+    energy: Floats
+    level: Floats
+    """The energy at which the point is outside."""
+    waiting: Ints
+    """A stack of intervals: the place of the earlier end, that of the later one, and the rung."""
+
+    @classmethod
+    def make(cls, ladder: Ladder) -> "Trail":
+        places, count = len(ladder.length) + 2, ladder.pull.shape[1]
+        waiting = np.empty((places, 3), dtype=np.int64)
+        time, energy, level = np.empty((3, places))
+        return cls(np.empty((places, count)), time, energy, level, waiting)
+
+
+@inline
+def threshold_at(threshold: Threshold, time: float) -> float:
+    last = len(threshold.energy) - 1
+    if time >= threshold.last or threshold.last == 0:
+        return threshold.energy[last]
+    place = threshold.per_e * log(max(time / threshold.first, 1.0))
+    below = min(int(place), last - 1)
+    return threshold.energy[below] + (place - below) * (
+        threshold.energy[below + 1] - threshold.energy[below]
+    )
+
+
+@summing
+def energy_of(x: Floats) -> float:
+    energy = 0.0
+    for k in range(len(x)):
+        energy += x[k] * x[k]
+    return energy
+
+
+@summing
+def _reach(reach: Floats, x: Floats, y: Floats) -> float:
+    total = 0.0
+    for k in range(len(x)):
+        here, there = x[k] * x[k], y[k] * y[k]
+        total += reach[k] * (here if here > there else there)
+    return total
+
+
+@summing
+def _halve(pull: Floats, wobble: Floats, x: Floats, y: Floats, noise: Floats, z: Floats) -> float:
+    energy = 0.0
+    for k in range(len(x)):
+        value = pull[k] * (x[k] + y[k]) + wobble[k] * noise[k]
+        z[k] = value
+        energy += value * value
+    return energy
+
+
+@called
+def search(
+    ladder: Ladder,
+    threshold: Threshold,
+    trail: Trail,
+    stream: Stream,
+    begin: float,
+    rung: int,
+    within: float,
+    interrupt: Flag,
+) -> float:
+    """Between the first two points of the trail, a time outside that is `within` of the first.
+
+    Returns −1 if there is none.
+    """
+    x, time, energy, level, waiting = trail
+    for end in range(2):
+        time[end], energy[end] = begin + end * ladder.length[rung], energy_of(x[end])
+        level[end] = threshold_at(threshold, time[end])
+    if energy[0] >= level[0]:
+        return begin
+    left, right, top = 0, 1, 0
+    while not interrupt[0]:
+        length, is_last = ladder.length[rung], rung == len(ladder.length) - 1
+        if energy[right] >= level[right] and (length <= within or is_last):
+            return time[right]
+        safe = level[right] - ladder.margin[rung]
+        depths = (safe - energy[left]) * (safe - energy[right])
+        if is_last or (
+            energy[left] < safe and depths > _reach(ladder.reach[rung], x[left], x[right])
+        ):
+            if top == 0:
+                break
+            top -= 1
+            left, right, rung = waiting[top, 0], waiting[top, 1], waiting[top, 2]
+            continue
+        middle, noise = rung + 2, normals(stream, len(x[0]))
+        pull, wobble = ladder.pull[rung], ladder.wobble[rung]
+        energy[middle] = _halve(pull, wobble, x[left], x[right], noise, x[middle])
+        time[middle], rung = time[left] + length / 2, rung + 1
+        level[middle] = threshold_at(threshold, time[middle])
+        # When any exit will do, the half that is nearer to the sphere is likelier to have one.
+        if length <= within and energy[left] < energy[right] and energy[middle] < level[middle]:
+            waiting[top, 0], waiting[top, 1], left = left, middle, middle
+        else:
+            waiting[top, 0], waiting[top, 1], right = middle, right, middle
+        waiting[top, 2], top = rung, top + 1
+    return -1.0

@@ -1,0 +1,142 @@
+"""What the paper's schemes share: a control in closed form, on the first modes.
+
+The control is u_k = (2α_k/λ_k)(gain·x_k + offset). A scheme's `control(y, energy, left, constants)`
+returns (gain, offset), where y = x₁, energy is Σ α_k x_k²/λ_k² over the pushed modes, and `left` is
+the time to the horizon. It may use only arithmetic and the functions of `engines.elementwise`, so
+that NumPy can call it on arrays and Numba can compile it for numbers.
+"""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+import param
+
+from ..analysis.costs import is_short_horizon
+from ..analysis.gap import GapAnalysis
+from ..caution import USE_CONDITIONAL, Caution
+from ..dynamics.ou import tilt
+from ..engines import walking_sampler
+from ..engines.base import Sampler
+from ..engines.push import Constants, FormulaPush
+from ..errors import InputError
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import linearised
+from ..numerals import short
+from ..settings import FRACTION, ModeCount
+from .base import Scheme
+
+
+class ForwardScheme(Scheme):
+    """A scheme that steps paths forward from the start, under a control on mode 1."""
+
+    control: ClassVar[Any]
+    """A `Control`, as a static method."""
+
+    def constants(self, model: LinearModel) -> Constants:
+        """The numbers that `control` needs."""
+        return (0.0,)
+
+    def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
+        """Which assumption on the options fails, and the change of options that would mend it."""
+        return None
+
+    def pushed_modes(self, model: Model) -> int:
+        """Mode 1 alone."""
+        return 1
+
+    def check(self, model: Model) -> None:
+        """The control is made from α and λ."""
+        linearised(model, f"The scheme {self.name}")
+        if self.pushed_modes(model) > model.modes:
+            raise InputError("forced", f"There are {model.modes} modes: push at most that many.")
+
+    def sampler(self, model: Model, engine: str) -> Sampler:
+        """Walk under the control of the linearisation, which is frozen during each step."""
+        linear = linearised(model)
+        pushed = linear.law[: self.pushed_modes(model)]
+        factor = -2 * np.expm1(-pushed.alpha * model.step) / np.sqrt(pushed.variance(model.step))
+        cost = pushed.alpha / linear.lam[: len(pushed)] ** 2
+        push = FormulaPush(factor, cost, type(self).control, self.constants(linear))
+        return walking_sampler(model, engine, push)
+
+    def cautions(self, model: Model) -> Iterator[Caution]:
+        """Where the paper's guarantee does not hold."""
+        if not isinstance(model, LinearModel):
+            message = (
+                "This push is made for the linearisation, and ignores the rest of the reaction. "
+                "The estimate can be many orders too low, with a small error bar."
+            )
+            chosen = model.default_scheme
+            yield Caution("nonlinear", message, f"Use {chosen}", {"scheme": chosen})
+            return
+        yield from gap_cautions(model, self.pushed_modes(model))
+        if is_short_horizon(model):
+            message = (
+                f"T = {short(model.horizon)} is too short for this push, which needs time to "
+                "carry a path out: few paths exit, and their weights vary widely."
+            )
+            yield Caution("short-horizon", message, *USE_CONDITIONAL)
+        if broken := self.broken_condition(model):
+            message, fix = broken
+            changes = (f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items())
+            remedy = (" and ".join(changes), fix) if fix else USE_CONDITIONAL
+            yield Caution("scheme-conditions", f"{message}.", *remedy)
+
+
+class Mollified(ForwardScheme):
+    """The push is softened near the origin."""
+
+    kappa = param.Number(
+        0.6, **FRACTION, softbounds=(0, 1), step=0.05, label="Quiet zone κ",
+        doc="The push fades out where x₁² is below ε^κ: a larger κ pushes sooner.",
+    )  # fmt: skip
+
+
+class SeveralModes(ForwardScheme):
+    """The push can act on more modes than the first."""
+
+    forced = ModeCount(
+        1, label="Modes pushed m", precedence=1,
+        doc="How many of the first modes are pushed, or all.",
+    )  # fmt: skip
+
+    def pushed_modes(self, model: Model) -> int:
+        """As many as the option `forced` says."""
+        return model.modes if self.forced == "all" else int(self.forced)
+
+
+def first_cost(model: LinearModel) -> float:
+    """c = α₁/λ₁²."""
+    return float(model.alpha[0] / model.lam[0] ** 2)
+
+
+def gap_cautions(model: LinearModel, pushed: int) -> Iterator[Caution]:
+    """The warnings on a push of so many modes, when other modes compete for the exit."""
+    mismatch = np.abs(model.alpha[:pushed] / model.lam[:pushed] ** 2 - first_cost(model))
+    if mismatch.max() * model.radius**2 > model.epsilon:
+        message = (
+            f"Mode {np.argmax(mismatch) + 1} is pushed but does not tie with mode 1, so paths are "
+            "driven to exits that hardly count."
+        )
+        yield Caution("untied-modes", message, *USE_CONDITIONAL)
+    regime, rival = GapAnalysis(model).rival(pushed)
+    if regime != "no-gap" and model.start[pushed:].any():
+        modes, time = model.law, model.scales.time
+        law = tilt(modes.mean(time), modes.variance(time), model.radius**2)
+        energy = law.variance + law.mean**2
+        if energy[pushed:].sum() > 0.25 * energy.sum():
+            regime, rival = "no-gap", pushed + 1 + int(np.argmax(energy[pushed:]))
+    if regime == "no-gap":
+        message = (
+            f"No spectral gap: exits go along mode {rival}, which is not pushed. The estimate "
+            "can be far too low, with a small error bar."
+        )
+        yield Caution(regime, message, *USE_CONDITIONAL)
+    elif regime == "weak-gap":
+        message = (
+            f"The spectral gap is weak: rare exits along mode {rival} carry large weights, so the "
+            "error bar may be too small."
+        )
+        yield Caution(regime, message, *USE_CONDITIONAL)

@@ -1,0 +1,280 @@
+"""Each setting is one param. Flags, keywords, widgets, links and the manual all derive from it.
+
+A label ends in the setting's symbol, if it has one. A default of None means that the value is
+chosen for the user. `softbounds` give a slider, which is logarithmic unless there is a `step`.
+"""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import param
+
+from .errors import InputError, quoted
+from .limits import LARGEST, MAX_MODES, SMALLEST
+from .spectrum.formula import FormulaError, read_number
+from .spectrum.text import list_text
+
+Settings = Mapping[str, Any]
+"""Values by the names of their settings. None counts as not given."""
+
+POSITIVE = {"bounds": (SMALLEST, LARGEST)}
+FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
+_PYTHON = "<Python "
+_DECADE = (*range(10, 16), *range(16, 32, 2), 32, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90)
+
+
+class PerMode(param.String):
+    """A value for each mode, held as the text of a formula or a list."""
+
+
+class ModeCount(param.Parameter):
+    """A number of modes, or "all"."""
+
+
+# fmt: off
+class ProblemSettings(param.Parameterized):
+    alpha = PerMode(
+        "k^2", label="Decay rates αₖ",
+        doc="How fast each mode decays: a formula in k, a list, or both, as in 1, 2, k^2.")
+    lam = PerMode(
+        "1", label="Noise strengths λₖ",
+        doc="How much noise each mode gets: a number, a formula in k, a list, or both.")
+    modes = param.Integer(
+        None, bounds=(1, MAX_MODES), softbounds=(1, 300), step=1, label="Modes N",
+        doc="How many modes are kept. By default the length of a list, or else 100.")
+    epsilon = param.Number(
+        0.04, **POSITIVE, softbounds=(0.002, 0.5), label="Noise level ε",
+        doc="The smaller the noise, the rarer the exit.")
+    horizon = param.Number(
+        8.0, **POSITIVE, softbounds=(0.05, 50), label="Horizon T",
+        doc="An exit counts if it comes before this time.")
+    radius = param.Number(
+        1.0, **POSITIVE, label="Radius L", doc="A path exits when its norm reaches this.")
+    start = PerMode(
+        "0", label="Start x(0)",
+        doc="The starting point, inside the ball, as a list that is padded with zeros.")
+    exit = param.Selector(
+        objects={"At any time (continuous)": "continuous", "At the steps only (grid)": "grid"},
+        label="Exit rule",
+        doc="Whether exits between the time steps count. In the paper they do not.")
+    step = param.Number(
+        None, **POSITIVE, label="Time step h",
+        doc="Chosen for you when absent, and shortened so that it divides the horizon.")
+
+
+class EquationSettings(param.Parameterized):
+    """∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise. Giving any of these takes the place of `alpha`."""
+
+    reaction = param.String(
+        "0", label="Reaction f(u)",
+        doc="A formula in u, such as u - u^3. The decay rates then follow from the equation.")
+    rest = param.Number(
+        0.0, label="Rest state u₀",
+        doc="A stable zero of the reaction. The ball is centred on it.")
+    diffusion = param.Number(
+        1.0, **POSITIVE, softbounds=(0.05, 20), label="Diffusion D",
+        doc="The factor of the second derivative in space.")
+    length = param.Number(
+        math.pi, **POSITIVE, softbounds=(0.5, 12), label="Length ℓ",
+        doc="The length of the interval.")
+    ends = param.Selector(
+        objects={"Held at rest (Dirichlet)": "dirichlet", "No flux (Neumann)": "neumann",
+                 "Joined (periodic)": "periodic"},
+        label="Boundary conditions", doc="What holds at the two ends of the interval.")
+
+
+class StopSettings(param.Parameterized):
+    samples = param.Integer(
+        None, bounds=(1, 10**15), label="Paths K", doc="Stop after exactly this many paths.")
+    tolerance = param.Number(
+        None, **FRACTION, label="Target error",
+        doc="Stop at this relative standard error: 0.01 is 1%, the default with no other stop.")
+    max_seconds = param.Number(
+        None, **POSITIVE, label="Time limit",
+        doc="Stop after this many seconds: 120 unless a number of paths is given.")
+
+
+class RunSettings(param.Parameterized):
+    seed = param.Integer(
+        1, bounds=(0, 2**53 - 1), label="Seed", doc="The same seed gives the same numbers.")
+    workers = param.Integer(
+        None, bounds=(1, 1024), label="Workers",
+        doc="How many threads compute: by default one for each core. The result is the same.")
+    engine = param.Selector(
+        default=None, objects=["numba", "numpy"], allow_None=True, label="Engine",
+        doc="numba is fast and the default; numpy is the readable one that it must match.")
+# fmt: on
+
+
+def declared(owner: type[param.Parameterized]) -> dict[str, param.Parameter]:
+    """A class's params by name, less the name that Param gives to every object."""
+    return {name: p for name, p in owner.param.objects().items() if name != "name"}
+
+
+PROBLEM, STOPS, RUN = map(declared, (ProblemSettings, StopSettings, RunSettings))
+EQUATION = declared(EquationSettings)
+
+
+def has_equation(settings: Settings) -> bool:
+    """Whether the dynamics are given as a reaction–diffusion equation, and not as a spectrum."""
+    return any(settings.get(name) is not None for name in EQUATION)
+
+
+def python_mark(made: Any) -> str:
+    """The text that stands in a file for a class or a function, which no file can hold."""
+    return f"{_PYTHON}{getattr(made, '__name__', type(made).__name__).strip('<>')}>"
+
+
+def python_marks(settings: Settings) -> list[str]:
+    """The names of the settings that hold such a text."""
+    return [name for name, v in settings.items() if isinstance(v, str) and v.startswith(_PYTHON)]
+
+
+def refuse_python_marks(settings: Settings) -> None:
+    """Raise `InputError` if any setting holds such a text."""
+    for name in python_marks(settings):
+        message = f"{quoted(settings[name])} only names what was made in Python"
+        raise InputError(name, f"{message}, so this cannot be repeated from its settings alone.")
+
+
+def key(name: str) -> str:
+    """A name as flags and links spell it."""
+    return name.replace("_", "-")
+
+
+def symbol(setting: param.Parameter) -> str:
+    """Its symbol, or else its whole label."""
+    last: str = setting.label.split()[-1]
+    return setting.label if last.isalpha() and len(last) > 2 else last
+
+
+def default_text(setting: param.Parameter) -> str:
+    """Its default as a user would type it. Empty if the value is chosen."""
+    if setting.default is None:
+        return ""
+    return "pi" if setting.default == math.pi else str(setting.default).removesuffix(".0")
+
+
+def explain(setting: param.Parameter) -> str:
+    """Its help, with its choices and its default."""
+    words = [f"{setting.label}.", setting.doc or ""]
+    if isinstance(setting, param.Selector):
+        words.append(f"One of: {', '.join(setting.objects)}.")
+    if setting.default is not None:
+        words.append(f"Default: {default_text(setting)}.")
+    return " ".join(filter(None, words))
+
+
+def ladder(setting: param.Parameter) -> list[float]:
+    """The round values within its soft bounds, for a slider. Empty if it has none."""
+    low, high = getattr(setting, "softbounds", None) or (1, 0)
+    if step := getattr(setting, "step", None):
+        rungs = [step * n for n in range(round(low / step), round(high / step) + 1)]
+    else:
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high or 1)) + 1)
+        rungs = [digits * 10.0 ** (decade - 1) for decade in decades for digits in _DECADE]
+    found = []
+    for rung in (f"{rung:.10g}" for rung in rungs):
+        with suppress(InputError):
+            found += [read(setting, rung)] if low <= float(rung) <= high else []
+    return found
+
+
+def read(setting: param.Parameter, value: object) -> Any:
+    """Check a Python value or a piece of text. None gives the default."""
+    if value is None:
+        return setting.default
+    reader = next(_READERS[kind] for kind in type(setting).__mro__ if kind in _READERS)
+    try:
+        return reader(setting, value)
+    except FormulaError as error:
+        raise InputError(setting.name, f"Must be a number. {error}") from None
+    except ValueError as error:
+        raise InputError(setting.name, f"{error}, not {quoted(value)}.") from None
+
+
+def _number(value: object) -> float:
+    """The value as a float. It is NaN if the value is no number, and no attempt at one either."""
+    if isinstance(value, str):
+        return read_number(value) if any(c.isdigit() for c in value) else _constant(value)
+    try:
+        is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        return float(value) if is_real else math.nan  # type: ignore[arg-type]
+    except OverflowError:
+        return math.nan
+
+
+def _constant(text: str) -> float:
+    try:
+        return read_number(text)
+    except FormulaError:
+        return math.nan
+
+
+def _real(setting: param.Number, value: object) -> float:
+    number, (low, high) = _number(value), setting.bounds or (None, None)
+    low, high = -LARGEST if low is None else low, LARGEST if high is None else high
+    if low == SMALLEST and not 0 < number < math.inf:
+        raise ValueError("Must be a positive, finite number")
+    excluded = [
+        end for end, ok in zip((low, high), setting.inclusive_bounds, strict=True) if not ok
+    ]
+    if not low <= number <= high or number in excluded:
+        raise ValueError(f"Must be {'strictly ' * bool(excluded)}between {low:g} and {high:g}")
+    return number
+
+
+def _whole(setting: param.Integer, value: object) -> int:
+    number, (low, high) = _number(value), setting.bounds or (None, None)
+    low, high = -(2**53) if low is None else low, 2**53 if high is None else high
+    if not (number.is_integer() and low <= number <= high):
+        raise ValueError(f"Must be a whole number from {low:,} to {high:,}")
+    return int(number)
+
+
+def _choice(setting: param.Selector, value: object) -> str:
+    if not isinstance(value, str) or value.strip().lower() not in setting.objects:
+        raise ValueError(f"Must be one of {', '.join(setting.objects)}")
+    return value.strip().lower()
+
+
+def _switch(setting: param.Boolean, value: object) -> bool:
+    if (word := str(value).strip().lower()) not in ("0", "1", "false", "true"):
+        raise ValueError("Must be 0 or 1")
+    return word in ("1", "true")
+
+
+def _per_mode(setting: PerMode, value: Any) -> str:
+    """A number or a sequence becomes the text that means the same."""
+    if isinstance(value, str):
+        return value.strip()
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    is_list = isinstance(value, Iterable) and not isinstance(value, dict | set | bytes)
+    values = [_number(item) for item in (value if is_list else [value])]
+    if not values or not all(map(math.isfinite, values)):
+        raise ValueError("Must be a formula in k, a number or a list of finite numbers")
+    return list_text(values) if is_list else list_text(values).strip("[]")
+
+
+def _mode_count(setting: ModeCount, value: object) -> int | str:
+    if isinstance(value, str) and value.strip().lower() == "all":
+        return "all"
+    try:
+        return _whole(PROBLEM["modes"], value)
+    except ValueError:
+        raise ValueError("Must be a number of modes, or all") from None
+
+
+_READERS = {
+    param.Number: _real,
+    param.Integer: _whole,
+    param.Selector: _choice,
+    param.Boolean: _switch,
+    PerMode: _per_mode,
+    ModeCount: _mode_count,
+    param.Parameter: lambda setting, value: str(value).strip(),
+}
