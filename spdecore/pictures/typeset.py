@@ -14,6 +14,13 @@ _FENCES = {
     "floor": (r"\left\lfloor ", r"\right\rfloor"),
     "ceil": (r"\left\lceil ", r"\right\rceil"),
 }
+# The functions whose command in LaTeX is not their own name.
+_COMMANDS = {
+    "asin": r"\arcsin",
+    "acos": r"\arccos",
+    "atan": r"\arctan",
+    "sign": r"\operatorname{sign}",
+}
 
 
 def equation_latex(model: Model) -> tuple[str, str] | None:
@@ -70,5 +77,9 @@ def _typeset(node: Node) -> tuple[str, int]:
         return rf"\frac{{{_typeset(parts[0])[0]}}}{{{_typeset(parts[1])[0]}}}", _POWER
     if name == "^":
         return f"{_bound(parts[0], _ATOM)}^{{{_typeset(parts[1])[0]}}}", _POWER
-    opening, closing = _FENCES.get(name, (rf"\{name}\left(", r"\right)"))
-    return opening + _typeset(parts[0])[0] + closing, _ATOM if name in _FENCES else _POWER
+    arguments = ", ".join(_typeset(part)[0] for part in parts)
+    if name in _FENCES:
+        opening, closing = _FENCES[name]
+        return opening + arguments + closing, _ATOM
+    command = _COMMANDS.get(name, rf"\{name}")
+    return rf"{command}\left({arguments}\right)", _POWER

@@ -1,4 +1,4 @@
-"""Arithmetic in one variable, read by recursive descent and never handed to Python.
+"""Arithmetic in named variables, read by recursive descent and never handed to Python.
 
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed | power}      a bare power multiplies, as in "pi^2 k^2"
@@ -34,20 +34,44 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "abs": np.abs,
     "sin": np.sin,
     "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
     "tanh": np.tanh,
     "floor": np.floor,
     "ceil": np.ceil,
+    "sign": np.sign,
+    "min": np.minimum,
+    "max": np.maximum,
+    "pow": np.power,
 }
+_OTHER_NAMES = {
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "sgn": "sign",
+    "minimum": "min",
+    "maximum": "max",
+    "power": "pow",
+}
+_ANY_FUNCTION = "|".join([*_FUNCTIONS, *_OTHER_NAMES])
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _OPERATIONS = {**_OPERATORS, **_FUNCTIONS, "negative": np.negative}
 _MAX_NESTING = 40
 
+RESERVED = frozenset({*_CONSTANTS, *_FUNCTIONS, *_OTHER_NAMES, "box", "frac"})
+"""The names that the grammar gives a meaning, which no variable may have."""
+
 _SUPERSCRIPT = re.compile("[⁺⁻⁽⁾⁰¹²³⁴-⁹ᵏᐟ]+")
 # What is left of 10⁻² when it is copied from a PDF.
 _FLATTENED = re.compile(r"(?<![\w.^])(?<!\*\*)10-([0-9]+)(?![\w.])")
-_LOOSE_POWER = re.compile(r"(?<=[kπ)])\^(1|-[0-9])/[0-9]\b")
+_LOOSE_POWER = re.compile(r"(?<=[kqπ)])\^(1|-[0-9])/[0-9]\b")
 _FRACTION = re.compile("(?<![0-9])(?<![0-9] )[¼-¾⅐-⅞]")
 _SPELLINGS = {
+    rf"\\(?:mathrm|operatorname)\{{({_ANY_FUNCTION})\}}": r" \1",
     r"\b(?:np|numpy|math|jnp|torch|sympy|sp)\.|\$|\\(?:left|right|mathrm|operatorname|[,;! ])": " ",
     r"\\sqrt\[([0-9]+)\]\{([^{}]*)\}": r"((\2)^(1/\1))",
     r"\\[dt]?frac ?([0-9])([0-9k])": r"(\1/\2)",
@@ -58,15 +82,20 @@ _SPELLINGS = {
     r"\\pi|π": " pi ",
     r"\*\*": "^",
     r"(?<![0-9])\.(?=[*/^])|\\(?=[a-z])": " ",
-    rf"\b({'|'.join(_FUNCTIONS)})\[([^\[\]]*)\]": r"\1(\2)",
-    r"\{": "(",
-    r"\}": ")",
+    rf"\b({_ANY_FUNCTION})\[([^\[\]]*)\]": r"\1(\2)",
+    r"\\?\{": "(",
+    r"\\?\}": ")",
     "−": "-",
 }
 
 
 class Node(NamedTuple):
-    """An operator or a function with its `parts`, a constant with its `value`, or "variable"."""
+    """One part of a parsed formula.
+
+    It is an operator or a function with its `parts`, a constant with its `value`, or "variable",
+    whose `value` is its place among the formula's variables, counted from 0. The seeds of saved
+    sweeps are hashes of these trees, so the tree of a given text must never change.
+    """
 
     name: str
     parts: tuple["Node", ...] = ()
@@ -75,6 +104,19 @@ class Node(NamedTuple):
 
 class FormulaError(ValueError):
     """Text that is not a formula. The message is for the user."""
+
+
+class UnknownWordError(FormulaError):
+    """A formula holds `word`, a name or a sign that has no meaning where it stands."""
+
+    def __init__(self, word: str, advice: str) -> None:
+        super().__init__(f"{quoted(word)} is not understood here. {advice}")
+        self.word = word
+
+
+def words_of(text: str) -> list[str]:
+    """Split a formula into its numbers, names and signs, in the grammar's own spelling."""
+    return [_OTHER_NAMES.get(word, word) for word in _TOKEN.findall(spelled(text))]
 
 
 def spelled(text: str) -> str:
@@ -125,53 +167,129 @@ def read_number(text: str) -> float:
         raise FormulaError(comma_advice(text[:MAX_FORMULA]))
     if doubt := doubt_about_power(text):
         raise FormulaError(doubt)
-    formula = Formula(text)
-    if formula.varies:
-        raise FormulaError(f"{quoted(text)} depends on k. Give one number, such as 0.04 or 1e4.")
-    return float(formula(np.ones(1))[0])
+    try:
+        return float(Formula(text)())
+    except UnknownWordError as error:
+        if error.word != "k":
+            raise
+    raise FormulaError(f"{quoted(text)} depends on k. Give one number, such as 0.04 or 1e4.")
 
 
 class Formula:
-    """A parsed formula: call it with an array. Only a formula in k may use `box`."""
+    """Text that has been parsed as arithmetic in the given variables, whose names are lower case.
 
-    def __init__(self, text: str, variable: str = "k") -> None:
-        if len(text) > MAX_FORMULA:
-            raise FormulaError(f"A formula may have at most {MAX_FORMULA} characters.")
-        self.text, self._variable = text, variable
-        self._functions = [*_FUNCTIONS, "box"] if variable == "k" else [*_FUNCTIONS]
-        self.varies = False
-        self.boxes: set[tuple[float, ...]] = set()
-        self._tokens = _TOKEN.findall(spelled(text))
-        self._at = self._depth = 0
-        self.root = self._sum()
-        if self._peek():
-            raise self._unexpected()
+    Call it with a number or an array for each variable, in the same order. Only a formula whose
+    first variable is k, the mode number, may use `box`.
 
-    def __call__(self, k: Floats) -> Floats:
-        """The values. One that is too small to hold comes back tiny, and not as zero."""
+    >>> Formula("x + 2t", "x", "t")(np.array([1.0, 2.0]), 10)
+    array([21., 22.])
+
+    Attributes:
+        text: The formula as it was typed.
+        variables: The names that it may use.
+        root: Its tree.
+        boxes: The side lengths of the box that it uses, if it uses one.
+    """
+
+    def __init__(self, text: str, *variables: str) -> None:
+        check_length(text)
+        parser = _Parser(text, variables)
+        self.text = text
+        self.variables = variables
+        self.root = parser.read()
+        self.boxes = parser.boxes
+        self._used = frozenset(parser.used)
+
+    @property
+    def varies(self) -> bool:
+        """Whether the formula depends on any of its variables."""
+        return bool(self._used)
+
+    def uses(self, name: str) -> bool:
+        """Say whether the formula depends on the variable `name`. A box depends on k."""
+        return name in self._used
+
+    def __call__(self, *values: Numbers) -> Floats:
+        """Evaluate the formula. Last variables that it does not use may be left out.
+
+        A result that is too small to hold comes back tiny, and not as zero.
+        """
+        for name in self.variables[len(values) :]:
+            if self.uses(name):
+                raise TypeError(f"{quoted(self.text)} needs the values of {name}.")
+        shape = np.broadcast_shapes(*map(np.shape, values))
         underflows = []
         with np.errstate(all="ignore", under="call", call=lambda *_: underflows.append(True)):
-            values = np.broadcast_to(evaluate(self.root, k), k.shape).astype(np.float64)
+            results = np.broadcast_to(evaluate(self.root, *values), shape).astype(np.float64)
         if underflows:
-            values[values == 0] = np.finfo(np.float64).tiny
-        return values
+            results[results == 0] = np.finfo(np.float64).tiny
+        return results
 
-    def _peek(self) -> str:
-        return self._tokens[self._at] if self._at < len(self._tokens) else ""
+
+def check_length(text: str) -> None:
+    """Refuse text that is too long to be a formula."""
+    if len(text) > MAX_FORMULA:
+        raise FormulaError(f"A formula may have at most {MAX_FORMULA} characters.")
+
+
+def evaluate(node: Node, *values: Numbers) -> Numbers:
+    """Compute a parsed formula, or a part of one, from the values of its variables."""
+    if node.name in _OPERATIONS:
+        operands = [evaluate(part, *values) for part in node.parts]
+        result: Floats = _OPERATIONS[node.name](*operands)
+        return result
+    if node.name == "box":
+        sides = tuple(side.value for side in node.parts)
+        k = np.asarray(values[0]).astype(np.int64)
+        eigenvalues, _ = box_modes(sides, int(k.max()))
+        return eigenvalues[k - 1]
+    return values[int(node.value)] if node.name == "variable" else np.float64(node.value)
+
+
+class _Parser:
+    """Reads one formula, with a method for each rule of the grammar."""
+
+    def __init__(self, text: str, variables: tuple[str, ...]) -> None:
+        self._text = text
+        self._variables = variables
+        self._is_spectrum = variables[:1] == ("k",)
+        self._functions = [*_FUNCTIONS, "box"] if self._is_spectrum else [*_FUNCTIONS]
+        # What stands for an argument in the examples that messages give.
+        self._sample = variables[0] if variables else "2"
+        self._words = words_of(text)
+        self._at = 0
+        self._depth = 0
+        self.used: list[str] = []
+        self.boxes: set[tuple[float, ...]] = set()
+
+    def read(self) -> Node:
+        """Return the tree of the whole text, and fill in `used` and `boxes`."""
+        root = self._sum()
+        if self._peek():
+            raise self._unexpected()
+        return root
+
+    def _peek(self, ahead: int = 0) -> str:
+        place = self._at + ahead
+        return self._words[place] if 0 <= place < len(self._words) else ""
 
     def _take(self) -> str:
         self._at += 1
-        return self._tokens[self._at - 1]
+        return self._words[self._at - 1]
 
     def _unexpected(self) -> FormulaError:
-        if not self._peek():
-            example = f"as in {self._variable}^2"
-            return FormulaError(f"{quoted(self.text)} ends too soon. Complete it, {example}.")
-        if self._peek() == "," and (number := re.search("[0-9]+,[0-9]+", self.text)):
+        word = self._peek()
+        if not word:
+            example = f"as in {self._sample}^2"
+            return FormulaError(f"{quoted(self._text)} ends too soon. Complete it, {example}.")
+        around = f"{self._peek(-1)}{word}{self._peek(1)}"
+        number = re.search("[0-9]+,[0-9]+", around)
+        if word == "," and number and number[0] in self._text:
             return FormulaError(comma_advice(number[0]))
-        *most, last = self._functions
-        accepted = f"{self._variable}, numbers, + - * / ^, pi, e, {', '.join(most)} and {last}"
-        return FormulaError(f"{quoted(self._peek())} is not understood here. Use {accepted}.")
+        if not self._variables:
+            return UnknownWordError(word, "Write a number with no unit, such as 20, 1e-3 or 2pi.")
+        *most, last = [*self._variables, "numbers", "+ - * / ^", *_CONSTANTS, *self._functions]
+        return UnknownWordError(word, f"Use {', '.join(most)} and {last}.")
 
     def _sum(self) -> Node:
         node = self._product()
@@ -181,13 +299,15 @@ class Formula:
 
     def _product(self) -> Node:
         node = self._signed()
-        while token := self._peek():
-            if token in ("*", "/"):
+        while self._peek():
+            word = self._peek()
+            if word in ("*", "/"):
                 node = Node(self._take(), (node, self._signed()))
-            elif token in ("(", "√") or token[0].isalpha():
+            elif word in ("(", "√") or word[0].isalpha():
                 node = Node("*", (node, self._power()))
-            elif re.fullmatch(UNSIGNED, token):
-                raise FormulaError(f"Put a comma or an operator before {quoted(token)}.")
+            elif re.fullmatch(UNSIGNED, word):
+                missing = "a comma or an operator" if self._is_spectrum else "an operator"
+                raise FormulaError(f"Put {missing} before {quoted(word)}.")
             else:
                 break
         return node
@@ -209,31 +329,44 @@ class Formula:
         return node
 
     def _atom(self) -> Node:
-        token = self._peek()
-        if token == "(":
+        word = self._peek()
+        if word == "(":
             return self._arguments(most=1)[0]
-        names = (self._variable, "√", "frac", *_CONSTANTS, *self._functions)
-        if not (token in names or re.fullmatch(UNSIGNED, token)):
+        names = (*self._variables, "√", "frac", *_CONSTANTS, *self._functions)
+        # In '20 min' the name is a unit, and not a function that lacks its brackets.
+        is_unit = word == "min" and not self._peek(1) and not self._variables
+        if is_unit or not (word in names or re.fullmatch(UNSIGNED, word)):
             raise self._unexpected()
         self._take()
-        if token == self._variable:
-            self.varies = True
-            return Node("variable")
-        if token == "box":
+        if word in self._variables:
+            self.used.append(word)
+            return Node("variable", value=float(self._variables.index(word)))
+        if word == "box":
             return self._box()
-        if token == "frac":
+        if word == "frac":
             return Node("/", (self._atom(), self._atom()))
-        if token == "√":
+        if word == "√":
             return Node("sqrt", (self._atom(),))
-        if token in _FUNCTIONS:
-            return Node(token, tuple(self._arguments(most=1)))
-        if token in _CONSTANTS:
-            return Node(token, value=_CONSTANTS[token])
-        return Node("number", value=to_number(token))
+        if word in _FUNCTIONS:
+            return self._call(word)
+        if word in _CONSTANTS:
+            return Node(word, value=_CONSTANTS[word])
+        return Node("number", value=to_number(word))
 
-    def _arguments(self, most: int) -> list[Node]:
+    def _call(self, function: str) -> Node:
+        if _FUNCTIONS[function].nin == 1:
+            return Node(function, self._arguments(most=1))
+        # No third argument is allowed, since min(k, 2,5) may well hold a decimal comma.
+        arguments = self._arguments(most=MAX_FORMULA) if self._peek() == "(" else ()
+        if len(arguments) != 2:
+            rule = f"{function} takes two arguments, as in {function}({self._sample}, 3)."
+            hint = " Write a decimal comma as a point." if len(arguments) > 2 else ""
+            raise FormulaError(rule + hint)
+        return Node("^" if function == "pow" else function, arguments)
+
+    def _arguments(self, most: int) -> tuple[Node, ...]:
         if self._peek() != "(":
-            example = f"as in exp(-{self._variable})"
+            example = f"as in exp(-{self._sample})"
             raise FormulaError(f"Put a function's argument in brackets, {example}.")
         self._take()
         nodes = [self._sum()]
@@ -241,31 +374,24 @@ class Formula:
             self._take()
             nodes.append(self._sum())
         if not self._peek():
-            raise FormulaError(f"{quoted(self.text)} lacks a closing bracket.")
+            raise FormulaError(f"{quoted(self._text)} lacks a closing bracket.")
         if self._peek() != ")":
             raise self._unexpected()
         self._take()
-        return nodes
+        return tuple(nodes)
 
     def _box(self) -> Node:
-        self.varies = False
+        rule = "box takes one to three side lengths from 1e-9 to 1e9: box(1, 2)."
+        uses_before = len(self.used)
+        arguments = self._arguments(most=3)
+        if len(self.used) > uses_before:
+            raise FormulaError(rule)
         with np.errstate(all="ignore"):
-            sides = tuple(float(np.max(evaluate(n, np.ones(1)))) for n in self._arguments(most=3))
-        if self.varies or not all(1e-9 <= side <= 1e9 for side in sides):
-            raise FormulaError("box takes one to three side lengths from 1e-9 to 1e9: box(1, 2).")
-        self.varies = True
+            sides = tuple(float(evaluate(argument)) for argument in arguments)
+        if not all(1e-9 <= side <= 1e9 for side in sides):
+            raise FormulaError(rule)
+        self.used.append("k")
         self.boxes.add(sides)
         if len(self.boxes) > 1:
             raise FormulaError("A formula may use one box only.")
         return Node("box", tuple(Node("number", value=side) for side in sides))
-
-
-def evaluate(node: Node, variable: Floats) -> Numbers:
-    """The value of a parsed formula, or of a part of one."""
-    if node.name in _OPERATIONS:
-        values: Floats = _OPERATIONS[node.name](*(evaluate(part, variable) for part in node.parts))
-        return values
-    if node.name == "box":
-        sides = tuple(side.value for side in node.parts)
-        return box_modes(sides, int(variable.max()))[0][variable.astype(np.int64) - 1]
-    return variable if node.name == "variable" else np.float64(node.value)

@@ -21,10 +21,11 @@ _DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _BLOCK = re.compile(r"Columns? ([0-9]{1,9})(?: (?:through|to|and) [0-9]+)?:?")
 _R_INDEX = re.compile(r"\[([0-9]{1,9})\] +(?=[-0-9.NI])")
 _NUMBERED = re.compile(r"eigenvalue *#?([0-9]{1,9}) *[:=] *(?=[-+(.0-9])", re.IGNORECASE)
+_END_OF_CALL = r"(?<=[\]}])(?:,\s*(?:dtype|shape)=(?:[\w.']+|\([0-9, ]+\)))*\)(?=;?[ \t\r]*$)"
 _WRAPPERS = {
     rf"\b(?:np|numpy)\.(?:float|int|complex)[0-9]+\(([-+]?{UNSIGNED}(?:[-+]{UNSIGNED}j)?)\)": r"\1",
     r"\b(?:np\.|numpy\.)?(?:[aA]rray|tensor)\((?=[\[{])|\b(?:Float|Int|ComplexF)[0-9]+(?=\[)": "",
-    r"(?<=[\]}])(?:,\s*(?:dtype|shape)=(?:[\w.']+|\([0-9, ]+\)))*\)(?=;?[ \t\r]*$)": "",
+    _END_OF_CALL: "",
     r"\bc\(([^()]*)\)": r"[\1]",
     # Nested rows become MATLAB's [a b; c d].
     r"\[(\s*)\[([^\[\]]*(?:\],?\s*\[[^\[\]]*)*)\](\s*)\]": r"[\1\2\3]",
@@ -61,8 +62,15 @@ def undress(text: str, field: str, notes: list[str]) -> str:
         _join(lines, starts, field)
     text = "\n".join(lines)
     for pattern, replacement in _WRAPPERS.items() if any(b in text for b in "([{") else ():
-        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+        if pattern != _END_OF_CALL or not _is_formula_with_call(text):
+            text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     return text
+
+
+def _is_formula_with_call(text: str) -> bool:
+    """Whether this is like max(1, k^{2}), whose last bracket is not left over from array(…)."""
+    is_one_line = "\n" not in text.strip()
+    return is_one_line and text.count("(") == text.count(")")
 
 
 def _scaled(line: str, scale: str, field: str) -> str:

@@ -23,7 +23,7 @@ def as_it_was_read(name: str, value: Any) -> Any:
     if name not in ("alpha", "lam", "start") or not isinstance(value, str):
         return value
     try:
-        parse_spectrum(value, name)
+        parse_spectrum(value, name, waves=name == "lam")
     except InputError:
         text = _WRAPPER.sub("", plain(value).strip()).strip()
         words = text.replace(";", " ").replace(",", ".").split()

@@ -10,16 +10,22 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, log_notes, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
-from .formula import Formula, FormulaError, comma_advice, doubt_about_power
+from .brackets import masked, split_outside
+from .formula import Formula, FormulaError, UnknownWordError, comma_advice, doubt_about_power
 from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, REAL, literal, plain
 from .printouts import MATRIX, NAMED, undress
 
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
 _THIN_GROUPS = re.compile(r"\b[0-9]{1,3}(?:(?:[\u2009\u202f]|\\,)[0-9]{3})+\b")
-_TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?k)?)")
+_TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?[kq])?)")
 _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000
+# The settings that take no formula, so that their messages must not offer one.
+_LISTS_ONLY = ("start", "spectrum")
+_NO_WAVES = (
+    "q, the wave number, exists only for the noise of an equation. Use k, the number of the mode."
+)
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,18 @@ class SpectrumText:
         """How many modes there are, or None if a formula goes on for ever."""
         return None if self.formula else len(self.head)
 
-    def values(self, count: int) -> Floats:
-        """The first `count` values."""
+    def uses(self, name: str) -> bool:
+        """Say whether there is a formula that depends on `name`, which is "k" or "q"."""
+        return self.formula is not None and self.formula.uses(name)
+
+    def values(self, count: int, q: Floats | None = None) -> Floats:
+        """Return the first `count` values. A formula in q needs `q`, these modes' wave numbers."""
         head = np.array(self.head[:count], dtype=np.float64)
         if self.formula is None or count <= len(head):
             return head
-        return np.concatenate([head, self.formula(np.arange(len(head) + 1.0, count + 1))])
+        k = np.arange(len(head) + 1.0, count + 1)
+        tail = self.formula(k) if q is None else self.formula(k, q[len(head) : count])
+        return np.concatenate([head, tail])
 
     def with_head(self, head: Floats) -> str:
         """The text of this spectrum with its first values replaced."""
@@ -65,23 +77,44 @@ def list_text(values: Iterable[float]) -> str:
 
 
 @lru_cache(maxsize=8)
-def parse_spectrum(text: str, field: str) -> SpectrumText:
-    """Read the text of the setting `field`."""
+def parse_spectrum(text: str, field: str, waves: bool = False) -> SpectrumText:
+    """Read the text of the setting `field`, or raise `InputError`.
+
+    A formula may use the mode number k, and with `waves` also the wave number q.
+    """
     if len(text) > _MAX_TEXT:
         raise InputError(field, f"This is too long: a list may have {MAX_MODES:,} values.")
     notes: list[str] = []
+    variables = ("k", "q") if waves else ("k",)
     try:
         if number := _THIN_GROUPS.search(text):
             raise FormulaError(comma_advice(re.sub("[^0-9]+", " ", number[0])))
         bare = _LATEX.sub(" ", undress(plain(text), field, notes)).strip()
-        head, formula = _parse(NAMED.sub("", bare).strip(), notes, may_be_zero=field == "start")
+        bare = NAMED.sub("", bare).strip()
+        head, formula = _parse(bare, variables, notes, may_be_zero=field == "start")
+    except UnknownWordError as error:
+        raise InputError(field, _about_unknown_word(error, field, waves)) from None
     except FormulaError as error:
         raise InputError(field, str(error)) from None
-    log_notes(field, notes)
+    _log_once(text, field, tuple(notes))
     return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
 
 
-def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float], Formula | None]:
+@lru_cache(maxsize=8)
+def _log_once(text: str, field: str, notes: tuple[str, ...]) -> None:
+    """The same text may be read both with and without wave numbers."""
+    log_notes(field, notes)
+
+
+def _about_unknown_word(error: UnknownWordError, field: str, waves: bool) -> str:
+    if field in _LISTS_ONLY:
+        return str(UnknownWordError(error.word, "Write numbers with no unit, such as 0.5, 1/4."))
+    return _NO_WAVES if error.word == "q" and not waves else str(error)
+
+
+def _parse(
+    text: str, variables: tuple[str, ...], notes: list[str], may_be_zero: bool
+) -> tuple[list[float], Formula | None]:
     if ELLIPSIS.search(text):
         raise FormulaError("An ellipsis leaves values out. End with a formula, as in 1, 4, k^2.")
     if bracketed := _BRACKETED.fullmatch(text):
@@ -97,7 +130,7 @@ def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float],
     if len(items) > MAX_MODES:
         raise FormulaError(f"A list may have at most {MAX_MODES:,} values.")
     if len(items) == 1 and not bracketed and not isinstance(literal(items[0]), complex):
-        return [], Formula(items[0])
+        return [], Formula(items[0], *variables)
     head, expressions = [], 0
     for place, item in enumerate(items, 1):
         if len(item) <= MAX_FORMULA and (value := literal(item)) is not None:
@@ -105,16 +138,17 @@ def _parse(text: str, notes: list[str], may_be_zero: bool) -> tuple[list[float],
                 raise FormulaError(f"{quoted(item)} {IS_COMPLEX}")
             head.append(value.real)
             continue
-        formula = Formula(item)
+        formula = Formula(item, *variables)
         if formula.varies and place == len(items):
             return head, formula
         if formula.varies:
-            hint = " Write a decimal comma as a point." * bool(_TIGHT_COMMA.search(text))
-            raise FormulaError(f"Only the last item may depend on k, as in 1, 2, k^2.{hint}")
+            hint = " Write a decimal comma as a point." * bool(_TIGHT_COMMA.search(masked(text)))
+            names = " or ".join(variables)
+            raise FormulaError(f"Only the last item may depend on {names}, as in 1, 2, k^2.{hint}")
         expressions += 1
         if expressions > _MAX_EXPRESSIONS:
             raise FormulaError(f"A list may hold {_MAX_EXPRESSIONS:,} expressions: use numbers.")
-        head.append(float(formula(np.ones(1))[0]))
+        head.append(float(formula()))
     return head, None
 
 
@@ -143,7 +177,7 @@ def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[s
 
 def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
     """A comma between digits separates items. Say so, or refuse, where it seems to be a mark."""
-    text = re.sub(r"\([^()]*\)", "()", text)
+    text = masked(text)
     stands_out = text.count(",") == 1 or ", " in text
     doubts = []
     for comma in _TIGHT_COMMA.finditer(text):
@@ -161,7 +195,7 @@ def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
 def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
     """Split a list into its numbers and expressions."""
     items: list[str] = []
-    for piece in map(str.strip, _pieces(text.rstrip(",;"))):
+    for piece in map(str.strip, split_outside(text.rstrip(",;"), "[,;]")):
         if not piece:
             raise FormulaError(f"Item {len(items) + 1} of the list is empty. Remove a comma.")
         if " " in piece and GROUPED.fullmatch(piece) and "," in text:
@@ -171,7 +205,7 @@ def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
             items += [line] if None in map(literal, words) else words
     # Inside brackets, a line break only wraps the list.
     rows = re.split(";" if bracketed or ";" in text else "(?<![,\r])[\r\n]", text)
-    widths = [len(_pieces(re.sub(r"[\s,]+", ",", row).strip(","))) for row in rows if row.strip()]
+    widths = [_width(row) for row in rows if row.strip()]
     if len(widths) > 1 and len(set(widths)) == 1 < widths[0] and sum(widths) == len(items):
         values = [(literal(item) or 0).real for item in items]
         if ";" in text or values not in (sorted(values), sorted(values, reverse=True)):
@@ -180,12 +214,7 @@ def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
     return items
 
 
-def _pieces(text: str) -> list[str]:
-    """Split at the commas and semicolons that stand outside brackets."""
-    pieces, depth, start = [], 0, 0
-    for mark in re.finditer("[(),;]", text):
-        depth += {"(": 1, ")": -1}.get(mark[0], 0)
-        if depth == 0 and mark[0] in ",;":
-            pieces.append(text[start : mark.start()])
-            start = mark.end()
-    return [*pieces, text[start:]]
+def _width(row: str) -> int:
+    """How many entries the row would have as a row of a matrix."""
+    entries = re.sub(r"[\s,]+", ",", row).strip(",")
+    return len(split_outside(entries, "[,;]", kinds="()"))

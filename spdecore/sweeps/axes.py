@@ -1,7 +1,6 @@
 """What a sweep varies, from text or from Python values."""
 
 import difflib
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import islice
@@ -13,10 +12,10 @@ from ..errors import InputError, quoted
 from ..job import SETTINGS
 from ..limits import MAX_CELLS
 from ..settings import read
+from ..spectrum.brackets import masked, split_outside
 from .published import printed_values
 
 VARIABLE = tuple(name for name in SETTINGS if name != "workers")
-_OUTER_COMMA = re.compile(r",(?![^(\[]{0,200}[)\]])")
 # "1 2" is two numbers, and "2 pi" or "4 × 10^-2" is one.
 _BETWEEN_NUMBERS = r"(?<![-−+*×·/^(\s])\s+(?=[-−+]?\.?\d)"
 _EXAMPLE = "as in epsilon=0.09,0.06"
@@ -92,9 +91,9 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
 
 
 def _split(name: str, text: str) -> list[str]:
-    """At semicolons if there are any, or else at the commas outside brackets."""
-    pieces = text.split(";") if ";" in text else _OUTER_COMMA.split(text)
+    """At semicolons if there are any, or else at commas; and never inside brackets."""
+    pieces = split_outside(text, ";" if ";" in masked(text) else ",")
     if isinstance(SETTINGS[name], param.String):
         return [piece for piece in pieces if piece.strip()]
     spaces = _BETWEEN_NUMBERS if isinstance(SETTINGS[name], param.Number) else r"\s+"
-    return [word for piece in pieces for word in re.split(spaces, piece.strip()) if word]
+    return [word for piece in pieces for word in split_outside(piece.strip(), spaces) if word]
