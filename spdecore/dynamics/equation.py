@@ -11,7 +11,8 @@ from ..arrays import Floats, Ints, Numbers, bisect
 from ..errors import InputError
 from ..limits import LARGEST, SMALLEST
 from ..settings import EQUATION, Settings, read
-from ..spectrum.formula import Formula, FormulaError, Node, evaluate
+from ..spectrum.formula import Formula, Node, evaluate
+from ..spectrum.reactions import read_reaction
 
 _HIGHEST_DEGREE = 15
 _WAVES = {"dirichlet": "k", "neumann": "(k - 1)", "periodic": "(2 floor(k/2))"}
@@ -32,12 +33,7 @@ class Equation:
     @classmethod
     def read(cls, settings: Settings, radius: float) -> "Equation":
         given = {name: read(setting, settings.get(name)) for name, setting in EQUATION.items()}
-        if not (text := given.pop("reaction")):
-            raise InputError("reaction", "Enter a formula in u, such as u - u^3.")
-        try:
-            formula = Formula(text, "u")
-        except FormulaError as error:
-            raise InputError("reaction", str(error)) from None
+        formula = read_reaction(given.pop("reaction"))
         equation = cls(formula, **given, size=radius / math.sqrt(given["length"]))
         equation._check_rest()
         return equation

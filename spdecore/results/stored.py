@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
 from ..settings import EQUATION, PROBLEM, STOPS, has_equation, read
-from ..spectrum.formula import Formula
+from ..spectrum.reactions import read_reaction
 from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
 from . import exit_time, solution
@@ -103,8 +103,8 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
             raise ValueError(f"{name} is empty")
         inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
     for name in inputs.keys() & {"alpha", "lam"}:
-        parse_spectrum(inputs[name], name)
-    Formula(inputs.get("reaction", "0"), "u")
+        parse_spectrum(inputs[name], name, waves=has_equation(given))
+    read_reaction(inputs.get("reaction", "0"))
     inputs["start"] = [_number(x) for x in given["start"]]
     return inputs
 

@@ -288,8 +288,8 @@ class _Parser:
             return FormulaError(comma_advice(number[0]))
         if not self._variables:
             return UnknownWordError(word, "Write a number with no unit, such as 20, 1e-3 or 2pi.")
-        *most, last = [*self._variables, "numbers", "+ - * / ^", *_CONSTANTS, *self._functions]
-        return UnknownWordError(word, f"Use {', '.join(most)} and {last}.")
+        known = [*self._variables, "numbers", "+ - * / ^", *_CONSTANTS, *self._functions]
+        return UnknownWordError(word, f"Use {', '.join(known[:-1])} and {known[-1]}.")
 
     def _sum(self) -> Node:
         node = self._product()
