@@ -12,7 +12,8 @@ from numpy.lib import format as npy
 from ..errors import InputError, quoted
 from ..limits import MAX_MODES
 from .columns import by_order
-from .delimited import COMMENT
+from .comments import COMMENT
+from .matrices import check_not_matrix
 from .names import names_values
 from .numerals import plain
 from .table import MAX_PREAMBLE, TOO_MANY, UNSAVED, Column, Entry, Row, Table, refusal
@@ -130,6 +131,7 @@ def read_npy(data: bytes, notes: list[str]) -> list[Column]:
     if width > 3 or (height <= 2 and width == 3):
         rows = enumerate(array.tolist(), 1)
         return by_order([Column(f"row {n}", row, n) for n, row in rows], notes, _FIX)
+    check_not_matrix(down, notes)
     return by_order(down, notes, _FIX)
 
 

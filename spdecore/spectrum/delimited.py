@@ -5,6 +5,7 @@ import re
 from itertools import islice
 
 from ..errors import InputError, quoted
+from .comments import take_comments
 from .decoding import decode
 from .names import WORD, names_values, role_of
 from .numerals import REAL, plain
@@ -15,11 +16,6 @@ from .text import parse_spectrum
 # In order of preference. The comma is last because it may be a decimal mark.
 _DELIMITERS = (";", "\t", "|", " ", ",")
 
-# A spreadsheet's #N/A or #DIV/0! stands for a value, and skipping it would lose a mode.
-_HASH = r"#(?!N/A|NV\b|GETTING_DATA|[A-ZÄÖÜ/0¡¿]{3,12}[!?])"
-COMMENT = re.compile(rf"[\s,;\"]*(?:{_HASH}|%|//|!)[#%/!]*")
-# The look-aheads keep '5 %' and the name 'Mode #' whole.
-_TRAILING_COMMENT = re.compile(rf"\s(?:(?:{_HASH}|//|!)(?! *[,;\t\"]|  )|%(?= *[^\W\d]))")
 _NO_CONTENT = re.compile(r'[\s,;|"]*|[{}]|(?P<ruler>(?=.*[-=_─-╿]{3})[-=_+:|\s─-╿]*)')
 _SEP_LINE = re.compile(r"\"?sep=([,;\t| :])\"?[,;\s]*", re.IGNORECASE)
 _LIST = re.compile(
@@ -38,8 +34,9 @@ _DIGIT = re.compile("[0-9]")
 
 def read_text(data: bytes) -> Table:
     """Split a text file into rows."""
-    table = Table()
-    text = _ASSIGNED.sub(r"\1[\2]", undress(plain(decode(data)), "spectrum", table.notes))
+    text, comments = take_comments(plain(decode(data)))
+    table = Table(comments=comments)
+    text = _ASSIGNED.sub(r"\1[\2]", undress(text, "spectrum", table.notes))
     if sum(names_values(found[1]) for found in islice(_LISTING.finditer(text), 4)) == 2:
         text = _LISTING.sub(r"\1 =\2[\3]", text)
     lines: dict[int, str] = {}
@@ -48,12 +45,11 @@ def read_text(data: bytes) -> Table:
         if (blank := _NO_CONTENT.fullmatch(line)) and not (lines and line == '""'):
             if blank["ruler"] and not _DIGIT.search(lines.get(number - 1, "0")):
                 table.comments.append(Row(number, [], ""))
-        elif mark := COMMENT.match(line):
-            table.comments.append(Row(number, [], line[mark.end() :][:1000]))
         elif not lines and (declared := _SEP_LINE.fullmatch(line)):
             table.delimiter = declared[1]
         else:
-            lines[number] = _TRAILING_COMMENT.split(line, 1)[0]
+            lines[number] = line
+    table.comments.sort(key=lambda row: row.line)
     table.rows = _take_lists(lines, table.notes) if "[" in text or "{" in text else []
     table.delimiter = table.delimiter or _find_delimiter(lines, table)
     for number, line in lines.items():

@@ -16,7 +16,6 @@ _OTHER_KINDS = {
     b"\x89HDF": "an HDF5 file",
     b"MATLAB 5.0 MAT": "a MATLAB .mat file",
     b"MATLAB 7.3 MAT": "a MATLAB .mat file",
-    b"%%MatrixMarket": "in the Matrix Market format",
     b"%PDF-": "a PDF",
     b"{\\rtf": "rich text",
 }
@@ -46,6 +45,9 @@ def read_spectrum(data: bytes, name: str = "") -> SpectrumFile:
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise refusal(f"{the_file} is {kind}. Save it as plain CSV, .xlsx or .npy.")
+    if data.startswith(b"%%MatrixMarket"):
+        fix = "Give its eigenvalues, one on each row, as plain CSV."
+        raise refusal(f"{the_file} is a matrix, in the Matrix Market format. {fix}")
     if data.startswith(b"\x93NUMPY"):
         table = Table()
         columns = binary.read_npy(data, table.notes)

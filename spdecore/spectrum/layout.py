@@ -6,6 +6,7 @@ from itertools import zip_longest
 from ..errors import quoted
 from .columns import by_name, by_order
 from .headers import contradicts, find_header, names_in
+from .matrices import check_not_matrix
 from .names import SCALING, WORD, Role, mentions, names_values, role_of
 from .numerals import ELLIPSIS
 from .table import MAX_PREAMBLE, Column, Entry, Row, Table, is_numeral, refusal
@@ -166,6 +167,7 @@ def _without_header(above: list[Row], rows: list[Row], table: Table) -> list[Col
             return _under(row._replace(entries=names), rows, table)
     is_list = len(rows) == 1 and len(first.filled()) > 1
     columns = _single_row(first, table.notes) if is_list else _down(rows, [])
+    check_not_matrix(columns, table.notes)
     # Of two columns, one that holds 0 can only be the mode number.
     has_noise = len(columns) - (0 in columns[0].values) > 1
     for row in above:

@@ -7,6 +7,7 @@ from ..errors import InputError, quoted
 from .numerals import UNSIGNED, literal
 
 MATRIX = "This is a matrix, not a list. Give one value for each mode, such as its eigenvalues."
+LINE_BREAK = re.compile(r"\r\n|[\r\n\x85\u2028]")
 # The variable that a list is assigned to.
 NAMED = re.compile(r"^(?!k\b)([^\W\d][\w.{}]{0,40}|\\[\w{}]{1,40}) *(?:=|<-)")
 
@@ -36,7 +37,7 @@ _WRAPPERS = {
 
 def undress(text: str, field: str, notes: list[str]) -> str:
     """The text with bare numbers, and a wrapped list in square brackets. Lines keep their place."""
-    lines = [_LABEL.sub("", line) for line in re.split(r"\r\n|[\r\n\x85\u2028]", text)]
+    lines = [_LABEL.sub("", line) for line in LINE_BREAK.split(text)]
     scale = ""
     # Where each piece of a wrapped list starts: its line, and the place of its first value.
     starts: dict[int, int] = {}

@@ -236,6 +236,63 @@ def test_short_files(text, alpha):
     assert read(text).alpha.tolist() == alpha
 
 
+REMARKS = [
+    *("2*2", "2nd mode", " two spaces", '"quoted"', "(see [3])", "5] or [6", "x =", "1,5; 2,5 …"),
+    *("array([7, 8])", "50% of it", "= 2^2", "# ! // %", "α₂ → ∞", "1.0e+03 *", "... and so on"),
+]
+
+
+@pytest.mark.parametrize("mark", ["%", "#", "//", "!"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "alpha = [1;\n4; @\n9];",
+        "alpha = [ @\n1, @\n4 @\n9]; @",
+        "alpha = np.array([1,\n4,@\n9])  @",
+        "alpha <- c(1, @\n4, 9)",
+        "1 @\n4 @\n9",
+        "k,alpha\n1,1\n2,4 @\n3,9",
+        "ans =\n1.0e+01 *\n0.1\n0.4 @\n0.9",
+    ],
+)
+def test_a_comment_may_hold_anything(layout, mark):
+    for remark in REMARKS:
+        found = read(layout.replace("@", f"{mark} {remark}"))
+        assert (found.alpha.tolist(), found.lam) == ([1, 4, 9], None), remark
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"alpha = [1;\n4{comment}\n9];" for comment in ("; % 2", " % 2", ";%", "%2*2", "#\t2")),
+        "alpha = [1;\n% ], [ 16\n4;\n9];",
+        "1.0e+01 *\n0.1\n# ====\n0.4\n0.9",
+        "[1] 1 4 # two of them\n[3] 9",
+        "alpha = [% 3 modes\n1 4 9]",
+        *(
+            f"error,alpha,share\n{units}\n5%,1,5%\n5%,4,5%\n5%,9,5%"
+            for units in ("[%],[1/s],[%]", "[1],[1/s],[%]", "[-],[1/s],[% of all]")
+        ),
+        "alpha,error,note\n1,5 %,a\n4,5 %,#2\n9,5%,c!",
+        "alpha  error  unit  order\n1 5 % 2\n4 5 % 2\n9 5 % 2",
+    ],
+)
+def test_a_comment_is_told_from_data(text):
+    assert read(text).alpha.tolist() == [1, 4, 9]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("1\n4 %\n9", "alpha\n1\n4%\n9", "[1 %,\n4 %,\n9]", "[1% 4%\n9]", "[1\n4 %\n9]"),
+        *("[1,\n3!,\n9]", "[1,\n8//2,\n9]", "[2,\n1.#INF,\n9]", "[1,\n4, #N/A,\n9]"),
+    ],
+)
+def test_a_mark_that_belongs_to_a_value_is_no_comment(text):
+    with pytest.raises(InputError, match=r"not understood|not a number|no number"):
+        read(text)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

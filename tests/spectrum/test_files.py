@@ -354,3 +354,36 @@ def test_any_bytes_give_a_spectrum_or_an_input_error(data):
     assert spectrum.alpha[0] > 0
     assert (np.diff(spectrum.alpha) >= 0).all()
     assert spectrum.lam is None or (spectrum.lam > 0).all()
+
+
+TRIPLETS = "1 1 2.5\n2 1 1.0\n2 2 3\n3 3 4\n"
+BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(top + "3 3 4\n" + TRIPLETS for top in ("", BANNER, "\ufeff" + BANNER, "% i j value\n")),
+        *(top + TRIPLETS for top in ("", "i j a\n", "3 5 4\n")),
+        ("row col value\n" + TRIPLETS).replace(" ", ","),
+        "0 0 2\n0 1 -1\n1 0 -1\n1 1 2",
+        "2 2 2\n1 1 2\n2 2 3",
+        "2 2 3\n1 1\n2 1\n2 2",
+        "2 2 3\n1 1 1 0\n2 1 1 1\n2 2 3 0",
+        "2 2\n2\n1\n1\n2",
+        "2 2\n2\n1\n2",
+        npy(np.loadtxt(io.StringIO(TRIPLETS))),
+        xlsx(np.loadtxt(io.StringIO(TRIPLETS)).tolist()),
+    ],
+    ids=lambda content: repr(content)[:30] if isinstance(content, str) else "binary",
+)
+def test_a_matrix_in_triplets_is_called_a_matrix(content):
+    assert "a matrix" in message(content)
+    assert "header" not in message(content)
+
+
+def test_modes_that_only_resemble_triplets_are_read():
+    assert values("1 1 1\n2 2 0.5\n3 3 0.25") == ([1, 2, 3], LAM)
+    assert read("3 3 1\n2 2 1\n1 1 1").notes[0].startswith("The modes were sorted")
+    assert "may be a matrix" in read("3 3 2\n1 1 2.5\n2 1 1.0").notes[0]
+    assert "does not count the modes" in message("1 1 1\n2 4 1\n2 9 1")
