@@ -78,7 +78,7 @@ def names_in(text: str, first: Row, units: list[Row]) -> list[Entry]:
     for names, sure in sorted(_readings(text), key=lambda reading: len(reading[0]) != width):
         roles = [role_of(name) for name in names]
         # 'Energy eigenvalues' is a title.
-        is_known = all(roles) and (sure or "," in text or roles[0] is not Role.OTHER)
+        is_known = all(roles) and (sure or "," in text or roles[:1] != [Role.OTHER])
         if not any(map(names_values, names)) or not (sure or is_known):
             continue
         # In a solver's report, one name after the eigenvalue may span several columns.

@@ -387,3 +387,7 @@ def test_modes_that_only_resemble_triplets_are_read():
     assert read("3 3 1\n2 2 1\n1 1 1").notes[0].startswith("The modes were sorted")
     assert "may be a matrix" in read("3 3 2\n1 1 2.5\n2 1 1.0").notes[0]
     assert "does not count the modes" in message("1 1 1\n2 4 1\n2 9 1")
+
+
+def test_text_after_a_very_long_indent_is_refused():
+    assert "not a number" in message(" " * 2000 + "x")
