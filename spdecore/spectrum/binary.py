@@ -1,4 +1,4 @@
-"""Spectra in the two binary formats: .xlsx workbooks and .npy arrays."""
+"""Read the two binary formats of a spectrum file: .xlsx workbooks and .npy arrays."""
 
 import io
 import warnings
@@ -14,7 +14,7 @@ from ..limits import MAX_MODES
 from .columns import by_order
 from .comments import COMMENT
 from .matrices import check_not_matrix
-from .names import names_values
+from .names import names_alpha_or_lambda
 from .numerals import plain
 from .table import MAX_PREAMBLE, TOO_MANY, UNSAVED, Column, Entry, Row, Table, refusal
 
@@ -40,7 +40,7 @@ def _refusing_damage() -> Iterator[None]:
 
 
 def read_workbook(data: bytes) -> Table:
-    """The one visible sheet that holds a spectrum."""
+    """Read an .xlsx file, and return the one visible sheet that holds a spectrum."""
     with _refusing_damage(), warnings.catch_warnings():
         # They concern styles and extensions, which have no bearing on the values.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -55,7 +55,8 @@ def read_workbook(data: bytes) -> Table:
     for (title, line), entries in rows.items():
         sheet = sheets.setdefault(title, Table())
         text = " ".join(str(entry) for entry in entries if entry != "")[:1000]
-        if mark := COMMENT.match(text):
+        mark = COMMENT.match(text)
+        if mark:
             sheet.comments.append(Row(line, [], text[mark.end() :]))
         else:
             sheet.rows.append(Row(line, entries, text))
@@ -81,7 +82,8 @@ def _rows(data: bytes, saved_values: bool) -> Iterator[tuple[tuple[str, int], li
     """The rows that are not empty, each after its sheet's title and its number."""
     import openpyxl
 
-    stream, seen = io.BytesIO(data), 0
+    stream = io.BytesIO(data)
+    seen = 0
     book = openpyxl.load_workbook(stream, read_only=True, data_only=saved_values, keep_links=False)
     for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
         # Some programs declare too small a size, which would cut the table short.
@@ -105,9 +107,10 @@ def _entry(value: object, kind: str) -> Entry:
 
 def _choose_sheet(sheets: dict[str, Table]) -> Table:
     def merit(title: str) -> tuple[bool, bool]:
+        """Rank a sheet by whether it has numbers, and then by whether it names α or λ."""
         top = sheets[title].rows[:MAX_PREAMBLE]
-        has_names = any(names_values(entry) for row in top for entry in row.entries)
-        return any(any(row.numerals()) for row in top), has_names
+        has_names = any(names_alpha_or_lambda(entry) for row in top for entry in row.entries)
+        return any(any(row.are_numerals()) for row in top), has_names
 
     best = max(map(merit, sheets))
     titles = [title for title in sheets if merit(title) == best]
@@ -120,7 +123,7 @@ def _choose_sheet(sheets: dict[str, Table]) -> Table:
 
 
 def read_npy(data: bytes, notes: list[str]) -> list[Column]:
-    """The column of α, and then that of λ if there is one."""
+    """Read an .npy file, and return the column of α and then, if there is one, that of λ."""
     with _refusing_damage():
         array = _load(data)
     height, width = array.shape
@@ -148,7 +151,8 @@ def _load(data: bytes) -> np.ndarray:
         raise refusal(TOO_MANY)
     stream.seek(0)
     array = npy.read_array(stream).reshape(shape[0], -1)
-    if rest := stream.read():
+    rest = stream.read()
+    if rest:
         several = f"The .npy file holds several arrays. {_FIX}"
         raise refusal(several if npy.MAGIC_PREFIX in rest else _DAMAGED)
     # A long double past the range becomes inf or 0, and is refused later with its row.

@@ -1,4 +1,4 @@
-"""Telling what stands inside brackets from what stands outside, so that min(k, 3) stays whole."""
+"""Tell what stands inside brackets from what stands outside, so that min(k, 3) stays whole."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Taking the comments out of a text file, so that nothing in them is read as data.
+"""Take the comments out of a text file, so that nothing in them is read as data.
 
 The marks are #, %, // and !. Each has other uses too, as in `5 %`, `Mode #` and `#N/A`, so whether
 one starts a comment depends on what stands before it.

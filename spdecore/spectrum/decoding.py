@@ -1,4 +1,4 @@
-"""The text in a file, whatever its encoding."""
+"""Turn the bytes of a text file into text, whatever its encoding."""
 
 import codecs
 import re
@@ -11,7 +11,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def decode(data: bytes) -> str:
-    """The text, without what a console adds to it."""
+    """Guess the encoding and return the text without colour codes. Binary data are refused."""
     data = data.removeprefix(codecs.BOM_UTF8)
     is_wide = data.startswith((codecs.BOM_LE, codecs.BOM_BE)) or 8 * data.count(0) > len(data)
     text = data.decode(_wide_encoding(data) if is_wide else _narrow_encoding(data), "replace")

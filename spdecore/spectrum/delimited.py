@@ -1,4 +1,4 @@
-"""A text file as a table: its comments, its delimiter and its lists in brackets."""
+"""Turn a text file into a table, by finding its delimiter and its lists in brackets."""
 
 import csv
 import re
@@ -7,9 +7,9 @@ from itertools import islice
 from ..errors import InputError, quoted
 from .comments import take_comments
 from .decoding import decode
-from .names import WORD, names_values, role_of
+from .names import WORD, names_alpha_or_lambda, role_of
 from .numerals import REAL, plain
-from .printouts import undress
+from .printouts import strip_printout
 from .table import MAX_PREAMBLE, MAX_ROWS, TOO_MANY, Entry, Row, Table, is_numeral, refusal
 from .text import parse_spectrum
 
@@ -33,19 +33,21 @@ _DIGIT = re.compile("[0-9]")
 
 
 def read_text(data: bytes) -> Table:
-    """Split a text file into rows."""
+    """Split the bytes of a text file into a table of rows and comments."""
     text, comments = take_comments(plain(decode(data)))
     table = Table(comments=comments)
-    text = _ASSIGNED.sub(r"\1[\2]", undress(text, "spectrum", table.notes))
-    if sum(names_values(found[1]) for found in islice(_LISTING.finditer(text), 4)) == 2:
+    text = _ASSIGNED.sub(r"\1[\2]", strip_printout(text, "spectrum", table.notes))
+    if sum(names_alpha_or_lambda(found[1]) for found in islice(_LISTING.finditer(text), 4)) == 2:
         text = _LISTING.sub(r"\1 =\2[\3]", text)
     lines: dict[int, str] = {}
     for number, line in enumerate(text.split("\n"), 1):
+        blank = _NO_CONTENT.fullmatch(line)
+        declared = None if lines else _SEP_LINE.fullmatch(line)
         # pandas and the csv module write "" for a missing value in a single column.
-        if (blank := _NO_CONTENT.fullmatch(line)) and not (lines and line == '""'):
+        if blank and not (lines and line == '""'):
             if blank["ruler"] and not _DIGIT.search(lines.get(number - 1, "0")):
                 table.comments.append(Row(number, [], ""))
-        elif not lines and (declared := _SEP_LINE.fullmatch(line)):
+        elif declared:
             table.delimiter = declared[1]
         else:
             lines[number] = line
@@ -53,7 +55,7 @@ def read_text(data: bytes) -> Table:
     table.rows = _take_lists(lines, table.notes) if "[" in text or "{" in text else []
     table.delimiter = table.delimiter or _find_delimiter(lines, table)
     for number, line in lines.items():
-        entries: list[Entry] = [line] if line == '""' else [*split(line, table.delimiter)]
+        entries: list[Entry] = [line] if line == '""' else [*split_line(line, table.delimiter)]
         if max(len(lines), len(entries)) > MAX_ROWS:
             raise refusal(TOO_MANY)
         if any(entries):
@@ -62,10 +64,13 @@ def read_text(data: bytes) -> Table:
     return table
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    """One line's entries. Lines are read one by one so that a stray quote cannot swallow rows."""
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Split one line into its entries, minding quotes.
+
+    Lines are split one by one so that a stray quote cannot swallow rows.
+    """
     if delimiter == " ":
-        return [a.strip() or b for a, b in _SPACED_ENTRY.findall(line)]
+        return [in_quotes.strip() or bare for in_quotes, bare in _SPACED_ENTRY.findall(line)]
     if '"' not in line or len(line) > csv.field_size_limit():
         return [entry.strip() for entry in line.split(delimiter)]
     entries = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -74,10 +79,12 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def _take_lists(lines: dict[int, str], notes: list[str]) -> list[Row]:
     """Remove the lists in brackets from the lines, and read them as typed text is read."""
-    text, numbers = "\n".join(lines.values()), list(lines)
+    text = "\n".join(lines.values())
+    numbers = list(lines)
     rows = []
     for found in islice(_LIST.finditer(text), 4):
-        start, end = (text.count("\n", 0, place) for place in found.span())
+        start = text.count("\n", 0, found.start())
+        end = text.count("\n", 0, found.end())
         try:
             typed = parse_spectrum(found[2], "spectrum")
         except InputError as error:
@@ -102,7 +109,8 @@ def _find_delimiter(lines: dict[int, str], table: Table) -> str:
     sample = [line[:1000] for line in list((data or lines).values())[-100:]]
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [[is_numeral(e) for e in split(line, delimiter) if e] for line in sample]
+        """Count the rows that this delimiter turns wholly into numbers, and then the entries."""
+        rows = [[is_numeral(e) for e in split_line(line, delimiter) if e] for line in sample]
         # Single entries count only when a column of text spoils every row.
         whole_rows = sum(map(all, rows))
         return whole_rows, 0 if whole_rows else sum(map(sum, rows))
@@ -117,17 +125,20 @@ def _delimiter_from_header(lines: dict[int, str], first: int, table: Table) -> s
     above = above or [row.text for row in table.comments if row.line < first]
     # A row of units may stand between the header and the numbers.
     header = next((line[:1000] for line in above[:-3:-1] if WORD.search(line)), "")
-    one_name = names_values(header.strip(" \t;"))
+    one_name = names_alpha_or_lambda(header.strip(" \t;"))
     for delimiter in () if one_name else _DELIMITERS:
-        names = split(header, delimiter)
+        names = split_line(header, delimiter)
         # A blank first name is pandas' index, and no sentence has a comma with no space after it.
         known = sum(bool(role_of(name) or not name) for name in names)
         is_tight = delimiter == "," and names[1:] and ", " not in header
-        if (known > 1 and any(map(names_values, names))) or (is_tight and any(map(role_of, names))):
+        if (known > 1 and any(map(names_alpha_or_lambda, names))) or (
+            is_tight and any(map(role_of, names))
+        ):
             return delimiter
     data = {n: line for n, line in lines.items() if n >= first}
     for number, line in data.items():
-        if re.search("[0-9][, ][0-9]", line) and is_numeral(entry := line.strip(" \t;")):
+        entry = line.strip(" \t;")
+        if re.search("[0-9][, ][0-9]", line) and is_numeral(entry):
             shown = f"Row {number}: {quoted(entry)}"
             if not one_name:
                 fix = "Remove any thousands mark, or add a header row: alpha, or alpha,lambda."

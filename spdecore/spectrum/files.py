@@ -1,4 +1,4 @@
-"""Reading a spectrum from a CSV, text, .xlsx or .npy file, and writing one as CSV."""
+"""Read a spectrum from a CSV, text, .xlsx or .npy file, and write one as CSV."""
 
 import os
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _OTHER_KINDS = {
 
 @dataclass(frozen=True)
 class SpectrumFile:
-    """Positive, non-decreasing `alpha`, and `lam` if the file gives noise strengths.
+    """A file's spectrum: `alpha` is positive and sorted, and `lam` is None if the file has no λ.
 
     `notes` tell what was changed or assumed, and `layout` tells what was read from where.
     """
@@ -35,7 +35,10 @@ class SpectrumFile:
 
 
 def read_spectrum(data: bytes, name: str = "") -> SpectrumFile:
-    """Read an upload. The content decides its kind; `name` is only for messages."""
+    """Read a spectrum from a file's bytes, or raise `InputError`.
+
+    The content decides the kind of file; `name` is only for messages.
+    """
     # Every command imports this module, and few of them read a file.
     from . import binary, delimited, layout, values
 
@@ -70,7 +73,7 @@ def read_spectrum(data: bytes, name: str = "") -> SpectrumFile:
 
 
 def load_spectrum(path: str | os.PathLike[str]) -> SpectrumFile:
-    """Read a file on disk."""
+    """Read a spectrum from the file at `path`, or raise `InputError`."""
     shown = quoted(os.fspath(path), 200)
     # Opening a pipe or a device could block for ever.
     if os.path.exists(path) and not os.path.isfile(path):
@@ -88,7 +91,7 @@ def load_spectrum(path: str | os.PathLike[str]) -> SpectrumFile:
 
 
 def spectrum_csv(alpha: Floats, lam: Floats) -> str:
-    """CSV text that `read_spectrum` reads back bit for bit."""
+    """Write a spectrum as CSV text that `read_spectrum` reads back bit for bit."""
     pairs = enumerate(zip(alpha, lam, strict=True), 1)
     rows = (f"{k},{float(rate)!r},{float(noise)!r}\n" for k, (rate, noise) in pairs)
     return "k,alpha,lambda\n" + "".join(rows)

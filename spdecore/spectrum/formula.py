@@ -1,4 +1,4 @@
-"""Arithmetic in named variables, read by recursive descent and never handed to Python.
+"""Parse and evaluate arithmetic in named variables, without ever handing the text to Python.
 
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed | power}      a bare power multiplies, as in "pi^2 k^2"
@@ -22,7 +22,7 @@ from ..arrays import Floats, Numbers
 from ..errors import quoted
 from ..limits import MAX_FORMULA
 from .boxes import box_modes
-from .numerals import EITHER, GROUPED, UNSIGNED, plain, to_number
+from .numerals import AMBIGUOUS, GROUPED, UNSIGNED, plain, to_number
 
 _TOKEN = re.compile(rf"{UNSIGNED}|[a-z_]+[0-9]*|\S")
 _CONSTANTS = {"pi": math.pi, "e": math.e}
@@ -103,7 +103,7 @@ class Node(NamedTuple):
 
 
 class FormulaError(ValueError):
-    """Text that is not a formula. The message is for the user."""
+    """Raised for text that is not a formula, with a message for the user."""
 
 
 class UnknownWordError(FormulaError):
@@ -120,7 +120,7 @@ def words_of(text: str) -> list[str]:
 
 
 def spelled(text: str) -> str:
-    """The text in the grammar's own spelling."""
+    """Rewrite superscripts, LaTeX and other programs' notation in the grammar's own spelling."""
     text = _SUPERSCRIPT.sub(lambda run: f"^({normalize('NFKC', run[0])})", text.lower())
     text = _FRACTION.sub(lambda sign: f"({normalize('NFKC', sign[0])})", text)
     for pattern, replacement in _SPELLINGS.items():
@@ -129,29 +129,32 @@ def spelled(text: str) -> str:
 
 
 def comma_advice(number: str) -> str:
-    """What to do about a number that is written with a comma or in groups of three digits."""
+    """Tell the user how to rewrite a number that has a comma, or digits in groups of three."""
     decimal = f"a decimal comma. Write {number.replace(',', '.')}"
     whole = re.sub("[ ,'’]", "", number)
-    if EITHER.fullmatch(number):
+    if AMBIGUOUS.fullmatch(number):
         return f"{quoted(number)} has a thousands mark or {decimal} or {whole}."
-    if groups := GROUPED.fullmatch(number):
+    groups = GROUPED.fullmatch(number)
+    if groups:
         whole = number.replace(groups["group"], "").replace(",", ".")
         return f"{quoted(number)} has a thousands mark. Write {whole}."
     return f"{quoted(number)} has {decimal}."
 
 
 def doubt_about_power(text: str) -> str | None:
-    """What else an exponent may have been meant as, if anything."""
-    if power := _FLATTENED.search(text):
+    """Return a warning if an exponent may be mistyped, as in 10-2 or k^1/2, or else None."""
+    power = _FLATTENED.search(text)
+    if power:
         fix = f"Write 10^-{power[1]}, or put spaces round a minus"
         return f"{quoted(power[0])} is a difference, but may be meant as a power. {fix}."
-    if power := _LOOSE_POWER.search(text):
+    power = _LOOSE_POWER.search(text)
+    if power:
         return f"Only {power[1]} is the power. Write ^({power[0][1:]}) if all of that is."
     return None
 
 
 def read_number(text: str) -> float:
-    """One constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`.
+    """Evaluate text that is one constant, such as `0.04`, `1/25`, `4×10⁻²` or `2pi`.
 
     The value may be infinite or NaN: its range is the caller's to check. Text that is no constant
     raises `FormulaError`.
@@ -165,7 +168,8 @@ def read_number(text: str) -> float:
         raise FormulaError(f"{quoted(text)} has a percent sign. Write a fraction: 0.05 for 5%.")
     if GROUPED.fullmatch(text[:MAX_FORMULA]):
         raise FormulaError(comma_advice(text[:MAX_FORMULA]))
-    if doubt := doubt_about_power(text):
+    doubt = doubt_about_power(text)
+    if doubt:
         raise FormulaError(doubt)
     try:
         return float(Formula(text)())
@@ -202,7 +206,7 @@ class Formula:
 
     @property
     def varies(self) -> bool:
-        """Whether the formula depends on any of its variables."""
+        """This is true if the formula depends on any of its variables."""
         return bool(self._used)
 
     def uses(self, name: str) -> bool:

@@ -1,9 +1,9 @@
-"""Finding the line that names a table's columns, among titles, units and a solver's log."""
+"""Find the line that names a table's columns, among titles, units and a solver's log."""
 
 import re
 from itertools import takewhile
 
-from .delimited import split
+from .delimited import split_line
 from .names import (
     AMONG_NAMES,
     CONTRARY,
@@ -14,7 +14,7 @@ from .names import (
     Role,
     may_be_noise,
     mentions,
-    names_values,
+    names_alpha_or_lambda,
     role_of,
 )
 from .table import MAX_PREAMBLE, Entry, Row, Table
@@ -26,13 +26,18 @@ _MAY_BE_UNIT = re.compile(rf"{_UNIT.pattern}|-|%|(?![nN])[^\W\d]{{1,3}}")
 
 
 def find_header(table: Table) -> tuple[Row | None, int]:
-    """The last row above the data that names α or λ, and the index of the first row of data."""
-    rows, spaced = table.rows, table.delimiter == " "
-    header, start = None, 0
+    """Return the header, or None, and the index of the first row of data.
+
+    The header is the last row above the data that names α or λ.
+    """
+    rows = table.rows
+    spaced = table.delimiter == " "
+    header = None
+    start = 0
     # A solver's log may hold rows of numbers above its table, but none as wide as the table's.
     widths: set[int] = set()
     for n, row in enumerate(rows[:MAX_PREAMBLE]):
-        numerals = row.numerals()
+        numerals = row.are_numerals()
         if (header and numerals[0]) or (widths and not spaced):
             break
         if all(numerals):
@@ -43,15 +48,16 @@ def find_header(table: Table) -> tuple[Row | None, int]:
         units = list(takewhile(lambda row: _continues_header(row, spaced), following[:-1]))
         first = following[len(units)]
         names = names_in(row.text, first, units) if spaced else row.entries
-        if any(map(names_values, names)) and len(first.filled()) not in widths:
-            header, start = row._replace(entries=names), n + 1 + len(units)
+        if any(map(names_alpha_or_lambda, names)) and len(first.filled()) not in widths:
+            header = row._replace(entries=names)
+            start = n + 1 + len(units)
     return header, start
 
 
 def _continues_header(row: Row, spaced: bool) -> bool:
     """Whether the row holds units, or the second halves of names."""
     words = [str(entry) for entry in row.filled()]
-    if any(row.numerals()) or mentions(row.text):
+    if any(row.are_numerals()) or mentions(row.text):
         return False
     has_unit = any(map(_UNIT.fullmatch, words))
     if spaced and (has_unit or any(map(role_of, words))):
@@ -64,7 +70,7 @@ def _readings(text: str) -> list[tuple[list[Entry], bool]]:
     """The ways to divide a line into names, and whether each is surely no sentence."""
     # SLEPc calls the eigenvalue k.
     text = re.sub(r"^\s*k(?=\s+\|\|[AT])", "eigenvalue ", _LEAD_IN.sub("", text)).strip()
-    ways = [(split(text, mark), f"{mark} " not in text) for mark in ";\t|," if mark in text]
+    ways = [(split_line(text, mark), f"{mark} " not in text) for mark in ";\t|," if mark in text]
     ways.append((re.split(r"\s{2,}|\t", text), True))
     aligned = "  " in text or "\t" in text or '"' in text
     ways.append(([name.strip('"') for name in SPACED_NAME.findall(text)], aligned))
@@ -72,14 +78,18 @@ def _readings(text: str) -> list[tuple[list[Entry], bool]]:
 
 
 def names_in(text: str, first: Row, units: list[Row]) -> list[Entry]:
-    """A name for each column of `first`, if the text is a header with α or λ in it; or none."""
+    """Split a line into names for the columns of `first`, the first row of data.
+
+    `units` are the rows between the two. The list is empty unless the line is a header that names
+    α or λ.
+    """
     width = len(first.filled())
-    indexed = width > 1 and first.lead() in (0, 1)
+    indexed = width > 1 and first.leading_number() in (0, 1)
     for names, sure in sorted(_readings(text), key=lambda reading: len(reading[0]) != width):
         roles = [role_of(name) for name in names]
         # 'Energy eigenvalues' is a title.
         is_known = all(roles) and (sure or "," in text or roles[:1] != [Role.OTHER])
-        if not any(map(names_values, names)) or not (sure or is_known):
+        if not any(map(names_alpha_or_lambda, names)) or not (sure or is_known):
             continue
         # In a solver's report, one name after the eigenvalue may span several columns.
         if indexed and roles[0] is Role.INDEX and Role.LAMBDA not in roles and len(names) < width:
@@ -94,8 +104,13 @@ def names_in(text: str, first: Row, units: list[Row]) -> list[Entry]:
 
 
 def contradicts(row: Row, width: int, has_noise: bool, is_last: bool) -> bool:
-    """Whether a title or a comment speaks against reading the columns by their order."""
-    text, roles = row.text, mentions(row.text)
+    """Say whether a title or a comment speaks against reading `width` columns by their order.
+
+    `has_noise` says that this order would give a column of λ, and `is_last` that the row is the
+    last one above the numbers.
+    """
+    text = row.text
+    roles = mentions(text)
     fits = [(names, sure) for names, sure in _readings(text) if len(names) == width]
     # The last line above the numbers is a header if it has a name for each column.
     if is_last and fits and not re.search(r" [0-9]|:", text):
@@ -112,6 +127,6 @@ def contradicts(row: Row, width: int, has_noise: bool, is_last: bool) -> bool:
     if Role.ALPHA in roles and Role.LAMBDA in roles:
         return roles[0] is Role.LAMBDA
     return bool(CONTRARY.search(text) or (is_last and AMONG_NAMES.search(text))) or any(
-        names_values(first) or (names_values(second) and may_be_noise(str(first)))
+        names_alpha_or_lambda(first) or (names_alpha_or_lambda(second) and may_be_noise(str(first)))
         for (*_, first, second), _ in fits
     )

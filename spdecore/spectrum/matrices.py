@@ -1,4 +1,4 @@
-"""Recognising a matrix that is listed entry by entry, as in the Matrix Market format."""
+"""Recognise a matrix that is listed entry by entry, as in the Matrix Market format."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def check_not_matrix(columns: list[Column], notes: list[str]) -> None:
         return
     if len(columns) == 2 and _is_dense(i, j):
         raise refusal(
-            f"{columns[0].show(first)} starts a size, with the entries below it. {MATRIX}"
+            f"{columns[0].cite(first)} starts a size, with the entries below it. {MATRIX}"
         )
     if len(columns) not in (3, 4) or not _are_places(i, j):
         return

@@ -1,4 +1,4 @@
-"""What a column's name, or a line of prose, says about the numbers below it."""
+"""Work out what a column's name, or a line of prose, says about the numbers below it."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from enum import Enum
 
 
 class Role(Enum):
-    """What a named column holds."""
+    """A role is what a named column holds. Its value is how messages speak of it."""
 
     ALPHA = "α"
     LAMBDA = "λ"
@@ -85,7 +85,7 @@ STAND_IN = re.compile(
 
 
 def role_of(entry: object) -> Role | None:
-    """What a name stands for, or None if it is not a known name."""
+    """Return what a column of this name holds, or None if the name is not known."""
     if not isinstance(entry, str) or len(entry) > 80:
         return None
     name = unicodedata.normalize("NFKC", entry).casefold()
@@ -99,16 +99,16 @@ def role_of(entry: object) -> Role | None:
     return Role.OTHER if _IS_OTHER.search(name) and Role.LAMBDA not in mentions(name) else None
 
 
-def names_values(entry: object) -> bool:
-    """Whether this is a name of α or of λ."""
+def names_alpha_or_lambda(entry: object) -> bool:
+    """Say whether the entry is one of the names of α or of λ."""
     return role_of(entry) in (Role.ALPHA, Role.LAMBDA)
 
 
 def may_be_noise(name: str) -> bool:
-    """Whether an unknown name is a bare symbol, or a word that people use for noise strengths."""
+    """Say whether a name is unknown, but is a bare symbol or a usual word for noise strengths."""
     return role_of(name) is None and _MAY_BE_NOISE.search(name[:80].casefold()) is not None
 
 
 def mentions(text: str) -> list[Role]:
-    """α and λ, in the order in which a line of prose speaks of them."""
+    """List α and λ as often as a line of prose speaks of them, and in that order."""
     return [Role.ALPHA if m[1] else Role.LAMBDA for m in MENTION.finditer(text.casefold())]

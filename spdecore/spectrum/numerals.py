@@ -1,4 +1,4 @@
-"""How one number is written, in typed text and in files alike."""
+"""Recognise the ways in which one number is written, in typed text and in files alike."""
 
 import re
 
@@ -12,7 +12,7 @@ GROUPED = re.compile(
     r"(?:(?!(?P=group))(?P<mark>[.,])[0-9]+)?"
 )
 # 1,234 and 1.234: the mark may be for decimals or for thousands.
-EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 ELLIPSIS = re.compile(r"\.\.|\. \. \.|[…⋮⋯]|\\[lcv]?dots|<<[0-9]+>>")
 IS_COMPLEX = "is complex. If the imaginary parts are rounding error, keep the real parts only."
 
@@ -30,20 +30,23 @@ _PLAIN = {
 
 
 def plain(text: str) -> str:
-    """The text with ASCII spaces, signs and digits, and each complex number as one word."""
+    """Return the text with ASCII spaces, signs and digits, and each complex number as one word."""
     text = text.translate(_PLAIN)
     return _SPACED_COMPLEX.sub(r"\1\2\3", text) if any(i in text for i in "ijI") else text
 
 
 def to_number(token: str) -> float:
-    """The value of text that matches `REAL`."""
+    """Convert text that matches `REAL` to a float."""
     if "`" in token:
         token = re.sub("`[0-9.]*", "", token)
     return float(token.lower().replace("d", "e").replace("*^", "e"))
 
 
-def literal(word: str) -> float | complex | None:
-    """The value of a real or complex number with a decimal point, or None for any other text."""
+def literal_value(word: str) -> float | complex | None:
+    """Return the value of one real or complex number, or None for any other text.
+
+    A decimal mark must be a point. The sign of an imaginary part is not kept.
+    """
     if REAL.fullmatch(word):
         return to_number(word)
     parts = _COMPLEX.fullmatch(word)

@@ -1,4 +1,4 @@
-"""Spectra of familiar operators, written as the formulas that the spectrum fields take."""
+"""Write the spectra of familiar operators as the formulas that the spectrum settings take."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ NOISES = ("white", "power law", "exponential")
 
 
 def operator_text(sides: Sequence[float], power: float = 1.0, mass: float = 0.0) -> str:
-    """α_k of (−Δ)^power + mass, with zero boundary values on a box with these sides."""
+    """Write the formula for α_k of (−Δ)^power + mass, on a box held at zero on its boundary."""
     text = f"box({', '.join(f'{side:.10g}' for side in sides)})"
     if power != 1:
         text += f"^{power:.10g}"
@@ -15,6 +15,6 @@ def operator_text(sides: Sequence[float], power: float = 1.0, mass: float = 0.0)
 
 
 def noise_text(kind: str, decay: float) -> str:
-    """λ_k for one of NOISES, with λ₁ = 1."""
+    """Write the formula for λ_k of one of the kinds in `NOISES`, scaled so that λ₁ = 1."""
     shapes = ("1", f"k^{-decay:.10g}", f"exp({-decay:.10g} (k - 1))")
     return shapes[NOISES.index(kind)]

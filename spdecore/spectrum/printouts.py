@@ -1,10 +1,10 @@
-"""What MATLAB, Octave, R, Julia, Python and Mathematica print around a list of numbers."""
+"""Remove what MATLAB, Octave, R, Julia, Python and Mathematica print around a list of numbers."""
 
 import re
 from decimal import Context
 
 from ..errors import InputError, quoted
-from .numerals import UNSIGNED, literal
+from .numerals import UNSIGNED, literal_value
 
 MATRIX = "This is a matrix, not a list. Give one value for each mode, such as its eigenvalues."
 LINE_BREAK = re.compile(r"\r\n|[\r\n\x85\u2028]")
@@ -35,8 +35,12 @@ _WRAPPERS = {
 }
 
 
-def undress(text: str, field: str, notes: list[str]) -> str:
-    """The text with bare numbers, and a wrapped list in square brackets. Lines keep their place."""
+def strip_printout(text: str, field: str, notes: list[str]) -> str:
+    """Reduce a console's printout to its numbers, with a wrapped list in square brackets.
+
+    Lines keep their place. A scale factor is applied and added to `notes`, and an error names the
+    setting `field`.
+    """
     lines = [_LABEL.sub("", line) for line in LINE_BREAK.split(text)]
     scale = ""
     # Where each piece of a wrapped list starts: its line, and the place of its first value.
@@ -46,14 +50,18 @@ def undress(text: str, field: str, notes: list[str]) -> str:
             notes.append("The eigenvectors were not used.")
             del lines[n:]
             break
+        factor = _SCALE.fullmatch(line)
+        start = _BLOCK.fullmatch(line) or _R_INDEX.match(line) or _NUMBERED.match(line)
         if _CHATTER.fullmatch(line):
             lines[n] = ""
-        elif factor := _SCALE.fullmatch(line):
-            scale, lines[n] = factor[1], ""
+        elif factor:
+            scale = factor[1]
+            lines[n] = ""
             notes.append(f"The values were multiplied by the scale factor {quoted(scale)}.")
-        elif start := _BLOCK.fullmatch(line) or _R_INDEX.match(line) or _NUMBERED.match(line):
-            starts[n], lines[n] = int(start[1]), line[start.end() :]
-            if start.re is _NUMBERED and literal(lines[n]) is None:
+        elif start:
+            starts[n] = int(start[1])
+            lines[n] = line[start.end() :]
+            if start.re is _NUMBERED and literal_value(lines[n]) is None:
                 raise InputError(field, f"Row {n + 1}: put one plain number after the label.")
         elif line.endswith("="):
             scale = ""
@@ -84,8 +92,10 @@ def _scaled(line: str, scale: str, field: str) -> str:
 
 
 def _join(lines: list[str], starts: dict[int, int], field: str) -> None:
+    """Put brackets round the pieces of a wrapped list, after checking that none is missing."""
     # Programs count from 0 or from 1.
-    base, count = min(starts[min(starts)], 1), 0
+    base = min(starts[min(starts)], 1)
+    count = 0
     for (n, place), end in zip(starts.items(), [*list(starts)[1:], len(lines)], strict=True):
         rows = [line for line in lines[n:end] if line.strip()]
         if len(rows) > 1 and not lines[n]:

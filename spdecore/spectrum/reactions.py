@@ -1,4 +1,4 @@
-"""A reaction as it is typed: `u - u^3`, `x - x**3` or `f(u) = u - u^3`.
+"""Read a reaction as it is typed: `u - u^3`, `x - x**3` or `f(u) = u - u^3`.
 
 A whole equation or a potential holds more than a reaction, or something else. It is refused, and
 the message spells out the settings that it stands for wherever they can be derived.
@@ -72,7 +72,7 @@ def read_reaction(text: str) -> Formula:
 
 
 def _read(text: str) -> Formula:
-    left, equals, right = (part.strip() for part in text.partition("="))
+    left, equals, right = map(str.strip, text.partition("="))
     if not equals:
         if _second_derivative("u").search(text):
             raise FormulaError(_about_equation("u_t", text))
@@ -158,7 +158,7 @@ def _take_apart(left: str, right: str) -> tuple[str, float]:
     for term in [*_terms(right), *negated]:
         marked, count = _second_derivative(variable).subn("(curvature)", term)
         if count:
-            diffusion += _factor(Formula(marked, "curvature"))
+            diffusion += _linear_factor(Formula(marked, "curvature"))
         elif term != "+ 0":
             others.append(term)
     reaction = _sum_text(others)
@@ -178,7 +178,7 @@ def _second_derivative(variable: str) -> re.Pattern[str]:
     return re.compile(_SECOND_DERIVATIVE.replace("#", re.escape(variable)))
 
 
-def _factor(term: Formula) -> float:
+def _linear_factor(term: Formula) -> float:
     """The number that the term's variable is multiplied by, if the term is no more than that."""
     line = _polynomial(term.root)
     if line is None or line.degree() != 1 or line.coef[0]:

@@ -1,4 +1,4 @@
-"""Spectra in stored results, sweeps and links, which keep the meaning that they were run with."""
+"""Keep the meaning that the spectra in stored results, sweeps and links were run with."""
 
 import re
 from typing import Any
@@ -13,7 +13,7 @@ _SEPARATOR = re.compile(r"\s*[,;\r\n]\s*|(?<=[0-9.]) +(?=-?[.0-9])")
 
 
 def as_it_was_read(name: str, value: Any) -> Any:
-    """A setting's stored value. Text that is now refused as ambiguous becomes a plain list.
+    """Return a setting's stored value, as a plain list if its text is now refused as ambiguous.
 
     Version 0.1.0 read a matrix row by row, and a thousands mark as a separator or a decimal comma.
 

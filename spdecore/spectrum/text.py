@@ -1,4 +1,4 @@
-"""A spectrum as it is typed: a formula, a list, or a list and then a formula."""
+"""Read a spectrum as it is typed: a formula, a list, or a list and then a formula."""
 
 import re
 from collections.abc import Iterable
@@ -12,8 +12,17 @@ from ..errors import InputError, log_notes, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
 from .brackets import masked, split_outside
 from .formula import Formula, FormulaError, UnknownWordError, comma_advice, doubt_about_power
-from .numerals import DECIMAL_COMMA, EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, REAL, literal, plain
-from .printouts import MATRIX, NAMED, undress
+from .numerals import (
+    AMBIGUOUS,
+    DECIMAL_COMMA,
+    ELLIPSIS,
+    GROUPED,
+    IS_COMPLEX,
+    REAL,
+    literal_value,
+    plain,
+)
+from .printouts import MATRIX, NAMED, strip_printout
 
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
@@ -30,7 +39,7 @@ _NO_WAVES = (
 
 @dataclass(frozen=True)
 class SpectrumText:
-    """Values for the first modes, and perhaps a formula for all later ones.
+    """A typed spectrum has values for its first modes in `head`, and may go on with a `formula`.
 
     `notes` tell the user where the text may have meant something else.
     """
@@ -42,7 +51,7 @@ class SpectrumText:
 
     @property
     def length(self) -> int | None:
-        """How many modes there are, or None if a formula goes on for ever."""
+        """This is the number of modes, or None if a formula goes on for ever."""
         return None if self.formula else len(self.head)
 
     def uses(self, name: str) -> bool:
@@ -59,7 +68,7 @@ class SpectrumText:
         return np.concatenate([head, tail])
 
     def with_head(self, head: Floats) -> str:
-        """The text of this spectrum with its first values replaced."""
+        """Return the text of this spectrum with its first values replaced by `head`."""
         values = list_text([*head, *self.head[len(head) :]])
         if self.formula is None:
             return values
@@ -71,7 +80,7 @@ class SpectrumText:
 
 
 def list_text(values: Iterable[float]) -> str:
-    """The shortest text that reads back as exactly this list."""
+    """Write the values as the shortest text that reads back as exactly this list."""
     words = [repr(float(value)).removesuffix(".0") for value in values]
     return f"[{words[0]}]" if len(words) == 1 else ", ".join(words)
 
@@ -87,9 +96,10 @@ def parse_spectrum(text: str, field: str, waves: bool = False) -> SpectrumText:
     notes: list[str] = []
     variables = ("k", "q") if waves else ("k",)
     try:
-        if number := _THIN_GROUPS.search(text):
+        number = _THIN_GROUPS.search(text)
+        if number:
             raise FormulaError(comma_advice(re.sub("[^0-9]+", " ", number[0])))
-        bare = _LATEX.sub(" ", undress(plain(text), field, notes)).strip()
+        bare = _LATEX.sub(" ", strip_printout(plain(text), field, notes)).strip()
         bare = NAMED.sub("", bare).strip()
         head, formula = _parse(bare, variables, notes, may_be_zero=field == "start")
     except UnknownWordError as error:
@@ -117,11 +127,13 @@ def _parse(
 ) -> tuple[list[float], Formula | None]:
     if ELLIPSIS.search(text):
         raise FormulaError("An ellipsis leaves values out. End with a formula, as in 1, 4, k^2.")
-    if bracketed := _BRACKETED.fullmatch(text):
+    bracketed = _BRACKETED.fullmatch(text)
+    if bracketed:
         text = (bracketed[2] or bracketed[1]).strip()
     if not text:
         raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
-    if doubt := doubt_about_power(text):
+    doubt = doubt_about_power(text)
+    if doubt:
         notes.append(doubt)
     items = _with_decimal_commas(text, bool(bracketed), notes)
     if items is None:
@@ -129,11 +141,13 @@ def _parse(
         items = _items(text, bool(bracketed), notes)
     if len(items) > MAX_MODES:
         raise FormulaError(f"A list may have at most {MAX_MODES:,} values.")
-    if len(items) == 1 and not bracketed and not isinstance(literal(items[0]), complex):
+    if len(items) == 1 and not bracketed and not isinstance(literal_value(items[0]), complex):
         return [], Formula(items[0], *variables)
-    head, expressions = [], 0
+    head = []
+    expressions = 0
     for place, item in enumerate(items, 1):
-        if len(item) <= MAX_FORMULA and (value := literal(item)) is not None:
+        value = literal_value(item) if len(item) <= MAX_FORMULA else None
+        if value is not None:
             if value.imag:
                 raise FormulaError(f"{quoted(item)} {IS_COMPLEX}")
             head.append(value.real)
@@ -159,7 +173,7 @@ def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[s
         raise FormulaError("This has several columns. Paste one, or load the table as a file.")
     if len(lines) > 1 and all(len(line.split()) < 2 or GROUPED.fullmatch(line) for line in lines):
         for line in lines:
-            if GROUPED.fullmatch(line) and not EITHER.fullmatch(line):
+            if GROUPED.fullmatch(line) and not AMBIGUOUS.fullmatch(line):
                 raise FormulaError(comma_advice(line))
     words = text.replace(";", " ").split()
     marked = [word for word in words if "," in word or "." in word or not REAL.fullmatch(word)]
@@ -167,9 +181,9 @@ def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[s
         return None
     if bracketed and ";" in text and len(marked) == len(words):
         raise FormulaError(f"{MATRIX} If these are decimal commas, write points.")
-    if all(map(EITHER.fullmatch, marked)):
+    if all(map(AMBIGUOUS.fullmatch, marked)):
         least = min(abs(float(word.replace(",", "."))) for word in marked)
-        if any(abs(literal(word) or 0) > least for word in words if "," not in word):
+        if any(abs(literal_value(word) or 0) > least for word in words if "," not in word):
             raise FormulaError(comma_advice(marked[0]))
         notes.append(f"{quoted(marked[0])} was read with a decimal comma, not a thousands mark.")
     return [word.replace(",", ".") for word in words]
@@ -184,7 +198,7 @@ def _check_commas(text: str, notes: list[str], may_be_zero: bool) -> None:
         before, after, factor = comma.groups()
         number = f"{before},{after}"
         padded = after != "0" and after.startswith("0")
-        among_spaced = ", " in text and EITHER.fullmatch(number)
+        among_spaced = ", " in text and AMBIGUOUS.fullmatch(number)
         if padded or among_spaced or (before == "0" and not may_be_zero):
             raise FormulaError(f"{comma_advice(number)} In a list, put a space after each comma.")
         if stands_out or factor:
@@ -202,12 +216,12 @@ def _items(text: str, bracketed: bool, notes: list[str]) -> list[str]:
             raise FormulaError(comma_advice(piece))
         for line in filter(None, map(str.strip, piece.splitlines())):
             words = line.split()
-            items += [line] if None in map(literal, words) else words
+            items += [line] if None in map(literal_value, words) else words
     # Inside brackets, a line break only wraps the list.
     rows = re.split(";" if bracketed or ";" in text else "(?<![,\r])[\r\n]", text)
     widths = [_width(row) for row in rows if row.strip()]
     if len(widths) > 1 and len(set(widths)) == 1 < widths[0] and sum(widths) == len(items):
-        values = [(literal(item) or 0).real for item in items]
+        values = [(literal_value(item) or 0).real for item in items]
         if ";" in text or values not in (sorted(values), sorted(values, reverse=True)):
             raise FormulaError(MATRIX)
         notes.append(f"The {len(widths)} lines were read as one list, not as columns.")

@@ -1,4 +1,4 @@
-"""The numbers in the columns of α and λ: one decimal mark, finite, real and of one sign."""
+"""Check that the columns of α and λ hold finite, real numbers of one sign and decimal mark."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .names import MENTION, SCALING
-from .numerals import EITHER, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE
+from .numerals import AMBIGUOUS, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE
 from .table import UNSAVED, Column, Table, refusal, value_of
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -26,18 +26,18 @@ _CAUSES = {
 
 
 def read_values(columns: list[Column], table: Table) -> list[Floats]:
-    """Positive α, and then λ if it has a column."""
+    """Return the values of α, made positive, and then those of λ if it has a column."""
     for column in columns:
         check_numbers(column)
     thousands = _OTHER_MARK[_decimal_mark(columns, table)]
     alpha, *noise = (_without(thousands, column) for column in columns)
     for lam in noise:
-        columns[1].refuse(lam <= 0, "is not a positive noise strength. Correct it.")
-    columns[0].refuse(alpha == 0, "is a zero eigenvalue, whose mode never decays. Remove it.")
+        columns[1].refuse_where(lam <= 0, "is not a positive noise strength. Correct it.")
+    columns[0].refuse_where(alpha == 0, "is a zero eigenvalue, whose mode never decays. Remove it.")
     negative = alpha < 0
     # The rarer sign is the likelier mistake.
     rare = negative if negative.mean() <= 0.5 else ~negative
-    columns[0].refuse(rare, "gives the eigenvalues mixed signs. Give them all the same sign.")
+    columns[0].refuse_where(rare, "gives the eigenvalues mixed signs. Give them all the same sign.")
     if negative.all():
         table.notes.append("All eigenvalues were negative, as A's are: their signs were flipped.")
     return [np.abs(alpha), *noise]
@@ -46,12 +46,13 @@ def read_values(columns: list[Column], table: Table) -> list[Floats]:
 def check_numbers(column: Column) -> None:
     """Refuse the first entry that is no finite, real number."""
     wrong = np.isnan(column.values)
-    column.refuse(wrong, why_no_number(str(column.entries[wrong.argmax()])[:1000]))
+    column.refuse_where(wrong, why_no_number(str(column.entries[wrong.argmax()])[:1000]))
 
 
 def why_no_number(text: str) -> str:
-    """The cause and the fix, for text that stands where a number should."""
-    if (value := value_of(text)) is not None:
+    """Give the cause and the fix for text that stands where a number should, to end a message."""
+    value = value_of(text)
+    if value is not None:
         return IS_COMPLEX if value.imag else "is not a finite number. Correct or remove it."
     return next(why for sign, why in _CAUSES.items() if re.search(sign, text, re.IGNORECASE))
 
@@ -64,13 +65,16 @@ def _decimal_mark(columns: list[Column], table: Table) -> str:
     for column in columns:
         for index, entry in enumerate(column.entries):
             text = entry if isinstance(entry, str) else ""
-            mark, seen = ("," if "," in text else "." if "." in text else ""), certain
-            if (groups := GROUPED.fullmatch(text)) and EITHER.fullmatch(text):
+            mark = "," if "," in text else "." if "." in text else ""
+            seen = certain
+            groups = GROUPED.fullmatch(text)
+            if groups and AMBIGUOUS.fullmatch(text):
                 seen = doubtful
             elif groups:
-                mark, has_groups = groups["mark"] or _OTHER_MARK.get(groups["group"], ""), True
+                mark = groups["mark"] or _OTHER_MARK.get(groups["group"], "")
+                has_groups = True
             if mark and mark not in seen:
-                seen[mark] = column.show(index)
+                seen[mark] = column.cite(index)
     if len(certain) == 2:
         raise refusal(f"{certain[',']} has a comma, unlike {certain['.']}. Use one decimal mark.")
     decimal = next(iter(certain), ".")
@@ -90,7 +94,7 @@ def _decimal_mark(columns: list[Column], table: Table) -> str:
 def _seems_grouped(column: Column) -> bool:
     """Whether the column is like 400, 900, 1.600: out of order if the point marks decimals."""
     texts = [entry for entry in column.entries if isinstance(entry, str)]
-    mixed = any(map(WHOLE.fullmatch, texts)) and any(map(EITHER.fullmatch, texts))
+    mixed = any(map(WHOLE.fullmatch, texts)) and any(map(AMBIGUOUS.fullmatch, texts))
     return mixed and bool(np.any(np.diff(np.abs(column.values)) < 0))
 
 
