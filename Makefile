@@ -27,7 +27,7 @@ bench: browser
 		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
 
-accuracy: $(addprefix accuracy-,studies step stiff_bias coverage trust tables cubics)
+accuracy: $(addprefix accuracy-,studies step stiff_bias coverage trust tables cubics wells)
 
 accuracy-%: browser
 	$(BIN)/python -m tests.benchmarks.bench_$*

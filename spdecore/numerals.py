@@ -52,3 +52,9 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{short(seconds / length, 2)} {unit}"
     return f"{short(seconds, 2)} s"
+
+
+def rounded_down(value: float) -> float:
+    """To two digits, so that advice to use at most this holds as it is printed."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.floor(value / unit) * unit:.2g}")

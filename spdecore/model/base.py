@@ -1,5 +1,6 @@
 """A question about any dynamics and any event."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,8 +11,11 @@ from ..arrays import Floats, Mask, Value
 from ..dynamics.base import Dynamics
 from ..errors import InputError
 from ..events.base import Event
-from ..limits import SMALLEST
+from ..limits import MAX_STEPS, SMALLEST
+from ..numerals import rounded_down
 from .grid import Grid, Windows
+
+_FURTHER = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,17 +82,43 @@ class Model(Value):
         """Those of the grid, if the exit rate stands for its later steps."""
         return self.grid.windows
 
-    @cached_property
+    @property
     def drawn(self) -> tuple[Self, ...]:
         """The models whose paths are drawn: itself, or those from rest and from the start."""
+        return self._window_parts or (self,)
+
+    @cached_property
+    def _window_parts(self) -> tuple[Self, ...]:
+        # It must not hold the model itself: such a cycle would keep large arrays alive for long.
         windows = self.windows
         if windows is None:
-            return (self,)
+            return ()
         parts = [self.first_steps(windows.last, windows.resting)]
         if windows.start_paths:
             started = replace(windows.resting, start=self.start)
             parts.append(self.first_steps(windows.settled, started))
         return tuple(parts)
+
+    def check_grid(self) -> None:
+        """Raise `InputError` if no run can use the grid."""
+        if self.grid.refusal:
+            raise InputError(self.grid.refusal.field, self.grid.refusal.message)
+
+    def drawn_further(self) -> Self:
+        """The model for a second try, after a run has seen the exit rate move in its windows."""
+        windows = self.windows
+        assert windows
+        if self.grid.is_within(MAX_STEPS):
+            return replace(self, given_grid=replace(self.grid, windows=None))
+        longer = replace(windows, settled=_FURTHER * windows.settled, last=_FURTHER * windows.last)
+        if longer.last <= MAX_STEPS:
+            return replace(self, given_grid=replace(self.grid, windows=longer))
+        until = rounded_down(windows.last * self.step)
+        message = f"The run's own paths show that the exit rate is still changing at t = {until:g}."
+        if self.horizon == math.inf:
+            advice = f"Use a smaller radius, or ask estimate for a horizon of at most {until:g}."
+            raise InputError("radius", f"{message} {advice}")
+        raise InputError("horizon", f"{message} Use a horizon of at most that.")
 
     def first_steps(self, steps: int, dynamics: Dynamics) -> Self:
         """So many steps of this grid, under these dynamics."""

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..dynamics.base import Dynamics
+from ..errors import InputError
 
 ORDINARY = 100.0
 """Up to this α₁T, paths are drawn to the horizon whenever the steps allow it."""
@@ -37,6 +38,8 @@ class Grid:
     """Whether a sampler may refine time near the exit, so that the step only dates the exits."""
     windows: Windows | None = None
     """At a long horizon, the steps that are drawn. The exit rate stands for the others."""
+    refusal: InputError | None = None
+    """Why no run can use it, if the steps are too many. A stored result may have it even so."""
 
     @classmethod
     def over(cls, horizon: float, longest: float) -> "Grid":

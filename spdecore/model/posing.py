@@ -93,7 +93,9 @@ def notes_on(model: Model) -> list[str]:
 
 def _checked_step(model: Model) -> Model:
     step = model.asked_step
-    if step is None or model.horizon / step * (1 - 1e-12) <= MAX_STEPS or model.windows:
+    if step is None or model.horizon / step * (1 - 1e-12) <= MAX_STEPS:
+        return model
+    if model.windows or model.grid.refusal:
         return model
     chosen = model.varied(step=None) if isinstance(model, BallModel) else model
     span = chosen.drawn[0].horizon

@@ -32,6 +32,7 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 _MODES, _COUPLED_MODES = 48, 16
 _POINTS = 400
 _TRIED = 24
+_REFUSED_STEPS = 1600
 FEW = 6, 3
 _MOST_VALUES = 50_000_000
 
@@ -131,6 +132,8 @@ def _lighter(model: Model, kept: Ints, radius: float) -> Model:
 
 def beginning(model: AnyModel) -> AnyModel:
     """At a long horizon, only as far as the estimate's own paths go."""
+    if model.grid.refusal:
+        return model.first_steps(_REFUSED_STEPS, model.dynamics)
     if model.windows is None:
         return model
     return model.first_steps(model.windows.last, model.dynamics)
@@ -157,6 +160,7 @@ def _record(
 def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
     size, model = read(_Count.param["count"], count), job.model
+    model.check_grid()
     model = model if model.steps <= MAX_STEPS else beginning(model)
     if model.grid.refined:  # a whole path needs equal steps
         model = replace(model, given_grid=Grid(model.horizon / (model.steps + 1), model.steps + 1))

@@ -6,7 +6,8 @@ exit in each later step: the exits of the second window over the steps spent ins
     −log(1 − θ) = −log S − (n − n₀) log(1 − p)        for a horizon of n steps,
     mean exit step = E min(exit step, n₀) + S/p.
 
-Both are smooth functions of four means over the paths, so the delta method gives their errors.
+Both are smooth functions of four means over the paths, so the delta method gives their errors. The
+same means show whether p is constant: if it rises, the exits lie late in the second window.
 """
 
 import math
@@ -21,9 +22,12 @@ from ..engines.base import Draws
 from ..model.base import Model
 from ..model.grid import Windows
 from ..numerals import percent, scientific, short
-from .summary import TIME_BINS, Z95, Estimate, Summary
+from .summary import ENOUGH_EXITS, TIME_BINS, Z95, Estimate, Summary
 
 _NONE_LEFT = 1e-12
+# A run is looked at after each batch, so a change of the rate must be this many standard errors.
+_CERTAIN = 4.5
+_HARMLESS = 0.02
 
 
 @dataclass(frozen=True)
@@ -169,6 +173,31 @@ class RateSummary(Estimate):
         times = self.windows.settled * step, self.windows.last * step
         return ExitRate(log10, *times, self.windows.drift)
 
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether the paths show a change of the rate that would move the answer."""
+        if self.weights is self.every or self.late.effective_size < ENOUGH_EXITS:
+            return False
+        length = self.windows.last - self.windows.settled
+        hazard = length * _exp(self._log_step_hazard)
+        # The steps that are left after an exit, on average, if the rate is constant.
+        expected = (length - 1) / 2 + length * _early_share(hazard)
+        _, _, late, left = self.rest.first
+        slopes = np.array([0, 0, -left / late, 1]) * (self.rest.paths / late)
+        # A rate that grows evenly by the share c over the window takes c·length/12 off that.
+        change = 12 * abs(left / late - expected) / length
+        error = 12 * math.sqrt(self.rest.variance(slopes)) / length
+        allowed = _HARMLESS + 2 * self.windows.drift
+        return change > _CERTAIN * error and change * self._leverage(hazard) > allowed
+
+    def _leverage(self, window_hazard: float) -> float:
+        """By how much the log of the rate after the windows moves the log of the answer."""
+        log_left = _log(self.survival) - window_hazard
+        if self.model.horizon == math.inf:
+            return _exp(log_left + math.log(self.model.step) - self._step_chance[0] - self.log_mean)
+        log_later = self._log_step_hazard + _log(self.model.steps - self.windows.last)
+        return _exp(log_left + log_later - _exp(log_later) - self.log_mean)
+
     def log_interval(self) -> tuple[float, float]:
         """The 95% interval, widened by the drift. That of θ is symmetric in log(−log(1 − θ))."""
         is_mean = self.model.horizon == math.inf
@@ -242,6 +271,11 @@ class RateSummary(Estimate):
         if self.start is None:
             return math.sqrt(self.rest.variance(by_start + by_rest))
         return math.sqrt(self.start.variance(by_start) + self.rest.variance(by_rest))
+
+
+def _early_share(hazard: float) -> float:
+    """By what share of a window its exits come before its middle, at a constant rate."""
+    return hazard / 12 if hazard < 0.01 else 1 / -math.expm1(-hazard) - 1 / hazard - 0.5
 
 
 def _log(value: float) -> float:

@@ -43,6 +43,11 @@ class Estimate(ABC):
     @abstractmethod
     def error_per_sample(self) -> float: ...
 
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether it rests on a constant exit rate, and its own paths show another."""
+        return False
+
     @abstractmethod
     def __add__(self, other: Self) -> Self: ...
 

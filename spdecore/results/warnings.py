@@ -22,13 +22,15 @@ from ..schemes.splitting import Splitting
 from ..schemes.standard import Standard
 from ..settings import STOPS, Settings
 from .diagnostics import HEAVY_TAIL, Diagnostics
-from .summary import Estimate, Summary
+from .summary import Z95, Estimate, Summary
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
 _FEW_PATHS = 1000
 _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
+_NARROW = 0.003
+_REFINED_BIAS = 0.002
 # The factor on θ that the modes past N may hold, and the N to offer. With a reaction it is rough.
 _CUTS = 1.02, (100, 1000, 10_000, MAX_MODES)
 _COUPLED_CUTS = 1.1, (4, 8, 16, 32, 64, 128, 256, MAX_COUPLED)
@@ -134,8 +136,9 @@ def _about_cut(model: Model) -> Iterator[Caution]:
         )
         yield Caution("divergent-spectrum", message, *_smoother_noise(model))
         return
+    raised = "probability" if model.horizon < math.inf else "exit rate"
     size = f"by about {percent(factor - 1)}" if factor < 3 else "several times over"
-    message = f"The modes past N = {model.modes} would raise the probability {size}."
+    message = f"The modes past N = {model.modes} would raise the {raised} {size}."
     for more in counts:
         if more > model.modes and (truncation_factor(model, more) or 1) <= allowed:
             yield Caution("few-modes", message, f"Keep {more:,} modes", {"modes": more})
@@ -183,6 +186,9 @@ def about_sample(
         message = "Too few paths got away from the start for an error bar."
         yield Caution("few-exits", message, *remedy)
 
+    if diagnostics and isinstance(job.model, BallModel):
+        yield from _about_fine_error(job.model, job.scheme, summary)
+
     # A fix names every stop, since a result's own settings hold only the paths that were drawn.
     stops = {name: getattr(job, name) for name in STOPS}
     goal = f"the error fell to {percent(job.tolerance)}" if job.tolerance else None
@@ -193,6 +199,29 @@ def about_sample(
     elif stopped == "samples" and goal and not summary.is_precise(job.tolerance):
         message = f"The paths ran out before {goal}."
         yield Caution("budget", message, "Run to the target error", {**stops, "samples": None})
+
+
+def _about_fine_error(model: BallModel, scheme: Scheme, summary: Estimate) -> Iterator[Caution]:
+    """Whether the interval has become so narrow that the step's small bias makes it miss."""
+    error, part = summary.relative_error, model.drawn[0]
+    if model.exit == "grid" or not 0 < error < _COARSE_BIAS or _step_harm(part, scheme):
+        return
+    is_refined = scheme.refines(part)
+    bias = _REFINED_BIAS if is_refined else part.scales.bias(part.step)
+    # A bias of the exit rate moves a probability near 1 by less.
+    leverage = 1.0 if model.horizon == math.inf else -math.expm1(min(summary.log_mean, 0.0))
+    # The estimate of the bias errs on the high side, so a wider interval may hold more of it.
+    if leverage * bias <= error * (1 if 2 * Z95 * error < _NARROW else 2.5):
+        return
+    message = (
+        f"The time steps may bias the estimate by about {percent(leverage * bias)}, which this "
+        "narrow interval does not include."
+    )
+    for step in (float(f"{part.step / 2**n:.2g}") for n in range(1, 12) if not is_refined):
+        if part.horizon / step <= MAX_STEPS and leverage * part.scales.bias(step) < error / 2:
+            yield Caution("coarse-step", message, f"Use the step {short(step)}", {"step": step})
+            return
+    yield Caution("coarse-step", message)
 
 
 def _heavy_weights(summary: Summary, diagnostics: Diagnostics) -> str | None:

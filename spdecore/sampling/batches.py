@@ -30,6 +30,9 @@ class Guards(NamedTuple):
     """Called before a kernel that is in no cache is compiled."""
 
 
+UNSETTLED = "unsettled"
+"""Why a run stops whose exit rate turns out to move. It has no result: a longer run follows it."""
+
 _FIRST_BATCH = 64
 _BRIEF_NANOSECONDS = 1e8
 
@@ -56,6 +59,8 @@ class SetUp(NamedTuple):
 class Outcome(NamedTuple):
     batches: list[Done]
     set_up: SetUp | None = None
+    timed_out: bool = False
+    """Whether a worker gave its batches up, because they alone took the job's whole time."""
 
 
 class Tally:
@@ -90,7 +95,9 @@ class Tally:
             self.history.append(point)
         else:
             self.history.append((summary.samples, None, None))
-        if summary.samples == self.job.samples:
+        if summary.is_unsettled:
+            self.stopped = UNSETTLED
+        elif summary.samples == self.job.samples:
             self.stopped = "samples"
         elif summary.is_precise(self.job.tolerance):
             self.stopped = "tolerance"
@@ -120,9 +127,11 @@ def _announce() -> None:
 class Samplers:
     """One for each problem that a job draws: one, or two at a long horizon with a start."""
 
-    def __init__(self, job: Job, engine: str, on_compile: Callable[[], None] | None) -> None:
+    def __init__(self, job: Job, on_compile: Callable[[], None] | None) -> None:
         self._model = model = job.model
-        prepared = [prepare(part, job.scheme, engine, on_compile) for part in model.drawn]
+        model.check_grid()
+        self.engine = choose_engine(job.engine, model)
+        prepared = [prepare(part, job.scheme, self.engine, on_compile) for part in model.drawn]
         self.each = [sampler for sampler, _ in prepared]
         self.seconds = sum(seconds for _, seconds in prepared)
         # How many paths each draws for one sample.
@@ -144,13 +153,24 @@ class Source:
     def __init__(self, job: Job, guards: Guards | None = None) -> None:
         self.job, self._guards, self.interrupt = job, guards or Guards(), Interrupt()
         self._samplers: Samplers | None = None
+        self._under_way: dict[Batch, float] = {}
+
+    @property
+    def seconds_under_way(self) -> float:
+        """How long the batches that this process is drawing have taken so far."""
+        return sum(time.perf_counter() - began for began in list(self._under_way.values()))
+
+    def set_up(self) -> Samplers:
+        """The job's samplers, which are made when they are first needed."""
+        self._samplers = self._samplers or Samplers(self.job, self._guards.on_compile)
+        return self._samplers
 
     def draw(self, batches: tuple[Batch, ...], seconds: float) -> Outcome:
         """With no batches named, it sets the run up and draws the first ones for `seconds`."""
         if self.interrupt:
             return Outcome([])
-        job = replace(self.job, engine=(engine := choose_engine(self.job.engine, self.job.model)))
-        self._samplers = samplers = self._samplers or Samplers(job, engine, self._guards.on_compile)
+        samplers = self.set_up()
+        job = replace(self.job, engine=samplers.engine)
         if batches:
             return Outcome([self._compute(samplers, batch) for batch in batches])
         if self._guards.admit:
@@ -168,12 +188,16 @@ class Source:
             tally.add(done.summary)
             left -= done.seconds
         facts = samplers.largest_batch, samplers.each[0].counts_exits
-        return Outcome(found, SetUp(engine, *facts, warnings, set_up))
+        return Outcome(found, SetUp(samplers.engine, *facts, warnings, set_up))
 
     def _compute(self, samplers: Samplers, batch: Batch) -> Done:
         began = time.thread_time()
         rng = np.random.default_rng(
             np.random.SeedSequence(self.job.seed, spawn_key=(batch.number,))
         )
-        summary = samplers.draw(rng, batch.size, self.interrupt)
+        self._under_way[batch] = time.perf_counter()
+        try:
+            summary = samplers.draw(rng, batch.size, self.interrupt)
+        finally:
+            del self._under_way[batch]
         return Done(batch, summary, time.thread_time() - began)

@@ -1,11 +1,14 @@
 """A pool behind a Dask scheduler. Dask itself repeats the tasks of a worker that dies."""
 
+import copy
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
+from ..engines.base import Interrupt
 from ..errors import InputError, quoted
 from ..job import Job
 from ..version import VERSION
@@ -23,7 +26,20 @@ def draw_remotely(release: str, job: Job, batches: tuple[Batch, ...], seconds: f
     """Runs on a worker."""
     if release != VERSION:
         raise RuntimeError(f"it has spdecore {VERSION}")
-    return source_for(job).draw(batches, seconds)
+    source = source_for(job)
+    if not (batches and job.max_seconds):
+        return source.draw(batches, seconds)
+    # No driver can reach in here, so the task watches the time itself.
+    source.set_up()
+    watched = copy.copy(source)
+    watched.interrupt = Interrupt()
+    timer = threading.Timer(min(job.max_seconds, threading.TIMEOUT_MAX), watched.interrupt.set)
+    timer.start()
+    try:
+        outcome = watched.draw(batches, seconds)
+    finally:
+        timer.cancel()
+    return Outcome([], timed_out=True) if watched.interrupt else outcome
 
 
 def _greet(address: str) -> None:

@@ -9,7 +9,7 @@ from ..job import Job
 from ..results.report import Reporter
 from ..results.result import Result
 from ..results.summary import ENOUGH_EXITS
-from .batches import Batch, Done, Guards, Outcome, Source, Tally
+from .batches import UNSETTLED, Batch, Done, Guards, Outcome, Source, Tally
 
 
 class Driver:
@@ -25,7 +25,7 @@ class Driver:
         self.job, self.source = job, Source(job, guards)
         self.computed = 0.0
         self.error: Exception | None = None
-        self._budget, self._queued = budget, queued
+        self._budget, self._guards, self._queued = budget, guards, queued
         self._tally = Tally(job, 1)
         self._reporter: Reporter | None = None
         self._early: dict[int, Done] = {}
@@ -67,14 +67,16 @@ class Driver:
         """Take back what was claimed, in any order."""
         if self.finished:
             return
+        if outcome.timed_out:
+            self.stop("time")
         if set_up := outcome.set_up:
             job = replace(self.job, engine=set_up.engine)
             self._reporter = Reporter(job, set_up.counts_exits, set_up.warnings)
             self._tally.largest_batch = set_up.largest_batch
             for _ in outcome.batches:
                 self._tally.next_batch()
-            self.computed = set_up.seconds
-            self._seconds = set_up.seconds + sum(done.seconds for done in outcome.batches)
+            self.computed += set_up.seconds
+            self._seconds += set_up.seconds + sum(done.seconds for done in outcome.batches)
             self._set_clock()
         self._early.update((done.batch.number, done) for done in outcome.batches)
         while not self.finished and (done := self._early.pop(self._tally.merged, None)):
@@ -83,6 +85,20 @@ class Driver:
             self.check_time()
         if self._tally.stopped:
             self.stop(self._tally.stopped)
+
+    def second_try(self) -> "Driver | None":
+        """The run that takes this one's place, if its paths showed that the exit rate moves.
+
+        It raises `InputError` if paths cannot be drawn any further.
+        """
+        if self._tally.stopped != UNSETTLED:
+            return None
+        job = self.job.on(self.job.model.drawn_further())
+        again = Driver(job, self._budget, self._guards, self._queued)
+        again.computed = self.computed
+        again._seconds = self._seconds
+        again.pause(self._is_paused)
+        return again
 
     def pause(self, paused: bool) -> None:
         """Hold the clock."""
@@ -95,7 +111,9 @@ class Driver:
         self._set_clock()
 
     def check_time(self) -> None:
-        limits = (self._elapsed(), self.job.max_seconds), (self.computed, self._budget)
+        """Stop if a limit has been reached, even in the middle of a batch."""
+        elapsed = self._elapsed() + (self.source.seconds_under_way if self._queued else 0.0)
+        limits = (elapsed, self.job.max_seconds), (self.computed, self._budget)
         if any(limit is not None and used >= limit for used, limit in limits):
             self.stop("time")
 

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, Generic, TypeVar
 
+from ..errors import InputError
 from ..job import Job
 from ..results.result import Result
 from .batches import Batch, Guards, Outcome, Source
@@ -180,6 +181,7 @@ class Runs(Generic[Key]):
                 before = driver.computed
                 driver.add(outcome)
                 self._spent += driver.computed - before
+                self._try_again(driver)
         except Exception as error:  # handed to the owner, on its own thread
             self._fail(driver, error)
         with self._pool.changed:
@@ -189,6 +191,17 @@ class Runs(Generic[Key]):
             self._tasks -= 1
             self._pump()
             self._pool.changed.notify_all()
+
+    def _try_again(self, driver: Driver) -> None:
+        for key in [key for key, open_driver in self._open.items() if open_driver is driver]:
+            try:
+                successor = driver.second_try()
+            except InputError as error:
+                driver.error = error
+                successor = driver
+            if successor:
+                self._open[key] = successor
+                self.results.pop(key, None)
 
     def _fail(self, driver: Driver, error: Exception) -> None:
         with self._pool.changed:

@@ -17,7 +17,7 @@ import numpy as np
 from ..arrays import log_hazard
 from ..caution import Caution
 from ..errors import InputError
-from ..job import DEFAULT_TOLERANCE, Job, make_job
+from ..job import DEFAULT_TOLERANCE, Job, expand, make_job
 from ..limits import LARGEST, SMALLEST
 from ..model.base import Model
 from ..model.posing import edited, in_ball, linearised
@@ -26,6 +26,7 @@ from ..results.result import Result, headline
 from ..results.solution import QUESTION, Solution
 from ..results.summary import Z95
 from ..settings import PROBLEM, Settings, read, symbol
+from ..spectrum.text import parse_spectrum
 
 _LIKELIEST = 0.9999
 _SPAN = 0.3
@@ -33,6 +34,7 @@ _PROBE_ERROR, _PROBE_PATHS = 0.03, 30_000
 _FEWEST_PATHS = 3000
 _BENT = 2.0
 _MOST_TRIES = 40
+_HALVINGS = 7
 
 
 class Point(NamedTuple):
@@ -137,6 +139,8 @@ class Search:
         self._axis = Axis(self._asked.model, self.unknown)
         self._goal = log_hazard(math.log(self.target))
         self._points: list[Point] = []
+        self._refusals: dict[float, InputError] = {}
+        """Why the axis was cut, for each place at which it was."""
         self._interval: tuple[float, float] | None = None
         self._runs, self._seconds = 0, 0.0
         self.solution: Solution | None = None
@@ -214,13 +218,51 @@ class Search:
                 if not fresh and (abs(best.y - y) <= within or ends):
                     return best
                 x = self._axis.clip(_next(points, y) if len(points) > 1 else self._first_move(y))
-            points.append(point := (yield from self._run(x, job)))
+            point = yield from self._run(self._accepted(x), job)
+            points.append(point)
             is_short = abs(point.y - self._goal) > 4 * point.error
             if is_short and self._axis.is_beyond(point, self._goal):
                 raise self._out_of_reach(point)
             if abs(point.y - y) <= within or (fresh and self._axis.is_beyond(point, y)):
                 return point
         raise self._not_found()
+
+    def _accepted(self, x: float) -> float:
+        """x, if its problem can be run. If not, the axis is cut at the nearest place that can."""
+        axis = self._axis
+        refusal = self._refusal_at(x)
+        if refusal is None:
+            return x
+        # Paths are easier to draw at a shorter horizon, a smaller radius and more noise.
+        easier = -1 if self.unknown == "horizon" else 1
+        tried = sorted((point.x for point in self._points), key=lambda known: abs(known - x))
+        tried += [axis.clip(x + easier * 0.1 * 2**n) for n in range(10)]
+        good = next((place for place in tried if self._refusal_at(place) is None), None)
+        if good is None:
+            raise refusal
+        bad = x
+        for _ in range(_HALVINGS):
+            middle = (good + bad) / 2
+            if self._refusal_at(middle):
+                bad = middle
+            else:
+                good = middle
+        if x < good:
+            axis.low = good
+        else:
+            axis.high = good
+        self._refusals[good] = refusal
+        return good
+
+    def _refusal_at(self, x: float) -> InputError | None:
+        try:
+            self._model_at(x).check_grid()
+        except InputError as error:
+            return error
+        return None
+
+    def _model_at(self, x: float) -> Model:
+        return edited(self._asked.model, **{self.unknown: self._axis.value(x)})
 
     def _first_move(self, y: float) -> float:
         """Trust the rough formula for the slope, though not for the level."""
@@ -234,8 +276,7 @@ class Search:
             state = np.random.SeedSequence([job.seed, self._runs]).generate_state(1, np.uint64)
             seed = int(state[0]) >> 11
         left = job.max_seconds and max(job.max_seconds - self._seconds, SMALLEST)
-        model = edited(job.model, **{self.unknown: self._axis.value(x)})
-        self._last = result = yield replace(job.on(model), seed=seed, max_seconds=left)
+        self._last = result = yield replace(job.on(self._model_at(x)), seed=seed, max_seconds=left)
         if result.log10_probability is None or result.relative_error is None:
             return Point(x, -math.inf)
         log = result.log10_probability * math.log(10)
@@ -245,6 +286,9 @@ class Search:
 
     def _out_of_reach(self, point: Point) -> InputError:
         name, value = symbol(PROBLEM[self.unknown]), self._axis.value(point.x)
+        if refusal := self._refusals.get(point.x):
+            message = f"θ = {self.target:g} lies past {name} = {value:.3g}, where runs are refused."
+            return InputError(refusal.field, f"{message} {refusal.message}")
         is_short = point.y < self._goal
         size = "largest" if value > self._axis.value((self._axis.low + self._axis.high) / 2) else ""
         found = headline(self._last) if self._last.hits else "too small to see"
@@ -266,12 +310,22 @@ class Search:
 
 
 def _any_job(unknown: str, settings: Settings, base: Model | None) -> Job:
-    """Any value will do for the unknown, if it fits with the start, the step and the reaction."""
-    *firsts, last = (LARGEST, 1e-3, 1.0) if unknown == "radius" else (SMALLEST,)
+    """The job with a stand-in for the unknown. Its grid is never planned, so never refused.
+
+    Any value will do, if it fits with the start and the reaction.
+    """
+    given = expand({**base.arguments(), **settings} if base else settings)
+    horizon = SMALLEST if unknown == "horizon" else read(PROBLEM["horizon"], given.get("horizon"))
+    brief = {**settings, "horizon": SMALLEST}
+    start = parse_spectrum(read(PROBLEM["start"], given.get("start")), "start")
+    past_start = 1.001 * float(np.hypot.reduce(np.abs(start.values(start.length or 1))))
+    *firsts, last = (LARGEST, 1e-3, past_start or 1.0) if unknown == "radius" else (SMALLEST,)
+    job = None
     for value in firsts:
         with suppress(InputError):
-            return make_job({**settings, unknown: value}, base)
-    return make_job({**settings, unknown: last}, base)
+            job = job or make_job({**brief, unknown: value}, base)
+    job = job or make_job({**brief, unknown: last}, base)
+    return replace(job, model=job.model.varied(horizon=horizon))
 
 
 def _root(low: Point, middle: Point, high: Point, y: float) -> tuple[float, float] | None:

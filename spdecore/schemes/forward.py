@@ -66,7 +66,7 @@ class ForwardScheme(Scheme):
         if not isinstance(model, LinearModel):
             message = (
                 "This push is made for the linearisation, and ignores the rest of the reaction. "
-                "The estimate can be many orders too low, with a small error bar."
+                "The estimate can be many orders off, with a small error bar."
             )
             chosen = model.default_scheme
             yield Caution("nonlinear", message, f"Use {chosen}", {"scheme": chosen})
@@ -131,7 +131,7 @@ def gap_cautions(model: LinearModel, pushed: int) -> Iterator[Caution]:
     if regime == "no-gap":
         message = (
             f"No spectral gap: exits go along mode {rival}, which is not pushed. The estimate "
-            "can be far too low, with a small error bar."
+            "can be far off, with a small error bar."
         )
         yield Caution(regime, message, *USE_CONDITIONAL)
     elif regime == "weak-gap":

@@ -22,7 +22,6 @@ from ..engines.push import PushTable
 from ..model.base import Model
 from ..model.linear.model import LinearModel
 from ..model.posing import BallModel, in_ball
-from ..model.reaction.backward import exit_chances
 from ..model.reaction.model import ReactionModel, first_valley
 from .base import Scheme
 from .forward import gap_cautions
@@ -61,7 +60,7 @@ class Profile(Scheme):
         elif isinstance(model, ReactionModel) and not model.has_gap:
             message = (
                 "Exits may leave the valley of mode 1, which alone is pushed. The estimate can be "
-                "far too low, with a small error bar."
+                "far off, with a small error bar."
             )
             yield Caution("no-gap", message, *USE_SPLITTING)
 
@@ -73,7 +72,9 @@ def plan_push(model: BallModel) -> PushTable:
     # The ideal push is infinite at the horizon, so aim a little past it.
     growth = max(1 / model.horizon, valley.climbs[0].hamiltonian / (2 * diffusion))
     grace = max(min(0.15 / growth, 0.5 / valley.rate), model.step)
-    times, y, logs = exit_chances(valley, grace, model.horizon + grace, _ROWS_PER_OCTAVE)
+    walk = valley.walk(model.horizon + grace)
+    times, logs = walk.chances(grace, model.horizon + grace, _ROWS_PER_OCTAVE)
+    y = walk.y
     middles, pushes = (y[1:] + y[:-1]) / 2, diffusion * np.diff(logs) / np.diff(y)
 
     # Far past the barrier a path rolls out by itself, and the columns are better spent inside.

@@ -1,17 +1,16 @@
-"""The backward equation along the valley: the chance ϑ(τ, y) to reach one of its ends in time τ.
+"""The backward equation along a valley: the chance ϑ(τ, y) to reach one of its ends in time τ.
 
-The diffusion becomes a walk on the valley's nodes, with Scharfetter and Gummel's rates, and its
-transition matrix is squared from one octave of time to the next. Nothing is subtracted, so small
-chances keep their digits. They are divided by their leading order, so that they do not underflow.
+The diffusion becomes a walk on the valley's nodes, with Scharfetter and Gummel's rates. Nothing is
+subtracted in solving it, so small chances keep their digits.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
-from .landscape import Valley
 
 # Products of two such numbers are still normal floats, which keeps them fast.
 _TINY = 1e-150
@@ -20,46 +19,94 @@ _MOST_HALVINGS = 36
 
 
 class Chances(NamedTuple):
+    """log ϑ, with a row for each of the `times` and a column for each node."""
+
     times: Floats
-    y: Floats
     logs: Floats
-    """log ϑ, with a row for each time."""
 
 
-def exit_chances(valley: Valley, first: float, last: float, per_octave: int) -> Chances:
-    """At times from `first` to at least `last`."""
-    model = valley.model
-    # The other modes hold some energy, so the sphere is reached before the end of the valley.
-    room = model.radius**2 - np.delete(model.law.variance(last), valley.kept[0]).sum()
-    inside = np.flatnonzero(valley.norms**2 < max(room, model.radius**2 / 4) * (1 - 1e-9))
-    nodes = slice(max(inside[0] - 1, 0), inside[-1] + 2)
-    y, rises = valley.y[nodes], np.clip(np.diff(valley.profile[nodes]) / model.epsilon, -200, 200)
+class Fate(NamedTuple):
+    """For each node, with a clock that ends the walk at a constant rate. All are logarithms."""
 
-    to_right = np.append(np.maximum(rises, 0)[::-1].cumsum()[::-1], 0)
-    leading = -np.minimum(to_right, np.append(0, np.maximum(-rises, 0).cumsum()))
-    rises[np.abs(rises) < 1e-20], gaps = 1e-20, np.diff(y)
-    flow, widths = model.epsilon * valley.lam_squared / 2 * rises / gaps, (gaps[1:] + gaps[:-1]) / 2
-    up, down = (flow / np.expm1(rises))[1:] / widths, (flow / -np.expm1(-rises))[:-1] / widths
+    left: Floats
+    """The chance to reach the first node before the clock ends the walk."""
+    right: Floats
+    """The same for the last node."""
+    time: Floats
+    """The mean time until an end is reached, or the clock ends the walk."""
 
-    step = first / per_octave
-    halvings = int(np.clip(math.log2(8 * step * (up + down).max()), 0, _MOST_HALVINGS))
-    # Where the drift is too fast even so, the walk is slowed down, which changes next to nothing.
-    ticks = np.minimum(step / 2**halvings, 0.5 / (up + down))
-    inner, ratios, matrix = np.arange(1, len(y) - 1), np.exp(np.diff(leading)), np.eye(len(y))
-    matrix[inner, inner] -= ticks * (up + down)
-    matrix[inner, inner + 1] = ticks * up * ratios[1:]
-    matrix[inner, inner - 1] = ticks * down / ratios[:-1]
-    for _ in range(halvings):
-        matrix = _squared(matrix)
 
-    times, rows = [0.0], [np.isin(np.arange(len(y)), (0, len(y) - 1)).astype(np.float64)]
-    while times[-1] < last:
-        if times[-1] > (2 * per_octave - 0.5) * step:
-            matrix, step = _squared(matrix), 2 * step
-        times.append(times[-1] + step)
-        rows.append(matrix @ rows[-1])
-    logs = np.log(np.maximum(rows[per_octave:], _TINY)) + leading
-    return Chances(np.array(times[per_octave:]), y, logs)
+class Walk:
+    """A walk between the ends of the nodes y, with these heights W/ε and the noise power ελ²."""
+
+    def __init__(self, y: Floats, rises: Floats, power: float) -> None:
+        """`rises` are the differences of W/ε from each node to the next."""
+        self.y = y
+        self._rises = np.clip(rises, -200, 200)
+        rises = np.where(np.abs(self._rises) < 1e-20, 1e-20, self._rises)
+        gaps = np.diff(y)
+        flow = power / 2 * rises / gaps
+        widths = (gaps[1:] + gaps[:-1]) / 2
+        self._up = (flow / np.expm1(rises))[1:] / widths
+        self._down = (flow / -np.expm1(-rises))[:-1] / widths
+
+    def node(self, y: float) -> int:
+        """The inner node that is nearest to y."""
+        return 1 + int(np.abs(self.y[1:-1] - y).argmin())
+
+    def chances(self, first: float, last: float, per_octave: int) -> Chances:
+        """ϑ from the time `first` to at least `last`, by squaring the matrix for each octave."""
+        up, down, count = self._up, self._down, len(self.y)
+        step = first / per_octave
+        halvings = int(np.clip(math.log2(8 * step * (up + down).max()), 0, _MOST_HALVINGS))
+        # Where the drift is too fast even so, the walk is slowed, which changes next to nothing.
+        ticks = np.minimum(step / 2**halvings, 0.5 / (up + down))
+        inner = np.arange(1, count - 1)
+        ratios = np.exp(np.diff(self._leading))
+        matrix = np.eye(count)
+        matrix[inner, inner] -= ticks * (up + down)
+        matrix[inner, inner + 1] = ticks * up * ratios[1:]
+        matrix[inner, inner - 1] = ticks * down / ratios[:-1]
+        for _ in range(halvings):
+            matrix = _squared(matrix)
+
+        times = [0.0]
+        rows = [np.isin(np.arange(count), (0, count - 1)).astype(np.float64)]
+        while times[-1] < last:
+            if times[-1] > (2 * per_octave - 0.5) * step:
+                matrix = _squared(matrix)
+                step *= 2
+            times.append(times[-1] + step)
+            rows.append(matrix @ rows[-1])
+        logs = np.log(np.maximum(rows[per_octave:], _TINY)) + self._leading
+        return Chances(np.array(times[per_octave:]), logs)
+
+    def fate(self, horizon: float) -> Fate:
+        """With a clock whose mean time is the horizon, which may be infinite.
+
+        The nodes are eliminated from the left. Each then has a rate to the right, a rate to the
+        first node, a rate of being ended, and the time that it stands for.
+        """
+        up, down = np.log(self._up), np.log(self._down)
+        clock = -math.log(horizon)
+        shares = np.full((len(self.y), 4), -np.inf)  # of right, first node, ended, and time
+        shares[0, 1] = 0.0
+        for i in range(1, len(self.y) - 1):
+            _, first, ended, time = shares[i - 1] + down[i - 1]
+            rates = np.array([up[i - 1], first, np.logaddexp(clock, ended), np.logaddexp(0, time)])
+            shares[i] = rates - np.logaddexp.reduce(rates[:3])
+        found = np.full((len(self.y), 3), -np.inf)
+        found[-1, 1] = 0.0
+        for i in range(len(self.y) - 2, -1, -1):
+            right, first, _, time = shares[i]
+            found[i] = np.logaddexp([first, -np.inf, time], right + found[i + 1])
+        return Fate(*found.T)
+
+    @cached_property
+    def _leading(self) -> Floats:
+        """The leading order of log ϑ. Chances are divided by it, so that they do not underflow."""
+        to_right = np.append(np.maximum(self._rises, 0)[::-1].cumsum()[::-1], 0)
+        return -np.minimum(to_right, np.append(0, np.maximum(-self._rises, 0).cumsum()))
 
 
 def _squared(matrix: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """The valley that leads from the rest state to the sphere, and what it costs to climb it.
 
-Hold one mode at y, and let the others settle: that is the floor of the valley. With b(y) the drift
-that is left on the held mode, its profile is W(y) = −(2/λ²) ∫ b dy. With equal noise strengths the
-drift is a gradient, and W is the least energy at that y. A linear problem has W = α y²/λ².
+Hold one mode at y, and let the others settle: that is the `floor` of the valley. With b(y) the
+drift that is left on the held mode, its profile is W(y) = −(2/λ²) ∫ b dy, which is the least energy
+at that y, over λ². A linear problem has W = α y²/λ². Each dip of W is a well, with a stable state.
 """
 
 import math
@@ -15,13 +15,13 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...dynamics.remainder import Remainder
 from ..linear.model import LinearModel
+from .backward import Fate, Walk
+from .floor import NODES, energy, find_floor
 
-SETTLED_MODES = 12
-"""Later modes are too stiff to shape the valley."""
+NEGLIGIBLE = 7.0
+"""A way that costs this many ε more than the cheapest carries too little to matter."""
 
-_NODES, _COARSE_NODES = 96, 24
-# A way out that costs this many ε more than the cheapest carries too little to matter.
-_NEGLIGIBLE = 7.0
+_SHALLOW = 0.5
 
 
 class Climb(NamedTuple):
@@ -37,10 +37,13 @@ class Climb(NamedTuple):
     hamiltonian: float
     """speed² − drift², which is the same all along, and 0 if there is time to spare."""
     cost: float
+    """An exit on this side has a chance like exp(−cost/ε)."""
 
 
 @dataclass(frozen=True)
 class Valley:
+    """The way from the sphere through the rest state to the sphere, along one mode."""
+
     model: LinearModel
     """The linearisation."""
     remainder: Remainder | None
@@ -48,15 +51,23 @@ class Valley:
     kept: Ints
     """The held mode and then those that settle, counted from 0."""
     floor: Floats
-    """A row for each node, from the sphere through the rest state to the sphere."""
+    """A row for each node."""
+    jumps: bool
+    """Whether the floor changes its shape abruptly."""
 
     @classmethod
     def of(cls, model: LinearModel, remainder: Remainder | None, kept: Ints) -> "Valley":
-        below, above = (_side(model, remainder, kept, sign) for sign in (-1.0, 1.0))
-        return cls(model, remainder, kept, np.vstack([below[:0:-1], above]))
+        """Find the floor on both sides."""
+        alpha = model.alpha[kept]
+        noise = 12 * math.sqrt(model.epsilon / alpha[0]) * model.lam[kept[0]]
+        below, jumps_below = find_floor(remainder, alpha, model.radius, noise, -1.0)
+        above, jumps_above = find_floor(remainder, alpha, model.radius, noise, 1.0)
+        floor = np.vstack([below[:0:-1], above])
+        return cls(model, remainder, kept, floor, jumps_below or jumps_above)
 
     @property
     def y(self) -> Floats:
+        """The held mode at each node."""
         return self.floor[:, 0]
 
     @property
@@ -71,30 +82,71 @@ class Valley:
 
     @cached_property
     def norms(self) -> Floats:
+        """‖x‖ at each node."""
         return np.linalg.norm(self.floor, axis=1)
 
     @cached_property
     def drift(self) -> Floats:
+        """b at each node."""
         force = self.remainder.force(self.floor)[:, 0] if self.remainder else 0.0
         return force - self.rate * self.y
 
     @cached_property
     def profile(self) -> Floats:
+        """W at each node."""
+        # The integral of b would blur a jump, and add up its errors over several wells.
+        has_dip = np.count_nonzero(np.diff(self.drift > 0)) > 2
+        if self.remainder and (self.jumps or has_dip):
+            alpha = self.model.alpha[self.kept]
+            return energy(self.remainder, alpha, self.floor) / self.lam_squared
         heights = integral(-2 * self.drift / self.lam_squared, self.y)
-        return heights - heights[_NODES]
+        return heights - heights[NODES]
+
+    @cached_property
+    def wells(self) -> list[int]:
+        """The nodes at the bottoms of the wells that can hold a path. That of rest comes first."""
+        found = [NODES]
+        slopes = np.diff(self.profile)
+        for node in 1 + np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0)):
+            sides = self.profile[node::-1], self.profile[node:]
+            if node != NODES and min(map(_rim, sides)) > _SHALLOW * self.model.epsilon:
+                found.append(int(node))
+        return found
+
+    @cached_property
+    def fate(self) -> Fate:
+        """That of the walk from the start, with a clock whose mean time is the horizon."""
+        walk = self.walk(self.model.horizon)
+        start = walk.node(self.model.start[self.kept[0]])
+        return Fate(*(column[start] for column in walk.fate(self.model.horizon)))
+
+    def walk(self, time: float) -> Walk:
+        """The walk along it. The other modes have the energy that they gain in this time."""
+        model = self.model
+        # They take up room, so the sphere is reached before the end of the valley.
+        room = model.radius**2 - np.delete(model.law.variance(time), self.kept[0]).sum()
+        inside = np.flatnonzero(self.norms**2 < max(room, model.radius**2 / 4) * (1 - 1e-9))
+        nodes = slice(max(inside[0] - 1, 0), inside[-1] + 2)
+        rises = np.diff(self.profile[nodes]) / model.epsilon
+        return Walk(self.y[nodes], rises, model.epsilon * self.lam_squared)
 
     @cached_property
     def climbs(self) -> list[Climb]:
         """Those of the two sides that matter, the cheaper first."""
-        both = sorted((self._climb(sign) for sign in (-1, 1)), key=lambda climb: climb.cost)
-        return [c for c in both if c.cost <= both[0].cost + _NEGLIGIBLE * self.model.epsilon]
+        model = self.model
+        both = [self._climb(-1), self._climb(1)]
+        if len(self.wells) > 1 and not any(climb.hamiltonian for climb in both):
+            # A path can wait in each well for its next chance, so the costs do not add up.
+            log_tries = math.log(self.rate) + self.fate.time
+            costs = (model.epsilon * float(log_tries - side) for side in self.fate[:2])
+            both = [c._replace(cost=max(0.0, cost)) for c, cost in zip(both, costs, strict=True)]
+        both.sort(key=lambda climb: climb.cost)
+        return [c for c in both if c.cost <= both[0].cost + NEGLIGIBLE * model.epsilon]
 
     @property
     def reach(self) -> float:
         """The largest norm at which a climb that matters still costs anything."""
-        return float(
-            max(self.norms[climb.nodes[self.uphill(climb)]].max() for climb in self.climbs)
-        )
+        return float(max(self.norms[c.nodes[self.uphill(c)]].max() for c in self.climbs))
 
     def uphill(self, climb: Climb) -> Mask:
         """The nodes up to the last one that costs anything. From there a path rolls out."""
@@ -102,116 +154,34 @@ class Valley:
         return np.append(True, spent[:-1] <= spent[-1] - 0.05 * min(self.model.epsilon, spent[-1]))
 
     def _climb(self, sign: int) -> Climb:
-        model, nodes = self.model, _NODES + sign * np.arange(_NODES + 1)
-        way, drift = sign * self.y[nodes], sign * self.drift[nodes]
+        model, horizon = self.model, self.model.horizon
+        nodes = NODES + sign * np.arange(NODES + 1)
+        way = sign * self.y[nodes]
+        drift = sign * self.drift[nodes]
         ahead = way >= min(sign * model.start[self.kept[0]], way[-2])
         # Where the drift vanishes, noise carries the path on at no cost.
         squares = drift**2 + self.rate * model.epsilon * self.lam_squared
-        hamiltonians = (way[-1] / model.horizon) ** 2 * np.geomspace(1, 1e-8, 100)
-        times = integral((squares[ahead] + hamiltonians[:, None]) ** -0.5, way[ahead])[:, -1]
-        hamiltonian = float(np.interp(model.horizon, times, hamiltonians, right=0.0))
+        tried = (way[-1] / horizon) ** 2 * np.geomspace(1, 1e-8, 100)
+        times = integral((squares[ahead] + tried[:, None]) ** -0.5, way[ahead])[:, -1]
+        hamiltonian = float(np.interp(horizon, times, tried, right=0.0))
         speed = np.sqrt(drift**2 + hamiltonian)
         momentum = (speed - drift) / self.lam_squared
-        cost = integral(momentum, way)[-1] - (hamiltonian and hamiltonian * model.horizon) / (
-            2 * self.lam_squared
-        )
+        cost = integral(momentum, way)[-1]
+        if hamiltonian:
+            cost -= hamiltonian * horizon / (2 * self.lam_squared)
         # A start on the slope may as well be the foot of the climb, or be past its top.
         if not ahead.all():
             cost = min(cost, integral(momentum[ahead], way[ahead])[-1])
         return Climb(nodes, drift, speed, momentum, hamiltonian, max(0.0, float(cost)))
 
 
+def _rim(heights: Floats) -> float:
+    """How far these heights rise above the first, before any of them falls below it."""
+    is_before = np.minimum.accumulate(heights) >= heights[0]
+    return float(heights[is_before].max() - heights[0])
+
+
 def integral(values: Floats, points: Floats) -> Floats:
     """The running integral along the last axis, from 0, by the trapezoidal rule."""
     pieces = (values[..., 1:] + values[..., :-1]) * (np.diff(points) / 2)
     return np.concatenate([np.zeros_like(values[..., :1]), pieces.cumsum(axis=-1)], axis=-1)
-
-
-def _side(model: LinearModel, remainder: Remainder | None, kept: Ints, sign: float) -> Floats:
-    """The floor from the rest state to the sphere, by continuation."""
-    alpha, end = model.alpha[kept], model.radius
-    # The nodes are closest within reach of the noise, and of the first barrier.
-    scale = min(end, 12 * math.sqrt(model.epsilon / alpha[0]) * model.lam[kept[0]])
-    if remainder:
-        tried = np.outer(sign * end * np.geomspace(1e-6, 1, 60), np.eye(len(kept))[0])
-        is_past = sign * (remainder.force(tried) - alpha * tried)[:, 0] > 0
-        scale = float(np.abs(tried[is_past, 0]).min(initial=scale))
-
-    def nodes(count: int) -> Floats:
-        return scale * np.sinh(np.linspace(0, math.asinh(end / scale), count + 1))
-
-    coarse = np.zeros((_COARSE_NODES + 1, len(kept)))
-    coarse[:, 0] = nodes(_COARSE_NODES)
-    if remainder and len(kept) > 1:
-        for i in range(1, len(coarse)):
-            x = np.append(sign * coarse[i, 0], 2 * coarse[i - 1, 1:] - coarse[max(i - 2, 0), 1:])
-            coarse[i, 1:] = _settle(remainder, alpha, x, model.radius / 8)
-        norms = np.maximum.accumulate(np.linalg.norm(coarse, axis=1))
-        end = float(np.interp(end, norms, coarse[:, 0]))
-    floor = np.column_stack([np.interp(nodes(_NODES), coarse[:, 0], column) for column in coarse.T])
-    floor[:, 0] *= sign
-    return floor
-
-
-def _settle(remainder: Remainder, alpha: Floats, x: Floats, longest: float) -> Floats:
-    """Newton's method on all modes but the first, made to go downhill."""
-    for _ in range(8):
-        drift = (remainder.force(x) - alpha * x)[1:]
-        rates, axes = np.linalg.eigh((np.diag(alpha) - remainder.jacobian(x))[1:, 1:])
-        move = axes @ (drift @ axes / np.maximum(np.abs(rates), 0.05 * alpha[1]))
-        if rates[0] < -1e-3 * alpha[1]:  # symmetry alone would keep it on this ridge
-            move += math.copysign(longest / 2, drift @ axes[:, 0]) * axes[:, 0]
-        x[1:] += move * (longest / max(longest, size := float(np.linalg.norm(move))))
-        if size < 0.01 * longest:
-            break
-    return x[1:]
-
-
-def has_rival(valley: Valley) -> bool:
-    """Whether paths that leave the valley of mode 1 would spoil a push along it.
-
-    This is the spectral gap, asked of the landscape. Each test bounds a way in which the second
-    moment of the weights can exceed θ².
-    """
-    model, remainder, climb = valley.model, valley.remainder, valley.climbs[0]
-    assert remainder
-    if model.modes == 1:
-        return False
-    if model.lam[1:].max() > model.lam[0] or model.start[1:].any():
-        return True
-    epsilon, alpha = model.epsilon, model.alpha[valley.kept]
-    for side in valley.climbs:
-        nodes, p = side.nodes[uphill := valley.uphill(side)], side.momentum[uphill]
-        if len(nodes) < 3:
-            return True
-        floor, way = valley.floor[nodes], np.abs(valley.y[nodes])
-        # The walls must stand, and not give way faster than the other modes can follow.
-        walls = np.linalg.eigvalsh((np.diag(alpha) - remainder.jacobian(floor))[:, 1:, 1:])[:, 0]
-        if (walls <= 0).any() or (
-            -p * valley.lam_squared * np.gradient(walls, way) > walls**2
-        ).any():
-            return True
-        # Where the floor bends, the noise of the other modes enters the weights.
-        bend = (np.gradient(floor[:, 1:], way, axis=0) ** 2).sum(axis=1)
-        if integral(2 * p * bend, way)[-1] > 1.5 * epsilon:
-            return True
-        # A path that leaves sideways has been pushed only so far, and weighs so much more.
-        pushed = integral(p, way)[::4] * (side.cost / max(integral(p, way)[-1], 1e-300))
-        for k in range(1, min(4, len(alpha))):
-            sideways = _sideways(valley, floor[::4], k)
-            if (2 * pushed + sideways).min() < 2 * climb.cost - 0.5 * epsilon:
-                return True
-    return False
-
-
-def _sideways(valley: Valley, points: Floats, k: int) -> Floats:
-    """The cost of going straight from each point to the sphere along the kth of the kept modes."""
-    model, remainder, mode = valley.model, valley.remainder, valley.kept[k]
-    assert remainder
-    room = np.maximum(model.radius**2 - (points**2).sum(axis=1), 0) + points[:, k] ** 2
-    ways = np.sqrt(room) * np.array([[-1.0], [1.0]]) - points[:, k]
-    shares = np.linspace(0, 1, 17)
-    x = points[:, None] + (ways[..., None] * shares)[..., None] * np.eye(points.shape[1])[k]
-    drift = remainder.force(x)[..., k] - model.alpha[mode] * x[..., k]
-    costs = integral(-2 * drift * ways[..., None], shares).max(axis=-1).min(axis=0)
-    return costs / model.lam[mode] ** 2 / -math.expm1(-2 * model.alpha[mode] * model.horizon)

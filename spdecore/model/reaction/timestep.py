@@ -30,13 +30,14 @@ class ReactionScales(ExitScales):
     """The bias that the reaction adds, over h²."""
 
     @classmethod
-    def along(cls, valley: Valley) -> "ReactionScales":
+    def along(cls, valley: Valley, horizon: float) -> "ReactionScales":
+        """The scales of the exits along this valley, up to the horizon."""
         model, held = valley.model, valley.kept[0]
         ends = (-climb.drift[-1] / abs(valley.y[climb.nodes[-1]]) for climb in valley.climbs)
         rate = max(*ends, 1e-3 * valley.rate)
         alpha = model.alpha + max(0.0, rate - valley.rate)
         alpha[held] = rate
-        linear = ExitScales.of(replace(model.law, alpha=alpha), model.radius, model.horizon)
+        linear = ExitScales.of(replace(model.law, alpha=alpha), model.radius, horizon)
         return cls(**vars(linear), curvature=max(_curvature(valley, c) for c in valley.climbs))
 
     def bias(self, step: float) -> float:
