@@ -8,17 +8,13 @@ import gzip
 import json
 import re
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import bokeh
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.core.has_props import HasProps
-from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.embed.bundle import extension_dirs
-from bokeh.model import util as model_util
 from bokeh.models import Pane
 from bokeh.server import urls
 from bokeh.server.server import _ServerOpts
@@ -49,42 +45,6 @@ MATHJAX_MODULE = 'Bokeh.require("models/text/mathjax")'
 def default_to_localhost() -> None:
     """`panel serve` listens on every interface by default. Its --address flag still wins."""
     _ServerOpts.address.property._default = "localhost"
-
-
-@cache
-def remember_defaults() -> None:
-    """Bokeh works out and checks a default anew at each use, which is a third of a page's cost."""
-    find, ask = PropertyDescriptor.instance_default, PropertyDescriptor.has_unstable_default
-    defaults: dict[tuple[type, str], object] = {}
-    unstable: dict[tuple[type, str], bool] = {}
-
-    def has_unstable_default(self: Any, model: Any) -> bool:
-        if (key := (type(model), self.name)) not in unstable:
-            unstable[key] = ask(self, model)
-        return unstable[key]
-
-    def instance_default(self: Any, model: Any) -> object:
-        is_plain = self.name not in (model.themed_values() or ())
-        if is_plain and (key := (type(model), self.name)) in defaults:
-            return defaults[key]
-        value = find(self, model)
-        is_fixed = is_plain and not has_unstable_default(self, model)
-        if is_fixed and isinstance(value, str | float | int | None):
-            defaults[key] = value
-        return value
-
-    def visit_references(value: Any, visitor: Any) -> None:
-        """A default that is worked out anew holds no model, so only stored values are searched."""
-        held = [value]
-        if isinstance(value, HasProps):
-            stored = value._unstable_default_values | value._unstable_themed_values
-            stored |= value._property_values
-            held = [stored[name] for name in value.properties_with_refs() if name in stored]
-        model_util.visit_value_and_its_immediate_references(held, visitor)
-
-    model_util.visit_immediate_value_references = visit_references
-    PropertyDescriptor.instance_default = instance_default
-    PropertyDescriptor.has_unstable_default = has_unstable_default
 
 
 class Island(pn.Column):

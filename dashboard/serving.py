@@ -34,7 +34,6 @@ TEMPLATE = """{% extends "base.html" %}
 def prepare_server() -> None:
     """Before the server is made."""
     internals.replace_handlers(_Files)
-    internals.remember_defaults()
 
 
 def prepare_page(document: Any) -> None:

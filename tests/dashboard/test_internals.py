@@ -233,29 +233,3 @@ def test_processes_are_refused_where_there_is_no_fork(monkeypatch):
     result = CliRunner().invoke(launch.app, ["--processes", "2"])
     assert result.exit_code == 2
     assert "--processes: Windows cannot fork" in result.output
-
-
-def test_remembered_defaults_are_bokeh_s_own_and_a_theme_still_wins():
-    from bokeh.models import LinearAxis, Title
-    from bokeh.themes import Theme
-
-    internals.remember_defaults()
-    for _ in range(2):
-        assert (Title().text_font_style, LinearAxis().axis_label_text_font_style) == (
-            "bold",
-            "italic",
-        )
-    one, other = Title(), Title()
-    Theme(json={"attrs": {"Title": {"text_font_style": "normal"}}}).apply_to_model(one)
-    one.tags.append(1)
-    assert (one.text_font_style, other.text_font_style, other.tags) == ("normal", "bold", [])
-
-
-def test_the_quick_search_finds_every_model_that_bokeh_would_send():
-    from bokeh.core.serialization import Serializer
-    from bokeh.plotting import figure
-
-    internals.remember_defaults()
-    (plot := figure()).line([1, 2], [3, 4], legend_label="line")
-    sent = set(re.findall(r"'id': '(\w+)'", str(Serializer().encode(plot))))
-    assert {model.id for model in plot.references()} == sent
