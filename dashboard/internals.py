@@ -7,6 +7,7 @@ import asyncio
 import gzip
 import json
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -98,6 +99,16 @@ def late_files() -> tuple[str, list[str], list[str]]:
     return module, [module.replace(".js", ".css"), *styles], [f"{folder}/{f.name}" for f in fonts]
 
 
+def server_addresses(handler: Any) -> tuple[str, str]:
+    """Return the address that the server was told to listen on, and the one a request came to.
+
+    Bokeh records an empty address, which means every interface, as localhost.
+    """
+    listening = handler.application._absolute_url.partition("://")[2].rpartition(":")[0]
+    local = handler.request.connection.stream.socket.getsockname()
+    return listening, local[0] if isinstance(local, tuple) else ""
+
+
 def accepts_gzip(request: Any) -> bool:
     return "gzip" in request.headers.get("Accept-Encoding", "")
 
@@ -150,11 +161,16 @@ def _dispatch(connection: Any, events: Any = None, msg: Any = None) -> list[asyn
     return [connection._socket.send_message(msg or connection.protocol.create("PATCH-DOC", events))]
 
 
-def replace_handlers(files: type) -> None:
-    """An app cannot give `panel serve` its own handlers. `files` is mixed into the static one."""
+def replace_handlers(files: type, guarded: Callable[[type], type]) -> None:
+    """Install the page's own request handlers, which an app cannot give to `panel serve`.
+
+    `files` is mixed into the handler of static files, and `guarded` wraps each of the app's.
+    """
     extension_dirs["bokeh"] = settings.bokehjs_path()
     static = type("Static", (files, MultiRootStaticHandler), {})
     ours = {"/ws": _Socket, "/?": _Page}
-    urls.per_app_patterns[:] = [(path, ours.get(path, old)) for path, old in urls.per_app_patterns]
+    urls.per_app_patterns[:] = [
+        (path, guarded(ours.get(path, old))) for path, old in urls.per_app_patterns
+    ]
     urls.toplevel_patterns.insert(0, ("/static/extensions/(.*)", static, {"root": extension_dirs}))
     panel_document.dispatch_tornado = _dispatch

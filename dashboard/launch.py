@@ -1,6 +1,7 @@
 """spde-dashboard"""
 
 import os
+import re
 import socket
 import sys
 from typing import Annotated, NoReturn
@@ -8,6 +9,8 @@ from typing import Annotated, NoReturn
 import typer
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+_HOST = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*(:[0-9]{1,5})?")
 
 
 @app.command()
@@ -20,6 +23,13 @@ def serve(
     address: Annotated[
         str | None,
         typer.Option(help="The address to listen on: localhost, or every one with --class."),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[:PORT]",
+            help="A proxy's name, to which a server on localhost also answers. Can be repeated.",
+        ),
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
     processes: Annotated[
@@ -34,10 +44,16 @@ def serve(
     """Serve the spdecore dashboard."""
     if processes and processes > 1 and not hasattr(os, "fork"):
         _refuse("--processes: Windows cannot fork, so it serves from one process. Leave this out.")
+    proxies = [name.lower() for name in allow_host or ()]
+    for name in proxies:
+        if not _HOST.fullmatch(name):
+            _refuse(f"--allow-host: {name!r} is no host. Give one like lab.example.org:8443.")
     import panel as pn
+    from bokeh.util.browser import view
     from tornado.ioloop import PeriodicCallback
     from tornado.process import task_id
 
+    from .hosts import is_loopback
     from .serving import prepare_server
     from .session.service import CLASSROOM, SERVICE
     from .shell import open_page, start_up
@@ -47,15 +63,15 @@ def serve(
     is_forked = classroom and sys.platform == "linux"
     SERVICE.split(processes := processes or (min(SERVICE.pool.threads, 4) if is_forked else 1))
     address = address or ("0.0.0.0" if classroom else "localhost")
-    is_shared = address not in ("localhost", "127.0.0.1")
-    prepare_server()
+    origins = [f"localhost:{port}", f"127.0.0.1:{port}", *proxies]
+    prepare_server(host_flag="--allow-host")
     parent = os.getpid()
     try:
         server = pn.serve(
             open_page,
             port=port,
             address=address,
-            websocket_origin=["*"] if is_shared else [f"localhost:{port}", f"127.0.0.1:{port}"],
+            websocket_origin=origins if is_loopback(address) else ["*"],
             title="spdecore",
             num_procs=processes,
             start=False,
@@ -73,7 +89,7 @@ def serve(
     if not task_id():
         _announce(address, server.port)
         if show:
-            server.io_loop.add_callback(server.show, "/")
+            server.io_loop.add_callback(view, _url(address, server.port))
     server.start()
     server.io_loop.start()
 
@@ -83,10 +99,13 @@ def _refuse(reason: str) -> NoReturn:
     raise typer.Exit(2) from None
 
 
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
 def _announce(address: str, port: int) -> None:
     host = socket.gethostname() if address == "0.0.0.0" else address
-    host = f"[{host}]" if ":" in host else host
-    print(f"The dashboard is at http://{host}:{port}/ (Ctrl-C stops it)", flush=True)
+    print(f"The dashboard is at {_url(host, port)} (Ctrl-C stops it)", flush=True)
     if address == "0.0.0.0":
         print("If visitors cannot find that name, give them this computer's IP address instead.")
 

@@ -1,15 +1,17 @@
-"""A light page: only the files that it needs, asked for early, compressed, and cached."""
+"""How the page is served: to known hosts, with only the files it needs, compressed and cached."""
 
 import gzip
+import logging
 import os
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import panel as pn
-from tornado.web import StaticFileHandler
+from bokeh.settings import settings
+from tornado.web import Finish, StaticFileHandler
 
-from . import internals
+from . import hosts, internals
 
 # The first stylesheet is pmui's, whose fonts serve the whole page. The one that Panel would link
 # beside it has no character ranges, so that a single symbol fetches every alphabet.
@@ -31,9 +33,12 @@ TEMPLATE = """{% extends "base.html" %}
 """
 
 
-def prepare_server() -> None:
-    """Before the server is made."""
-    internals.replace_handlers(_Files)
+def prepare_server(host_flag: str = "--allow-websocket-origin") -> None:
+    """Install the page's request handlers. Call it before the server is made.
+
+    `host_flag` is the flag that a refusal names, by which this command allows another host.
+    """
+    internals.replace_handlers(_Files, partial(_checking_host, flag=host_flag))
 
 
 def prepare_page(document: Any) -> None:
@@ -44,6 +49,37 @@ def prepare_page(document: Any) -> None:
     document.template_variables.update(
         late_files=internals.late_files, needed_scripts=internals.needed_scripts
     )
+
+
+def _checking_host(handler: type, flag: str) -> type:
+    """Return a subclass of the handler that refuses a host which the server does not know."""
+
+    class CheckingHost(handler):
+        async def prepare(self) -> None:
+            if not _knows_host(self):
+                _refuse_host(self, flag)
+            await super().prepare()
+
+    return CheckingHost
+
+
+def _knows_host(handler: Any) -> bool:
+    if not all(map(hosts.is_loopback, internals.server_addresses(handler))):
+        return True  # visitors from the network may know this computer by any name
+    origins = settings.allowed_ws_origin() or handler.application.websocket_origins
+    return hosts.is_allowed(handler.request.host_name, origins)
+
+
+def _refuse_host(handler: Any, flag: str) -> NoReturn:
+    host = handler.request.host
+    reason = (
+        f"This server is on localhost, and does not answer to the name {host}. "
+        f"If that is your proxy, start the server with {flag} {host}"
+    )
+    logging.getLogger(__name__).warning(reason)
+    handler.set_status(403)
+    handler.set_header("Content-Type", "text/plain; charset=utf-8")
+    raise Finish(f"{reason}\n")
 
 
 @cache

@@ -22,7 +22,7 @@ LAYERS = {
         "__main__",
     ],
     "dashboard": [
-        "internals resources serving",
+        "hosts internals resources serving",
         "session",
         "figure",
         "player",

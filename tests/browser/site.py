@@ -35,7 +35,10 @@ def until(condition, seconds=PATIENCE / 1000):
 class Server:
     """`panel serve dashboard`, or another command that takes --port."""
 
-    def __init__(self, command=None, path="dashboard", port=None, cwd=ROOT, env=None):
+    def __init__(
+        self, command=None, path="dashboard", port=None, cwd=ROOT, env=None, address="127.0.0.1"
+    ):
+        self.address = address
         self.port = port or free_port()
         self.url = f"http://localhost:{self.port}/{path}"
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
@@ -52,8 +55,8 @@ class Server:
 
     def _is_up(self):
         assert self.process.poll() is None, self.log()
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        with socket.socket(socket.AF_INET6 if ":" in self.address else socket.AF_INET) as probe:
+            return probe.connect_ex((self.address, self.port)) == 0
 
     def log(self):
         return Path(self._log.name).read_bytes().decode(errors="replace")
