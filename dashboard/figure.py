@@ -9,11 +9,11 @@ import param
 from panel.custom import Child, JSComponent
 from param.parameterized import resolve_ref
 
-from spdecore.plot.live import THEME, LivePlot, hooked
 from spdecore.plot.look import Look
 from spdecore.plot.sketch import sentence_of
 
 from .internals import Island
+from .live import THEME, LivePlot, hooked
 from .resources import asset
 
 _FILLING: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}

@@ -24,6 +24,7 @@ LAYERS = {
     "dashboard": [
         "hosts internals resources serving",
         "session",
+        "live",
         "figure",
         "player",
         "views",

@@ -15,9 +15,9 @@ from bokeh import events, models
 from bokeh.core.properties import value
 from bokeh.themes import Theme
 
-from .bokeh_style import SIZES, dress_legend, paint
-from .look import INK, Look
-from .sketch import axes_of, layers_of, options_of, sentence_of
+from spdecore.plot.bokeh_style import SIZES, dress_legend, paint
+from spdecore.plot.look import INK, Look
+from spdecore.plot.sketch import axes_of, layers_of, options_of, sentence_of
 
 THEME = Theme(
     json={"attrs": {name: {} for name in ("Plot", "Axis", "Grid", "Title", "Legend", "ColorBar")}}
