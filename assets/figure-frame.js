@@ -3,9 +3,9 @@
 export function render({model}) {
   const [frame, holder, sentence] = ["div", "div", "p"].map((tag) => document.createElement(tag))
   frame.setAttribute("role", "figure")
-  frame.style.cssText = `position: absolute; inset: 0; touch-action: ${model.grips ? "none" : "auto"}`
+  frame.style.cssText = `position: absolute; inset: 0; touch-action: ${model.takes_drags ? "none" : "auto"}`
   holder.style.cssText = "display: flex; height: 100%"
-  holder.append(model.get_child("room"))
+  holder.append(model.get_child("content"))
   frame.append(holder, sentence)
 
   const write = () => {

@@ -13,7 +13,7 @@ from spdecore.plot.look import Look
 from spdecore.plot.sketch import sentence_of
 
 from .internals import Island
-from .live import THEME, LivePlot, hooked
+from .live import THEME, LivePlot, with_build_hook
 from .resources import asset
 
 _FILLING: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
@@ -25,10 +25,10 @@ def keep_plot_styles() -> None:
 
 
 class FigureFrame(JSComponent):
-    room = Child()
+    content = Child()
     caption = param.Dict({})
     in_view = param.Boolean()
-    grips = param.Boolean(doc="A finger drags, and does not scroll the page.")
+    takes_drags = param.Boolean(doc="A finger drags, and does not scroll the page.")
 
     _esm = asset("figure-frame.js")
 
@@ -60,14 +60,14 @@ class Figure(pn.viewable.Viewer):
         super().__init__(look=look, visible=visible)
         self._picture, self._on_tap, self._on_drag = picture, on_tap, on_drag
         self._current: Any = None
-        self._is_stale, self._is_ordered, self._later = True, False, later
+        self._is_stale, self._is_queued, self._later = True, False, later
         self._live: LivePlot | None = None
-        self._room = pn.Column(**_FILLING)
+        self._slot = pn.Column(**_FILLING)
         self._frame = FigureFrame(
-            room=Island(self._room, styles={"min-width": "0"}, **_FILLING),
+            content=Island(self._slot, styles={"min-width": "0"}, **_FILLING),
             in_view=eager,
             visible=self.param.visible,
-            grips=on_drag is not None,
+            takes_drags=on_drag is not None,
             sizing_mode="stretch_width",
             margin=0,
             styles={"position": "relative", "min-width": "0", "height": height},
@@ -110,17 +110,17 @@ class Figure(pn.viewable.Viewer):
             caption |= {"colour": self.look.muted, "size": round(14 * self.look.zoom)}
             if caption != self._frame.caption:
                 self._frame.caption = caption
-            if not self._is_ordered:
-                self._is_ordered = True
+            if not self._is_queued:
+                self._is_queued = True
                 self._later(self._build)
             elif self._live:
                 self._live.show(picture, self.look)
                 self.sources = self._live.source_ids()
 
     def _build(self) -> None:
-        picture = hooked(self.current(), self._adopt)
+        picture = with_build_hook(self.current(), self._adopt)
         pane = pn.pane.HoloViews(picture, backend="bokeh", linked_axes=False, **_FILLING)
-        self._room.objects = [pane]
+        self._slot.objects = [pane]
 
     def _adopt(self, figure: Any) -> None:
         self._live = LivePlot(figure, self.current())

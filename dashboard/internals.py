@@ -62,7 +62,7 @@ class Island(pn.Column):
         return {}
 
 
-def quicken(widget: Any) -> None:
+def remove_debounce(widget: Any) -> None:
     """Panel waits 50 ms before it acts on a change, which makes a drag lag."""
     widget._debounce = 0
 

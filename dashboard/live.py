@@ -15,7 +15,7 @@ from bokeh import events, models
 from bokeh.core.properties import value
 from bokeh.themes import Theme
 
-from spdecore.plot.bokeh_style import SIZES, dress_legend, paint
+from spdecore.plot.bokeh_style import SIZES, colour_text, style_legend
 from spdecore.plot.look import INK, Look
 from spdecore.plot.sketch import axes_of, layers_of, options_of, sentence_of
 
@@ -28,7 +28,7 @@ _REACH = 22  # pixels, for a finger
 _PLAIN = {"selection_glyph": None, "nonselection_glyph": None, "muted_glyph": None}
 
 
-def hooked(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Overlay:
+def with_build_hook(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Overlay:
     """The picture for a pane to fill its room with. The method `built` gets the Bokeh figure."""
     # The option store outlives a session, and must not keep it alive.
     method = weakref.WeakMethod(built)
@@ -63,7 +63,7 @@ class LivePlot:
         self._legend = models.Legend(
             items=list(self._items.values()), orientation="horizontal", location="top_left"
         )
-        dress_legend(figure, self._legend)
+        style_legend(figure, self._legend)
         figure.add_layout(self._legend, "above")
         self._bars = [bar for bar in figure.right if isinstance(bar, models.ColorBar)]
 
@@ -141,7 +141,7 @@ class LivePlot:
 
     def _restyle(self, look: Look) -> None:
         figure, size = self._figure, {k: f"{round(v * look.zoom)}px" for k, v in SIZES.items()}
-        paint(figure, look)
+        colour_text(figure, look)
         figure.update(background_fill_color=look.paper, border_fill_color=look.paper)
         figure.title.text_font_size = size["title"]
         figure.axis.axis_label_text_font_size = size["labels"]
@@ -163,7 +163,7 @@ class LivePlot:
     def _reframe(self, *frame: tuple[float, float]) -> None:
         figure = self._figure
         spans = figure.x_range, figure.y_range
-        if figure.tags:  # a round plot, which the browser fits to its room
+        if figure.tags:  # a plot with equal axes, which the browser fits to its room
             figure.tags = [frame[1][1]]
             if figure.document:
                 return

@@ -8,7 +8,7 @@ import param
 from panel.custom import JSComponent
 
 from spdecore.frontend import Film
-from spdecore.plot.motion import Shot, reel
+from spdecore.plot.motion import Animation, reel
 
 from .figure import Figure
 from .resources import asset
@@ -29,12 +29,16 @@ class Player(param.Parameterized):
     """Its figures show the last frame until the page has loaded and the bar has come."""
 
     def __init__(
-        self, film: Any, scenes: list[Callable[[Film | None], Shot]], subject: str, **options: Any
+        self,
+        film: Any,
+        scenes: list[Callable[[Film | None], Animation]],
+        subject: str,
+        **options: Any,
     ) -> None:
         """`film` is a param that holds a `Film` or None. The options are those of each `Figure`."""
         super().__init__()
         self._film, self._scenes, self._subject = film, scenes, subject
-        self._shots: tuple[Film | None, dict[int, Shot]] = None, {}
+        self._animations: tuple[Film | None, dict[int, Animation]] = None, {}
         self._bar: PlayerBar | None = None
         self._sent: Film | None = None
         self.figures = [
@@ -44,15 +48,15 @@ class Player(param.Parameterized):
         self.controls = pn.Row(sizing_mode="stretch_width", margin=0, styles=styles)
         pn.state.onload(self._start)
 
-    def _shot(self, place: int, film: Film | None) -> Shot:
-        if film is not self._shots[0]:
-            self._shots = film, {}
-        if place not in (shots := self._shots[1]):
-            shots[place] = self._scenes[place](film)
-        return shots[place]
+    def _animation(self, place: int, film: Film | None) -> Animation:
+        if film is not self._animations[0]:
+            self._animations = film, {}
+        if place not in (animations := self._animations[1]):
+            animations[place] = self._scenes[place](film)
+        return animations[place]
 
     def _still(self, place: int, film: Film | None) -> Any:
-        return self._shot(place, film).still
+        return self._animation(place, film).still
 
     def _start(self) -> None:
         self._bar = PlayerBar(subject=self._subject, sizing_mode="stretch_width", margin=0)
@@ -67,5 +71,5 @@ class Player(param.Parameterized):
             if (wanted := film if any(sources) or film is self._sent else None) is not self._sent:
                 self._sent, places = wanted, range(len(self._scenes))
                 self._bar.reel = (
-                    reel(wanted, [self._shot(p, film) for p in places]) if wanted else {}
+                    reel(wanted, [self._animation(p, film) for p in places]) if wanted else {}
                 )

@@ -74,8 +74,8 @@ class Shell(param.Parameterized):
             look=pn.bind(lambda t, large: Look(t == "dark", large), p.theme, p.present)
         )
         # The first batch is drawn while the page is built. The rest would compete with the browser.
-        self.run.attend(state.tab == "simulate")
-        self.run.attend(False)
+        self.run.poll(state.tab == "simulate")
+        self.run.poll(False)
 
         self._browser = Browser(margin=0)
         self._ticker = Ticker(document, self._browser, service, self._tick)
@@ -84,8 +84,8 @@ class Shell(param.Parameterized):
         )
         self._tabs: dict[str, Tab] = {}
         # Adding to a layout restyles all that is in it, so each part has its room from the start.
-        self._rooms = {name: column() for name in (*_VIEWS, "dialog")}
-        self._islands = {name: island(room, visible=False) for name, room in self._rooms.items()}
+        self._slots = {name: column() for name in (*_VIEWS, "dialog")}
+        self._islands = {name: island(slot, visible=False) for name, slot in self._slots.items()}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
         self._headline, self._offer = Headline(run=self.run), row(visible=False)
@@ -125,7 +125,7 @@ class Shell(param.Parameterized):
         with pn.io.hold():
             if self._dialog is None:
                 self._dialog = ShareDialog(self._pictures, run=self.run)
-                self._rooms["dialog"].append(self._dialog)
+                self._slots["dialog"].append(self._dialog)
                 self._islands["dialog"].visible = True
             self._dialog.open = True
 
@@ -142,7 +142,7 @@ class Shell(param.Parameterized):
             self._ticker.later(self._add_sidebar)
         if name not in self._tabs:
             self._tabs[name] = _VIEWS[name](self._session)
-            self._rooms[name].append(self._tabs[name])
+            self._slots[name].append(self._tabs[name])
         for key in self._tabs:
             self._islands[key].visible = key == name
         self._headline.layout.visible = self._tabs[name].shows_run
@@ -161,8 +161,8 @@ class Shell(param.Parameterized):
                 self._failure.visible = False
                 self._refresh()
             front = self._tabs[self.state.tab] if is_connected else None
-            going = [self.run.attend(bool(front and front.shows_run))]
-            going += [c.attend(t is front) for t in self._tabs.values() for c in t.controllers]
+            going = [self.run.poll(bool(front and front.shows_run))]
+            going += [c.poll(t is front) for t in self._tabs.values() for c in t.controllers]
         except Exception:
             logging.getLogger(__name__).exception("The page could not be drawn.")
             self._cancel()

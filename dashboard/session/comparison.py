@@ -31,7 +31,7 @@ SCANS = {
 }
 _REPLICATES = 6
 _SCAN_SECONDS = 0.06
-_JUDGE = -1
+_CHECK = -1
 _ENOUGH_PATHS, _ENOUGH_ENSEMBLES = 5000, 15
 
 
@@ -46,7 +46,7 @@ class Standing(NamedTuple):
         return self.job.scheme.name
 
 
-class Yardstick(NamedTuple):
+class TrueValue(NamedTuple):
     label: str
     log10: float
 
@@ -67,7 +67,7 @@ def _job(state: State, changes: Settings) -> Job:
 
 class Comparison(Controller):
     standings = param.List([])
-    yardstick = param.Parameter(doc="The exact value, or else a separate run.")
+    truth = param.Parameter(doc="The exact value, or else a separate run.")
     paths = param.List([], doc="Each rival's sample paths, once they are drawn.")
     seconds = param.Number(0, doc="Of computing, for each rival.")
     racing = param.Boolean(False)
@@ -103,7 +103,7 @@ class Comparison(Controller):
         cancel(self._scans)
         self._scans, self._scanned = self.start(runs, each=_SCAN_SECONDS), (option, name)
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         state = self.state
         entry = state.job, state.rivals, state.race_seconds, state.repeats, state.across, state.up
         if is_watched and entry != self._entered:
@@ -130,15 +130,15 @@ class Comparison(Controller):
         try:
             self._rivals = [(rival_label(r), _job(state, r)) for r in parse_rivals(state.rivals)]
             # An independent run of the default sampler stands in where nothing is exact.
-            judge = _job(state, {"scheme": None, "seed": state.job.seed ^ 1})
+            check = _job(state, {"scheme": None, "seed": state.job.seed ^ 1})
         except InputError as error:
             self._rivals = []
             self._refusal = f"{SETTINGS[error.field].label}: {error.message}"
             return
         jobs = [job for _, job in self._rivals]
         self.seconds = min(state.race_seconds, (service.limits.run_seconds or 1e9) / (MOST + 2))
-        entrants = [*enumerate(jobs), (_JUDGE, replace(judge, tolerance=0.002))]
-        self._race = self.start(entrants, together=True, each=self.seconds)
+        keyed = [*enumerate(jobs), (_CHECK, replace(check, tolerance=0.002))]
+        self._race = self.start(keyed, together=True, each=self.seconds)
         self._facts = Task(service, gather_facts, state.job)
         pair = state.across, state.up
         self._paths = [Task(service, sample_paths, job, pair, False) for job in jobs]
@@ -149,30 +149,30 @@ class Comparison(Controller):
             Standing(*rival, results.get(i), computed.get(i, 0.0))
             for i, rival in enumerate(self._rivals)
         ]
-        paths, yardstick, scan = (
+        paths, truth, scan = (
             [task.value for task in self._paths],
-            self._yardstick(),
+            self._truth(),
             self._scan(),
         )
         is_same = [*map(id, paths)] == [*map(id, self.paths)]
         self.publish(
             standings=self.standings if standings == self.standings else standings,
-            yardstick=self.yardstick if yardstick == self.yardstick else yardstick,
+            truth=self.truth if truth == self.truth else truth,
             scan=self.scan if scan == self.scan else scan,
             paths=self.paths if is_same else paths,
             racing=bool(self._race and self._race.busy),
             failure=self._refusal or self.failure_of(self._race) or self.failure_of(self._scans),
         )
 
-    def _yardstick(self) -> Yardstick | None:
+    def _truth(self) -> TrueValue | None:
         facts = self._facts and self._facts.value
         if facts and facts.reference and facts.reference.kind == "exact":
-            return Yardstick("Exact", facts.reference.log10_probability)
-        judge = self._race and self._race.results.get(_JUDGE)
-        if judge and judge.log10_probability is not None:
-            scheme = judge.settings()["scheme"]
-            if judge.samples >= (_ENOUGH_ENSEMBLES if scheme == "splitting" else _ENOUGH_PATHS):
-                return Yardstick(f"Separate {scheme} run", judge.log10_probability)
+            return TrueValue("Exact", facts.reference.log10_probability)
+        check = self._race and self._race.results.get(_CHECK)
+        if check and check.log10_probability is not None:
+            scheme = check.settings()["scheme"]
+            if check.samples >= (_ENOUGH_ENSEMBLES if scheme == "splitting" else _ENOUGH_PATHS):
+                return TrueValue(f"Separate {scheme} run", check.log10_probability)
         return None
 
     def _scan(self) -> Scan | None:

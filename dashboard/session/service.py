@@ -27,7 +27,7 @@ from .kernels import Kernels
 from .turns import Turns
 
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
-_LANDSCAPE = 10_000
+_EQUATION_COST = 10_000
 """Checking an equation means finding its valley, which counts as this many modes."""
 
 
@@ -66,7 +66,7 @@ class Limits:
             for value in values:
                 self.check_settings({name: value or None})
         if has_equation({**settings, **axes}):
-            size += _LANDSCAPE
+            size += _EQUATION_COST
         if cells * size > self.cells * self.modes // 5:
             raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
 

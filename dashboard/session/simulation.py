@@ -87,7 +87,7 @@ class Simulation(Controller):
         self.state.replace({**settings, "scheme": "standard", "samples": 1})
         self.follow_drag()
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         state = self.state
         if self._begun != (state.job, state.repeats, state.stored):
             self.close()

@@ -30,7 +30,7 @@ from .state import OWN, State
 from .work import Controller, Task, cancel
 
 
-class Order(NamedTuple):
+class TableRequest(NamedTuple):
     """A table, as the visitor asked for it."""
 
     table: str
@@ -40,7 +40,7 @@ class Order(NamedTuple):
     settings: dict[str, Any]
 
     @classmethod
-    def of(cls, state: State) -> "Order":
+    def of(cls, state: State) -> "TableRequest":
         settings = state.settings
         if has_equation(settings) and "scheme" not in state.chosen:
             settings = {**settings, "scheme": None}  # each cell gets the one that suits it
@@ -81,7 +81,7 @@ class Tabulation(Controller):
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
-        self._asked: tuple[int, Order | None] = 0, None
+        self._asked: tuple[int, TableRequest | None] = 0, None
         self._runs: Runs[int] | None = None
         self._planning: Task[tuple[Plan, list[Job]]] | None = None
         self._reading: Task[Sweep] | None = None
@@ -96,11 +96,11 @@ class Tabulation(Controller):
         self.state.replace(self.sheet.plan.job(cell).settings())
         self._asked, self.state.tab = self._question(), "simulate"
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         if self._reading and not self._reading.busy:
             self._show_file(self._reading)
         if is_watched and self._question() != self._asked:
-            self._order()
+            self._request_table()
         if self._planning and not self._planning.busy:
             self._refusal, planned, self._planning = (
                 self._planning.refusal,
@@ -136,19 +136,21 @@ class Tabulation(Controller):
             words += f" {counts['agrees']} of {counted} are within {rule} of the paper's value."
         return words
 
-    def _question(self) -> tuple[int, Order]:
-        return self.state.repeats, Order.of(self.state)
+    def _question(self) -> tuple[int, TableRequest]:
+        return self.state.repeats, TableRequest.of(self.state)
 
     def _number(self) -> int | None:
         return None if self.state.table == OWN else int(self.state.table)
 
-    def _order(self) -> None:
+    def _request_table(self) -> None:
         is_repeat, self._asked = self._asked[0] != self.state.repeats, self._question()
         if self.is_from_file and not is_repeat and self._number() in self.sheet.plan.tables:
             self.sheet = Sheet(self.sheet.plan, self.sheet.results, self._number())
         else:
             self.close()
-            self._planning = Task(self.service, Order.of(self.state).plan, self.service.limits)
+            self._planning = Task(
+                self.service, TableRequest.of(self.state).plan, self.service.limits
+            )
 
     def _show_file(self, reading: Task[Sweep]) -> None:
         self._reading = None

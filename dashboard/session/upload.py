@@ -16,7 +16,7 @@ class Upload(Controller):
     def receive(self, data: bytes, name: str) -> None:
         self._reading = name, Task(self.service, read_spectrum, data, name)
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         if self._reading and not self._reading[1].busy:
             (name, task), self._reading = self._reading, None
             found, refusal = task.value, task.refusal

@@ -42,7 +42,7 @@ class Answers(NamedTuple):
     is_done: bool = False
 
 
-class Inquiry:
+class CurveWork:
     """The work on one problem along one setting. Only one of its runs computes at a time."""
 
     def __init__(self, owner: Controller, job: Job, along: str, target: float) -> None:
@@ -51,7 +51,7 @@ class Inquiry:
         self.runs: Runs[int] | None = None
         self._plan = Task(owner.service, plan_curve, job, along, math.log10(target))
         self._known: tuple[Known, ...] = ()
-        self._knowing: Task[tuple[Known, ...]] | None = None
+        self._known_task: Task[tuple[Known, ...]] | None = None
         self._search: Task[Search] | None = None
         self._probe: Runs[int] | None = None
 
@@ -74,22 +74,22 @@ class Inquiry:
         is_due = is_watched and (len(runs.results) >= _COARSE or not runs.busy)
         is_searching = self._advance_search(is_due)
         is_drawing = owner.advance(runs, is_watched and not is_searching)
-        is_knowing = is_watched and self._advance_known(jobs)
+        is_finding_known = is_watched and self._advance_known(jobs)
 
         old, points = self.answers, [r for key, r in runs.results.items() if key != _MEAN]
         curve = curve._replace(results=tuple(points), known=self._known)
         mean = old.mean or (exit_time_of(runs.results[_MEAN]) if _MEAN in runs.results else None)
-        is_done = not (runs.busy or is_knowing) and bool(old.solution or old.unsolved)
+        is_done = not (runs.busy or is_finding_known) and bool(old.solution or old.unsolved)
         self.answers = old._replace(curve=curve, mean=mean, is_done=is_done)
         return (
             is_searching
             or is_drawing
-            or is_knowing
+            or is_finding_known
             or (is_watched and not (is_done or owner.state.paused))
         )
 
     def close(self) -> None:
-        cancel(self._plan, self.runs, self._knowing, self._search, self._probe)
+        cancel(self._plan, self.runs, self._known_task, self._search, self._probe)
 
     def _affordable(self, jobs: list[Job]) -> Iterator[tuple[int, Job]]:
         """The points and the mean time, less any that are over the visitor's limits."""
@@ -104,11 +104,13 @@ class Inquiry:
                 yield key, job
 
     def _advance_known(self, jobs: list[Job]) -> bool:
-        if self._knowing and (more := self._knowing.value):
-            self._known, self._knowing = (*self._known, *more), None
-        if self._knowing is None and (left := jobs[len(self._known) :]):
-            self._knowing = Task(self._owner.service, know_curve, left, self.along, _KNOWN_SECONDS)
-        return self._knowing is not None
+        if self._known_task and (more := self._known_task.value):
+            self._known, self._known_task = (*self._known, *more), None
+        if self._known_task is None and (left := jobs[len(self._known) :]):
+            self._known_task = Task(
+                self._owner.service, know_curve, left, self.along, _KNOWN_SECONDS
+            )
+        return self._known_task is not None
 
     def _advance_search(self, is_due: bool) -> bool:
         assert self._search
@@ -140,8 +142,8 @@ class WhatIf(Controller):
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
-        self._own: Inquiry | None = None
-        self._pinned: Inquiry | None = None
+        self._own: CurveWork | None = None
+        self._pinned: CurveWork | None = None
         self._entered: tuple[Any, ...] = ()
         self._refusal: str | None = None
 
@@ -159,7 +161,7 @@ class WhatIf(Controller):
         if solution := self.answers.solution:
             self.state.edit(**{solution.unknown: float(f"{solution.value:.6g}")})
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         state = self.state
         if is_watched and self._entered != (
             entry := (state.repeats, state.job, state.unknown, state.pinned)
@@ -169,10 +171,10 @@ class WhatIf(Controller):
             self._entered = entry
             self._begin()
         is_busy = False
-        for inquiry in self._inquiries():
+        for work in self._works():
             if is_watched:
-                inquiry.aim(state.probability)
-            is_busy |= inquiry.advance(is_watched and not is_busy)
+                work.aim(state.probability)
+            is_busy |= work.advance(is_watched and not is_busy)
         if is_watched and self._own:
             answers, pinned = self._own.answers, self._pinned and self._pinned.answers
             self.publish(
@@ -183,11 +185,11 @@ class WhatIf(Controller):
         return is_busy
 
     def close(self) -> None:
-        for inquiry in self._inquiries():
-            inquiry.close()
+        for work in self._works():
+            work.close()
         self._own, self._pinned, self._entered = None, None, ()
 
-    def _inquiries(self) -> Iterable[Inquiry]:
+    def _works(self) -> Iterable[CurveWork]:
         return filter(None, (self._own, self._pinned))
 
     def _begin(self) -> None:
@@ -202,10 +204,10 @@ class WhatIf(Controller):
         self._own = self._renewed(self._own, state.job)
         self._pinned = self._renewed(self._pinned, job)
 
-    def _renewed(self, old: Inquiry | None, job: Job | None) -> Inquiry | None:
+    def _renewed(self, old: CurveWork | None, job: Job | None) -> CurveWork | None:
         along = self.state.unknown
         if old and job and (old.job.model, old.job.seed, old.along) == (job.model, job.seed, along):
             return old
         if old:
             old.close()
-        return Inquiry(self, job, along, self.state.probability) if job else None
+        return CurveWork(self, job, along, self.state.probability) if job else None

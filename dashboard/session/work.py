@@ -42,13 +42,13 @@ class Task(Generic[T]):
 
 
 class Controller(param.Parameterized):
-    """Its params are for views to read. They change only within `attend`."""
+    """Its params are for views to read. They change only within `poll`."""
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__()
         self.state, self.service = state, service
 
-    def attend(self, is_watched: bool) -> bool:
+    def poll(self, is_watched: bool) -> bool:
         """Start, hold or poll the work, and publish what it has found. Returns whether to go on."""
         raise NotImplementedError
 

@@ -21,7 +21,7 @@ from spdecore.frontend import (
 from spdecore.plot import runs, trajectories
 from spdecore.plot.look import rival_colours
 
-from ..session.comparison import SCANS, Comparison, Scan, Standing, Yardstick
+from ..session.comparison import SCANS, Comparison, Scan, Standing, TrueValue
 from ..session.rivals import MOST
 from .base import Session, Tab, grid
 from .fields import plain_field
@@ -32,12 +32,12 @@ _COLUMNS = (
     *("Scheme", "Estimate", "Exits", "Error per sample", "Time to 1%", "Gain over plain"),
     "Warnings",
 )
-_NOBODY = "—"
+_NO_VALUE = "—"
 
 
-def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
+def _cells(standing: Standing, truth: TrueValue | None) -> list[str]:
     if (result := standing.result) is None or not result.samples:
-        return [_NOBODY, "", "", "", "", ""]
+        return [_NO_VALUE, "", "", "", "", ""]
     names = (
         f'<span class="bad" title="{escape(w.message)}">{w.code.replace("-", " ")}</span>'
         for w in result.warnings
@@ -47,7 +47,7 @@ def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
     exits = f"{result.hits:,} of {result.samples:,}"
     if result.relative_error is None or result.relative_error_per_sample is None:
         bound = f": {uncertainty(result)}" if result.upper_bound else ""
-        return [f"No path exited{bound}", exits, _NOBODY, _NOBODY, _NOBODY, warnings]
+        return [f"No path exited{bound}", exits, _NO_VALUE, _NO_VALUE, _NO_VALUE, warnings]
     seconds = seconds_to_one_percent(result, standing.computed)
     gain = 0.0 if standing.scheme == "standard" else log10_gain(result, truth and truth.log10)
     # An ensemble is no path, and an estimate that ignores the reaction measures no gain.
@@ -57,8 +57,8 @@ def _cells(standing: Standing, truth: Yardstick | None) -> list[str]:
         f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",
         exits,
         short(result.relative_error_per_sample, 2),
-        duration(seconds) if seconds else _NOBODY,
-        _NOBODY if gain is None else scientific(gain, 2),
+        duration(seconds) if seconds else _NO_VALUE,
+        _NO_VALUE if gain is None else scientific(gain, 2),
         warnings,
     ]
 
@@ -96,13 +96,11 @@ class CompareTab(Tab):
                 text(pn.bind(fault, p.failure), styles={"flex": "1 1 200px"}),
                 wrap=True,
             ),
-            text(
-                pn.bind(self._table, p.standings, p.yardstick, p.racing), css_classes=["standings"]
-            ),
+            text(pn.bind(self._table, p.standings, p.truth, p.racing), css_classes=["standings"]),
             self.figure(pn.bind(_scan_picture, p.scan), "280px", visible=p.scan.rx.bool()),
             grid(
                 self.figure(
-                    pn.bind(partial(self._curves, runs.race), p.standings, truth=p.yardstick), tall
+                    pn.bind(partial(self._curves, runs.race), p.standings, truth=p.truth), tall
                 ),
                 self.figure(pn.bind(partial(self._curves, runs.race_errors), p.standings), tall),
             ),
@@ -114,7 +112,7 @@ class CompareTab(Tab):
         self._race.start_scan(option)
         self.session.wake()
 
-    def _table(self, standings: list[Standing], truth: Yardstick | None, racing: bool) -> str:
+    def _table(self, standings: list[Standing], truth: TrueValue | None, racing: bool) -> str:
         rows = [
             [
                 f'<span class="dot" style="background: {c}"></span>{escape(s.label)}',

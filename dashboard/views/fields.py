@@ -13,7 +13,7 @@ from param.parameterized import edit_constant
 from spdecore import InputError
 from spdecore.frontend import SCHEME_OPTIONS, ladder, read
 
-from ..internals import quicken
+from ..internals import remove_debounce
 from ..session.state import State
 from .parts import FIELD, WHOLE_ROW, WIDE, column
 
@@ -57,21 +57,21 @@ class Field(WidgetBase):
     ) -> None:
         super().__init__(**params)
         self._setting, self._unread = setting, ""
-        self._rungs = ladder(setting) if slider else []
-        self._styles = _HALF if self._rungs else style.get("styles", {})
+        self._marks = ladder(setting) if slider else []
+        self._styles = _HALF if self._marks else style.get("styles", {})
         common = {"label": self.label, "css_classes": [f"control-{setting.name}"], **style}
         # The default length would silently cut a pasted column short.
         self._text = pmui.TextInput(max_length=10**8, description=self.description, **common)
         self.parts = [self._text]
-        if self._rungs:
-            options = {f"{rung:g}": rung for rung in self._rungs}
+        if self._marks:
+            options = {f"{mark:g}": mark for mark in self._marks}
             common |= {"sx": _SLIDER, "styles": _HALF, "align": "center"}
             self._slider = pmui.DiscreteSlider(options=options, show_value=False, **common)
-            quicken(self._slider)  # the ticker already turns a burst of changes into one
+            remove_debounce(self._slider)  # the ticker already turns a burst of changes into one
             self.parts.append(self._slider)
         self._show_value()
         self._text.param.watch(self._type, "value")
-        if self._rungs:
+        if self._marks:
             self._slider.param.watch(self._drag, "value")
             self._slider.param.watch(self._release, "value_throttled")
 
@@ -88,9 +88,9 @@ class Field(WidgetBase):
         return "none" if self.used is None else _as_text(self.used)
 
     @property
-    def _rung(self) -> float:
+    def _mark(self) -> float:
         now = self.used if self.value is None else self.value
-        return min(self._rungs, key=lambda rung: abs(rung - (now or 0)))
+        return min(self._marks, key=lambda mark: abs(mark - (now or 0)))
 
     def _type(self, event: Any) -> None:
         # A number that is typed into "auto (…)" is meant too.
@@ -105,10 +105,10 @@ class Field(WidgetBase):
             self._show_error()
 
     def _drag(self, event: Any) -> None:
-        self.dragged = None if event.new == self._rung else event.new
+        self.dragged = None if event.new == self._mark else event.new
 
     def _release(self, event: Any) -> None:
-        if event.new != self._rung:
+        if event.new != self._mark:
             self._set(event.new)
 
     def _set(self, value: object) -> None:
@@ -118,10 +118,10 @@ class Field(WidgetBase):
     @param.depends("value", watch=True)
     def _show_value(self) -> None:
         self._unread, self._text.value = "", self._shown
-        if self._rungs:
+        if self._marks:
             # A slider reports its release only if that differs from the last one it knows of.
             with edit_constant(self._slider):
-                self._slider.param.update(value=self._rung, value_throttled=self._rung)
+                self._slider.param.update(value=self._mark, value_throttled=self._mark)
         self._show_error()
 
     @param.depends("used", watch=True)

@@ -17,7 +17,7 @@ _REGIMES = {
     "weak-gap": ("bad", "! Weak gap"),
     "no-gap": ("bad", "✗ No gap"),
 }
-_PASSING = ("no-exits", "few-exits", "heavy-weights")
+_EARLY_WARNINGS = ("no-exits", "few-exits", "heavy-weights")
 _PATIENCE_SECONDS = 2.0
 _WARMING = (
     "Warming up: the fast engine is being compiled, on this first use only. This estimate is from "
@@ -81,7 +81,7 @@ class Headline(pn.viewable.Viewer):
         # Every run begins with too few exits; that is news only if it stays so.
         is_early = result and not result.stopped and result.seconds < _PATIENCE_SECONDS
         for code, warning in warnings.items():
-            if not ((code in _PASSING and is_early) or (code == "budget" and run.failure)):
+            if not ((code in _EARLY_WARNINGS and is_early) or (code == "budget" and run.failure)):
                 is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
                 fix = partial(run.state.edit, **warning.fix) if is_new else None
                 notices.append(Notice(warning.message, True, warning.advice, fix))

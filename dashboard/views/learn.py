@@ -43,7 +43,7 @@ class LearnTab(Tab):
         self._widgets, self._plots = dict[str, list[Any]](), dict[tuple[bool, str], Any]()
         self._story = maths("", css_classes=["story"], visible=stage != EXPLAINED)
         self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
-        self._choices, self._knobs = column(visible=stage == PREDICTING), form(visible=stage > 0)
+        self._choices, self._controls = column(visible=stage == PREDICTING), form(visible=stage > 0)
         self._figures = grid(narrowest="100%")
         self._next = button(
             "Next lesson", self._open_next, variant="contained", end_icon="arrow_forward"
@@ -60,7 +60,7 @@ class LearnTab(Tab):
         )
         menu = pmui.Select.from_param(self.state.param.lesson, **{**FIELD, "margin": (6, 0, 0, 0)})
         words = column(
-            *(menu, self._story, self._choices, self._knobs, self._why, actions),
+            *(menu, self._story, self._choices, self._controls, self._why, actions),
             styles={"flex": "2 1 380px", "gap": "14px", "max-width": "min(100%, 56em)"},
         )
         self._side = column(self._figures)
@@ -95,7 +95,9 @@ class LearnTab(Tab):
             if is_open:
                 for control in set(lesson.controls) - self._widgets.keys():
                     self._widgets[control] = setting_widgets(self.state, control)
-                self._knobs.objects = [part for c in lesson.controls for part in self._widgets[c]]
+                self._controls.objects = [
+                    part for c in lesson.controls for part in self._widgets[c]
+                ]
             else:
                 self._setting.illustrate(lesson.settings)
                 self._choices.objects = [*map(self._choice, enumerate(lesson.choices, 1))]

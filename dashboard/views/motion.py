@@ -1,4 +1,4 @@
-"""The sample paths in motion: a tile with both clouds, and a stage that sets them side by side."""
+"""The sample paths in motion: a tile with both clouds, and a row that sets them side by side."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from ..player import PLAYER_HEIGHT, Player
 from .base import Tab, grid
 from .parts import column
 
-_STAGE = "clamp(350px, min(100vh - 260px, 25vw * var(--zoom, 1) + 10px), 760px)"
+_ROW_HEIGHT = "clamp(350px, min(100vh - 260px, 25vw * var(--zoom, 1) + 10px), 760px)"
 _MOVING = {
     "paths": (motion.clouds, "the sample paths"),
     "motion": (motion.moving_field, "the field"),
@@ -28,9 +28,9 @@ def tile(tab: Tab, name: str, height: str, eager: bool = False) -> Any:
     return column(*player.figures, player.controls, gap=0)
 
 
-def stage(tab: Tab) -> Any:
+def side_by_side(tab: Tab) -> Any:
     scenes = [motion.plain_cloud, motion.steered_cloud, motion.moving_field]
-    player = _player(tab, scenes, "the clouds and the field", height=_STAGE)
+    player = _player(tab, scenes, "the clouds and the field", height=_ROW_HEIGHT)
     player.controls.stylesheets = [_WITHIN_REACH]
     return column(grid(*player.figures, narrowest="max(260px, 30%)"), player.controls, gap=2)
 

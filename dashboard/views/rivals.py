@@ -16,13 +16,13 @@ from ..session.state import settings_class
 from .fields import plain_field
 from .parts import FIELD, column, row
 
-Entrant = settings_class("Entrant", ["scheme", *SCHEME_OPTIONS])
+RivalSettings = settings_class("RivalSettings", ["scheme", *SCHEME_OPTIONS])
 _DEFAULTS = {name: option.default for name, option in SCHEME_OPTIONS.items()}
-_NOBODY = "none"
+_NO_SCHEME = "none"
 
 
-def _options(entrant: Any) -> list[str]:
-    return [] if entrant.scheme == _NOBODY else list(SCHEMES[entrant.scheme].options())
+def _options(rival: Any) -> list[str]:
+    return [] if rival.scheme == _NO_SCHEME else list(SCHEMES[rival.scheme].options())
 
 
 class RivalsInput(WidgetBase, pn.viewable.Viewer):
@@ -30,12 +30,12 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._entrants = [Entrant() for _ in range(MOST)]
-        for entrant in self._entrants[FEWEST:]:
-            entrant.param.scheme.objects = {"None": _NOBODY, **SETTINGS["scheme"].names}
+        self._rivals = [RivalSettings() for _ in range(MOST)]
+        for rival in self._rivals[FEWEST:]:
+            rival.param.scheme.objects = {"None": _NO_SCHEME, **SETTINGS["scheme"].names}
         self._show()
-        for entrant in self._entrants:
-            entrant.param.watch(self._edit, ["scheme", *SCHEME_OPTIONS])
+        for rival in self._rivals:
+            rival.param.watch(self._edit, ["scheme", *SCHEME_OPTIONS])
 
     def _edit(self, *events: object) -> None:
         rivals = [
@@ -43,8 +43,8 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
                 "scheme": e.scheme,
                 **{n: v for n in _options(e) if (v := getattr(e, n)) != _DEFAULTS[n]},
             }
-            for e in self._entrants
-            if e.scheme != _NOBODY
+            for e in self._rivals
+            if e.scheme != _NO_SCHEME
         ]
         self.value = write_rivals(rivals)
 
@@ -52,26 +52,26 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
     def _show(self) -> None:
         rivals = iter(parse_rivals(self.value))
         with ExitStack() as together:  # so that `_edit` sees none of them half set
-            for entrant in self._entrants:
-                together.enter_context(batch_call_watchers(entrant))
-                entrant.param.update({**_DEFAULTS, **next(rivals, {"scheme": _NOBODY})})
+            for rival in self._rivals:
+                together.enter_context(batch_call_watchers(rival))
+                rival.param.update({**_DEFAULTS, **next(rivals, {"scheme": _NO_SCHEME})})
 
-    def _card(self, place: int, entrant: Any) -> Any:
+    def _card(self, place: int, rival: Any) -> Any:
         fields, shown = dict[str, Any](), row()
 
         def show_options(scheme: str) -> None:
-            for name in _options(entrant):
+            for name in _options(rival):
                 label, used = symbol(SETTINGS[name]), "auto"
                 if name not in fields:
-                    fields[name] = plain_field(entrant.param[name], label=label, used=used)
-            shown.objects = [fields[name] for name in _options(entrant)]
+                    fields[name] = plain_field(rival.param[name], label=label, used=used)
+            shown.objects = [fields[name] for name in _options(rival)]
 
-        pn.bind(show_options, entrant.param.scheme, watch=True)()
+        pn.bind(show_options, rival.param.scheme, watch=True)()
         menu = pmui.Select.from_param(
-            entrant.param.scheme, label=f"Rival {place + 1}", description="", **FIELD
+            rival.param.scheme, label=f"Rival {place + 1}", description="", **FIELD
         )
         return column(menu, shown, styles={"flex": "1 1 150px", "gap": "12px"})
 
     def __panel__(self) -> Any:
-        cards = (self._card(*item) for item in enumerate(self._entrants))
+        cards = (self._card(*item) for item in enumerate(self._rivals))
         return row(*cards, wrap=True, align="flex-start", margin=(6, 0, 0, 0))

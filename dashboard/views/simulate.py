@@ -11,7 +11,7 @@ from ..session.simulation import Simulation
 from .base import Session, Tab, grid
 from .catalogue import FIRST, FURTHER, landscape_of
 from .fields import plain_field
-from .motion import stage, tile
+from .motion import side_by_side, tile
 from .parts import column, hint, island, maths, row, table, text
 
 HALF_SCREEN = (
@@ -111,6 +111,10 @@ class SimulateTab(Tab):
             maths(pn.bind(_equations, run.param.job)),
             grid(*further, text(diagnostics, align="start")),
         )
-        parts = island(picking), island(stage(self), styles=order), island(column(*below, gap=14))
+        parts = (
+            island(picking),
+            island(side_by_side(self), styles=order),
+            island(column(*below, gap=14)),
+        )
         with pn.io.hold():
             self.layout.extend(parts)

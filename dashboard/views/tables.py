@@ -54,7 +54,7 @@ class AxisInput(WidgetBase, pn.viewable.Viewer):
         )
 
 
-def _room(sheet: Sheet | None) -> dict[str, str]:
+def _scrolling_styles(sheet: Sheet | None) -> dict[str, str]:
     """A table is unreadable when it is narrow, so it scrolls instead."""
     pixels = 100 + 58 * min(len(sheet.columns), 18) if sheet else 0
     columns = f"minmax(calc({pixels}px * var(--zoom, 1)), 1fr)"
@@ -110,7 +110,7 @@ class TablesTab(Tab):
                 visible=is_own,
             ),
             text(status),
-            column(heat_map, styles=pn.bind(_room, sheet)),
+            column(heat_map, styles=pn.bind(_scrolling_styles, sheet)),
             grid(
                 self.figure(pn.bind(tables.error_trend, sheet, self.param.along), "260px"),
                 self.figure(pn.bind(tables.action_trend, sheet), "260px"),

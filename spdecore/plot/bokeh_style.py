@@ -64,7 +64,7 @@ while (count > 1 && width(count) > plot.inner_width + 20) count--
 if (plot.inner_width) legend.ncols = count < widths.length ? count : "auto"
 """
 # Bokeh's match_aspect needs ranges that follow the data, which would not keep the frame.
-_KEEP_ROUND = """
+_KEEP_EQUAL_AXES = """
 const unit = plot.tags[0] / Math.min(plot.inner_width, plot.inner_height)
 const sides = [[plot.x_range, unit * plot.inner_width], [plot.y_range, unit * plot.inner_height]]
 const isZoomed = sides.some(([r]) => r.start !== r.reset_start || r.end !== r.reset_end)
@@ -73,12 +73,12 @@ if (isFinite(unit)) for (const [range, end] of sides)
 """
 
 
-class Dress(NamedTuple):
+class StyleHook(NamedTuple):
     """A HoloViews hook. It may run once for each layer, and leaves a user's own ticks alone."""
 
-    powers: bool
+    y_is_log10: bool
     """The y axis holds logarithms."""
-    round: bool
+    equal_axes: bool
     """Both axes have one scale, and 0 in the middle."""
 
     def __call__(self, plot: Any, element: Any) -> None:
@@ -87,28 +87,28 @@ class Dress(NamedTuple):
             self._once(figure)
         for legend in figure.legend:
             if not legend.tags:
-                dress_legend(figure, legend)
+                style_legend(figure, legend)
         for bar in figure.right:
             if isinstance(bar, models.ColorBar) and not bar.tags:
-                bar.update(tags=["dressed"], width=10, padding=6, bar_line_color=None)
+                bar.update(tags=["styled"], width=10, padding=6, bar_line_color=None)
                 bar.update(background_fill_alpha=0, major_tick_line_color=None, title=None)
                 bar.update(formatter=_formatter(False), major_label_text_font=FONT)
 
     def _once(self, figure: Any) -> None:
         name = re.sub(r"[^a-z0-9]+", "-", figure.title.text.lower()).strip("-") or "plot"
-        zoom = models.BoxZoomTool(match_aspect=self.round)
+        zoom = models.BoxZoomTool(match_aspect=self.equal_axes)
         figure.add_tools(zoom, models.ResetTool(), models.SaveTool(filename=name))
         figure.toolbar.update(logo=None, active_drag=None)
         figure.update(output_backend="canvas", min_border_top=2, min_border_bottom=2)
         figure.title.update(text_font=FONT, text_font_style="bold", standoff=2)
-        for axis, powers in ((figure.xaxis[0], False), (figure.yaxis[0], self.powers)):
-            _dress_axis(axis, powers)
+        for axis, powers in ((figure.xaxis[0], False), (figure.yaxis[0], self.y_is_log10)):
+            _style_axis(axis, powers)
         for grid in figure.grid:
             grid.update(ticker=None, grid_line_color="#88888826")
-        paint(figure, Look())
-        if self.round:
+        colour_text(figure, Look())
+        if self.equal_axes:
             figure.tags = [figure.y_range.end]
-            keep = models.CustomJS(args={"plot": figure}, code=_IF_MEASURED + _KEEP_ROUND)
+            keep = models.CustomJS(args={"plot": figure}, code=_IF_MEASURED + _KEEP_EQUAL_AXES)
             for change in ("inner_width", "inner_height", "tags"):
                 figure.js_on_change(change, keep)
 
@@ -117,7 +117,7 @@ def _formatter(powers: bool) -> Any:
     return models.CustomJSTickFormatter(args={"powers": powers}, code=_WRITE)
 
 
-def _dress_axis(axis: Any, powers: bool) -> None:
+def _style_axis(axis: Any, powers: bool) -> None:
     axis.update(axis_line_color="#88888880", major_tick_line_color="#88888880")
     axis.update(minor_tick_line_color=None, axis_label_standoff=3, axis_label_text_font=FONT)
     axis.update(axis_label_text_font_style="normal", major_label_text_font=FONT)
@@ -131,9 +131,9 @@ def _dress_axis(axis: Any, powers: bool) -> None:
         axis.formatter = _formatter(powers)
 
 
-def dress_legend(figure: Any, legend: Any) -> None:
+def style_legend(figure: Any, legend: Any) -> None:
     """It takes as many columns as fit, and looks again whenever its tags change."""
-    legend.update(tags=["dressed"], border_line_color=None, background_fill_alpha=0, margin=2)
+    legend.update(tags=["styled"], border_line_color=None, background_fill_alpha=0, margin=2)
     legend.update(spacing=2, glyph_height=12, label_height=14, label_text_font=FONT)
     legend.update(
         label_text_color=Look().muted, stylesheets=[":host > * {column-gap: 10px !important}"]
@@ -143,7 +143,7 @@ def dress_legend(figure: Any, legend: Any) -> None:
     legend.js_on_change("tags", fit)
 
 
-def paint(figure: Any, look: Look) -> None:
+def colour_text(figure: Any, look: Look) -> None:
     figure.title.text_color = look.ink
     for axis in figure.axis:
         axis.update(axis_label_text_color=look.ink, major_label_text_color=look.muted)

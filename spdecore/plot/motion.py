@@ -19,7 +19,7 @@ _DRAWING = "Drawing sample paths…"
 _NO_OTHER = "Plain Monte Carlo steers nothing. Choose another sampler to see its paths here."
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 _COUNT = "{} of {} have exited"
-_TAIL, _NECK = 9, 3
+_LONG_TRAIL, _SHORT_TRAIL = 9, 3
 
 
 class Cue(NamedTuple):
@@ -29,15 +29,15 @@ class Cue(NamedTuple):
     """A trail's length in frames, a count's words, or an image's unit."""
 
 
-class Shot(NamedTuple):
+class Animation(NamedTuple):
     still: hv.Overlay
     cues: dict[str, Cue]
     """By the layer's group."""
 
 
 class _Scene(Sketch):
-    def __init__(self, title: str, x: str, y: str, round: bool = False) -> None:
-        super().__init__(title, ("x", x), ("y", y), round=round)
+    def __init__(self, title: str, x: str, y: str, equal_axes: bool = False) -> None:
+        super().__init__(title, ("x", x), ("y", y), equal_axes=equal_axes)
         self.cues: dict[str, Cue] = {}
 
     def cue(
@@ -56,17 +56,17 @@ class _Scene(Sketch):
         elif kind == "row":
             layer.show(x[-1], y[-1], **names)
 
-    def shot(self, *frame: float) -> Shot:
-        return Shot(self.draw(*frame), self.cues)
+    def animation(self, *frame: float) -> Animation:
+        return Animation(self.draw(*frame), self.cues)
 
-    def blank(self, sentence: str) -> Shot:
-        return Shot(self.say(sentence), {})
+    def blank(self, sentence: str) -> Animation:
+        return Animation(self.say(sentence), {})
 
 
 def _mode_space(film: Film | None, title: str) -> _Scene:
     pair, modes = (film.pair, film.job.model.modes) if film else ((1, 2), 2)
     x, y = (f"x{subscript(k)}" + " (not in this problem)" * (k > modes) for k in pair)
-    return _Scene(title, x, y + " " * (x == y), round=True)
+    return _Scene(title, x, y + " " * (x == y), equal_axes=True)
 
 
 def _name(film: Film) -> str:
@@ -80,10 +80,10 @@ def _joined(*tracks: Footage) -> Footage:
     return Footage(*(np.hstack(parts) for parts in zip(*tracks, strict=True)))
 
 
-def clouds(film: Film | None) -> Shot:
+def clouds(film: Film | None) -> Animation:
     """Both clouds in one ball. It is on the first screen, where each layer delays the page."""
     scene = _mode_space(film, "Sample paths in mode space")
-    ball, tails = scene.line("Ball", width=1.5), scene.line("Trails", width=1, alpha=0.45)
+    ball, trails = scene.line("Ball", width=1.5), scene.line("Trails", width=1, alpha=0.45)
     plain, drawn = scene.dots("Plain", "Plain", GREY, 4), scene.dots("Paths", "Pushed", size=4)
     exits = scene.dots("Exits", "Exit", BAD, 8, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
@@ -91,7 +91,7 @@ def clouds(film: Film | None) -> Shot:
         return scene.blank(_DRAWING)
     radius, colour = film.job.model.radius, scheme_colour(film.job.scheme.name)
     ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
-    scene.cue(tails, "trail", film.drawn, _TAIL, colour=colour)
+    scene.cue(trails, "trail", film.drawn, _LONG_TRAIL, colour=colour)
     label = _name(film) + ": none of these exits" * (not film.drawn.exits)
     scene.cue(drawn, "inside", film.drawn, label=label, colour=colour)
     if film.plain:
@@ -100,24 +100,24 @@ def clouds(film: Film | None) -> Shot:
         scene.cue(exits, "exited", both)
     if film.optimal:
         scene.cue(optimal, "inside", film.optimal)
-    return scene.shot(*(1.08 * radius * np.array([-1, 1, -1, 1])))
+    return scene.animation(*(1.08 * radius * np.array([-1, 1, -1, 1])))
 
 
-def plain_cloud(film: Film | None) -> Shot:
+def plain_cloud(film: Film | None) -> Animation:
     return _cloud(film, "Plain paths", (film.plain or film.drawn) if film else None, GREY)
 
 
-def steered_cloud(film: Film | None) -> Shot:
+def steered_cloud(film: Film | None) -> Animation:
     if film is None or film.plain is None:
         return _cloud(film, "Steered paths", None, GREY)
     return _cloud(film, f"{_name(film)} paths", film.drawn, scheme_colour(film.job.scheme.name))
 
 
-def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) -> Shot:
+def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) -> Animation:
     scene = _mode_space(film, title)
     ball, route = scene.line("Ball", width=1.5), scene.line("Route", "", INK, 1, "dashed")
-    tails = scene.line("Trails", "", colour, 0.8, alpha=0.3)
-    necks = scene.line("Necks", "", colour, 1.1, alpha=0.5)
+    trails = scene.line("Trails", "", colour, 0.8, alpha=0.3)
+    short_trails = scene.line("Necks", "", colour, 1.1, alpha=0.5)
     trace = scene.line("Trace", "", INK, 0.8, alpha=0.7)
     dots = scene.dots("Paths", "", colour, 5)
     exits = scene.dots("Exits", "Exit", BAD, 10, marker="x", line_width=1.5)
@@ -128,8 +128,8 @@ def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) ->
         return scene.blank(_NO_OTHER if film else _DRAWING)
     radius, size = film.job.model.radius, len(track.ends)
     ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
-    scene.cue(tails, "trail", track, _TAIL)
-    scene.cue(necks, "trail", track, _NECK)
+    scene.cue(trails, "trail", track, _LONG_TRAIL)
+    scene.cue(short_trails, "trail", track, _SHORT_TRAIL)
     scene.cue(dots, "inside", track)
     if track.exits:
         scene.cue(exits, "exited", track)
@@ -142,10 +142,10 @@ def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) ->
         first = Footage(*(part[..., :1] for part in track))
         scene.cue(trace, "trail", first, FRAMES)
         scene.cue(followed, "row", first)
-    return scene.shot(*(1.24 * radius * np.array([-1, 1, -1, 1])))
+    return scene.animation(*(1.24 * radius * np.array([-1, 1, -1, 1])))
 
 
-def moving_field(film: Film | None) -> Shot:
+def moving_field(film: Film | None) -> Animation:
     scene = _Scene("The followed path's field", "position ξ", "field at time t")
     image, stems = scene.image("Field"), scene.line("Stems", width=2)
     rest = scene.line("Rest", "Rest state", GREY, 1.2)
@@ -160,7 +160,7 @@ def moving_field(film: Film | None) -> Shot:
         plane = film.unit * track.y[-1].reshape(math.isqrt(track.y.shape[1]), -1)
         image.show(domain.points(0)[::2], domain.points(1)[::2], plane)
         scene.cue(image, "image", track, film.unit)
-        return scene.shot(0, domain.sides[0], 0, domain.sides[1])
+        return scene.animation(0, domain.sides[0], 0, domain.sides[1])
     low, high = float(track.y.min()), float(track.y.max())
     if domain and (equation := domain.equation):
         scene.y = "y", "u at time t"
@@ -171,25 +171,27 @@ def moving_field(film: Film | None) -> Shot:
         scene.cue(profile, "row", track, colour=colour)
         if film.paths.drawn[0].exited:
             last.show(track.x[0], track.y[-1])
-        return scene.shot(0, domain.sides[0], low - margin, high + margin)
+        return scene.animation(0, domain.sides[0], low - margin, high + margin)
     scene.title, scene.x, scene.y = "The followed path's modes", ("x", "mode k"), ("y", "amplitude")
     upright = (track.y[..., None] * np.array([0, 1, np.nan], np.float32)).reshape(FRAMES, -1)
     scene.cue(stems, "row", Footage(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
     scene.cue(dots, "row", track, colour=colour)
     right = max(track.x.max() + 0.5, 5)  # on a shorter axis there are ticks between the modes
-    return scene.shot(0.5, right, min(low, 0) - margin, max(high, 0) + margin)
+    return scene.animation(0.5, right, min(low, 0) - margin, max(high, 0) + margin)
 
 
-def reel(film: Film, shots: list[Shot]) -> dict[str, Any]:
+def reel(film: Film, animations: list[Animation]) -> dict[str, Any]:
     """All that a player needs, as plain values. A track that several cues share is in it once."""
-    tracks = {id(cue.track): cue.track for shot in shots for cue in shot.cues.values()}
+    tracks = {
+        id(cue.track): cue.track for animation in animations for cue in animation.cues.values()
+    }
     places = {key: place for place, key in enumerate(tracks)}
     return {
         "times": film.times.tolist(),
         "tracks": [[t.x.tobytes(), t.y.tobytes(), t.ends.tolist()] for t in tracks.values()],
         "cues": [
             [place, role, cue.kind, places[id(cue.track)], cue.detail]
-            for place, shot in enumerate(shots)
-            for role, cue in shot.cues.items()
+            for place, animation in enumerate(animations)
+            for role, cue in animation.cues.items()
         ],
     }

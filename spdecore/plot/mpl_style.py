@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import ticker
 
 from ..numerals import short
-from .bokeh_style import Dress
+from .bokeh_style import StyleHook
 from .look import INK, Look
 
 _POINTS = 0.72  # to a pixel of the page
@@ -42,7 +42,7 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
     return {**options, **fill, "linewidth": 0}
 
 
-def frame_options(frame: dict[str, Any], dress: Dress, labels: list[str]) -> dict[str, Any]:
+def frame_options(frame: dict[str, Any], hook: StyleHook, labels: list[str]) -> dict[str, Any]:
     options = {k: frame[k] for k in ("title", "logx", "logy", "show_grid", "xaxis", "yaxis")}
     options |= {k: frame[k] for k in ("xticks", "yticks", "xlim", "ylim") if k in frame}
     columns = max(1, min(len(labels), 66 // (5 + max(map(len, labels), default=0))))
@@ -59,12 +59,16 @@ def frame_options(frame: dict[str, Any], dress: Dress, labels: list[str]) -> dic
         "show_frame": False,
         "legend_opts": {**legend, "frameon": False, "fontsize": 9, "columnspacing": 1.2},
         "hooks": [
-            partial(_dress, dress.powers, 1 if dress.round else frame["height"] / frame["width"])
+            partial(
+                _style_axes,
+                hook.y_is_log10,
+                1 if hook.equal_axes else frame["height"] / frame["width"],
+            )
         ],
     }
 
 
-def _dress(y_powers: bool, shape: float, plot: Any, element: Any) -> None:
+def _style_axes(y_powers: bool, shape: float, plot: Any, element: Any) -> None:
     axes = plot.handles["axis"]
     for name, axis, powers in (("x", axes.xaxis, False), ("y", axes.yaxis, y_powers)):
         if getattr(plot, f"{name}ticks") is None:

@@ -28,7 +28,7 @@ from ..sweeps.sweep import Sweep, plan_of, results_by_cell
 from . import runs, spectral, tables, trajectories, what_if
 from .finish import finished, spaced
 
-Posed = Problem | Gap | Result
+ProblemLike = Problem | Gap | Result
 Rivals = Iterable[Result] | Mapping[str, Result]
 
 _CANCELLED = "No path has finished."
@@ -162,7 +162,7 @@ def control(result: Result) -> hv.Overlay:
     return finished(trajectories.control(_job(result)))
 
 
-def energy(problem: Posed) -> hv.Overlay:
+def energy(problem: ProblemLike) -> hv.Overlay:
     """The energy W along mode 1, with the others settled, beside the linearisation's parabola.
 
     Args:
@@ -173,7 +173,7 @@ def energy(problem: Posed) -> hv.Overlay:
     return finished(trajectories.energy(_analysis(problem).model))
 
 
-def psi(problem: Posed, *, log_time: bool = False, phi: bool = False) -> hv.Overlay:
+def psi(problem: ProblemLike, *, log_time: bool = False, phi: bool = False) -> hv.Overlay:
     """The curves ψ_k(T) of the modes nearest to spoiling the gap, which needs all below 0.
 
     Args:
@@ -186,7 +186,7 @@ def psi(problem: Posed, *, log_time: bool = False, phi: bool = False) -> hv.Over
     return finished(spectral.psi(_analysis(problem), bool(log_time), bool(phi)))
 
 
-def phase(problem: Posed) -> hv.Overlay:
+def phase(problem: ProblemLike) -> hv.Overlay:
     """Each mode as a point (α_k/α₁, λ_k/λ₁), over the regions of a gap, a weak gap and none.
 
     Args:
@@ -197,7 +197,7 @@ def phase(problem: Posed) -> hv.Overlay:
     return finished(spectral.phase(_analysis(problem)))
 
 
-def spectra(problem: Posed) -> hv.Overlay:
+def spectra(problem: ProblemLike) -> hv.Overlay:
     """The decay rates and the noise strengths against k.
 
     Args:
@@ -208,7 +208,7 @@ def spectra(problem: Posed) -> hv.Overlay:
     return finished(spectral.spectra(_analysis(problem)))
 
 
-def costs(problem: Posed) -> hv.Overlay:
+def costs(problem: ProblemLike) -> hv.Overlay:
     """The action of an exit along each mode, with the cheapest marked.
 
     Args:
@@ -219,7 +219,7 @@ def costs(problem: Posed) -> hv.Overlay:
     return finished(spectral.costs(_analysis(problem)))
 
 
-def optimal_path(problem: Posed) -> hv.Overlay:
+def optimal_path(problem: ProblemLike) -> hv.Overlay:
     """The most likely exit, as its mode's amplitude against time.
 
     Args:
@@ -230,7 +230,7 @@ def optimal_path(problem: Posed) -> hv.Overlay:
     return finished(trajectories.optimal_path(_analysis(problem)))
 
 
-def exit_shape(problem: Posed) -> hv.Overlay:
+def exit_shape(problem: ProblemLike) -> hv.Overlay:
     """The most likely exit, as a function of space.
 
     Args:
@@ -241,7 +241,7 @@ def exit_shape(problem: Posed) -> hv.Overlay:
     return finished(trajectories.exit_shape(_analysis(problem)))
 
 
-def curve(problem: Posed | Solution, *, along: str | None = None) -> hv.Overlay:
+def curve(problem: ProblemLike | Solution, *, along: str | None = None) -> hv.Overlay:
     """θ against ε, L or T with its 95% band, and the exact curve and the formula where they exist.
 
     It makes 25 runs of the default sampler, each to an error of 4% or for two seconds.
@@ -374,7 +374,7 @@ def _job(result: Result) -> Job:
     return make_job(_checked(result).settings())
 
 
-def _analysis(problem: Posed) -> GapAnalysis:
+def _analysis(problem: ProblemLike) -> GapAnalysis:
     if isinstance(problem, Gap):
         return analysis_of(problem)
     return GapAnalysis(model_of(problem.problem if isinstance(problem, Result) else problem))

@@ -49,22 +49,22 @@ def convergence(
     line.show(track.paths, track.estimate, label=label, colour=colour)
     last.show(track.paths[-1:], track.estimate[-1:], colour=colour)
 
-    slacks = {}  # for each known value, the share by which it may itself be wrong
+    margins = {}  # for each known value, the share by which it may itself be wrong
     if printed and printed.value:
-        slacks[value := math.log10(printed.value)] = math.inf
+        margins[value := math.log10(printed.value)] = math.inf
         paper.show(across, [value] * 2, label=f"Paper, Table {printed.table}: {scientific(value)}")
-    if reference and (reference.kind == "exact" or not slacks):
-        digits, slack = (4, 0.02) if reference.kind == "exact" else (2, 0.15)
-        slacks[value := reference.log10_probability] = slack
+    if reference and (reference.kind == "exact" or not margins):
+        digits, margin = (4, 0.02) if reference.kind == "exact" else (2, 0.15)
+        margins[value := reference.log10_probability] = margin
         label = f"{reference.kind.title()}: {scientific(value, digits)}"
         truth.show(across, [value] * 2, label=label)
     elif check and check.log10_probability is not None:
-        slacks[value := check.log10_probability] = 4 * (check.relative_error or 0)
+        margins[value := check.log10_probability] = 4 * (check.relative_error or 0)
         truth.show(across, [value] * 2, label=f"Independent run: {scientific(value, 2)}")
 
-    sketch.title = _verdict(result, any(misses(result, *known) for known in slacks.items()))
+    sketch.title = _verdict(result, any(misses(result, *known) for known in margins.items()))
     recent = min(len(track.paths) // 3, int(np.searchsorted(track.paths, 600)))
-    return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *slacks]))
+    return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *margins]))
 
 
 def _samples(result: Result | None) -> str:

@@ -15,7 +15,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.palettes import interp_palette
 
-from .bokeh_style import OPTIONS, Dress
+from .bokeh_style import OPTIONS, StyleHook
 from .look import BAD, BLUE, INK
 
 Ticks = tuple[tuple[float, str], ...]
@@ -66,9 +66,14 @@ class Sketch:
     """
 
     def __init__(
-        self, title: str, x: tuple[str, str], y: tuple[str, str], log: str = "", round: bool = False
+        self,
+        title: str,
+        x: tuple[str, str],
+        y: tuple[str, str],
+        log: str = "",
+        equal_axes: bool = False,
     ) -> None:
-        self.title, self.x, self.y, self.log, self.round = title, x, y, log, round
+        self.title, self.x, self.y, self.log, self.equal_axes = title, x, y, log, equal_axes
         self.ticks: tuple[Ticks, Ticks] | None = None
         self._layers: list[Layer] = []
 
@@ -118,8 +123,8 @@ class Sketch:
         framed = _dimension(*self.x, float(left), float(right))
         elements = [first.element(framed, _dimension(*self.y, float(bottom), float(top)))]
         elements += [layer.element(_dimension(*self.x), _dimension(*self.y)) for layer in others]
-        dress = Dress(self.y[0].startswith("log10_"), self.round)
-        return hv.Overlay(elements, label=self.title, id=_frame(self.log, dress, self.ticks).id)
+        hook = StyleHook(self.y[0].startswith("log10_"), self.equal_axes)
+        return hv.Overlay(elements, label=self.title, id=_frame(self.log, hook, self.ticks).id)
 
     def say(self, sentence: str) -> hv.Overlay:
         """No picture, and the sentence that says why."""
@@ -154,8 +159,8 @@ def _dimension(name: str, label: str, low: float | None = None, high: float | No
 
 
 @lru_cache(maxsize=64)
-def _frame(log: str, dress: Dress, ticks: tuple[Ticks, Ticks] | None) -> hv.Overlay:
-    options = {**OPTIONS, "logx": "x" in log, "logy": "y" in log, "hooks": [dress]}
+def _frame(log: str, hook: StyleHook, ticks: tuple[Ticks, Ticks] | None) -> hv.Overlay:
+    options = {**OPTIONS, "logx": "x" in log, "logy": "y" in log, "hooks": [hook]}
     if ticks:
         options |= {"xticks": list(ticks[0]), "yticks": list(ticks[1]), "show_grid": False}
     return hv.Overlay([]).opts(backend="bokeh", **options)

@@ -29,7 +29,7 @@ def paths(
     model = job.model
     x, y = (f"x{subscript(k)}" + " (not in this problem)" * (k > model.modes) for k in pair)
     title = title or "Sample paths in mode space"
-    sketch = Sketch(title, ("across", x), ("up", y + " " * (x == y)), round=True)
+    sketch = Sketch(title, ("across", x), ("up", y + " " * (x == y)), equal_axes=True)
     ball, drawn = sketch.line("Ball", width=1.5), sketch.line("Paths", "Pushed", width=1, alpha=0.7)
     unpushed = sketch.line("Unpushed", "Unpushed", GREY, 1, alpha=0.8)
     exits = sketch.dots("Exits", "Exit", BAD, 9)

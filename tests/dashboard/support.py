@@ -2,9 +2,9 @@ from tests.browser.site import until
 
 
 def finish(controller):
-    until(lambda: not controller.attend(True))
+    until(lambda: not controller.poll(True))
     return controller
 
 
 def advance(controller, condition):
-    until(lambda: (controller.attend(True), condition())[1])
+    until(lambda: (controller.poll(True), condition())[1])

@@ -100,12 +100,12 @@ def test_panel_serve_defaults_to_localhost(monkeypatch):
     assert _ServerOpts({"address": "0.0.0.0"}).address == "0.0.0.0"
 
 
-def test_a_quickened_slider_does_not_wait(monkeypatch):
+def test_a_slider_with_no_debounce_does_not_wait(monkeypatch):
     delays, document = [], Document()
     slow, quick = pmui.FloatSlider(), pmui.FloatSlider()
     monkeypatch.setattr(Document, "session_context", object())
     monkeypatch.setattr(Document, "add_timeout_callback", lambda _, call, ms: delays.append(ms))
-    internals.quicken(quick)
+    internals.remove_debounce(quick)
     for slider in (slow, quick):
         slider._server_change(document, "", None, "value", 0, 1)
     assert delays == [50, 0]

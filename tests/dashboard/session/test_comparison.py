@@ -11,13 +11,13 @@ def test_rivals_get_equal_time_and_a_separate_run_judges_them(control):
     assert all(0.3 <= standing.computed < 0.6 for standing in standings)
     assert [bool(standing.result.hits) for standing in standings] == [False, True, True]
     assert all(race.paths)
-    assert (race.racing, race.failure, race.yardstick.label) == (
+    assert (race.racing, race.failure, race.truth.label) == (
         False,
         None,
         "Separate conditional run",
     )
     # Table 3, within 4 standard errors of a run of the fewest paths that count.
-    assert 10**race.yardstick.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5)
+    assert 10**race.truth.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5)
 
 
 def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):
@@ -39,9 +39,9 @@ def test_a_rival_that_does_not_fit_is_named_and_the_race_comes_back(control):
     race.state.param.update(rivals="standard;scheme2:forced=2", race_seconds=0.05)
     assert (finish(race).standings, race.failure[:12]) == ([], "Modes pushed")
     race.state.rivals = "standard;scheme2"
-    assert (len(finish(race).standings), race.failure, race.yardstick.label) == (2, None, "Exact")
+    assert (len(finish(race).standings), race.failure, race.truth.label) == (2, None, "Exact")
 
 
 def test_a_hidden_race_does_not_start(control):
     race = control(Comparison)
-    assert (race.attend(False), race.standings, race.service.pool.busy) == (False, [], set())
+    assert (race.poll(False), race.standings, race.service.pool.busy) == (False, [], set())

@@ -11,7 +11,7 @@ from spde_dashboard.session.exports import as_command, as_python, repeatable
 from spde_dashboard.session.service import CLASSROOM, Limits
 from spde_dashboard.session.simulation import Simulation
 from spde_dashboard.session.state import State
-from spde_dashboard.session.tables import Order
+from spde_dashboard.session.tables import TableRequest
 from spde_dashboard.session.what_if import WhatIf
 from typer.testing import CliRunner
 
@@ -179,7 +179,7 @@ def test_a_pinned_equation_stays_an_equation(control):
 def test_each_cell_of_a_table_gets_the_sampler_that_suits_it(state):
     state.preset = "allen-cahn-long"
     state.param.update(table="own", rows="modes=1,8", columns="epsilon=0.12")
-    _, jobs = Order.of(state).plan(state.limits)
+    _, jobs = TableRequest.of(state).plan(state.limits)
     assert [job.scheme.name for job in jobs] == ["profile", "splitting"]
 
 

@@ -45,8 +45,8 @@ def test_a_run_that_is_held_leaves_the_pool_and_goes_on_later(control, paused):
     run = control(Simulation, tolerance=1e-5)
     advance(run, lambda: run.result)
     run.state.paused = paused
-    until(lambda: not run.attend(paused) and not run.service.pool.busy)
-    run.attend(paused)
+    until(lambda: not run.poll(paused) and not run.service.pool.busy)
+    run.poll(paused)
     held, run.state.paused = run.result.samples, False
     advance(run, lambda: run.result.samples > held)
 

@@ -65,6 +65,6 @@ def test_what_cannot_be_done_is_said(control):
 
 def test_nothing_computes_out_of_sight(control):
     work = control(WhatIf, **ONE)
-    work.attend(True)
-    assert not work.attend(False)
+    work.poll(True)
+    assert not work.poll(False)
     assert not work.answers.solution
