@@ -1,4 +1,4 @@
-"""Run by `panel serve dashboard`, before the server opens its port."""
+"""Prepares the server for `panel serve dashboard`, which runs this before it opens its port."""
 
 from importlib import import_module
 
@@ -14,4 +14,5 @@ if not pn.config.autoreload:
 
 
 def on_server_loaded(server_context: object) -> None:
+    """Get the engine ready. Bokeh calls this once, before the first visitor."""
     import_module("spde_dashboard.shell").start_up()

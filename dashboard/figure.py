@@ -20,11 +20,13 @@ _FILLING: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 
 
 def keep_plot_styles() -> None:
-    """Call before the page is rendered, which would otherwise restyle every plot in the browser."""
+    """Stop the page from restyling every plot in the browser. Call it before rendering."""
     pn.state.curdoc.theme = THEME
 
 
 class FigureFrame(JSComponent):
+    """The frame round a plot, which captions it and reports whether it is in view."""
+
     content = Child()
     caption = param.Dict({})
     in_view = param.Boolean()
@@ -58,9 +60,13 @@ class Figure(pn.viewable.Viewer):
         later: Callable[[Callable[[], None]], None] = lambda build: build(),
     ) -> None:
         super().__init__(look=look, visible=visible)
-        self._picture, self._on_tap, self._on_drag = picture, on_tap, on_drag
+        self._picture = picture
+        self._on_tap = on_tap
+        self._on_drag = on_drag
         self._current: Any = None
-        self._is_stale, self._is_queued, self._later = True, False, later
+        self._is_stale = True
+        self._is_queued = False
+        self._later = later
         self._live: LivePlot | None = None
         self._slot = pn.Column(**_FILLING)
         self._frame = FigureFrame(
@@ -82,13 +88,15 @@ class Figure(pn.viewable.Viewer):
         self._draw()
 
     def current(self) -> Any:
-        """The up-to-date HoloViews object, in view or not. None until there has been one."""
+        """Return the up-to-date HoloViews object, in view or not, or None if there is none yet."""
         if self._is_stale:
-            drawn, self._is_stale = self._picture(), False
+            drawn = self._picture()
+            self._is_stale = False
             self._current = self._current if drawn is None else drawn
         return self._current
 
     def unzoom(self) -> None:
+        """Undo the visitor's zoom, if the plot has been built."""
         if self._live:
             with pn.io.hold():
                 self._live.unzoom()
@@ -100,11 +108,14 @@ class Figure(pn.viewable.Viewer):
     def _draw(self, *events: Any) -> None:
         if not self._frame.in_view:
             self.sources = None
-            if not self._frame.caption and self.visible and (first := self.current()) is not None:
-                self._frame.caption = {"title": first.label}  # a screen reader lists it unseen
+            if not self._frame.caption and self.visible:
+                first = self.current()
+                if first is not None:
+                    self._frame.caption = {"title": first.label}  # a screen reader lists it unseen
             return
         with pn.io.hold():
-            if (picture := self.current()) is None:
+            picture = self.current()
+            if picture is None:
                 return
             caption = {"title": picture.label, "words": sentence_of(picture)}
             caption |= {"colour": self.look.muted, "size": round(14 * self.look.zoom)}

@@ -44,14 +44,15 @@ MATHJAX_MODULE = 'Bokeh.require("models/text/mathjax")'
 
 
 def default_to_localhost() -> None:
-    """`panel serve` listens on every interface by default. Its --address flag still wins."""
+    """Make `panel serve` listen on localhost, not on every interface, unless given --address."""
     _ServerOpts.address.property._default = "localhost"
 
 
 class Island(pn.Column):
-    """Bokeh lays out a whole page again, plots and all, whenever one part changes its size.
+    """A column at which Bokeh's layout stops, so that a change inside or outside stays there.
 
-    That stops, both ways, at a Bokeh `Pane`, for which Panel has no layout.
+    Bokeh lays out a whole page again, plots and all, whenever one part changes its size. That
+    stops, both ways, at a Bokeh `Pane`, for which Panel has no layout.
     """
 
     def _get_objects(self, *arguments: Any) -> tuple[list[Any], list[Any]]:
@@ -63,34 +64,43 @@ class Island(pn.Column):
 
 
 def remove_debounce(widget: Any) -> None:
-    """Panel waits 50 ms before it acts on a change, which makes a drag lag."""
+    """Make a widget report a change at once. Panel's wait of 50 ms makes a drag lag."""
     widget._debounce = 0
 
 
 def ignore_busy_flag(page: Any) -> None:
-    """The flag is the whole process's: it keeps closed pages alive, and tells each of all."""
+    """Unlink a page from Panel's busy flag.
+
+    The flag is the whole process's: it keeps closed pages alive, and tells each page of all others.
+    """
     with pn.util.edit_readonly(page):
         page.busy = False
 
 
 def use_local_styles(document: Any) -> None:
-    """Panel sets this only as it writes the HTML: a session made by a websocket gets its CDN."""
+    """Make a page load Panel's styles from this server.
+
+    Panel sets this only as it writes the HTML, so a session made by a websocket would use its CDN.
+    """
     document.template_variables["dist_url"] = get_dist_path()
 
 
 def keep_early_changes(document: Any) -> None:
-    """Until the browser has drawn a page, `pn.io.hold` would drop the changes to it for good."""
+    """Keep the changes made before the browser has drawn a page, which `pn.io.hold` would drop."""
     pn.state._connected[document] = True
 
 
 def needed_scripts(tags: object) -> str:
-    """Panel's script tags, less those unused: it has no option to leave a bundle out."""
+    """Return Panel's script tags less the unused ones, which it has no option to leave out."""
     kept = _UNUSED.sub("", str(tags)).replace("static/js/", _BOKEH_JS)
     return _PANEL_JS.sub(_STAND_INS, kept)
 
 
 def late_files() -> tuple[str, list[str], list[str]]:
-    """The module, styles and fonts that a page would find only once its websocket has answered."""
+    """Return the module, styles and fonts to preload.
+
+    Left alone, a page would find them only once its websocket has answered.
+    """
     module = pmui.Page._render_esm(server=True)
     sheets = ("css/loading.css", "css/listpanel.css", "bundled/theme/material.css")
     styles = [f"{get_dist_path()}{sheet}?v={pn.io.resources.JS_VERSION}" for sheet in sheets]
@@ -110,6 +120,7 @@ def server_addresses(handler: Any) -> tuple[str, str]:
 
 
 def accepts_gzip(request: Any) -> bool:
+    """Return whether the browser that made this request takes a compressed reply."""
     return "gzip" in request.headers.get("Accept-Encoding", "")
 
 
@@ -117,6 +128,7 @@ class _Page(DocHandler):
     """`panel serve` has no flag for Tornado's `compress_response`."""
 
     def write(self, chunk: Any) -> None:
+        """Write the page's HTML, compressed if the browser accepts that."""
         if accepts_gzip(self.request):
             self.set_header("Content-Encoding", "gzip")
             chunk = gzip.compress(chunk.encode(), 6)
@@ -131,9 +143,11 @@ class _Socket(WSHandler):
     """
 
     def get_compression_options(self) -> dict[str, Any]:
+        """Turn on the fastest compression, unless the server was given a level."""
         return super().get_compression_options() or {"compression_level": 1}
 
     def send_message(self, message: Any) -> asyncio.Future[None]:
+        """Write all of a message's frames now, and return a future that ends when they are sent."""
         frames = [message.header_json, message.metadata_json, message.content_json]
         for buffer in message.buffers:
             frames += [json.dumps(buffer.ref), buffer.to_bytes()]
@@ -147,6 +161,7 @@ class _Socket(WSHandler):
         return asyncio.ensure_future(_finish(writes))
 
     def ping(self, data: str | bytes = b"") -> None:
+        """Ping the browser, unless its tab has closed."""
         with suppress(WebSocketClosedError):
             super().ping(data)
 

@@ -1,4 +1,4 @@
-"""spde-dashboard"""
+"""The command `spde-dashboard`, which serves the page from any folder, alone or for a class."""
 
 import os
 import re
@@ -61,7 +61,8 @@ def serve(
     if classroom:
         SERVICE.limits = CLASSROOM
     is_forked = classroom and sys.platform == "linux"
-    SERVICE.split(processes := processes or (min(SERVICE.pool.threads, 4) if is_forked else 1))
+    processes = processes or (min(SERVICE.pool.threads, 4) if is_forked else 1)
+    SERVICE.split(processes)
     address = address or ("0.0.0.0" if classroom else "localhost")
     origins = [f"localhost:{port}", f"127.0.0.1:{port}", *proxies]
     prepare_server(host_flag="--allow-host")
@@ -111,4 +112,5 @@ def _announce(address: str, port: int) -> None:
 
 
 def main() -> None:
+    """Run `spde-dashboard` with the process's arguments."""
     app(prog_name="spde-dashboard")

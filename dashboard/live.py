@@ -29,12 +29,16 @@ _PLAIN = {"selection_glyph": None, "nonselection_glyph": None, "muted_glyph": No
 
 
 def with_build_hook(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Overlay:
-    """The picture for a pane to fill its room with. The method `built` gets the Bokeh figure."""
+    """Return a copy of the picture that fills its pane, and calls `built` with the Bokeh figure.
+
+    `built` must be a bound method.
+    """
     # The option store outlives a session, and must not keep it alive.
     method = weakref.WeakMethod(built)
 
     def hook(plot: Any, element: Any) -> None:
-        if alive := method():
+        alive = method()
+        if alive:
             alive(plot.state)
 
     hooks = [*options_of(picture)["hooks"], hook]
@@ -44,8 +48,11 @@ def with_build_hook(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Ove
 
 
 class LivePlot:
+    """Updates the Bokeh figure that HoloViews built for a picture, as new pictures arrive."""
+
     def __init__(self, figure: Any, picture: hv.Overlay) -> None:
-        self._figure, self._renderers = figure, list(figure.renderers)
+        self._figure = figure
+        self._renderers = list(figure.renderers)
         self._layers: list[Any] = [None] * len(self._renderers)
         self._seen: dict[str, Any] = {}
         self._held: tuple[int, int] | None = None
@@ -68,14 +75,19 @@ class LivePlot:
         self._bars = [bar for bar in figure.right if isinstance(bar, models.ColorBar)]
 
     def show(self, picture: hv.Overlay, look: Look) -> None:
-        figure, layers, axes = self._figure, layers_of(picture), axes_of(picture)
-        if is_restyled := self._is_new("look", look):
+        """Write to the figure whatever differs from the last picture, which had the same layers."""
+        figure = self._figure
+        layers = layers_of(picture)
+        axes = axes_of(picture)
+        is_restyled = self._is_new("look", look)
+        if is_restyled:
             self._restyle(look)
         if self._is_new("words", (picture.label, axes[0].label, axes[1].label)):
-            figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = self._seen[
-                "words"
-            ]
-        if self._is_new("options", (picture.id, is_blank := bool(sentence_of(picture)))):
+            figure.title.text = picture.label
+            figure.xaxis.axis_label = axes[0].label
+            figure.yaxis.axis_label = axes[1].label
+        is_blank = bool(sentence_of(picture))
+        if self._is_new("options", (picture.id, is_blank)):
             self._show_axes(options_of(picture), is_blank)
         if self._is_new("frame", (axes[0].range, axes[1].range)):
             self._reframe(*self._seen["frame"])
@@ -93,35 +105,45 @@ class LivePlot:
             self._legend.tags = [look.zoom, *(len(label) * is_shown for label, is_shown in labels)]
 
     def source_ids(self) -> dict[str, str]:
+        """Return the id of each layer's data source, by the layer's group."""
         pairs = zip(self._layers, self._renderers, strict=True)
         return {
             layer.group: renderer.data_source.id for layer, renderer in pairs if layer is not None
         }
 
     def unzoom(self) -> None:
+        """Set both axes back to the picture's own frame."""
         for span in (self._figure.x_range, self._figure.y_range):
             span.update(start=span.reset_start, end=span.reset_end)
 
     def on_tap(self, tell: Callable[[float, float], None]) -> None:
+        """Call `tell` with x and y, in the data's units, whenever the plot is clicked."""
         self._figure.on_event(events.Tap, lambda event: tell(event.x, event.y))
 
     def on_drag(self, tell: Callable[[int, float, float, bool], None]) -> None:
-        """Lets the points of the layer Modes be dragged. `tell` gets k, x, y and whether let go."""
+        """Let the points of the layer Modes be dragged.
+
+        `tell` gets the mode's k, its x and y, and whether it has been let go.
+        """
         place = [layer.group for layer in self._layers].index("Modes")
-        renderer, figure = self._renderers[place], self._figure
-        source, names = renderer.data_source, (renderer.glyph.x, renderer.glyph.y)
+        renderer = self._renderers[place]
+        figure = self._figure
+        source = renderer.data_source
+        names = renderer.glyph.x, renderer.glyph.y
 
         def pick(event: Any) -> None:
             xs, ys = (source.data[name] for name in names)
             across = _pixels(xs, event.x, figure.x_range, figure.x_scale, figure.inner_width)
             up = _pixels(ys, event.y, figure.y_range, figure.y_scale, figure.inner_height)
-            if len(away := np.hypot(across, up)) and away.min() < _REACH:
+            away = np.hypot(across, up)
+            if len(away) and away.min() < _REACH:
                 self._held = int(away.argmin()), int(source.data["k"][away.argmin()])
 
         def move(event: Any) -> None:
             if self._held is None:
                 return
-            (row, k), is_dropped = self._held, isinstance(event, events.PanEnd)
+            row, k = self._held
+            is_dropped = isinstance(event, events.PanEnd)
             at = [
                 float(np.clip(place, span.start, span.end))
                 for place, span in ((event.x, figure.x_range), (event.y, figure.y_range))
@@ -136,11 +158,13 @@ class LivePlot:
         figure.on_event(events.PanEnd, move)
 
     def _is_new(self, name: str, now: Any) -> bool:
-        is_new, self._seen[name] = self._seen.get(name) != now, now
+        is_new = self._seen.get(name) != now
+        self._seen[name] = now
         return is_new
 
     def _restyle(self, look: Look) -> None:
-        figure, size = self._figure, {k: f"{round(v * look.zoom)}px" for k, v in SIZES.items()}
+        figure = self._figure
+        size = {k: f"{round(v * look.zoom)}px" for k, v in SIZES.items()}
         colour_text(figure, look)
         figure.update(background_fill_color=look.paper, border_fill_color=look.paper)
         figure.title.text_font_size = size["title"]
@@ -157,8 +181,10 @@ class LivePlot:
         self._figure.grid.visible = options["show_grid"] and not is_blank
         for axis, name in zip(self._figure.axis, ("xticks", "yticks"), strict=True):
             axis.update(**{f"{part}_alpha": int(not is_blank) for part in parts})
-            if ticks := options.get(name):
-                axis.ticker.ticks, axis.major_label_overrides = [at for at, _ in ticks], dict(ticks)
+            ticks = options.get(name)
+            if ticks:
+                axis.ticker.ticks = [at for at, _ in ticks]
+                axis.major_label_overrides = dict(ticks)
 
     def _reframe(self, *frame: tuple[float, float]) -> None:
         figure = self._figure
@@ -174,7 +200,8 @@ class LivePlot:
             self.unzoom()
 
     def _write(self, i: int, layer: hv.Element, old: hv.Element | None) -> None:
-        self._layers[i], renderer = layer, self._renderers[i]
+        self._layers[i] = layer
+        renderer = self._renderers[i]
         if old is not None and _bytes(layer) == _bytes(old):
             return
         renderer.data_source.data = _columns(layer)
@@ -210,13 +237,15 @@ def _columns(layer: hv.Element) -> dict[str, Any]:
 
 def _style(glyph: Any, options: dict[str, Any], look: Look) -> None:
     wanted: dict[str, Any] = {}
-    if (colour := options.get("color", "")).startswith("#"):
+    colour = options.get("color", "")
+    if colour.startswith("#"):
         wanted = dict.fromkeys(("line_color", "fill_color"), look.ink if colour == INK else colour)
     if "line_width" in options:
         wanted["line_width"] = options["line_width"] * look.zoom**2
     if "size" in options:
         wanted["size"] = options["size"] * look.zoom
-    if size := options.get("text_font_size"):
+    size = options.get("text_font_size")
+    if size:
         pixels = round(int(size.removesuffix("px")) * look.zoom)
         wanted |= {"text_color": look.ink, "text_font_size": f"{pixels}px"}
     glyph.update(**{name: wanted[name] for name in wanted.keys() & glyph.properties()})

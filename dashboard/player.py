@@ -17,6 +17,8 @@ PLAYER_HEIGHT = "28px * var(--zoom, 1)"
 
 
 class PlayerBar(JSComponent):
+    """The play button and the scrubber, whose script draws the frames in the browser."""
+
     subject = param.String(doc="What it plays, for a screen reader.")
     reel = param.Dict({})
     sources = param.List(doc="For each figure, the ids of its layers' sources if it is in view.")
@@ -26,7 +28,7 @@ class PlayerBar(JSComponent):
 
 
 class Player(param.Parameterized):
-    """Its figures show the last frame until the page has loaded and the bar has come."""
+    """Plays one film in several figures, which show its last frame until the page has loaded."""
 
     def __init__(
         self,
@@ -35,9 +37,11 @@ class Player(param.Parameterized):
         subject: str,
         **options: Any,
     ) -> None:
-        """`film` is a param that holds a `Film` or None. The options are those of each `Figure`."""
+        """Make a figure for each scene, with these options. `film` is a param with a `Film`."""
         super().__init__()
-        self._film, self._scenes, self._subject = film, scenes, subject
+        self._film = film
+        self._scenes = scenes
+        self._subject = subject
         self._animations: tuple[Film | None, dict[int, Animation]] = None, {}
         self._bar: PlayerBar | None = None
         self._sent: Film | None = None
@@ -51,7 +55,8 @@ class Player(param.Parameterized):
     def _animation(self, place: int, film: Film | None) -> Animation:
         if film is not self._animations[0]:
             self._animations = film, {}
-        if place not in (animations := self._animations[1]):
+        animations = self._animations[1]
+        if place not in animations:
             animations[place] = self._scenes[place](film)
         return animations[place]
 
@@ -68,8 +73,10 @@ class Player(param.Parameterized):
         assert self._bar
         with pn.io.hold():
             self._bar.sources = list(sources)
-            if (wanted := film if any(sources) or film is self._sent else None) is not self._sent:
-                self._sent, places = wanted, range(len(self._scenes))
+            wanted = film if any(sources) or film is self._sent else None
+            if wanted is not self._sent:
+                self._sent = wanted
+                places = range(len(self._scenes))
                 self._bar.reel = (
                     reel(wanted, [self._animation(p, film) for p in places]) if wanted else {}
                 )

@@ -42,7 +42,7 @@ def prepare_server(host_flag: str = "--allow-websocket-origin") -> None:
 
 
 def prepare_page(document: Any) -> None:
-    """Before anything is built for a visitor. TEMPLATE needs it."""
+    """Set up a visitor's document for TEMPLATE. Call it before anything is built for them."""
     pn.extension()  # with no list of extensions, Panel loads every one that was ever imported
     internals.use_local_styles(document)
     internals.keep_early_changes(document)
@@ -102,15 +102,19 @@ class _Files(StaticFileHandler):
     def get_content(  # type: ignore[override]
         self, abspath: str, start: int | None = None, end: int | None = None
     ) -> bytes:
+        """Return a range of the file's bytes, as they are sent."""
         return self._content()[start:end]
 
     def get_content_size(self) -> int:
+        """Return the size of the file as it is sent, compressed or not."""
         return len(self._content())
 
     def compute_etag(self) -> str:
+        """Return a tag that changes with the file and with its encoding."""
         return f'"{os.stat(str(self.absolute_path)).st_mtime_ns}-{self.get_content_size()}"'
 
     def set_extra_headers(self, path: str) -> None:
+        """Say how the file is encoded, and let the browser keep it if its address is versioned."""
         # An upgrade changes the version in a query, and the hash in a font's name.
         is_versioned = self.request.query or path.endswith((".woff", ".woff2"))
         lifetime = "max-age=31536000, immutable" if is_versioned else "no-cache"

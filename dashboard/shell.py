@@ -48,12 +48,12 @@ _TOO_LONG = "This spectrum is too long for a link. Send it as a file, with the l
 
 
 def start_up() -> None:
-    """Before the first visitor."""
+    """Get the shared service ready. Call it once, before the first visitor."""
     SERVICE.warm_up()
 
 
 def open_page() -> Any:
-    """The page for the visitor whose request is being served."""
+    """Return the page for the visitor whose request is being served."""
     prepare_page(pn.state.curdoc)
     keep_plot_styles()
     if SERVICE.limits.visitors is not None and SERVICE.visitors >= SERVICE.limits.visitors:
@@ -63,13 +63,18 @@ def open_page() -> Any:
 
 
 class Shell(param.Parameterized):
+    """Builds one visitor's page, and on each tick polls its controllers and shows the right tab."""
+
     look = param.ClassSelector(class_=Look, allow_refs=True)
     busy = param.Boolean(False)
 
     def __init__(self, document: Any, service: Service, query: str) -> None:
-        self.service, self.state = service, (state := State(service.limits))
+        state = State(service.limits)
+        self.service = service
+        self.state = state
         links.read(state, query)
-        p, self.run = state.param, Simulation(state, service)
+        p = state.param
+        self.run = Simulation(state, service)
         super().__init__(
             look=pn.bind(lambda t, large: Look(t == "dark", large), p.theme, p.present)
         )
@@ -88,7 +93,8 @@ class Shell(param.Parameterized):
         self._islands = {name: island(slot, visible=False) for name, slot in self._slots.items()}
         self._dialog: ShareDialog | None = None
         self._is_stale = True
-        self._headline, self._offer = Headline(run=self.run), row(visible=False)
+        self._headline = Headline(run=self.run)
+        self._offer = row(visible=False)
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
         top = self._news, self._failure, self._offer, TypesetEquation(run=self.run), self._headline
@@ -137,7 +143,8 @@ class Shell(param.Parameterized):
 
     def _refresh(self) -> None:
         """Bring the tab in front, and the address, into line with the state."""
-        name, self._is_stale = self.state.tab, False
+        name = self.state.tab
+        self._is_stale = False
         if not self._tabs:
             self._ticker.later(self._add_sidebar)
         if name not in self._tabs:
@@ -148,7 +155,8 @@ class Shell(param.Parameterized):
         self._headline.layout.visible = self._tabs[name].shows_run
         above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
         self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}
-        self._browser.address = _, full = list(links.write(self.state))
+        query, full = links.write(self.state)
+        self._browser.address = [query, full]
         if full and not len(self._offer):
             notice = text(f'<div class="notice">{_TOO_LONG}</div>')
             self._offer.extend([notice, spectrum_download(self.state)])
@@ -166,7 +174,8 @@ class Shell(param.Parameterized):
         except Exception:
             logging.getLogger(__name__).exception("The page could not be drawn.")
             self._cancel()
-            self._failure.visible, going = True, []
+            self._failure.visible = True
+            going = []
         if self.run.is_fresh and not self.run.is_current:
             self._ticker.wake(0.02)
         self.busy = any(going)

@@ -1,4 +1,4 @@
-"""Schemes on one problem with equal computing time, and scans of one option."""
+"""Races schemes on one problem with equal computing time, and scans the values of one option."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -32,10 +32,13 @@ SCANS = {
 _REPLICATES = 6
 _SCAN_SECONDS = 0.06
 _CHECK = -1
-_ENOUGH_PATHS, _ENOUGH_ENSEMBLES = 5000, 15
+_ENOUGH_PATHS = 5000
+_ENOUGH_ENSEMBLES = 15
 
 
 class Standing(NamedTuple):
+    """One rival in a race, with its result so far and the seconds of computing it has had."""
+
     label: str
     job: Job
     result: Result | None
@@ -43,15 +46,20 @@ class Standing(NamedTuple):
 
     @property
     def scheme(self) -> str:
+        """The name of the rival's scheme."""
         return self.job.scheme.name
 
 
 class TrueValue(NamedTuple):
+    """The log₁₀ θ that rivals are judged against, with a label that says where it is from."""
+
     label: str
     log10: float
 
 
 class Scan(NamedTuple):
+    """A scheme's error per sample at several values of one option, as far as it is known."""
+
     option: str
     scheme: str
     points: dict[float, tuple[float, float, float]]
@@ -66,6 +74,8 @@ def _job(state: State, changes: Settings) -> Job:
 
 
 class Comparison(Controller):
+    """The Compare tab's controller, which races the rivals and scans an option."""
+
     standings = param.List([])
     truth = param.Parameter(doc="The exact value, or else a separate run.")
     paths = param.List([], doc="Each rival's sample paths, once they are drawn.")
@@ -86,8 +96,9 @@ class Comparison(Controller):
         self._refusal: str | None = None
 
     def start_scan(self, option: str) -> None:
-        """The error per sample against κ or M, from a few independent runs at each value."""
-        state, scheme = self.state, self.state.job.scheme
+        """Start to measure the error per sample against κ or M, with a few runs at each value."""
+        state = self.state
+        scheme = self.state.job.scheme
         name = scheme.name if option in scheme.options() else f"scheme{1 + (option == 'kappa')}"
         kept = {"scheme": name, "forced": state.settings["forced"], "z": state.settings["z"]}
         try:
@@ -101,9 +112,11 @@ class Comparison(Controller):
             for value, job in jobs.items()
         )
         cancel(self._scans)
-        self._scans, self._scanned = self.start(runs, each=_SCAN_SECONDS), (option, name)
+        self._scans = self.start(runs, each=_SCAN_SECONDS)
+        self._scanned = option, name
 
     def poll(self, is_watched: bool) -> bool:
+        """Restart the race if its settings have changed, and publish the standings and the scan."""
         state = self.state
         entry = state.job, state.rivals, state.race_seconds, state.repeats, state.across, state.up
         if is_watched and entry != self._entered:
@@ -121,12 +134,17 @@ class Comparison(Controller):
         return is_scanning or is_racing or (is_watched and is_drawing)
 
     def close(self) -> None:
+        """Cancel the race, the scan and the sample paths."""
         cancel(self._race, self._scans, self._facts, *self._paths)
 
     def _start_race(self) -> None:
-        state, service = self.state, self.service
+        state = self.state
+        service = self.service
         cancel(self._race, self._facts, *self._paths)
-        self._race, self._facts, self._paths, self._refusal = None, None, [], None
+        self._race = None
+        self._facts = None
+        self._paths = []
+        self._refusal = None
         try:
             self._rivals = [(rival_label(r), _job(state, r)) for r in parse_rivals(state.rivals)]
             # An independent run of the default sampler stands in where nothing is exact.
@@ -149,11 +167,9 @@ class Comparison(Controller):
             Standing(*rival, results.get(i), computed.get(i, 0.0))
             for i, rival in enumerate(self._rivals)
         ]
-        paths, truth, scan = (
-            [task.value for task in self._paths],
-            self._truth(),
-            self._scan(),
-        )
+        paths = [task.value for task in self._paths]
+        truth = self._truth()
+        scan = self._scan()
         is_same = [*map(id, paths)] == [*map(id, self.paths)]
         self.publish(
             standings=self.standings if standings == self.standings else standings,
@@ -178,7 +194,8 @@ class Comparison(Controller):
     def _scan(self) -> Scan | None:
         if self._scans is None:
             return None
-        found, (option, scheme) = self._scans.results.items(), self._scanned
+        found = self._scans.results.items()
+        option, scheme = self._scanned
         errors = {v: pooled_error([r for key, r in found if key[0] == v]) for v in SCANS[option]}
         points = {value: error for value, error in errors.items() if error}
         return Scan(option, scheme, points, not self._scans.busy)

@@ -8,12 +8,13 @@ from spdecore.frontend import Job, key, list_text
 
 
 def repeatable(job: Job, result: Result | None) -> dict[str, Any]:
-    """The settings that give the numbers on the page."""
+    """Return the settings that give the numbers on the page."""
     settings = result.settings() if result and result.samples else job.settings()
     return {name: value for name, value in settings.items() if value is not None}
 
 
 def as_python(settings: dict[str, Any]) -> str:
+    """Return a Python script that makes an estimate with these settings."""
     lines = [""]
     for argument in (f" {name}={value!r}," for name, value in settings.items()):
         if lines[-1] and len(lines[-1] + argument) > 84:
@@ -24,6 +25,7 @@ def as_python(settings: dict[str, Any]) -> str:
 
 
 def as_command(settings: dict[str, Any]) -> str:
+    """Return a shell command that makes an estimate with these settings."""
     words = ["spdecore", "estimate"]
     for name, value in settings.items():
         words += [

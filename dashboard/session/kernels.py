@@ -1,4 +1,4 @@
-"""Getting a compiled kernel ready, with no wait on first use."""
+"""Gets a compiled kernel ready in the background, so that no page waits on first use."""
 
 import os
 import pickle
@@ -17,24 +17,26 @@ prepare(*pickle.load(sys.stdin.buffer), "numba")
 
 
 class NotCachedError(Exception):
-    """A kernel would have to be compiled."""
+    """Raised when a kernel is not in the cache, and would have to be compiled."""
 
 
 def refuse_to_compile() -> None:
+    """Raise `NotCachedError`. As an `on_compile` callback, it stops a run that would compile."""
     raise NotCachedError
 
 
 class Kernels:
-    """The compiler holds the interpreter's lock, so it runs in a process of its own.
+    """Gets compiled kernels ready in the background, one at a time.
 
-    That fills the cache on disk, from which this process then loads.
+    The compiler holds the interpreter's lock, so it runs in a process of its own. That fills the
+    cache on disk, from which this process then loads.
     """
 
     def __init__(self) -> None:
         self._queue = ThreadPoolExecutor(1, "kernels")
 
     def request(self, job: Job) -> Future[None]:
-        """Once this is done, a run of the job starts at once."""
+        """Start to load or compile the job's kernel. Once that is done, a run starts at once."""
         return self._queue.submit(self._load, job)
 
     def _load(self, job: Job) -> None:

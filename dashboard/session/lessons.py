@@ -20,6 +20,8 @@ PLOTS = (
 
 @dataclass(frozen=True)
 class Lesson:
+    """One lesson of the Learn tab: its question, its problem, its plots and its text."""
+
     name: str
     title: str
     choices: list[str]
@@ -36,6 +38,7 @@ class Lesson:
 
 
 def read_lesson(path: Path) -> Lesson:
+    """Read and check a lesson's file. A fault raises a ValueError that names the file."""
     try:
         _, head, body = re.split(
             r"^\+\+\+\s*$", path.read_text("utf-8-sig"), maxsplit=2, flags=re.M
@@ -46,10 +49,9 @@ def read_lesson(path: Path) -> Lesson:
         name = re.sub(r"^\d+-", "", path.stem)
         lesson = Lesson(name=name, sections=sections, **{"claims": [], **tomllib.loads(head)})
         make_job(lesson.settings)
-        if unknown := set(lesson.controls) - SETTINGS.keys() | {
-            *lesson.plots,
-            lesson.picture,
-        } - set(PLOTS):
+        unknown = set(lesson.controls) - SETTINGS.keys()
+        unknown |= {*lesson.plots, lesson.picture} - set(PLOTS)
+        if unknown:
             raise ValueError(f"there is no control or plot {', '.join(sorted(unknown))}")
         if not 1 <= lesson.answer <= len(lesson.choices):
             raise ValueError("the answer is not the number of a choice")
@@ -63,6 +65,6 @@ def read_lesson(path: Path) -> Lesson:
 
 @cache
 def lessons() -> dict[str, Lesson]:
-    """By name, in the order of their files."""
+    """Return every lesson by its name, in the order of their files."""
     found = map(read_lesson, sorted((ASSETS / "lessons").glob("*.md")))
     return {lesson.name: lesson for lesson in found}

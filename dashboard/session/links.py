@@ -40,17 +40,17 @@ def _encode(pairs: Mapping[str, Any]) -> str:
 
 
 def problem_text(arguments: Mapping[str, Any]) -> str:
-    """A problem as one value of a link."""
+    """Return a problem's arguments as a query string, which can be one value of a link."""
     return _encode(arguments)
 
 
 def problem_settings(text: str) -> dict[str, str]:
-    """The inverse of `problem_text`."""
+    """Return the settings, as text, that `problem_text` wrote."""
     return {name: value for name, value in parse_qsl(text) if name in _PROBLEM}
 
 
 def write(state: State) -> tuple[str, str | None]:
-    """The query for the address bar, and the full one if that had to leave the spectrum out."""
+    """Return the query for the address bar, and the full one if that left the spectrum out."""
     # Defaults that follow other settings stay unwritten, so that they go on following them.
     following = {n: state.settings[n] for n in (*core.SCHEME_OPTIONS, *core.STOPS)}
     usual = {n: p.default for n, p in _LAYOUT.items()} | {"rivals": usual_rivals(state.job)}
@@ -61,7 +61,8 @@ def write(state: State) -> tuple[str, str | None]:
         "tab": state.tab,
         **{n: getattr(state, n) for n in usual if getattr(state, n) != usual[n]},
     }
-    if len(full := _encode(pairs)) <= LONGEST:
+    full = _encode(pairs)
+    if len(full) <= LONGEST:
         return full, None
     return _encode({**pairs, **dict.fromkeys(_LONG), OMITTED: 1}), full
 
@@ -72,7 +73,8 @@ def read(state: State, query: str) -> None:
     if "for" in given:  # as the flag spells it
         given["unknown"] = given.pop("for")
     news = []
-    version, auto = given.pop("format", None), given.pop("auto", "")
+    version = given.pop("format", None)
+    auto = given.pop("auto", "")
     if version not in (None, FORMAT):
         news.append(f"This link has format {core.quoted(version)}, so it may not open whole.")
     if given.pop(OMITTED, None):
@@ -86,13 +88,15 @@ def read(state: State, query: str) -> None:
             faults[name] = error.message
     settings = {name: given[name] for name in _KEYS if name in given}
     try:
-        if preset := core.read(core.SETTINGS["preset"], settings.pop("preset", None)):
+        preset = core.read(core.SETTINGS["preset"], settings.pop("preset", None))
+        if preset:
             state.use_preset(preset)
     except InputError as error:
         faults["preset"] = error.message
     if version:
         for name, text in settings.items():
-            if (meant := core.as_it_was_read(name, text)) != text:
+            meant = core.as_it_was_read(name, text)
+            if meant != text:
                 settings[name] = meant
                 news.append(f"The link's ambiguous '{name}' was read as {core.quoted(meant)}.")
         state.replace(settings, METHOD - set(auto.split(",")))

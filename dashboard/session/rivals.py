@@ -5,12 +5,14 @@ from typing import Any
 from spdecore import InputError
 from spdecore.frontend import SCHEMES, SETTINGS, quoted, read, symbol
 
-FEWEST, MOST = 2, 5
+FEWEST = 2
+MOST = 5
 
 Rival = dict[str, Any]
 
 
 def parse_rivals(text: str) -> list[Rival]:
+    """Return each rival's scheme and options from a link's text, or raise `InputError`."""
     rivals = []
     for entry in text.split(";"):
         name, *options = entry.split(":")
@@ -26,6 +28,7 @@ def parse_rivals(text: str) -> list[Rival]:
 
 
 def write_rivals(rivals: list[Rival]) -> str:
+    """Return the rivals as the text that `parse_rivals` reads."""
     return ";".join(
         ":".join([r["scheme"], *(f"{k}={v}" for k, v in r.items() if k != "scheme")])
         for r in rivals
@@ -33,5 +36,6 @@ def write_rivals(rivals: list[Rival]) -> str:
 
 
 def rival_label(rival: Rival) -> str:
+    """Return a rival's name for tables and legends, such as "Scheme 2, κ = 0.4"."""
     options = (f"{symbol(SETTINGS[k])} = {v}".removesuffix(".0") for k, v in rival.items())
     return ", ".join([SCHEMES[rival["scheme"]].label, *list(options)[1:]])

@@ -33,6 +33,8 @@ _EQUATION_COST = 10_000
 
 @dataclass(frozen=True)
 class Limits:
+    """The most that one visitor may ask of the server. The defaults suit someone working alone."""
+
     tolerance: float = 0.002
     """That of the opening page. The library's 1% is reached too soon to be watched."""
     modes: int = MAX_MODES
@@ -56,8 +58,12 @@ class Limits:
                 raise self._too_many(name, self.modes, "modes")
 
     def check_grid(self, settings: Settings, axes: Mapping[str, Sequence[Any]]) -> None:
-        """Checking a cell takes time in proportion to its modes and to the text of its spectra."""
-        cells, size = math.prod(map(len, axes.values())), 0
+        """Refuse a table that has too many cells, or whose cells would take too long to check.
+
+        Checking a cell takes time in proportion to its modes and to the text of its spectra.
+        """
+        cells = math.prod(map(len, axes.values()))
+        size = 0
         if cells > self.cells:
             raise self._too_many("vary", self.cells, "cells")
         for name in ("modes", "alpha", "lam", "start"):
@@ -71,6 +77,7 @@ class Limits:
             raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
 
     def check_job(self, job: Job) -> None:
+        """Refuse a job with too many modes or steps, or with an engine that is not allowed."""
         if job.model.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
         if job.model.drawn[0].steps > self.steps and not job.refines:
@@ -79,6 +86,7 @@ class Limits:
             raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")
 
     def admit(self, sampler: Sampler) -> None:
+        """Refuse a sampler whose largest batch would hold a thread for too long."""
         if sampler.largest_batch * sampler.path_cost > self.batch_seconds * 1e9:
             raise InputError(
                 "modes", f"This problem is over the page's compute budget. {_ELSEWHERE}"
@@ -102,17 +110,23 @@ CLASSROOM = Limits(
 
 
 class Service:
+    """Holds the threads, the kernels and the limits that all pages of one process share."""
+
     def __init__(self, limits: Limits | None = None, workers: int | None = None) -> None:
-        self.limits, self.kernels = limits or Limits(), Kernels()
+        self.limits = limits or Limits()
+        self.kernels = Kernels()
         self.pool = Pool(workers, niceness=10)
         self.preview_pool = Pool(1)
         """For NumPy's runs while the engine is compiled. More threads would only slow the page."""
-        self.visitors, self.processes, self.turns = 0, 1, Turns()
+        self.visitors = 0
+        self.processes = 1
+        self.turns = Turns()
 
     def split(self, processes: int) -> None:
         """Share the cores and the visitors between so many processes."""
         visitors = self.limits.visitors and -(-self.limits.visitors // processes)
-        self.limits, self.processes = replace(self.limits, visitors=visitors), processes
+        self.limits = replace(self.limits, visitors=visitors)
+        self.processes = processes
         if processes > 1:  # the pages' threads could then take every core
             self.pool = Pool(max(1, self.pool.threads // processes), niceness=3)
 
@@ -121,7 +135,8 @@ class Service:
         # The page's thread hands over the interpreter at each NumPy call, and wants it back soon.
         sys.setswitchinterval(0.0005)
         choose_engine(None)
-        first, default = make_job({"preset": "paper"}), make_job({})
+        first = make_job({"preset": "paper"})
+        default = make_job({})
         # The second waits its turn, so that a visitor who needs the first does not queue behind it.
         self.kernels.request(first).add_done_callback(lambda _: self.kernels.request(default))
         # Otherwise every full collection walks all the imported libraries, and pages stall.

@@ -1,4 +1,4 @@
-"""The main run, and the closed forms beside it."""
+"""Runs the estimate for the visitor's job, and works out what is known without sampling."""
 
 import time
 from concurrent.futures import Future
@@ -37,7 +37,7 @@ def _lacks_truth(result: Result, facts: Facts) -> bool:
 
 
 class Simulation(Controller):
-    """The run follows the job. It computes only while somebody is looking at it."""
+    """The controller of the main run, which follows the job and computes only while in view."""
 
     job = param.Parameter(doc="The job that the result belongs to.")
     dragged = param.Parameter(doc="The job under the visitor's finger, which closed forms follow.")
@@ -54,7 +54,8 @@ class Simulation(Controller):
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
-        self.job, self._began = state.job, 0.0
+        self.job = state.job
+        self._began = 0.0
         self._begun: tuple[Any, ...] | None = None
         self._runs: Runs[int] | None = None
         self._check: Runs[int] | None = None
@@ -67,7 +68,7 @@ class Simulation(Controller):
 
     @property
     def is_fresh(self) -> bool:
-        """The run has only just begun. What is on screen stays a moment, to spare a flicker."""
+        """Whether the run has only just begun, so that the old result stays to spare a flicker."""
         return self.busy and time.monotonic() - self._began < _FRESH_SECONDS
 
     @property
@@ -76,24 +77,28 @@ class Simulation(Controller):
         return self.job is self.state.job and self.result is not None
 
     def follow_drag(self) -> None:
+        """Publish the job that a drag in progress would give, and its gap analysis."""
         state = self.state
         if self._previewed != (state.job, state.dragged):
-            self._previewed, dragged = (state.job, state.dragged), state.preview()
+            self._previewed = state.job, state.dragged
+            dragged = state.preview()
             gap = GapAnalysis(dragged.model, self.gap)
             self.publish(dragged=dragged, gap=gap, settled=self.settled if state.dragged else gap)
 
     def illustrate(self, settings: Settings) -> None:
-        """Picture a problem with plain paths, which give nothing away."""
+        """Draw a lesson's problem with plain paths only, which do not give its answer away."""
         self.state.replace({**settings, "scheme": "standard", "samples": 1})
         self.follow_drag()
 
     def poll(self, is_watched: bool) -> bool:
+        """Restart the run if the job has changed, and publish its result, facts and paths."""
         state = self.state
         if self._begun != (state.job, state.repeats, state.stored):
             self.close()
             if not is_watched:
                 return False
-            self._begun, self._began = (state.job, state.repeats, state.stored), time.monotonic()
+            self._begun = state.job, state.repeats, state.stored
+            self._began = time.monotonic()
             self._facts = Task(self.service, gather_facts, state.job)
         if is_watched:
             self._start_what_is_due(state.job)
@@ -117,18 +122,22 @@ class Simulation(Controller):
                 status=self._status(bool(result)),
                 failure=None if self._kernel else self.failure_of(self._runs),
             )
-        if (film := self._paths and self._paths.value) or not self.is_fresh:
+        film = self._paths and self._paths.value
+        if film or not self.is_fresh:
             self.publish(film=film, paths=film and film.paths)
         return bool(self.busy)
 
     def close(self) -> None:
+        """Cancel the run and all the work beside it. The next watched `poll` starts afresh."""
         cancel(self._runs, self._check, self._facts, self._paths, self._kernel)
         self._begun = self._runs = self._check = self._facts = self._paths = None
-        self._kernel, self.busy = None, False
+        self._kernel = None
+        self.busy = False
 
     def _advance_run(self, is_watched: bool) -> bool:
         """NumPy's first batch is slow, so it is drawn even while the browser loads the page."""
-        runs, job = self._runs, self.state.job
+        runs = self._runs
+        job = self.state.job
         is_awaited = bool(self._kernel and runs and not runs.results)
         is_running = self.advance(runs, is_watched or is_awaited)
         if runs and isinstance(runs.error, NotCachedError):
@@ -139,14 +148,17 @@ class Simulation(Controller):
         return is_running
 
     def _start_what_is_due(self, job: Job) -> None:
-        state, runs = self.state, self._runs
+        state = self.state
+        runs = self._runs
         if runs is None and not state.stored:
             self._runs = self.start([(0, job)], refuse_to_compile, together=True)
         elif self._kernel and self._kernel.done():
             cancel(runs)
-            self._runs, self._kernel = self.start([(0, job)], together=True), None
+            self._runs = self.start([(0, job)], together=True)
+            self._kernel = None
             self._began = time.monotonic()
-        pair, film = (state.across, state.up), self._paths and self._paths.value
+        pair = state.across, state.up
+        film = self._paths and self._paths.value
         if self._paths is None or (film and film.pair != pair):
             self.advance(self._runs, True)  # the first estimate goes ahead of the paths
             self._paths = Task(self.service, make_film, job, pair)

@@ -58,7 +58,7 @@ _UNDO_DEPTH = 30
 
 
 def settings_class(name: str, names: Iterable[str]) -> Any:
-    """A class with some of the library's declared settings as its params."""
+    """Return a class that has these of the library's settings as its params."""
     params = {setting: copy.deepcopy(SETTINGS[setting]) for setting in names}
     return param.parameterized_class(name, params)
 
@@ -68,12 +68,13 @@ Draft = settings_class("Draft", EDITABLE)
 
 
 def usual_rivals(job: Job) -> str:
+    """Return the rivals that Compare offers for this job until the visitor chooses others."""
     return _RIVALS if isinstance(job.model, LinearModel) else "standard;scheme2;profile;splitting"
 
 
 # fmt: off
 class Layout(param.Parameterized):
-    """What a link holds beside the settings."""
+    """The choices that a link holds beside the settings, such as the tab and the theme."""
 
     tab = param.Selector(objects=TABS)
     theme = param.Selector(objects=["default", "dark"])
@@ -101,7 +102,10 @@ class Layout(param.Parameterized):
 
 
 class State(Layout):
-    """Setting a param of `draft` is an edit, as from a widget."""
+    """Everything that one visitor has set, and the last valid job.
+
+    Setting a param of `draft`, as a widget does, is an edit.
+    """
 
     job = param.Parameter(doc="The last valid job.")
     stored = param.Parameter(doc="A result from a file, which stands for the job's own.")
@@ -115,7 +119,8 @@ class State(Layout):
 
     def __init__(self, limits: Limits) -> None:
         super().__init__()
-        self.limits, self.draft = limits, Draft()
+        self.limits = limits
+        self.draft = Draft()
         self.settings = _complete({**PRESETS["paper"].settings, "tolerance": limits.tolerance})
         self.chosen: frozenset[str] = frozenset()
         """Which of METHOD the visitor chose. The page may change the others."""
@@ -128,19 +133,20 @@ class State(Layout):
         self.draft.param.watch(self._edit_draft, EDITABLE)
 
     def make(self, settings: Settings) -> Job:
+        """Return the job for these settings, or raise `InputError` if they are bad or too large."""
         self.limits.check_settings(settings)
         job = make_job(changed(settings, {}))
         self.limits.check_job(job)
         return job
 
     def edit(self, **changes: Any) -> None:
-        """Apply what can be applied. Values that were rejected before get another try."""
+        """Apply those changes that are valid, and retry any values that were rejected before."""
         replaced = {*changes, *_displaced(changes)}
         waiting = {name: value for name, value in self._waiting.items() if name not in replaced}
         self._apply(self.settings, self.chosen, {**waiting, **changes})
 
     def try_edit(self, **changes: Any) -> str | None:
-        """Apply all of the changes, or none and say why."""
+        """Apply all of the changes and return None, or apply none and return the reason."""
         following = {"step": None, "scheme": None} if has_equation(changes) else {"step": None}
         try:
             self.make(_merged({**self.settings, **following}, changes))
@@ -150,41 +156,49 @@ class State(Layout):
         return None
 
     def replace(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
-        """Start afresh from these settings."""
+        """Start afresh from these settings. `chosen` names those of METHOD that must stay."""
         given = {name: value for name, value in settings.items() if value is not None}
         self._apply(_complete({}), frozenset(chosen), given, verbatim=True)
 
     def use_preset(self, name: str) -> None:
+        """Take a preset's problem, and keep the stops and the settings of the run."""
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
         self._apply(_complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
 
     def open_result(self, result: Result) -> None:
         """Take a saved result's settings, and show its own numbers until the next change."""
-        self.make(settings := record_of(result).inputs)
+        settings = record_of(result).inputs
+        self.make(settings)
         self.replace(settings)
         self.param.update(stored=result, tab="simulate")
 
     def drag(self, changes: dict[str, Any]) -> None:
+        """Note the changes under the visitor's finger, but apply none. No changes end a drag."""
         self.dragged = changes
 
     def repeat(self) -> None:
+        """Ask the controllers to start their work again, with the same settings."""
         self.param.update(repeats=self.repeats + 1, paused=False, stored=None)
 
     @property
     def can_undo(self) -> bool:
+        """Whether there is an earlier job to go back to."""
         return bool(self._past)
 
     def undo(self) -> None:
+        """Go back to the settings from before the last change of job, if there was one."""
         if self._past:
-            (self.settings, self.chosen), self._waiting = self._past.pop(), {}
+            self.settings, self.chosen = self._past.pop()
+            self._waiting = {}
             self._commit(self.make(self.settings), {}, [])
 
     def forget_rejected(self, news: list[str]) -> None:
+        """Drop the bad values that wait beside the job, and show this news instead."""
         self._waiting = {}
         self._commit(self.job, {}, news)
 
     def preview(self) -> Job:
-        """The job as it would be if the drag in progress ended now."""
+        """Return the job as it would be if the drag in progress ended now."""
         try:
             return self.make(_merged(self.settings, self.dragged)) if self.dragged else self.job
         except InputError:
@@ -196,7 +210,8 @@ class State(Layout):
 
     def _edit_draft(self, *events: Any) -> None:
         known = {**self.settings, **self._waiting}
-        if edits := {event.name: event.new for event in events if event.new != known[event.name]}:
+        edits = {event.name: event.new for event in events if event.new != known[event.name]}
+        if edits:
             self.edit(**edits)
 
     @param.depends("preset", watch=True)
@@ -210,15 +225,19 @@ class State(Layout):
 
     @param.depends("given_by", watch=True)
     def _edit_given_by(self) -> None:
-        if self.given_by == (now := _given_by(self.settings)):
+        now = _given_by(self.settings)
+        if self.given_by == now:
             return
-        if refusal := self.try_edit(**self._last[self.given_by]):
+        refusal = self.try_edit(**self._last[self.given_by])
+        if refusal:
             self.param.update(given_by=now, news=[f"Nothing was changed. {refusal}"])
 
     def _apply(
         self, base: Settings, chosen: frozenset[str], given: dict[str, Any], verbatim: bool = False
     ) -> None:
-        edits, rejected, self._waiting = {}, {}, {}
+        edits = {}
+        rejected = {}
+        self._waiting = {}
         for name, value in given.items():
             try:
                 edits[name] = read(SETTINGS[name], value)
@@ -227,10 +246,12 @@ class State(Layout):
         while True:
             try:
                 changes = _merged(base, edits) if verbatim else _consequences(base, chosen, edits)
-                job = self.make(settings := _complete(changes))
+                settings = _complete(changes)
+                job = self.make(settings)
                 break
             except InputError as error:
-                culprit, message = error.field, error.message
+                culprit = error.field
+                message = error.message
                 if culprit == "scheme" and culprit in chosen - edits.keys() and has_equation(edits):
                     chosen -= {culprit}  # it was chosen for a linear problem, and serves no other
                     continue
@@ -239,7 +260,8 @@ class State(Layout):
                     problem = [k for k in edits if k in PROBLEM or k in EQUATION]
                     culprit = (kin or problem or [*edits])[-1]
                     message = f"{SETTINGS[error.field].label}: {message}"
-                rejected[culprit], self._waiting[culprit] = message, edits.pop(culprit)
+                rejected[culprit] = message
+                self._waiting[culprit] = edits.pop(culprit)
 
         if "tolerance" not in edits and settings["tolerance"] == self._usual_tolerance(self.job):
             settings["tolerance"] = self._usual_tolerance(job)
@@ -264,7 +286,8 @@ class State(Layout):
             fresh = {"job": job, "stored": None, "paused": False}
         if self.rivals == usual_rivals(self.job):
             fresh["rivals"] = usual_rivals(job)
-        unused, given_by = _displaced(self.settings), _given_by(self.settings)
+        unused = _displaced(self.settings)
+        given_by = _given_by(self.settings)
         used = {name: value for name, value in self.settings.items() if name not in unused}
         self._last[given_by] = {name: used[name] for name in _WITH_DYNAMICS if name in used}
         self.draft.param.update({**used, **self._waiting})
@@ -307,7 +330,8 @@ def _preset_of(settings: Settings) -> str:
 
 def _consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dict[str, Any]:
     """Some edits, with the changes that a visitor expects to follow them."""
-    settings, is_free = _merged(base, edits), METHOD - chosen - edits.keys()
+    settings = _merged(base, edits)
+    is_free = METHOD - chosen - edits.keys()
     moved = [name for name in _DYNAMICS if settings[name] != base[name]]
     for name in (name for name in _SPECTRA if name in moved and "modes" not in edits):
         old, new = (s[name] and parse_spectrum(s[name], name).length for s in (base, settings))

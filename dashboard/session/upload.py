@@ -1,4 +1,4 @@
-"""A spectrum from the visitor's file."""
+"""Reads a spectrum from the visitor's file into the state."""
 
 import param
 
@@ -8,18 +8,24 @@ from .work import Controller, Task
 
 
 class Upload(Controller):
+    """The controller that reads an uploaded spectrum off the page's thread, and applies it."""
+
     report = param.String(doc="What was read from where.")
     failure = param.String(None)
 
     _reading: tuple[str, Task[SpectrumFile]] | None = None
 
     def receive(self, data: bytes, name: str) -> None:
+        """Start to read a file with this content and name."""
         self._reading = name, Task(self.service, read_spectrum, data, name)
 
     def poll(self, is_watched: bool) -> bool:
+        """Once the file is read, apply its spectrum or publish why it was not used."""
         if self._reading and not self._reading[1].busy:
-            (name, task), self._reading = self._reading, None
-            found, refusal = task.value, task.refusal
+            name, task = self._reading
+            self._reading = None
+            found = task.value
+            refusal = task.refusal
             if found:
                 changes = {"lam": "1", **file_settings(found), "modes": len(found.alpha)}
                 refusal = self.state.try_edit(**changes)

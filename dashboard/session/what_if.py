@@ -1,4 +1,4 @@
-"""θ against one setting, the value that meets a target, and the mean exit time."""
+"""Computes θ against one setting, the value that meets a target, and the mean exit time."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -30,10 +30,14 @@ from .work import Controller, Task, cancel
 _MEAN = -1
 _COARSE = 5
 """How many points of the curve come before the mean time and the search."""
-_MEAN_SECONDS, _SEARCH_SECONDS, _KNOWN_SECONDS = 5.0, 30.0, 0.1
+_MEAN_SECONDS = 5.0
+_SEARCH_SECONDS = 30.0
+_KNOWN_SECONDS = 0.1
 
 
 class Answers(NamedTuple):
+    """What has been found so far for one problem: its curve, mean exit time and solution."""
+
     curve: Curve | None = None
     mean: ExitTime | None = None
     solution: Solution | None = None
@@ -46,8 +50,11 @@ class CurveWork:
     """The work on one problem along one setting. Only one of its runs computes at a time."""
 
     def __init__(self, owner: Controller, job: Job, along: str, target: float) -> None:
-        self.job, self.along, self._owner = job, along, owner
-        self.answers, self.target = Answers(), math.nan
+        self.job = job
+        self.along = along
+        self._owner = owner
+        self.answers = Answers()
+        self.target = math.nan
         self.runs: Runs[int] | None = None
         self._plan = Task(owner.service, plan_curve, job, along, math.log10(target))
         self._known: tuple[Known, ...] = ()
@@ -56,9 +63,12 @@ class CurveWork:
         self._probe: Runs[int] | None = None
 
     def aim(self, target: float) -> None:
+        """Start the search for the value that gives this probability, if the target is new."""
         if target != self.target:
             cancel(self._search, self._probe)
-            job, self.target, self._probe = self.job, target, None
+            job = self.job
+            self.target = target
+            self._probe = None
             settings = {"seed": job.seed, "engine": job.engine, "max_seconds": _SEARCH_SECONDS}
             self._search = Task(
                 self._owner.service, Search, self.along, target, settings, job.model
@@ -66,17 +76,20 @@ class CurveWork:
             self.answers = self.answers._replace(solution=None, unsolved=None, is_done=False)
 
     def advance(self, is_watched: bool) -> bool:
-        """Returns whether it is computing."""
-        if (planned := self._plan.value) is None:
+        """Move the curve or the search on, update `answers`, and return whether it is computing."""
+        planned = self._plan.value
+        if planned is None:
             return is_watched and self._plan.busy
-        (curve, jobs), owner = planned, self._owner
+        curve, jobs = planned
+        owner = self._owner
         self.runs = runs = self.runs or owner.start(self._affordable(jobs))
         is_due = is_watched and (len(runs.results) >= _COARSE or not runs.busy)
         is_searching = self._advance_search(is_due)
         is_drawing = owner.advance(runs, is_watched and not is_searching)
         is_finding_known = is_watched and self._advance_known(jobs)
 
-        old, points = self.answers, [r for key, r in runs.results.items() if key != _MEAN]
+        old = self.answers
+        points = [r for key, r in runs.results.items() if key != _MEAN]
         curve = curve._replace(results=tuple(points), known=self._known)
         mean = old.mean or (exit_time_of(runs.results[_MEAN]) if _MEAN in runs.results else None)
         is_done = not (runs.busy or is_finding_known) and bool(old.solution or old.unsolved)
@@ -89,6 +102,7 @@ class CurveWork:
         )
 
     def close(self) -> None:
+        """Cancel the curve and the search."""
         cancel(self._plan, self.runs, self._known_task, self._search, self._probe)
 
     def _affordable(self, jobs: list[Job]) -> Iterator[tuple[int, Job]]:
@@ -104,9 +118,12 @@ class CurveWork:
                 yield key, job
 
     def _advance_known(self, jobs: list[Job]) -> bool:
-        if self._known_task and (more := self._known_task.value):
-            self._known, self._known_task = (*self._known, *more), None
-        if self._known_task is None and (left := jobs[len(self._known) :]):
+        more = self._known_task.value if self._known_task else None
+        if more:
+            self._known = *self._known, *more
+            self._known_task = None
+        left = jobs[len(self._known) :]
+        if self._known_task is None and left:
             self._known_task = Task(
                 self._owner.service, know_curve, left, self.along, _KNOWN_SECONDS
             )
@@ -114,14 +131,17 @@ class CurveWork:
 
     def _advance_search(self, is_due: bool) -> bool:
         assert self._search
-        owner, search, why = self._owner, self._search.value, self._search.refusal
+        owner = self._owner
+        search = self._search.value
+        why = self._search.refusal
         if self.answers.solution or self.answers.unsolved or not (search or why):
             return False
         try:
             if search and self._probe and not owner.advance(self._probe, is_due):
                 if self._probe.busy:
                     return False
-                if not (why := owner.failure_of(self._probe)):
+                why = owner.failure_of(self._probe)
+                if not why:
                     search.add(self._probe.results[0])
                 self._probe = None
             if search and search.job and is_due and not (self._probe or why):
@@ -136,6 +156,8 @@ class CurveWork:
 
 
 class WhatIf(Controller):
+    """The What if tab's controller, which works on the present problem and on a pinned one."""
+
     answers = param.Parameter(Answers())
     pinned = param.Parameter(doc="The answers for the pinned problem, if there is one.")
     failure = param.String(None)
@@ -152,20 +174,21 @@ class WhatIf(Controller):
         self.state.pinned = links.problem_text(self.state.job.model.arguments())
 
     def pick(self, log10_probability: float) -> None:
-        """Take the height of a click as the target."""
+        """Take the height of a click on the plot as the target probability."""
         log10 = min(max(log10_probability, -300), math.log10(0.99))
         self.state.probability = float(f"{10**log10:.2g}")
 
     def adopt(self) -> None:
-        """Give the setting the value that was found."""
-        if solution := self.answers.solution:
+        """Put the solution into the settings, if one has been found."""
+        solution = self.answers.solution
+        if solution:
             self.state.edit(**{solution.unknown: float(f"{solution.value:.6g}")})
 
     def poll(self, is_watched: bool) -> bool:
+        """Start again where a problem has changed, and publish the answers so far."""
         state = self.state
-        if is_watched and self._entered != (
-            entry := (state.repeats, state.job, state.unknown, state.pinned)
-        ):
+        entry = state.repeats, state.job, state.unknown, state.pinned
+        if is_watched and self._entered != entry:
             if entry[:1] != self._entered[:1]:
                 self.close()
             self._entered = entry
@@ -176,7 +199,8 @@ class WhatIf(Controller):
                 work.aim(state.probability)
             is_busy |= work.advance(is_watched and not is_busy)
         if is_watched and self._own:
-            answers, pinned = self._own.answers, self._pinned and self._pinned.answers
+            answers = self._own.answers
+            pinned = self._pinned and self._pinned.answers
             self.publish(
                 answers=self.answers if answers == self.answers else answers,
                 pinned=self.pinned if pinned == self.pinned else pinned,
@@ -185,15 +209,20 @@ class WhatIf(Controller):
         return is_busy
 
     def close(self) -> None:
+        """Cancel the work on both problems."""
         for work in self._works():
             work.close()
-        self._own, self._pinned, self._entered = None, None, ()
+        self._own = None
+        self._pinned = None
+        self._entered = ()
 
     def _works(self) -> Iterable[CurveWork]:
         return filter(None, (self._own, self._pinned))
 
     def _begin(self) -> None:
-        state, job, self._refusal = self.state, None, None
+        state = self.state
+        job = None
+        self._refusal = None
         try:
             if state.pinned:
                 job = state.make({**links.problem_settings(state.pinned), "seed": state.job.seed})

@@ -17,6 +17,8 @@ from .parts import column
 
 @dataclass(frozen=True)
 class Session:
+    """What the tabs of one visitor's page share."""
+
     state: State
     service: Service
     simulation: Simulation
@@ -29,11 +31,15 @@ class Session:
 
 
 class Tab(pn.viewable.Viewer):
-    """Built when first shown. Only the tab in front is drawn, and only its work computes."""
+    """The base of every tab, which is built when first shown.
+
+    Only the tab in front is drawn, and only its work computes.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session, self.state = session, session.state
+        self.session = session
+        self.state = session.state
         self.controllers: list[Controller] = []
         self.figures: list[Figure] = []
         self.layout: Any = None
@@ -45,11 +51,11 @@ class Tab(pn.viewable.Viewer):
 
     @property
     def shows_run(self) -> bool:
-        """Whether it needs the main run."""
+        """Whether the tab shows the main run, which otherwise does not compute."""
         return False
 
     def figure(self, picture: Callable[[], Any] | str, height: str, **options: Any) -> Figure:
-        """A name stands for that picture of the main run."""
+        """Add a figure to the tab and return it. A name stands for that picture of the main run."""
         if isinstance(picture, str):
             picture = PICTURES[picture](self.session.simulation)
         self.figures.append(
@@ -64,7 +70,7 @@ class Tab(pn.viewable.Viewer):
 
 
 def grid(*parts: Any, narrowest: str = "max(340px, 40%)", **options: Any) -> Any:
-    """As many columns as fit."""
+    """Return a layout with as many equal columns as fit, none narrower than `narrowest`."""
     columns = f"repeat(auto-fit, minmax(min(100%, {narrowest}), 1fr))"
     styles = {"display": "grid", "grid-template-columns": columns, "gap": "10px 12px"}
     return column(*parts, styles=styles, **options)

@@ -20,6 +20,8 @@ _ABSENT = 0.5
 
 
 class Browser(JSComponent):
+    """An unseen component that writes the address bar, and reports the width and each paint."""
+
     address = param.List(doc="The query for the address bar, and the full one if that is cut.")
     restored = param.String(doc="A full query that the browser kept over a reload.")
     narrow = param.Boolean(False, doc="Whether a sidebar would cover the page.")
@@ -34,7 +36,7 @@ class Browser(JSComponent):
 
 
 class Ticker:
-    """`tick(is_connected)` draws, and returns whether it wants to be called again.
+    """Calls a page's `tick(is_connected)`, which draws, for as long as that returns True.
 
     The next tick waits until the browser has painted the last one. So a slow laptop gets fewer
     pictures, and never a backlog of old ones. There is no tick until the page has loaded, which
@@ -44,8 +46,13 @@ class Ticker:
     def __init__(
         self, document: Any, browser: Browser, service: Service, tick: Callable[[bool], bool]
     ) -> None:
-        self._document, self._browser, self._service, self._tick = document, browser, service, tick
-        self._due, self._ticket, self._is_loaded = math.inf, 0, False
+        self._document = document
+        self._browser = browser
+        self._service = service
+        self._tick = tick
+        self._due = math.inf
+        self._ticket = 0
+        self._is_loaded = False
         self._arrival = time.perf_counter()
         self._after_paint: float | None = None
         self._unbuilt: list[tuple[Callable[[], None], bool]] = []
@@ -70,7 +77,8 @@ class Ticker:
         if not self._document:
             return
         build, is_urgent = self._unbuilt[0]
-        if not (wait := self._wait_for_turn(is_urgent)):
+        wait = self._wait_for_turn(is_urgent)
+        if not wait:
             del self._unbuilt[0]
             with self._service.turns.building(), pn.io.hold(self._document, freeze=True):
                 build()
@@ -91,7 +99,9 @@ class Ticker:
         return bool(self._document.session_context.session.connection_count)
 
     def stop(self) -> None:
-        self._document, self._is_loaded = None, False
+        """Stop ticking and building for good, when the page has closed."""
+        self._document = None
+        self._is_loaded = False
         self._service.turns.leave(self._arrival)
 
     def _start(self) -> None:
@@ -106,9 +116,11 @@ class Ticker:
         if ticket != self._ticket or not self._is_loaded:
             return
         is_connected = self._is_connected()
-        self._due, self._after_paint = math.inf, None
+        self._due = math.inf
+        self._after_paint = None
         with pn.io.hold(self._document):
-            if is_busy := self._tick(is_connected):
+            is_busy = self._tick(is_connected)
+            if is_busy:
                 self._browser.ticket = ticket
         if not is_connected:
             self.wake(_ABSENT)

@@ -20,7 +20,7 @@ FURTHER = ("time", "field", "control", "exit-times", "weights")
 
 
 def landscape_of(job: Job) -> str:
-    """The picture that completes the first ones, and says why the exits go where they do."""
+    """Return the name of the fourth plot, which says why this job's exits go where they do."""
     return "gap" if isinstance(job.model, LinearModel) else "energy"
 
 

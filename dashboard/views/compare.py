@@ -1,4 +1,4 @@
-"""The Compare tab."""
+"""The Compare tab shows how several schemes do on one problem."""
 
 from functools import partial
 from html import escape
@@ -36,7 +36,8 @@ _NO_VALUE = "—"
 
 
 def _cells(standing: Standing, truth: TrueValue | None) -> list[str]:
-    if (result := standing.result) is None or not result.samples:
+    result = standing.result
+    if result is None or not result.samples:
         return [_NO_VALUE, "", "", "", "", ""]
     names = (
         f'<span class="bad" title="{escape(w.message)}">{w.code.replace("-", " ")}</span>'
@@ -73,10 +74,13 @@ def _scan_picture(scan: Scan | None) -> Any:
 
 
 class CompareTab(Tab):
+    """Shows the rivals' menus, their standings, their curves and their sample paths."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._race = race = Comparison(self.state, session.service)
-        self.controllers, p = [race], race.param
+        self.controllers = [race]
+        p = race.param
         tall = "clamp(270px, 100vh - 440px, 460px)"
         scans = (button(f"Scan {symbol(SETTINGS[n])}", partial(self._scan, n)) for n in SCANS)
         planes = (
@@ -129,12 +133,14 @@ class CompareTab(Tab):
         return f'{figures}<p class="caption">{words}</p>' if rows else ""
 
     def _curves(self, draw: Any, standings: list[Standing], **options: Any) -> Any:
-        results, labels = [s.result for s in standings], [s.label for s in standings]
+        results = [s.result for s in standings]
+        labels = [s.label for s in standings]
         return draw(results, labels, waiting=self._race.failure or "Starting…", **options)
 
     def _plane(self, place: int, paths: list[Any]) -> Any:
         if place >= len(paths):
             return None
-        standing, colour = self._race.standings[place], _colours(self._race.standings)[place]
+        standing = self._race.standings[place]
+        colour = _colours(self._race.standings)[place]
         pair = self.state.across, self.state.up
         return trajectories.paths(standing.job, paths[place], pair, standing.label, colour)

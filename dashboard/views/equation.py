@@ -1,4 +1,4 @@
-"""The equation that the page is about, typeset."""
+"""Typesets the equation that the page is about."""
 
 from html import escape
 from typing import Any
@@ -17,13 +17,17 @@ _OWN_PROBLEMS = ("tables", "learn")
 
 
 def equation_markup(job: Job) -> str:
+    """Return the job's equation as HTML with TeX, or "" if the job is given by a spectrum."""
     lines = equation_latex(job.model) or ()
     parts = (f"<p>\\(\\displaystyle {escape(line, quote=False)}\\)</p>" for line in lines)
     return f'<div class="typed-equation">{"".join(parts)}</div>' if lines else ""
 
 
 class TypesetEquation(pn.viewable.Viewer):
-    """It follows a drag. It is empty until there is an equation, so a spectrum needs no MathJax."""
+    """Shows the equation above the result, and follows a drag.
+
+    It is empty until there is an equation, so a spectrum needs no MathJax.
+    """
 
     run = param.ClassSelector(class_=Simulation)
 

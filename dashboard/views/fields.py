@@ -25,7 +25,7 @@ _SLIDER = {"mt": "3px", "& .MuiFormLabel-root": {"display": "none"}}
 
 
 def form(*parts: Any, **options: Any) -> Any:
-    """Two columns. Every layout costs the server time, so the fields have none of their own."""
+    """Return a grid of two columns for fields, which have no layouts of their own to save time."""
     columns = "minmax(127px, 1fr) minmax(0, 1fr)"
     styles = {"display": "grid", "grid-template-columns": columns, "gap": "10px 8px"}
     return column(*parts, styles=styles, **options)
@@ -56,7 +56,8 @@ class Field(WidgetBase):
         self, setting: Any, slider: bool = False, style: dict[str, Any] = FIELD, **params: Any
     ) -> None:
         super().__init__(**params)
-        self._setting, self._unread = setting, ""
+        self._setting = setting
+        self._unread = ""
         self._marks = ladder(setting) if slider else []
         self._styles = _HALF if self._marks else style.get("styles", {})
         common = {"label": self.label, "css_classes": [f"control-{setting.name}"], **style}
@@ -77,6 +78,7 @@ class Field(WidgetBase):
 
     @classmethod
     def from_param(cls, parameter: Any, **params: Any) -> "Field":
+        """Return a field that is linked to this param, and reads text by the param's rules."""
         return super().from_param(parameter, setting=parameter, **params)
 
     @property
@@ -117,7 +119,8 @@ class Field(WidgetBase):
 
     @param.depends("value", watch=True)
     def _show_value(self) -> None:
-        self._unread, self._text.value = "", self._shown
+        self._unread = ""
+        self._text.value = self._shown
         if self._marks:
             # A slider reports its release only if that differs from the last one it knows of.
             with edit_constant(self._slider):
@@ -139,7 +142,7 @@ class Field(WidgetBase):
 
 
 def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]:
-    """The widgets of one of the library's settings, for a form."""
+    """Return the widgets that edit one of the library's settings, to put in a `form`."""
     style = {**FIELD, "styles": _HALF if is_half else WHOLE_ROW}
     named = {**style, "css_classes": [f"control-{name}"]}
     if name == "preset":
@@ -147,7 +150,8 @@ def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]
     if name == "given_by":
         look = {**WIDE, "size": "small", "styles": WHOLE_ROW, "css_classes": named["css_classes"]}
         return [pmui.RadioButtonGroup.from_param(state.param.given_by, label="", sx=_EVEN, **look)]
-    setting, error = state.draft.param[name], pn.bind(lambda r: r.get(name), state.param.rejected)
+    setting = state.draft.param[name]
+    error = pn.bind(lambda r: r.get(name), state.param.rejected)
     visible = name not in SCHEME_OPTIONS or pn.bind(
         lambda job: name in job.scheme.options(), state.param.job
     )
@@ -171,6 +175,6 @@ def _or_blank(message: str | None) -> str:
 
 
 def plain_field(parameter: Any, width: int | None = None, **options: Any) -> Any:
-    """One text field for any other param."""
+    """Return one text field, with no slider, for a param that is not a setting of the job."""
     size = {"sizing_mode": None, "width": width} if width else {}
     return Field.from_param(parameter, style={**FIELD, **size}, **options).parts[0]

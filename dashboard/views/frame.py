@@ -78,7 +78,13 @@ def frame(
     copied: Callable[[], None],
     save: Callable[[], None],
 ) -> Any:
-    p, tabs, style = state.param, list(TABS.values()), {"variant": "text", "sx": _ON_HEADER}
+    """Return the page that holds `side` and `main`, under a header with the tabs and buttons.
+
+    `copied` is called once the link is copied, and `save` when Save is pressed.
+    """
+    p = state.param
+    tabs = list(TABS.values())
+    style = {"variant": "text", "sx": _ON_HEADER}
     menu = pmui.TabMenu(
         items=list(TABS),
         active=pn.bind(tabs.index, p.tab),

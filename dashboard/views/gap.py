@@ -1,4 +1,4 @@
-"""The Spectral gap tab."""
+"""The Spectral gap tab shows whether pushing mode 1 is enough, and lets the spectrum be edited."""
 
 from html import escape
 
@@ -29,19 +29,20 @@ _REPLACES = (
 
 
 def verdict_markup(gap: GapAnalysis) -> str:
+    """Return HTML that says whether there is a gap, and which scheme to use."""
     first, *rest = map(escape, verdict(gap))
     tone = "good" if gap.regime == "gap" else "bad"
     if not isinstance(gap.model, LinearModel):
-        tone, first = "", f"In the linearisation: {first[0].lower()}{first[1:]}"
+        tone = ""
+        first = f"In the linearisation: {first[0].lower()}{first[1:]}"
     words = f'<h2 class="{tone}">{first}</h2> <p>{" ".join(rest)}</p>'
     return f'<div class="verdict">{words}</div><p class="muted">{escape(suggestion(gap)[1])}</p>'
 
 
 def conditions_markup(gap: GapAnalysis) -> str:
-    met, broken = (
-        '<span class="good">✓&nbsp;met</span>',
-        '<span class="bad">✗&nbsp;mode&nbsp;{}</span>',
-    )
+    """Return an HTML table of the conditions for a gap, with the first mode to break each."""
+    met = '<span class="good">✓&nbsp;met</span>'
+    broken = '<span class="bad">✗&nbsp;mode&nbsp;{}</span>'
     rows = [
         (escape(c.statement), met if c.met else broken.format(c.first_mode))
         for c in conditions(gap)
@@ -50,10 +51,14 @@ def conditions_markup(gap: GapAnalysis) -> str:
 
 
 class GapTab(Tab):
+    """Shows the verdict on the gap and its plots, with the ways to change the spectrum."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        state, gap = self.state, session.simulation.param.gap
-        self.controllers = [files := Upload(state, session.service)]
+        state = self.state
+        gap = session.simulation.param.gap
+        files = Upload(state, session.service)
+        self.controllers = [files]
         phase = pn.bind(spectral.phase, gap, session.simulation.param.settled)
         run = button(
             pn.bind(lambda found: f"Run {SCHEMES[suggestion(found)[0]].label}", gap),

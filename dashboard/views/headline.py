@@ -26,7 +26,9 @@ _WARMING = (
 
 
 def headline_markup(run: Simulation) -> str:
-    result, stats = run.result if run.result and run.result.samples else None, []
+    """Return HTML with the estimate, its error, the count of paths, the gap and the status."""
+    result = run.result if run.result and run.result.samples else None
+    stats = []
     if result and result.hits:
         number = f'class="estimate" title="95%: {uncertainty(result)}">{headline(result)}'
         stats.append((percent(result.relative_error), "standard error"))
@@ -57,11 +59,14 @@ def headline_markup(run: Simulation) -> str:
 
 
 class Headline(pn.viewable.Viewer):
+    """Shows the main run's estimate, and under it each warning with the button that mends it."""
+
     run = param.ClassSelector(class_=Simulation)
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._number, self._notices = text(), Notices()
+        self._number = text()
+        self._notices = Notices()
         self.layout = column(self._number, self._notices, gap=6)
         self._draw()
 
@@ -75,7 +80,9 @@ class Headline(pn.viewable.Viewer):
         )
 
     def _remarks(self) -> list[Notice]:
-        run, result, model = self.run, self.run.result, self.run.job.model
+        run = self.run
+        result = self.run.result
+        model = self.run.job.model
         notices = [Notice(run.failure, True)] if run.failure else []
         warnings = {warning.code: warning for warning in result.warnings} if result else {}
         # Every run begins with too few exits; that is news only if it stays so.
@@ -85,7 +92,8 @@ class Headline(pn.viewable.Viewer):
                 is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
                 fix = partial(run.state.edit, **warning.fix) if is_new else None
                 notices.append(Notice(warning.message, True, warning.advice, fix))
-        if remark := run.job.scheme.remark(model):
+        remark = run.job.scheme.remark(model)
+        if remark:
             notices.append(Notice(remark))
         if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
             loss = percent(model.scales.grid_loss(model.step))

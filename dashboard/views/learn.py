@@ -34,16 +34,21 @@ def _prose(markdown: str) -> str:
 
 
 class LearnTab(Tab):
+    """Shows one lesson at a time, at the stage that the visitor has reached."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         # A lesson is pictured on a state of its own, so that looking changes nothing.
         self._setting = Simulation(State(self.state.limits), session.service)
-        self.controllers, stage = [self._setting], self.state.param.stage.rx()
+        self.controllers = [self._setting]
+        stage = self.state.param.stage.rx()
         self._guess: tuple[str, int] | None = None
-        self._widgets, self._plots = dict[str, list[Any]](), dict[tuple[bool, str], Any]()
+        self._widgets = dict[str, list[Any]]()
+        self._plots = dict[tuple[bool, str], Any]()
         self._story = maths("", css_classes=["story"], visible=stage != EXPLAINED)
         self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
-        self._choices, self._controls = column(visible=stage == PREDICTING), form(visible=stage > 0)
+        self._choices = column(visible=stage == PREDICTING)
+        self._controls = form(visible=stage > 0)
         self._figures = grid(narrowest="100%")
         self._next = button(
             "Next lesson", self._open_next, variant="contained", end_icon="arrow_forward"
@@ -70,6 +75,7 @@ class LearnTab(Tab):
 
     @property
     def shows_run(self) -> bool:
+        """Whether it needs the main run, which it does once the prediction is made."""
         return bool(self.state.stage != PREDICTING)
 
     def _go(self, stage: int) -> None:
@@ -85,7 +91,8 @@ class LearnTab(Tab):
         self._go(TRYING)
 
     def _arrange(self, name: str, stage: int) -> None:
-        lesson, is_open = lessons()[name], stage != PREDICTING
+        lesson = lessons()[name]
+        is_open = stage != PREDICTING
         mark = "**You were right.** " if self._guess == (name, lesson.answer) else ""
         answer = f"{mark}The answer: *{lesson.choices[lesson.answer - 1]}*"
         with pn.io.hold():

@@ -10,6 +10,8 @@ from ..resources import asset
 
 
 class Maths(JSComponent):
+    """Shows HTML whose TeX is typeset when it comes into view."""
+
     object = param.String(
         allow_refs=True, doc=r"Trusted markup, with TeX between \( and \), or $$ and $$."
     )

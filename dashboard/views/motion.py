@@ -20,15 +20,17 @@ _WITHIN_REACH = """@media (max-width: 599px) { :host {
 
 
 def tile(tab: Tab, name: str, height: str, eager: bool = False) -> Any:
-    """A picture of the main run. If it moves, its player is within the height."""
+    """Return the named picture of the main run. If it moves, its player is within the height."""
     if name not in _MOVING:
         return tab.figure(name, height, eager=eager)
-    height, (scene, subject) = f"calc({height} - {PLAYER_HEIGHT})", _MOVING[name]
+    height = f"calc({height} - {PLAYER_HEIGHT})"
+    scene, subject = _MOVING[name]
     player = _player(tab, [scene], subject, height=height, eager=eager)
     return column(*player.figures, player.controls, gap=0)
 
 
 def side_by_side(tab: Tab) -> Any:
+    """Return the plain paths, the steered paths and the field in a row, with one player."""
     scenes = [motion.plain_cloud, motion.steered_cloud, motion.moving_field]
     player = _player(tab, scenes, "the clouds and the field", height=_ROW_HEIGHT)
     player.controls.stylesheets = [_WITHIN_REACH]

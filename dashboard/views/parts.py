@@ -24,19 +24,23 @@ _NO_SCROLL_BUTTON = ".scroll-button { display: none !important; }"
 
 
 def text(markup: Any = "", **options: Any) -> Any:
+    """Return a pane that shows HTML in the page's style. Escape what a visitor typed first."""
     options = {**WIDE, "align": ("start", "center"), **options}
     return pn.pane.HTML(markup, stylesheets=[asset("text.css")], disable_math=True, **options)
 
 
 def maths(markup: Any, **options: Any) -> Any:
+    """Return a pane like that of `text`, which also typesets TeX."""
     return Maths(markup, stylesheets=[asset("text.css")], **{**WIDE, **options})
 
 
 def hint(words: str, **options: Any) -> Any:
+    """Return a line of plain words in a muted colour."""
     return text(f'<span class="muted">{escape(words)}</span>', **options)
 
 
 def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
+    """Return a full-width column, with `gap` pixels between its parts."""
     return pn.Column(
         *parts,
         stylesheets=[_NO_SCROLL_BUTTON],
@@ -45,11 +49,12 @@ def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
 
 
 def island(content: Any, **options: Any) -> Any:
-    """A part that is laid out by itself."""
+    """Return a wrapper whose content is laid out apart from the rest of the page."""
     return Island(content, **WIDE, **options)
 
 
 def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) -> Any:
+    """Return a full-width row. With `wrap`, parts that do not fit go to the next line."""
     styles = {"gap": "12px 8px", "align-items": align, "flex-wrap": "wrap" if wrap else "nowrap"}
     if wrap:  # Panel would make it as wide as its parts together
         styles["min-width"] = "0"
@@ -57,6 +62,7 @@ def row(*parts: Any, wrap: bool = False, align: str = "center", **options: Any) 
 
 
 def button(label: Any, action: Callable[[], object] | None = None, **options: Any) -> Any:
+    """Return a button in the page's style, which calls `action` with no arguments."""
     widget = pmui.Button(label=label, **_button_style(options))
     if action:
         widget.on_click(lambda _: action())
@@ -64,6 +70,8 @@ def button(label: Any, action: Callable[[], object] | None = None, **options: An
 
 
 def download(label: str, filename: str, content: Callable[[], str], **options: Any) -> Any:
+    """Return a button that saves the text that `content` returns when it is pressed."""
+
     def make() -> io.BytesIO:
         return io.BytesIO(content().encode())
 
@@ -73,7 +81,10 @@ def download(label: str, filename: str, content: Callable[[], str], **options: A
 
 
 class Uploader(JSComponent):
-    """`pmui.FileInput` sends a file in several messages, which Panel may handle out of order."""
+    """A button that sends a chosen file to the server in one message.
+
+    `pmui.FileInput` sends it in several, which Panel may handle out of order.
+    """
 
     button = Child()
     limit = param.Integer(doc="In bytes. The browser refuses a larger file, and says so.")
@@ -89,6 +100,10 @@ class Uploader(JSComponent):
 
 
 def upload(label: str, limit: int, receive: Callable[[bytes, str], None]) -> Any:
+    """Return a button that asks for a file of at most `limit` bytes.
+
+    `receive` gets the file's content and its name.
+    """
     look = {"margin": 0, "align": ("start", "center"), "stylesheets": [asset("text.css")]}
     widget = Uploader(button=button(label, icon="cloud_upload"), limit=limit, **look)
     widget.param.watch(lambda _: receive(*widget.file), "arrived")
@@ -111,17 +126,20 @@ def _button_style(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
-    """Cells are markup."""
+    """Return an HTML table. The header is escaped, and the cells are taken as markup."""
     lines = ["".join(f"<th>{escape(name)}</th>" for name in header)] if header else []
     lines += ["".join(f"<td>{cell}</td>" for cell in cells) for cells in rows]
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
 def fault(message: str | None) -> str:
+    """Return an error message as HTML, or "" if there is none."""
     return f'<div class="error" role="alert">{escape(message)}</div>' if message else ""
 
 
 class Notice(NamedTuple):
+    """A line of news or a warning, and the label and action of its button if it has one."""
+
     message: str
     is_warning: bool = False
     label: str = ""
@@ -141,7 +159,7 @@ class Notices(pn.viewable.Viewer):
     @param.depends("notices", watch=True)
     def _show(self) -> None:
         notices = self.notices
-        while (place := len(self._layout)) < len(notices):
+        for place in range(len(self._layout), len(notices)):
             self._layout.append(
                 row(
                     text(styles={"flex": "1 1 260px"}),
@@ -152,14 +170,16 @@ class Notices(pn.viewable.Viewer):
         for place, line in enumerate(self._layout):
             line.visible = place < len(notices)
             if line.visible:
-                notice, (words, action) = notices[place], line
+                notice = notices[place]
+                words, action = line
                 kind = 'warning" role="alert' if notice.is_warning else '" role="status'
                 words.object = f'<div class="notice {kind}">{escape(notice.message)}</div>'
                 action.param.update(label=notice.label, visible=bool(notice.action))
         self._layout.visible = bool(notices)
 
     def _act(self, place: int) -> None:
-        if place < len(self.notices) and (action := self.notices[place].action):
+        action = self.notices[place].action if place < len(self.notices) else None
+        if action:
             action()
 
     def __panel__(self) -> Any:

@@ -30,9 +30,11 @@ td {{ overflow-wrap: anywhere; }}
 
 
 def report_html(run: Simulation) -> str:
+    """Return a whole page with the run's result, its plots and the code that repeats it."""
     pictures = (PICTURES[name](run)() for name in (*FIRST, landscape_of(run.job), *FURTHER))
     library, plots = report_markup(picture for picture in pictures if picture is not None)
-    result, settings = run.result, repeatable(run.job, run.result)
+    result = run.result
+    settings = repeatable(run.job, run.result)
     model = run.job.model
     rows = [
         *(describe(result) if result else ()),

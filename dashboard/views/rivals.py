@@ -25,7 +25,14 @@ def _options(rival: Any) -> list[str]:
     return [] if rival.scheme == _NO_SCHEME else list(SCHEMES[rival.scheme].options())
 
 
+def _changed_options(rival: Any) -> dict[str, Any]:
+    values = {name: getattr(rival, name) for name in _options(rival)}
+    return {name: value for name, value in values.items() if value != _DEFAULTS[name]}
+
+
 class RivalsInput(WidgetBase, pn.viewable.Viewer):
+    """A menu and option fields for each rival. Its value is the rivals as a link spells them."""
+
     value = param.String("")
 
     def __init__(self, **params: Any) -> None:
@@ -39,12 +46,9 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
 
     def _edit(self, *events: object) -> None:
         rivals = [
-            {
-                "scheme": e.scheme,
-                **{n: v for n in _options(e) if (v := getattr(e, n)) != _DEFAULTS[n]},
-            }
-            for e in self._rivals
-            if e.scheme != _NO_SCHEME
+            {"scheme": rival.scheme, **_changed_options(rival)}
+            for rival in self._rivals
+            if rival.scheme != _NO_SCHEME
         ]
         self.value = write_rivals(rivals)
 
@@ -57,11 +61,13 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
                 rival.param.update({**_DEFAULTS, **next(rivals, {"scheme": _NO_SCHEME})})
 
     def _card(self, place: int, rival: Any) -> Any:
-        fields, shown = dict[str, Any](), row()
+        fields = dict[str, Any]()
+        shown = row()
 
         def show_options(scheme: str) -> None:
             for name in _options(rival):
-                label, used = symbol(SETTINGS[name]), "auto"
+                label = symbol(SETTINGS[name])
+                used = "auto"
                 if name not in fields:
                     fields[name] = plain_field(rival.param[name], label=label, used=used)
             shown.objects = [fields[name] for name in _options(rival)]

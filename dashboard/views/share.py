@@ -25,6 +25,8 @@ _LONGEST_SHOWN = 3000
 
 
 class Copier(JSComponent):
+    """Wraps a button, so that pressing it copies text to the clipboard in the browser."""
+
     button = Child()
     text = param.String(doc="What the button copies. By default, the page's address.")
     copied = param.Event()
@@ -36,19 +38,24 @@ class Copier(JSComponent):
 
 
 def copy_button(label: str, then: Callable[[], object], **options: Any) -> Copier:
+    """Return a button that copies its `text`, or else the page's address, and then calls `then`."""
     copier = Copier(button=button(label, **options), margin=0, align=("start", "center"))
     copier.param.watch(lambda _: then(), "copied")
     return copier
 
 
 class ShareDialog(pn.viewable.Viewer):
+    """The dialog behind Save, with the downloads, the code to copy and Open a result."""
+
     run = param.ClassSelector(class_=Simulation)
     open = param.Boolean(False)
 
     def __init__(self, pictures: Callable[[], list[Any]], **params: Any) -> None:
-        """`pictures` gives those of the tab in front."""
+        """Build the dialog. `pictures` returns the pictures of the tab in front, for the CSV."""
         super().__init__(**params)
-        run, state, self._message = self.run, self.run.state, text()
+        run = self.run
+        state = self.run.state
+        self._message = text()
         self._code = {
             write: (copy_button(f"Copy as {k}", partial(self._say, k), icon="content_copy"), text())
             for k, write in (("Python", as_python), ("command", as_command))

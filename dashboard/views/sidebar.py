@@ -1,4 +1,4 @@
-"""Problem, Scheme and Run."""
+"""The sidebar holds the settings, under Problem, Scheme and Run."""
 
 from typing import Any
 
@@ -22,7 +22,10 @@ _RARER = (*(name for name in PROBLEM if name not in _PROBLEM["spectrum"]), "samp
 
 
 class Sidebar(pn.viewable.Viewer):
-    """A setting's widgets are built when first needed, since each slows the page's opening."""
+    """Shows the fields that the present problem and scheme use.
+
+    A setting's widgets are built when first needed, since each slows the page's opening.
+    """
 
     state = param.ClassSelector(class_=State)
     busy = param.Boolean(False, allow_refs=True)
@@ -30,7 +33,8 @@ class Sidebar(pn.viewable.Viewer):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        paused, self._widgets = self.state.param.paused, dict[str, list[Any]]()
+        paused = self.state.param.paused
+        self._widgets = dict[str, list[Any]]()
         self._headings = [
             text(f'<div class="section muted">{name}</div>', styles=WHOLE_ROW)
             for name in ("Problem", "Scheme", "Run")
@@ -55,9 +59,11 @@ class Sidebar(pn.viewable.Viewer):
 
     @param.depends("more", "state.job", "state.rejected", watch=True)
     def _arrange(self) -> None:
-        used, (problem, scheme, run) = self.state.job.scheme.options(), self._headings
+        used = self.state.job.scheme.options()
+        problem, scheme, run = self._headings
         options = (name for name in SCHEME_OPTIONS if name in used or name in self._widgets)
-        first, rejected = _PROBLEM[self.state.given_by], self.state.rejected
+        first = _PROBLEM[self.state.given_by]
+        rejected = self.state.rejected
         rarer = (name for name in _RARER if name not in first and (self.more or name in rejected))
         parts = [
             *(problem, *self._fields(*first), scheme, *self._fields("scheme", *options)),

@@ -1,4 +1,4 @@
-"""The Simulate tab."""
+"""The Simulate tab shows the main run as it converges."""
 
 from html import escape
 
@@ -24,8 +24,13 @@ _EVENT = r"\theta = \mathbb{P}\big(\|X(t)\| \ge %s \text{ for some } t \le %s\bi
 
 
 def diagnostics_markup(run: Simulation) -> str:
-    result, facts, model, rows = run.result, run.facts, run.job.model, []
-    if result and (found := result.diagnostics):
+    """Return the HTML table of figures that say how far to trust the run's estimate."""
+    result = run.result
+    facts = run.facts
+    model = run.job.model
+    rows = []
+    if result and result.diagnostics:
+        found = result.diagnostics
         hits = "ensembles with an exit" if run.job.scheme.name == "splitting" else "exits"
         rows += [
             ("95% interval", uncertainty(result), f"from {result.hits:,} {hits}"),
@@ -74,6 +79,8 @@ def _equations(job: Job) -> str:
 
 
 class SimulateTab(Tab):
+    """Shows four plots of the main run at once, and the rest below when the page has loaded."""
+
     shows_run = True
 
     def __init__(self, session: Session) -> None:
@@ -85,7 +92,8 @@ class SimulateTab(Tab):
         pn.state.onload(lambda: session.later(self._complete, is_urgent=False))
 
     def _show_landscape(self, job: Job) -> None:
-        if (wanted := landscape_of(job)) not in self._landscapes:
+        wanted = landscape_of(job)
+        if wanted not in self._landscapes:
             self._landscapes[wanted] = self.figure(wanted, HALF_SCREEN, eager=True)
             self._first.append(self._landscapes[wanted])
         for name, figure in self._landscapes.items():
@@ -93,7 +101,8 @@ class SimulateTab(Tab):
 
     def _complete(self) -> None:
         """What is below the fold waits until the rest is on screen."""
-        state, run = self.state, self.session.simulation
+        state = self.state
+        run = self.session.simulation
 
         def paths_doubled(result: object) -> int:
             return run.result.samples.bit_length() if run.result else 0

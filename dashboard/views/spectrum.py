@@ -30,13 +30,18 @@ _ABOVE_ZERO: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, 
 
 
 def spectrum_download(state: State) -> Any:
+    """Return a button that saves the present decay rates and noise strengths as CSV."""
+
     def content() -> str:
-        return spectrum_csv(linearised(state.job.model).alpha, linearised(state.job.model).lam)
+        model = linearised(state.job.model)
+        return spectrum_csv(model.alpha, model.lam)
 
     return download("Download spectrum", "spectrum.csv", content)
 
 
 def spectrum_files(files: Upload, wake: Callable[[], None]) -> Any:
+    """Return the row that uploads and downloads a spectrum, and says what was read."""
+
     def receive(data: bytes, name: str) -> None:
         files.receive(data, name)
         wake()
@@ -55,19 +60,22 @@ def spectrum_files(files: Upload, wake: Callable[[], None]) -> Any:
 
 
 class OneMode(param.Parameterized):
+    """The decay rate and the noise strength in one row of `ModeTable`."""
+
     rate = param.Number(1.0, **_ABOVE_ZERO)
     noise = param.Number(1.0, **_ABOVE_ZERO)
 
 
 class ModeTable(pn.viewable.Viewer):
-    """A few rows at a time, from any mode on."""
+    """Lets the visitor edit single modes, a few rows at a time, from any mode on."""
 
     state = param.ClassSelector(class_=State)
     first = param.Integer(1, bounds=(1, None), label="From mode")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._modes, self._message = [OneMode() for _ in range(_ROWS)], text()
+        self._modes = [OneMode() for _ in range(_ROWS)]
+        self._message = text()
         self._rows = [
             row(plain_field(m.param.rate), plain_field(m.param.noise)) for m in self._modes
         ]
@@ -79,22 +87,21 @@ class ModeTable(pn.viewable.Viewer):
         return max(1, min(self.first, self.state.job.model.modes - _ROWS + 1)) + place
 
     def _edit(self, place: int, rate: float, noise: float) -> None:
-        k, model = self._number(place), self.state.job.model
-        is_new = (rate, noise) != (linearised(model).alpha[k - 1], linearised(model).lam[k - 1])
+        k = self._number(place)
+        model = linearised(self.state.job.model)
+        is_new = (rate, noise) != (model.alpha[k - 1], model.lam[k - 1])
         refusal = is_new and self.state.try_edit(**with_mode(model, k, rate, noise))
         self._message.object = fault(f"Mode {k}: {refusal}" if refusal else None)
 
     @param.depends("first", "state.job", watch=True)
     def _show(self) -> None:
-        model = self.state.job.model
+        model = linearised(self.state.job.model)
         for place, (mode, line) in enumerate(zip(self._modes, self._rows, strict=True)):
             line.visible = (k := self._number(place)) <= model.modes
             if line.visible:
-                line[0].label, line[1].label = f"α of mode {k}", f"λ of mode {k}"
-                mode.param.update(
-                    rate=float(linearised(model).alpha[k - 1]),
-                    noise=float(linearised(model).lam[k - 1]),
-                )
+                line[0].label = f"α of mode {k}"
+                line[1].label = f"λ of mode {k}"
+                mode.param.update(rate=float(model.alpha[k - 1]), noise=float(model.lam[k - 1]))
 
     def __panel__(self) -> Any:
         heading = row(text("<h3>Edit single modes</h3>"), plain_field(self.param.first, 130))
@@ -102,6 +109,8 @@ class ModeTable(pn.viewable.Viewer):
 
 
 class OperatorBuilder(pn.viewable.Viewer):
+    """A form that builds a spectrum from a domain, a power of the Laplacian and a noise."""
+
     state = param.ClassSelector(class_=State)
     domain = param.Selector(objects=list(DOMAINS))
     length = param.Number(2.0, **_ABOVE_ZERO)
@@ -115,11 +124,13 @@ class OperatorBuilder(pn.viewable.Viewer):
 
     def _use(self) -> None:
         sides = (self.length, self.width, self.height)[: DOMAINS[self.domain]]
-        alpha, lam = operator_text(sides, self.power, self.mass), noise_text(self.noise, self.decay)
+        alpha = operator_text(sides, self.power, self.mass)
+        lam = noise_text(self.noise, self.decay)
         self.refusal = self.state.try_edit(alpha=alpha, lam=lam)
 
     def __panel__(self) -> Any:
-        p, axes = self.param, self.param.domain.rx.pipe(DOMAINS.get)
+        p = self.param
+        axes = self.param.domain.rx.pipe(DOMAINS.get)
         sides = enumerate((p.length, p.width, p.height))
         return column(
             text("<h3>Build a new spectrum: (−Δ)ˢ + mass</h3>", height=40),

@@ -1,4 +1,4 @@
-"""The Tables tab."""
+"""The Tables tab shows a sweep over two settings as its cells are computed."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ _VARIABLE = {SETTINGS[name].label: name for name in EDITABLE if name not in _FIX
 
 
 class AxisInput(WidgetBase, pn.viewable.Viewer):
-    """A setting and its values, as in epsilon=0.09,0.06."""
+    """Edits one axis of a table. Its value is a setting and its values, as in epsilon=0.09,0.06."""
 
     value = param.String("")
     setting = param.Selector(objects=_VARIABLE)
@@ -67,12 +67,16 @@ def _scrolling_styles(sheet: Sheet | None) -> dict[str, str]:
 
 
 class TablesTab(Tab):
+    """Shows the choice of table, its cells as a heat map, and two trends across them."""
+
     along = param.Selector(objects={"Error against T": "horizon", "against ε": "epsilon"})
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._table = found = Tabulation(self.state, session.service)
-        self.controllers, state, sheet = [found], self.state.param, found.param.sheet
+        self.controllers = [found]
+        state = self.state.param
+        sheet = found.param.sheet
         is_own = pn.bind(
             lambda t, file: t == OWN and not file, state.table, found.param.is_from_file
         )
@@ -129,5 +133,7 @@ class TablesTab(Tab):
         self.session.wake()
 
     def _open_cell(self, x: float, y: float) -> None:
-        if self._table.sheet and (cell := tables.cell_at(self._table.sheet, x, y)) is not None:
+        sheet = self._table.sheet
+        cell = tables.cell_at(sheet, x, y) if sheet else None
+        if cell is not None:
             self._table.open_cell(cell)

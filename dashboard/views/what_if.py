@@ -1,4 +1,4 @@
-"""The What if tab."""
+"""The What if tab shows θ against one setting, and solves for that setting."""
 
 from html import escape
 from typing import Any
@@ -32,7 +32,8 @@ _HINT = "Click the plot to ask for the probability at that height. Each dot is a
 
 
 def _stats(answers: Answers) -> list[tuple[str, str]]:
-    mean, stats = answers.mean, []
+    mean = answers.mean
+    stats = []
     if mean and mean.relative_error is not None:
         where = "ε = {epsilon:.4g}, L = {radius:.4g}".format(**mean.settings())
         value = f"{mean_in_words(mean)} ± {percent(mean.relative_error)}"
@@ -43,9 +44,11 @@ def _stats(answers: Answers) -> list[tuple[str, str]]:
 
 
 def answers_markup(answers: Answers, pinned: Answers | None, target: float) -> str:
+    """Return the tab's headline as HTML: the solution, the mean exit time and the status."""
     number = f'class="estimate words">{"No solution" if answers.unsolved else "Solving…"}'
     caption = f"for θ = {short(target)}"
-    if found := answers.solution:
+    found = answers.solution
+    if found:
         value, ends = value_in_words(found)
         number = f'class="estimate">{value}'
         caption = f"gives θ = {short(found.target)}. 95% interval: {ends}"
@@ -61,6 +64,7 @@ def answers_markup(answers: Answers, pinned: Answers | None, target: float) -> s
 
 
 def pinned_markup(answers: Answers | None, pinned: str) -> str:
+    """Return a line of HTML with the pinned problem and its answers, or "" if none is pinned."""
     if answers is None:
         return ""
     given = links.problem_settings(pinned)
@@ -82,10 +86,14 @@ def _notices(answers: Answers, failure: str | None) -> list[Notice]:
 
 
 class WhatIfTab(Tab):
+    """Shows the curve of θ, the value that meets the target, and a pinned problem beside them."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._work = work = WhatIf(self.state, session.service)
-        self.controllers, p, asked = [work], work.param, self.state.param
+        self.controllers = [work]
+        p = work.param
+        asked = self.state.param
         style = {**FIELD, "sizing_mode": None, "width": 160, "css_classes": ["control-unknown"]}
         is_unsolved = pn.bind(lambda answers: answers.solution is None, p.answers)
         unpin = button("Unpin", lambda: asked.update(pinned=""), visible=asked.pinned.rx.bool())

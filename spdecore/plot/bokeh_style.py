@@ -74,7 +74,10 @@ if (isFinite(unit)) for (const [range, end] of sides)
 
 
 class StyleHook(NamedTuple):
-    """A HoloViews hook. It may run once for each layer, and leaves a user's own ticks alone."""
+    """A HoloViews hook that gives a Bokeh figure its tools, ticks, fonts and legend.
+
+    It may run once for each layer, and leaves a user's own ticks alone.
+    """
 
     y_is_log10: bool
     """The y axis holds logarithms."""
@@ -132,7 +135,7 @@ def _style_axis(axis: Any, powers: bool) -> None:
 
 
 def style_legend(figure: Any, legend: Any) -> None:
-    """It takes as many columns as fit, and looks again whenever its tags change."""
+    """Style a legend, and make it take as many columns as fit whenever its tags change."""
     legend.update(tags=["styled"], border_line_color=None, background_fill_alpha=0, margin=2)
     legend.update(spacing=2, glyph_height=12, label_height=14, label_text_font=FONT)
     legend.update(
@@ -144,6 +147,7 @@ def style_legend(figure: Any, legend: Any) -> None:
 
 
 def colour_text(figure: Any, look: Look) -> None:
+    """Colour a figure's title and axis labels for a light or a dark page."""
     figure.title.text_color = look.ink
     for axis in figure.axis:
         axis.update(axis_label_text_color=look.ink, major_label_text_color=look.muted)

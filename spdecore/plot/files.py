@@ -61,7 +61,7 @@ def save(figure: Any, path: str | os.PathLike[str]) -> None:
 
 
 def report_markup(pictures: Iterable[hv.Overlay]) -> tuple[str, str]:
-    """The head and the body of a grid of the page's pictures, which needs no network."""
+    """Return the HTML head and body of a grid of the page's pictures, which needs no network."""
     figures = [hv.render(finished(p, for_matplotlib=False), backend="bokeh") for p in pictures]
     for figure in figures:
         figure.update(sizing_mode="stretch_both", width=None, height=None)
@@ -76,7 +76,7 @@ def _library() -> str:
 
 
 def plotted_csv(pictures: Iterable[hv.Overlay | None]) -> str:
-    """A row for each point of each of the page's pictures."""
+    """Return CSV text with a row for each point of each of the page's pictures."""
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n", extrasaction="ignore")
     writer.writeheader()

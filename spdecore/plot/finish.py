@@ -1,4 +1,4 @@
-"""From a picture as the page uses it to one that stands alone."""
+"""Turns a picture as the page uses it into one that stands alone in a notebook or a file."""
 
 import sys
 from functools import cache
@@ -8,11 +8,15 @@ import holoviews as hv
 
 from .sketch import axes_of, layers_of, options_of, sentence_of
 
-_WIDTH, _HEIGHT = 520, 340
+_WIDTH = 520
+_HEIGHT = 340
 
 
 def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
-    """It has no empty layers. Each has the frame's options, since `*` drops an overlay's own."""
+    """Return the picture as users get it: sized, with no empty layers, for both backends.
+
+    Each layer gets the frame's options, since `*` drops an overlay's own.
+    """
     x, y = axes_of(picture)
     frame = {**options_of(picture), "width": _WIDTH, "height": _HEIGHT}
     frame |= {"xaxis": "bottom", "yaxis": "left"}
@@ -42,9 +46,9 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
 
 
 def spaced(layout: hv.Layout) -> hv.Layout:
-    """HoloViews' own spacing leaves no room for a legend, a colour bar or a wide table.
+    """Return the layout with room in Matplotlib for a legend, a colour bar or a wide table.
 
-    The user's still wins.
+    HoloViews' own spacing leaves none. Spacing that the user has set still wins.
     """
     import holoviews.plotting.mpl  # noqa: F401
 

@@ -1,4 +1,4 @@
-"""Colours and sizes. A scheme or a mode keeps its colour everywhere."""
+"""Chooses the colours and sizes of plots. A scheme or a mode keeps its colour everywhere."""
 
 import zlib
 from collections.abc import Sequence
@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 # From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol, in tones that read on white
 # and on black.
-BLUE, GREY = "#1f86cf", "#8a8f98"
-GOOD, WEAK, BAD = "#009e73", "#e69f00", "#d55e00"
+BLUE = "#1f86cf"
+GREY = "#8a8f98"
+GOOD = "#009e73"
+WEAK = "#e69f00"
+BAD = "#d55e00"
 MODES = (BAD, "#8d6fe0", "#22a7c4", "#a8a032", "#dd5f8e", "#44aa77", "#a9744f")
 SERIES = (*MODES, BLUE)
 _SCHEMES = {
@@ -24,11 +27,12 @@ INK = "#1c2530"
 
 
 def scheme_colour(name: str) -> str:
+    """Return the colour of the scheme with this name. An unlisted scheme gets a fixed one too."""
     return _SCHEMES.get(name) or MODES[zlib.crc32(name.encode()) % len(MODES)]
 
 
 def rival_colours(schemes: Sequence[str]) -> list[str]:
-    """Each scheme's colour, except for a second rival with the same scheme."""
+    """Return each scheme's colour, or another for a second rival with the same scheme."""
     return [
         SERIES[i % len(SERIES)] if name in schemes[:i] else scheme_colour(name)
         for i, name in enumerate(schemes)
@@ -36,6 +40,7 @@ def rival_colours(schemes: Sequence[str]) -> list[str]:
 
 
 def mode_colour(k: int) -> str:
+    """Return the colour of mode k, counted from 1. No other mode shares that of mode 1."""
     return MODES[0] if k == 1 else MODES[1 + (k - 2) % (len(MODES) - 1)]
 
 
@@ -47,16 +52,20 @@ class Look(NamedTuple):
 
     @property
     def ink(self) -> str:
+        """The colour of titles, axis labels and neutral lines."""
         return "#e8eaed" if self.dark else INK
 
     @property
     def muted(self) -> str:
+        """The colour of tick labels and legends."""
         return "#aab1ba" if self.dark else "#56616d"
 
     @property
     def paper(self) -> str:
+        """The colour of the background."""
         return "#121212" if self.dark else "#ffffff"
 
     @property
     def zoom(self) -> float:
+        """The factor by which text and markers are enlarged."""
         return 1.4 if self.large else 1.0

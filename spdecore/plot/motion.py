@@ -19,10 +19,16 @@ _DRAWING = "Drawing sample paths…"
 _NO_OTHER = "Plain Monte Carlo steers nothing. Choose another sampler to see its paths here."
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 _COUNT = "{} of {} have exited"
-_LONG_TRAIL, _SHORT_TRAIL = 9, 3
+_LONG_TRAIL = 9
+_SHORT_TRAIL = 3
 
 
 class Cue(NamedTuple):
+    """Says how one layer follows a track from frame to frame.
+
+    `kind` names one of the rules in `assets/player.js`, such as "trail" or "exited".
+    """
+
     kind: str
     track: Footage
     detail: Any
@@ -30,6 +36,8 @@ class Cue(NamedTuple):
 
 
 class Animation(NamedTuple):
+    """A picture of a film's last frame, with the cues from which a player draws the others."""
+
     still: hv.Overlay
     cues: dict[str, Cue]
     """By the layer's group."""
@@ -43,6 +51,7 @@ class _Scene(Sketch):
     def cue(
         self, layer: Layer, kind: str, track: Footage, detail: Any = None, **names: str
     ) -> None:
+        """Make a layer follow a track, and draw in it what the last frame shows."""
         self.cues[layer.role] = Cue(kind, track, detail)
         x, y, ends = track
         if kind == "trail":
@@ -57,9 +66,11 @@ class _Scene(Sketch):
             layer.show(x[-1], y[-1], **names)
 
     def animation(self, *frame: float) -> Animation:
+        """Return the animation, within a frame given as left, right, bottom and top."""
         return Animation(self.draw(*frame), self.cues)
 
     def blank(self, sentence: str) -> Animation:
+        """Return an animation with nothing in it but the sentence that says why."""
         return Animation(self.say(sentence), {})
 
 
@@ -81,10 +92,15 @@ def _joined(*tracks: Footage) -> Footage:
 
 
 def clouds(film: Film | None) -> Animation:
-    """Both clouds in one ball. It is on the first screen, where each layer delays the page."""
+    """Animate plain and steered paths in one ball.
+
+    It has few layers, as it is on the first screen, where each one delays the page.
+    """
     scene = _mode_space(film, "Sample paths in mode space")
-    ball, trails = scene.line("Ball", width=1.5), scene.line("Trails", width=1, alpha=0.45)
-    plain, drawn = scene.dots("Plain", "Plain", GREY, 4), scene.dots("Paths", "Pushed", size=4)
+    ball = scene.line("Ball", width=1.5)
+    trails = scene.line("Trails", width=1, alpha=0.45)
+    plain = scene.dots("Plain", "Plain", GREY, 4)
+    drawn = scene.dots("Paths", "Pushed", size=4)
     exits = scene.dots("Exits", "Exit", BAD, 8, marker="x", line_width=1.5)
     optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
     if film is None:
@@ -96,7 +112,8 @@ def clouds(film: Film | None) -> Animation:
     scene.cue(drawn, "inside", film.drawn, label=label, colour=colour)
     if film.plain:
         scene.cue(plain, "inside", film.plain)
-    if (both := _joined(*filter(None, (film.drawn, film.plain)))).exits:
+    both = _joined(*filter(None, (film.drawn, film.plain)))
+    if both.exits:
         scene.cue(exits, "exited", both)
     if film.optimal:
         scene.cue(optimal, "inside", film.optimal)
@@ -104,10 +121,12 @@ def clouds(film: Film | None) -> Animation:
 
 
 def plain_cloud(film: Film | None) -> Animation:
+    """Animate the paths of plain Monte Carlo in the plane of two modes."""
     return _cloud(film, "Plain paths", (film.plain or film.drawn) if film else None, GREY)
 
 
 def steered_cloud(film: Film | None) -> Animation:
+    """Animate the paths of the chosen scheme in the plane of two modes."""
     if film is None or film.plain is None:
         return _cloud(film, "Steered paths", None, GREY)
     return _cloud(film, f"{_name(film)} paths", film.drawn, scheme_colour(film.job.scheme.name))
@@ -115,7 +134,8 @@ def steered_cloud(film: Film | None) -> Animation:
 
 def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) -> Animation:
     scene = _mode_space(film, title)
-    ball, route = scene.line("Ball", width=1.5), scene.line("Route", "", INK, 1, "dashed")
+    ball = scene.line("Ball", width=1.5)
+    route = scene.line("Route", "", INK, 1, "dashed")
     trails = scene.line("Trails", "", colour, 0.8, alpha=0.3)
     short_trails = scene.line("Necks", "", colour, 1.1, alpha=0.5)
     trace = scene.line("Trace", "", INK, 0.8, alpha=0.7)
@@ -146,33 +166,44 @@ def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) ->
 
 
 def moving_field(film: Film | None) -> Animation:
+    """Animate the followed path's field in space, or its modes if no eigenfunctions are known."""
     scene = _Scene("The followed path's field", "position ξ", "field at time t")
-    image, stems = scene.image("Field"), scene.line("Stems", width=2)
+    image = scene.image("Field")
+    stems = scene.line("Stems", width=2)
     rest = scene.line("Rest", "Rest state", GREY, 1.2)
-    profile, dots = scene.line("Profile", "Now"), scene.dots("Amplitudes", size=9)
+    profile = scene.line("Profile", "Now")
+    dots = scene.dots("Amplitudes", size=9)
     last = scene.line("Last", "At the exit", BAD, 1.2, "dashed")
     if film is None:
         return scene.blank(_DRAWING)
-    track, domain, colour = film.field, film.domain, scheme_colour(film.job.scheme.name)
+    track = film.field
+    domain = film.domain
+    colour = scheme_colour(film.job.scheme.name)
     if domain and len(domain.sides) > 1:
         scene.title += ", on the middle plane" * (len(domain.sides) == 3)
-        scene.x, scene.y = ("x", "ξ₁"), ("y", "ξ₂")
+        scene.x = "x", "ξ₁"
+        scene.y = "y", "ξ₂"
         plane = film.unit * track.y[-1].reshape(math.isqrt(track.y.shape[1]), -1)
         image.show(domain.points(0)[::2], domain.points(1)[::2], plane)
         scene.cue(image, "image", track, film.unit)
         return scene.animation(0, domain.sides[0], 0, domain.sides[1])
-    low, high = float(track.y.min()), float(track.y.max())
-    if domain and (equation := domain.equation):
+    low = float(track.y.min())
+    high = float(track.y.max())
+    if domain and domain.equation:
+        equation = domain.equation
         scene.y = "y", "u at time t"
         rest.show([0, equation.length], [equation.rest] * 2)
-        low, high = min(low, equation.rest), max(high, equation.rest)
+        low = min(low, equation.rest)
+        high = max(high, equation.rest)
     margin = 0.08 * (high - low) or 1.0
     if domain:
         scene.cue(profile, "row", track, colour=colour)
         if film.paths.drawn[0].exited:
             last.show(track.x[0], track.y[-1])
         return scene.animation(0, domain.sides[0], low - margin, high + margin)
-    scene.title, scene.x, scene.y = "The followed path's modes", ("x", "mode k"), ("y", "amplitude")
+    scene.title = "The followed path's modes"
+    scene.x = "x", "mode k"
+    scene.y = "y", "amplitude"
     upright = (track.y[..., None] * np.array([0, 1, np.nan], np.float32)).reshape(FRAMES, -1)
     scene.cue(stems, "row", Footage(track.x.repeat(3, axis=1), upright, track.ends), colour=colour)
     scene.cue(dots, "row", track, colour=colour)
@@ -181,7 +212,7 @@ def moving_field(film: Film | None) -> Animation:
 
 
 def reel(film: Film, animations: list[Animation]) -> dict[str, Any]:
-    """All that a player needs, as plain values. A track that several cues share is in it once."""
+    """Return all that a player needs as plain values, with each shared track in it once."""
     tracks = {
         id(cue.track): cue.track for animation in animations for cue in animation.cues.values()
     }

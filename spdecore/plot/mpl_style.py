@@ -20,6 +20,7 @@ _ALIGN = {"text_align": "horizontalalignment", "text_baseline": "verticalalignme
 
 
 def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
+    """Return the Matplotlib options that match one layer's Bokeh style."""
     options = {k: v for k, v in style.items() if k in _SHARED}
     if type(layer) is hv.Curve:
         dash = style["line_dash"]
@@ -43,11 +44,13 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
 
 
 def frame_options(frame: dict[str, Any], hook: StyleHook, labels: list[str]) -> dict[str, Any]:
+    """Return the Matplotlib options for a picture's title, axes and legend, from its Bokeh ones."""
     options = {k: frame[k] for k in ("title", "logx", "logy", "show_grid", "xaxis", "yaxis")}
     options |= {k: frame[k] for k in ("xticks", "yticks", "xlim", "ylim") if k in frame}
     columns = max(1, min(len(labels), 66 // (5 + max(map(len, labels), default=0))))
     legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
     legend["borderaxespad"] = 3.6 + any("\n" in text for _, text in frame.get("xticks", ()))
+    shape = 1 if hook.equal_axes else frame["height"] / frame["width"]
     return {
         **options,
         # HoloViews miscounts an aspect when only one axis is logarithmic.
@@ -58,13 +61,7 @@ def frame_options(frame: dict[str, Any], hook: StyleHook, labels: list[str]) -> 
         "gridstyle": {"grid_color": "#888888", "grid_alpha": 0.15},
         "show_frame": False,
         "legend_opts": {**legend, "frameon": False, "fontsize": 9, "columnspacing": 1.2},
-        "hooks": [
-            partial(
-                _style_axes,
-                hook.y_is_log10,
-                1 if hook.equal_axes else frame["height"] / frame["width"],
-            )
-        ],
+        "hooks": [partial(_style_axes, hook.y_is_log10, shape)],
     }
 
 
@@ -113,8 +110,10 @@ class _RoundTicks(ticker.Locator):
         assert self.axis
         ends = self.axis.get_view_interval()
         low, high = sorted(ends if self._powers else np.log10(np.maximum(ends, 1e-308)))
-        if (span := high - low) < 0.7:
-            even, power = _even(), math.floor(low)
+        span = high - low
+        if span < 0.7:
+            even = _even()
+            power = math.floor(low)
             values = np.array(even.tick_values(10 ** (low - power), 10 ** (high - power)))
             ticks = power + np.log10(values[values > 0])
         else:

@@ -50,7 +50,8 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
     elif isinstance(subject, Sweep):
         numbers = plan_of(subject).tables or [None]
         parts = [table(subject, number=number) for number in numbers]
-        trends = [tables.error_trend(sheet := _sheet(subject)), tables.action_trend(sheet)]
+        sheet = _sheet(subject)
+        trends = [tables.error_trend(sheet), tables.action_trend(sheet)]
         parts += [
             finished(t) for t in trends if len(numbers) == 1 and not t.traverse(specs=hv.Text)
         ]
@@ -73,7 +74,8 @@ def convergence(result: Result) -> hv.Overlay:
     >>> both = spdecore.plot.convergence(first) * spdecore.plot.convergence(second)
     """
     job = _job(result)
-    reference, cell = find_reference(job.model), printed(job, "probability")
+    reference = find_reference(job.model)
+    cell = printed(job, "probability")
     check = Run(check_job(job)).finish() if not cell and needs_check(result, reference) else None
     return finished(runs.convergence(result, reference, cell, check, _CANCELLED))
 
@@ -122,7 +124,8 @@ def paths(result: Result, *, modes: tuple[int, int] = (1, 2)) -> hv.Overlay:
 
     >>> figure = spdecore.plot.paths(spdecore.estimate(samples=100), modes=(1, 3))
     """
-    job, pair = _job(result), _pair(modes)
+    job = _job(result)
+    pair = _pair(modes)
     return finished(trajectories.paths(job, sample_paths(job, pair), pair))
 
 
@@ -135,7 +138,8 @@ def amplitudes(result: Result, *, modes: tuple[int, int] = (1, 2)) -> hv.Overlay
 
     >>> figure = spdecore.plot.amplitudes(spdecore.estimate(samples=100))
     """
-    job, pair = _job(result), _pair(modes)
+    job = _job(result)
+    pair = _pair(modes)
     return finished(trajectories.amplitudes(job, sample_paths(job, pair, False), pair))
 
 
@@ -305,7 +309,8 @@ def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
     >>> found = spdecore.sweep(vary=vary, scheme="scheme2", samples=200, progress=False)
     >>> figure = spdecore.plot.scan(found, "kappa")
     """
-    groups, schemes = defaultdict(list), set()
+    groups = defaultdict(list)
+    schemes = set()
     for result in results:
         inputs = record_of(_checked(result)).inputs
         if not isinstance(inputs.get(setting), int | float):
@@ -317,7 +322,8 @@ def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
     points = {}
     for value, group in sorted(groups.items()):
         alone = group[0].relative_error_per_sample if len(group) == 1 else None
-        if point := (alone, alone, alone) if alone else pooled_error(group):
+        point = (alone, alone, alone) if alone else pooled_error(group)
+        if point:
             points[value] = point
     return finished(runs.scan(points, schemes.pop(), setting, list(groups)))
 

@@ -20,7 +20,8 @@ from ..sweeps.sheet import axis_title
 from .look import BAD, GREY, INK, rival_colours, scheme_colour
 from .sketch import Sketch
 
-_PATHS, _THETA = ("samples", "paths K"), ("log10_probability", "probability θ")
+_PATHS = "samples", "paths K"
+_THETA = "log10_probability", "probability θ"
 _ERROR = "error_percent", "relative error (%)"
 _STARTING = "Starting…"
 _NOT_STORED = "This result was stored without its histograms. Run it again to see them."
@@ -34,15 +35,20 @@ def convergence(
     check: Result | None = None,
     waiting: str = _STARTING,
 ) -> hv.Overlay:
-    """`check` is an independent run, which stands in for a reference."""
+    """Draw the estimate and its 95% band against the number of paths, with any known values.
+
+    `printed` is the paper's value. `check` is an independent run, which stands in for a reference.
+    """
     sketch = Sketch("The estimate", ("samples", f"{_samples(result)} K"), _THETA, "x")
     shade = sketch.band("Band", "95% band")
-    line, last = sketch.line("Estimate", "Estimate"), sketch.dots("Last")
+    line = sketch.line("Estimate", "Estimate")
+    last = sketch.dots("Last")
     truth = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
     paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
     if result is None or not result.hits:
         return sketch.say(_no_exit(result, waiting))
-    track, colour = Track.of(result), _colour(result)
+    track = Track.of(result)
+    colour = _colour(result)
     across = _path_span([track])
     shade.show(track.paths, track.low, track.high, colour=colour)
     label = SCHEMES[record_of(result).inputs["scheme"]].label
@@ -51,15 +57,18 @@ def convergence(
 
     margins = {}  # for each known value, the share by which it may itself be wrong
     if printed and printed.value:
-        margins[value := math.log10(printed.value)] = math.inf
+        value = math.log10(printed.value)
+        margins[value] = math.inf
         paper.show(across, [value] * 2, label=f"Paper, Table {printed.table}: {scientific(value)}")
     if reference and (reference.kind == "exact" or not margins):
         digits, margin = (4, 0.02) if reference.kind == "exact" else (2, 0.15)
-        margins[value := reference.log10_probability] = margin
+        value = reference.log10_probability
+        margins[value] = margin
         label = f"{reference.kind.title()}: {scientific(value, digits)}"
         truth.show(across, [value] * 2, label=label)
     elif check and check.log10_probability is not None:
-        margins[value := check.log10_probability] = 4 * (check.relative_error or 0)
+        value = check.log10_probability
+        margins[value] = 4 * (check.relative_error or 0)
         truth.show(across, [value] * 2, label=f"Independent run: {scientific(value, 2)}")
 
     sketch.title = _verdict(result, any(misses(result, *known) for known in margins.items()))
@@ -87,16 +96,20 @@ def _verdict(result: Result, is_off: bool) -> str:
 def error(
     result: Result | None, printed: Printed | None = None, waiting: str = _STARTING
 ) -> hv.Overlay:
+    """Draw the relative error against the number of paths, with the target and the paper's."""
     sketch = Sketch("The error", ("samples", f"{_samples(result)} K"), _ERROR, "xy")
-    line, last = sketch.line("Error", "Standard error"), sketch.dots("Last")
+    line = sketch.line("Error", "Standard error")
+    last = sketch.dots("Last")
     target = sketch.line("Target", "Target", GREY, 1.5, "dashed")
     paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
     if result is None or not result.hits:
         return sketch.say(_no_exit(result, waiting))
     if not result.relative_error:
         return sketch.say("The paths so far all weigh the same, so they show no spread.")
-    track, goal = Track.of(result), record_of(result).inputs.get("tolerance")
-    across, errors = _path_span([track]), _percents(track)
+    track = Track.of(result)
+    goal = record_of(result).inputs.get("tolerance")
+    across = _path_span([track])
+    errors = _percents(track)
     line.show(track.paths, errors, colour=_colour(result))
     last.show(track.paths[-1:], errors[-1:], colour=_colour(result))
     if goal:
@@ -112,11 +125,13 @@ def error(
 
 
 def exit_times(result: Result | None, waiting: str = _STARTING) -> hv.Overlay:
+    """Draw the density of the time of exit, in which each path counts by its weight."""
     sketch = Sketch("When exits happen", ("time", "exit time t"), ("density", "density of exits"))
     bars = sketch.bars("Exits", "Each path counted by its weight")
     if result is None or not result.hits:
         return sketch.say(_no_exit(result, waiting))
-    if (trace := record_of(result).trace) is None or not trace.exit_times.values:
+    trace = record_of(result).trace
+    if trace is None or not trace.exit_times.values:
         return sketch.say(_NOT_STORED)
     edges, shares = map(np.array, trace.exit_times)
     density = shares / np.diff(edges)
@@ -125,15 +140,19 @@ def exit_times(result: Result | None, waiting: str = _STARTING) -> hv.Overlay:
 
 
 def weights(result: Result | None, waiting: str = _STARTING) -> hv.Overlay:
+    """Draw a histogram of the exits' weights, relative to the estimate."""
     x = "weight", "log₁₀ (weight / estimate)"
     sketch = Sketch("How evenly the exits share the weight", x, ("exits", "exits"), "y")
-    bars, mean = sketch.bars("Exits", "Exits"), sketch.line("Mean", "Estimate", GREY, 1.5, "dashed")
+    bars = sketch.bars("Exits", "Exits")
+    mean = sketch.line("Mean", "Estimate", GREY, 1.5, "dashed")
     if result is None or not result.hits:
         return sketch.say(_no_exit(result, waiting))
-    if (trace := record_of(result).trace) is None or not trace.weights.values:
+    trace = record_of(result).trace
+    if trace is None or not trace.weights.values:
         return sketch.say(_NOT_STORED)
     edges, counts = map(np.array, trace.weights)
-    seen, top = counts > 0, 10 ** np.ceil(np.log10(2 * counts.max()))
+    seen = counts > 0
+    top = 10 ** np.ceil(np.log10(2 * counts.max()))
     sides = edges[:-1][seen], np.full(seen.sum(), 0.5), edges[1:][seen], counts[seen]
     bars.show(*sides, colour=_colour(result))
     mean.show([0.0, 0.0], [0.5, top])
@@ -146,18 +165,21 @@ def race(
     truth: tuple[str, float] | None = None,
     waiting: str = _STARTING,
 ) -> hv.Overlay:
-    """`truth` is a label and a log₁₀."""
-    sketch, places = Sketch("Estimates, with 95% bands", _PATHS, _THETA, "x"), _places(results)
+    """Draw several estimates with their bands. `truth` is a label and the true log₁₀ θ."""
+    sketch = Sketch("Estimates, with 95% bands", _PATHS, _THETA, "x")
+    places = _places(results)
     shades = [sketch.band("Band", alpha=0.15) for _ in places]
     lines = [sketch.line("Estimate", f"Rival {i}", width=2) for i in places]
     level = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
-    if not (rivals := _rivals(results)):
+    rivals = _rivals(results)
+    if not rivals:
         return sketch.say("No path has exited." if any(results) else waiting)
     for i, (track, colour) in rivals.items():
         shades[i].show(track.paths, track.low, track.high, colour=colour)
         lines[i].show(track.paths, track.estimate, label=labels[i], colour=colour)
     tracks = [track for track, _ in rivals.values()]
-    across, ends = _path_span(tracks), [end[-1] for t in tracks for end in (t.low, t.high)]
+    across = _path_span(tracks)
+    ends = [end[-1] for t in tracks for end in (t.low, t.high)]
     if truth:
         level.show(across, [truth[1]] * 2, label=truth[0])
         ends.append(truth[1])
@@ -167,9 +189,11 @@ def race(
 def race_errors(
     results: Sequence[Result | None], labels: Sequence[str], waiting: str = _STARTING
 ) -> hv.Overlay:
+    """Draw the relative errors of several estimates against the number of paths."""
     sketch = Sketch("Errors, as paths are added", _PATHS, _ERROR, "xy")
     lines = [sketch.line("Error", f"Rival {i}", width=2) for i in _places(results)]
-    if not (rivals := _rivals(results)):
+    rivals = _rivals(results)
+    if not rivals:
         return sketch.say("No path has exited." if any(results) else waiting)
     for i, (track, colour) in rivals.items():
         lines[i].show(track.paths, _percents(track), label=labels[i], colour=colour)
@@ -184,16 +208,22 @@ def scan(
     tried: Sequence[float],
     waiting: str = "Too few paths exited to tell.",
 ) -> hv.Overlay:
-    """`points` has the error per sample, and its interval, at those of `tried` that had exits."""
+    """Draw the error per sample against one setting, with the best value marked.
+
+    `points` has the error per sample, and its interval, at those of `tried` that had exits.
+    """
     symbol = axis_title(setting)
     title = f"{SCHEMES[scheme].label}: the error against {symbol}"
     sketch = Sketch(title, ("setting", symbol), ("error_per_sample", "error per sample"), "y")
     colour = scheme_colour(scheme)
-    shade, line = sketch.band("Band", "95% band", colour), sketch.line("Error", "", colour, 2)
-    dots, best = sketch.dots("Tried", "", colour), sketch.dots("Best", "Best", INK, 10)
+    shade = sketch.band("Band", "95% band", colour)
+    line = sketch.line("Error", "", colour, 2)
+    dots = sketch.dots("Tried", "", colour)
+    best = sketch.dots("Best", "Best", INK, 10)
     if not points:
         return sketch.say(waiting)
-    values, (errors, low, high) = list(points), np.array(list(points.values())).T
+    values = list(points)
+    errors, low, high = np.array(list(points.values())).T
     if (low < high).any():
         shade.show(values, low, high)
     line.show(values, errors)
@@ -228,7 +258,8 @@ def _percents(track: Track) -> Floats:
 
 def _path_span(tracks: Sequence[Track]) -> tuple[float, float]:
     """To a whole decade, so that the axis moves seldom."""
-    first, last = min(t.paths[0] for t in tracks), max(t.paths[-1] for t in tracks)
+    first = min(t.paths[0] for t in tracks)
+    last = max(t.paths[-1] for t in tracks)
     if first == last:
         return first / 10, 10 * last
     return 0.9 * first, 1.1 * 10 ** math.ceil(math.log10(max(last, 10 * first)))
@@ -242,6 +273,7 @@ def _error_span(errors: Iterable[float]) -> tuple[float, float]:
 
 def _steady(values: Sequence[float]) -> tuple[float, float]:
     """A frame round the values, on a coarse grid, so that it moves seldom."""
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
     unit = 2.0 ** math.ceil(math.log2(max(high - low, 0.01))) / 8
     return unit * math.floor(low / unit - 0.5), unit * math.ceil(high / unit + 0.5)

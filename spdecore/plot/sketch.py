@@ -34,21 +34,27 @@ class Layer:
     def __init__(
         self, kind: type, role: str, label: str, extra: tuple[str, ...], style: dict[str, Any]
     ) -> None:
-        self.kind, self.role, self.label, self.extra, self.style = kind, role, label, extra, style
+        self.kind = kind
+        self.role = role
+        self.label = label
+        self.extra = extra
+        self.style = style
         self.columns: tuple[Any, ...] = ()
 
     def show(self, *columns: Any, label: str = "", colour: str = "") -> None:
-        """The columns are x, y and the extra ones."""
-        self.columns, self.label = columns, label or self.label
+        """Set the layer's columns: x, y and the extra ones. With none, the layer is empty."""
+        self.columns = columns
+        self.label = label or self.label
         if colour:
             self.style["color"] = colour
 
     def show_many(self, curves: Iterable[tuple[Any, Any]], **names: str) -> None:
-        """Several curves as one line, with gaps between them."""
+        """Set the layer's data to several curves, drawn as one line with gaps between them."""
         pieces = [np.append([x, y], [[np.nan], [np.nan]], axis=1) for x, y in curves]
         self.show(*(np.hstack(pieces) if pieces else ()), **names)
 
     def element(self, x: hv.Dimension, y: hv.Dimension) -> hv.Element:
+        """Return the layer as a HoloViews element on these axes."""
         made = self.kind, self.role, self.label, self.extra, tuple(self.style.items()), x, y
         if self.columns and len(self.columns[0]) > 2:
             return _element(*made, self.columns)
@@ -73,13 +79,18 @@ class Sketch:
         log: str = "",
         equal_axes: bool = False,
     ) -> None:
-        self.title, self.x, self.y, self.log, self.equal_axes = title, x, y, log, equal_axes
+        self.title = title
+        self.x = x
+        self.y = y
+        self.log = log
+        self.equal_axes = equal_axes
         self.ticks: tuple[Ticks, Ticks] | None = None
         self._layers: list[Layer] = []
 
     def add(
         self, kind: type, role: str, label: str = "", extra: tuple[str, ...] = (), **style: Any
     ) -> Layer:
+        """Add an empty layer of this HoloViews type on top of the others, and return it."""
         self._layers.append(Layer(kind, role, label, extra, style))
         return self._layers[-1]
 
@@ -92,33 +103,36 @@ class Sketch:
         dash: str = "solid",
         **style: Any,
     ) -> Layer:
+        """Add a curve, which is solid, dashed or dotted. Its columns are x and y."""
         style |= {"line_width": width, "line_dash": _DASHES[dash], "line_join": "round"}
         return self.add(hv.Curve, role, label, color=colour, **style)
 
     def dots(
         self, role: str, label: str = "", colour: str = INK, size: float = 7, **style: Any
     ) -> Layer:
+        """Add a layer of markers. Its columns are x and y."""
         return self.add(hv.Scatter, role, label, color=colour, size=size, **style)
 
     def band(self, role: str, label: str = "", colour: str = INK, alpha: float = 0.2) -> Layer:
-        """Its columns are x, low and high."""
+        """Add a shaded band. Its columns are x, low and high."""
         style = {"color": colour, "fill_alpha": alpha, "line_alpha": 0}
         return self.add(hv.Area, role, label, ("high",), **style)
 
     def bars(self, role: str, label: str = "", colour: str = INK, alpha: float = 0.7) -> Layer:
-        """Its columns are left, bottom, right and top."""
+        """Add a layer of rectangles. Its columns are left, bottom, right and top."""
         return self.add(hv.Rectangles, role, label, color=colour, fill_alpha=alpha, line_alpha=0)
 
     def words(self, role: str, **style: Any) -> Layer:
+        """Add a layer of text labels. Its columns are x, y and the text."""
         style |= {"text_color": INK, "text_font_size": "12px"}
         return self.add(hv.Labels, role, "", ("text",), **style)
 
     def image(self, role: str) -> Layer:
-        """Its columns are the grid's x and y, and signed values with a row for each y."""
+        """Add an image. Its columns are the grid's x and y, and signed values with a row per y."""
         return self.add(hv.Image, role, "", ("X",), cmap=_SIGNED, colorbar=True, symmetric=True)
 
     def draw(self, left: float, right: float, bottom: float, top: float) -> hv.Overlay:
-        """The picture, within this frame. The first layer's dimensions hold the frame."""
+        """Return the picture within this frame, which the first layer's dimensions then hold."""
         first, *others = self._layers
         framed = _dimension(*self.x, float(left), float(right))
         elements = [first.element(framed, _dimension(*self.y, float(bottom), float(top)))]
@@ -127,7 +141,7 @@ class Sketch:
         return hv.Overlay(elements, label=self.title, id=_frame(self.log, hook, self.ticks).id)
 
     def say(self, sentence: str) -> hv.Overlay:
-        """No picture, and the sentence that says why."""
+        """Return the picture with its layers empty, and a sentence that says why."""
         for layer in self._layers:
             layer.show()
         blank = self.draw(1, 10, 1, 10)
@@ -136,20 +150,22 @@ class Sketch:
 
 
 def layers_of(picture: hv.Overlay) -> list[hv.Element]:
+    """Return a picture's layers, bottom first, without its sentence."""
     return [layer for layer in picture.values() if not isinstance(layer, hv.Text)]
 
 
 def sentence_of(picture: hv.Overlay) -> str:
+    """Return the sentence that a blank picture shows, or "" if the picture has data."""
     return " ".join(t.text for t in picture.values() if isinstance(t, hv.Text)).replace("\n", " ")
 
 
 def options_of(part: hv.Overlay | hv.Element) -> dict[str, Any]:
-    """The Bokeh options that were set on it."""
+    """Return the Bokeh options that were set on a picture or a layer."""
     return part.opts.get(backend="bokeh", defaults=False).kwargs
 
 
 def axes_of(picture: hv.Overlay) -> list[hv.Dimension]:
-    """x and y, whose ranges are the frame."""
+    """Return a picture's x and y dimensions, whose ranges are its frame."""
     return picture.values()[0].dimensions()[:2]
 
 

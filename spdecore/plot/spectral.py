@@ -10,7 +10,9 @@ from ..pictures.curves import GapCurves, gap_curves, phase_points, phases, thinn
 from .look import BAD, BLUE, GOOD, GREY, INK, MODES, WEAK, mode_colour
 from .sketch import Sketch
 
-_CURVES, _POINTS, _LABELLED = 3, 40, 6
+_CURVES = 3
+_POINTS = 40
+_LABELLED = 6
 _ALONE = "With one mode there is no other to compete."
 _MODE = "k", "mode k"
 _REGIMES = {
@@ -21,9 +23,13 @@ _REGIMES = {
 
 
 def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Overlay:
-    """Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own."""
+    """Draw ψₖ, or φₖ, against the horizon for the modes nearest to spoiling the gap.
+
+    Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own.
+    """
     letter, horizon = "φ" if as_phi else "ψ", gap.model.horizon
-    x, y = ("horizon", "horizon T"), ("psi", f"{letter}ₖ(T)")
+    x = "horizon", "horizon T"
+    y = "psi", f"{letter}ₖ(T)"
     title = _REGIMES[gap.regime] + ", when linearised" * (gap.model is not gap.linear)
     sketch = Sketch(title, x, y, "x" * log_time)
     closed = sketch.bars("Closed", "No guarantee", WEAK, 0.18)
@@ -34,7 +40,8 @@ def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Ov
     if gap.model.modes == 1:
         return sketch.say(_ALONE)
     found = gap_curves(gap, _CURVES, log_time, as_phi)
-    left, right = found.horizons[0] if log_time else 0.0, found.horizons[-1]
+    left = found.horizons[0] if log_time else 0.0
+    right = found.horizons[-1]
     bottom, top = _height(found, horizon, as_phi)
     base.show([left, right], [0.0, 0.0])
     for layer, k in zip([base] * as_phi + curves, found.values, strict=False):
@@ -61,14 +68,19 @@ def _height(found: GapCurves, horizon: float, as_phi: bool) -> tuple[float, floa
     if as_phi:
         return 0.0, 1.3 * max(values[0].max(), min(values.max(), 3 * values[0].max()))
     reach = 8 * np.abs(values).max(axis=1).min() or 1.0
-    low, high = np.clip(values.min(), -reach, 0), np.clip(values.max(), 0, reach)
+    low = np.clip(values.min(), -reach, 0)
+    high = np.clip(values.max(), 0, reach)
     margin = 0.15 * (high - low) or 1.0
     return low - margin, high + margin
 
 
 def phase(gap: GapAnalysis, settled: GapAnalysis | None = None) -> hv.Overlay:
-    """Where points can be dragged, `settled` sets the frame, which must not move under a finger."""
-    x, y = ("decay_ratio", "decay ratio αₖ/α₁"), ("noise_ratio", "noise ratio λₖ/λ₁")
+    """Draw each mode as a point (αₖ/α₁, λₖ/λ₁), over the regions of a gap, a weak gap and none.
+
+    Where points can be dragged, `settled` sets the frame, which must not move under a finger.
+    """
+    x = "decay_ratio", "decay ratio αₖ/α₁"
+    y = "noise_ratio", "noise ratio λₖ/λ₁"
     sketch = Sketch("Where the modes stand" + ": drag one" * bool(settled), x, y, "x")
     regimes = ("Gap", GOOD, 0.2), ("Weak", WEAK, 0.25), ("None", BAD, 0.4)
     regions = [sketch.band("Regime", *regime) for regime in regimes]
@@ -80,7 +92,8 @@ def phase(gap: GapAnalysis, settled: GapAnalysis | None = None) -> hv.Overlay:
     if gap.model.modes == 1:
         return sketch.say(_ALONE)
     _, rho, ratio = phase_points(settled if settled and settled.model.modes > 1 else gap, 2)
-    right, top = max(12.0, 1.5 * rho.max()), max(1.6, 1.2 * ratio.max())
+    right = max(12.0, 1.5 * rho.max())
+    top = max(1.6, 1.2 * ratio.max())
     lines = phases(gap, right)
     levels = 0 * lines.rho, lines.gap_now, lines.exit_now, np.maximum(lines.exit_now, top)
     for region, low, high in zip(regions, levels, levels[1:], strict=False):
@@ -96,7 +109,9 @@ def phase(gap: GapAnalysis, settled: GapAnalysis | None = None) -> hv.Overlay:
 
 
 def spectra(gap: GapAnalysis) -> hv.Overlay:
-    sketch, model = Sketch("The spectra", _MODE, ("value", "αₖ and λₖ"), "xy"), gap.linear
+    """Draw the decay rates and the noise strengths against k."""
+    sketch = Sketch("The spectra", _MODE, ("value", "αₖ and λₖ"), "xy")
+    model = gap.linear
     k = thinned_modes(model.modes)
     sketch.dots("Decay", "Decay rate αₖ", BLUE, 6).show(k, model.alpha[k - 1])
     sketch.dots("Noise", "Noise strength λₖ", WEAK, marker="triangle").show(k, model.lam[k - 1])
@@ -104,6 +119,7 @@ def spectra(gap: GapAnalysis) -> hv.Overlay:
 
 
 def costs(gap: GapAnalysis) -> hv.Overlay:
+    """Draw the action of an exit along each mode, with the cheapest marked."""
     sketch = Sketch("What an exit along each mode costs", _MODE, ("cost", "action Sₖ"), "xy")
     k, best = thinned_modes(gap.model.modes), gap.exit_mode
     sketch.dots("Costs", "", GREY, 6).show(k, gap.exit_costs[k - 1])

@@ -19,12 +19,14 @@ from .sketch import Layer, Sketch, Ticks
 Curves = dict[str, list[tuple[float, float]]]
 
 _SHADES = "#88888814", *interp_palette([f"{BLUE}10", f"{BLUE}a0"], 63)
-_MOST_ROWS, _MOST_COLUMNS = 12, 18
+_MOST_ROWS = 12
+_MOST_COLUMNS = 18
 _HALF = np.array([[-0.485], [-0.47], [0.485], [0.47]])
 _NO_EXIT = "No cell has an exit."
 
 
 def table(sheet: Sheet | None, waiting: str = "Checking the cells…") -> hv.Overlay:
+    """Draw a sweep's cells as a heat map, with the paper's values where it has them."""
     sketch = Sketch("The table", ("column", "T"), ("row", "ε"))
     sketch.ticks = ((0, ""),), ((0, ""),)
     shades = {"color": "shade", "cmap": _SHADES, "clim": (0, 64), "line_alpha": 0}
@@ -34,10 +36,8 @@ def table(sheet: Sheet | None, waiting: str = "Checking the cells…") -> hv.Ove
         "disagrees": sketch.line("Disagrees", "Disagrees with the paper", BAD),
         "misprint": sketch.line("Misprint", "Known misprint", WEAK, dash="dashed"),
     }
-    ours, theirs = (
-        sketch.words("Ours", text_font_style="bold"),
-        sketch.words("Paper", text_alpha=0.75),
-    )
+    ours = sketch.words("Ours", text_font_style="bold")
+    theirs = sketch.words("Paper", text_alpha=0.75)
     if sheet is None:
         return sketch.say(waiting)
     what = "Error per sample" if sheet.shows_error else "Exit probability"
@@ -76,7 +76,7 @@ def table(sheet: Sheet | None, waiting: str = "Checking the cells…") -> hv.Ove
 
 
 def cell_at(sheet: Sheet, x: float, y: float) -> int | None:
-    """The cell at this point of `table`."""
+    """Return the number of the cell at this point of `table`, or None if there is none."""
     return next((p.cell for p in sheet.places if (p.column, -p.row) == (round(x), round(y))), None)
 
 
@@ -103,7 +103,10 @@ def _written(sheet: Sheet, log10: float) -> str:
 
 
 def error_trend(sheet: Sheet | None, along: str = "horizon") -> hv.Overlay:
-    """If the sheet does not vary `along`, another of its numbers takes its place."""
+    """Draw the error per sample against `along`, with a curve for each value of the rest.
+
+    If the sheet does not vary `along`, another of its numbers takes its place.
+    """
     names = [n for n in (along, "horizon", "epsilon", *_numbers(sheet)) if n in _numbers(sheet)]
     symbol = axis_title(names[0] if names else along)
     y = "error_per_sample", "error per sample"
@@ -111,19 +114,23 @@ def error_trend(sheet: Sheet | None, along: str = "horizon") -> hv.Overlay:
     layers = _curve_layers(sketch)
     if sheet is None or not names:
         return sketch.say("Vary a number, such as T or ε, to see this." if sheet else _NO_EXIT)
-    if not (curves := _grouped(sheet, names[0], lambda r: r.relative_error_per_sample)):
+    curves = _grouped(sheet, names[0], lambda r: r.relative_error_per_sample)
+    if not curves:
         return sketch.say(_NO_EXIT)
     across, up = _show(layers, curves)
     return sketch.draw(0, 1.05 * across.max() or 1, up.min() / 1.3, up.max() * 1.3)
 
 
 def action_trend(sheet: Sheet | None) -> hv.Overlay:
+    """Draw −ε log θ against ε, with the action to which it tends."""
     title = "−ε log θ tends to the action (◆) as ε → 0"
     sketch = Sketch(title, ("epsilon", "ε"), ("rate", "−ε log θ"))
-    layers, limits = _curve_layers(sketch), sketch.dots("Action", size=11, marker="diamond")
+    layers = _curve_layers(sketch)
+    limits = sketch.dots("Action", size=11, marker="diamond")
     if sheet is None or "epsilon" not in _numbers(sheet):
         return sketch.say("Vary ε to see this." if sheet else _NO_EXIT)
-    if not (curves := _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[1])):
+    curves = _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[1])
+    if not curves:
         return sketch.say(_NO_EXIT)
     across, up = _show(layers, curves)
     found = _grouped(sheet, "epsilon", lambda r: r.hits and action_and_rate(r)[0])
@@ -131,7 +138,8 @@ def action_trend(sheet: Sheet | None) -> hv.Overlay:
     limits.show([0.0] * len(actions), actions)
     if not actions:  # a reaction's is not known
         sketch.title = "−ε log θ against ε"
-    low, high = min([up.min(), *actions]), max([up.max(), *actions])
+    low = min([up.min(), *actions])
+    high = max([up.max(), *actions])
     return sketch.draw(-0.03 * across.max(), 1.05 * across.max(), low - 0.05 * high, 1.05 * high)
 
 
@@ -168,8 +176,10 @@ def _grouped(sheet: Sheet, along: str, value: Callable[[Result], float | None]) 
     others = [n for n in (sheet.row_name, *sheet.column_names) if n != along and n not in fixed]
     curves = defaultdict(list)
     for place in sheet.places:
-        where, result = sheet.plan.coordinates(place.cell), sheet.results.get(place.cell)
-        if result and fixed.items() <= where.items() and (y := value(result)):
+        where = sheet.plan.coordinates(place.cell)
+        result = sheet.results.get(place.cell)
+        y = value(result) if result and fixed.items() <= where.items() else None
+        if y:
             name = ", ".join(f"{axis_title(n)} = {value_text(where[n])}" for n in others)
             curves[name].append((where[along], y))
     return curves

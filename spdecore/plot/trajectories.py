@@ -26,11 +26,13 @@ _TIME = "time", "time t"
 def paths(
     job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2), title: str = "", colour: str = ""
 ) -> hv.Overlay:
+    """Draw sample paths and their exits in the plane of a pair of modes."""
     model = job.model
     x, y = (f"x{subscript(k)}" + " (not in this problem)" * (k > model.modes) for k in pair)
     title = title or "Sample paths in mode space"
     sketch = Sketch(title, ("across", x), ("up", y + " " * (x == y)), equal_axes=True)
-    ball, drawn = sketch.line("Ball", width=1.5), sketch.line("Paths", "Pushed", width=1, alpha=0.7)
+    ball = sketch.line("Ball", width=1.5)
+    drawn = sketch.line("Paths", "Pushed", width=1, alpha=0.7)
     unpushed = sketch.line("Unpushed", "Unpushed", GREY, 1, alpha=0.8)
     exits = sketch.dots("Exits", "Exit", BAD, 9)
     if found is None:
@@ -47,13 +49,16 @@ def paths(
 
 
 def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) -> hv.Overlay:
+    """Draw the norm and two modes of the first sample path against time."""
     sketch = Sketch("An exiting path against time", _TIME, ("amplitude", "‖x‖ and modes"))
-    walls, norm = sketch.line("Ball", "", GREY, 1.5), sketch.line("Norm", "‖x‖", width=2)
+    walls = sketch.line("Ball", "", GREY, 1.5)
+    norm = sketch.line("Norm", "‖x‖", width=2)
     modes = [sketch.line("Mode", f"x{subscript(k)}", mode_colour(k), 1.2) for k in pair]
     optimal = sketch.line("Optimal", "Cheapest exit at T", INK, 1.5, "dashed")
     if found is None:
         return sketch.say(_DRAWING)
-    model, path = beginning(job.model), found.drawn[0]
+    model = beginning(job.model)
+    path = found.drawn[0]
     if not path.exited:
         sketch.title = "A path that stays inside"
     walls.show_many(([0, model.horizon], [side * model.radius] * 2) for side in (-1, 1))
@@ -67,6 +72,7 @@ def amplitudes(job: Job, found: Paths | None, pair: tuple[int, int] = (1, 2)) ->
 
 
 def field(found: Paths | None, domain: Domain | None) -> hv.Overlay:
+    """Draw an exiting path in time and space, or on a plane at the moment of its exit."""
     sketch = Sketch("The field X(t, ξ) of an exiting path", ("x", "time t"), ("y", "position ξ"))
     image = sketch.image("Field")
     if domain and domain.equation:
@@ -75,7 +81,8 @@ def field(found: Paths | None, domain: Domain | None) -> hv.Overlay:
         return sketch.say(_DRAWING)
     if domain is None:
         return sketch.say(_UNKNOWN)
-    if not (path := found.drawn[0]).exited:
+    path = found.drawn[0]
+    if not path.exited:
         return sketch.say("None of the sample paths exits.")
     if len(domain.sides) == 1:
         times = np.linspace(0, path.times[-1], 200)
@@ -83,17 +90,22 @@ def field(found: Paths | None, domain: Domain | None) -> hv.Overlay:
         image.show(times, domain.points(), domain.along_line(found.modes, even).T)
         return sketch.draw(0, times[-1], 0, domain.sides[0])
     sketch.title = "The field at the exit" + ", on the middle plane" * (len(domain.sides) == 3)
-    sketch.x, sketch.y = ("x", "ξ₁"), ("y", "ξ₂")
+    sketch.x = "x", "ξ₁"
+    sketch.y = "y", "ξ₂"
     image.show(domain.points(0), domain.points(1), domain.on_plane(found.modes, path.x[-1]))
     return sketch.draw(0, domain.sides[0], 0, domain.sides[1])
 
 
 def control(job: Job) -> hv.Overlay:
-    sketch, scheme = Sketch("The push on mode 1", ("x", "x₁"), ("u", "control u₁")), job.scheme
-    colour, dashes = scheme_colour(scheme.name), ("solid", "dashed", "dotted")
+    """Draw the push that the job's scheme gives mode 1, against that mode's amplitude."""
+    sketch = Sketch("The push on mode 1", ("x", "x₁"), ("u", "control u₁"))
+    scheme = job.scheme
+    colour = scheme_colour(scheme.name)
+    dashes = "solid", "dashed", "dotted"
     lines = [sketch.line("Control", scheme.label, colour, dash=dash) for dash in dashes]
     unmollified = sketch.line("Unmollified", "Unmollified", GREY, 1)
-    if (found := controls(job)) is None:
+    found = controls(job)
+    if found is None:
         name = scheme.label.lower()
         return sketch.say(f"The {name} sampler uses no push. Choose Scheme 1 or 2 to see one.")
     for layer, (time, push) in zip(lines, found.by_time.items(), strict=False):
@@ -106,20 +118,25 @@ def control(job: Job) -> hv.Overlay:
 
 
 def energy(model: Model) -> hv.Overlay:
+    """Draw the energy along mode 1 with its barrier, beside the linearisation's parabola."""
     sketch = Sketch("The energy along mode 1", ("x", "x₁"), ("energy", "energy W"))
     parabola = sketch.line("Parabola", "Linearised", GREY, 1.5, "dashed")
-    line, top = sketch.line("Energy", "W", BLUE), sketch.dots("Barrier", "Barrier", BAD, 9)
+    line = sketch.line("Energy", "W", BLUE)
+    top = sketch.dots("Barrier", "Barrier", BAD, 9)
     found = energy_profile(model)
     parabola.show(found.y, found.parabola)
     line.show(found.y, found.energy)
-    top.show(*zip(found.barrier), label=f"Barrier {short(height := found.barrier[1])}")
+    height = found.barrier[1]
+    top.show(*zip(found.barrier), label=f"Barrier {short(height)}")
     # The other side may be a hundred times higher, and the far slope as much deeper.
     bottom = max(found.energy.min(), -height) - 0.08 * height
     return sketch.draw(1.04 * found.y[0], 1.04 * found.y[-1], bottom, 1.8 * height)
 
 
 def optimal_path(gap: GapAnalysis) -> hv.Overlay:
-    model, k = gap.model, gap.exit_mode
+    """Draw the most likely exit, as its mode's amplitude against time."""
+    model = gap.model
+    k = gap.exit_mode
     sketch = Sketch("The most likely exit, in time", _TIME, ("amplitude", "amplitude"))
     wall = sketch.line("Ball", "Radius L", GREY, 1.5)
     line = sketch.line("Optimal", f"x{subscript(k)}", mode_colour(k))
@@ -133,17 +150,22 @@ def optimal_path(gap: GapAnalysis) -> hv.Overlay:
 
 
 def exit_shape(gap: GapAnalysis) -> hv.Overlay:
+    """Draw the most likely exit as a function of space."""
     sketch = Sketch("The most likely exit, in space", ("x", "position ξ"), ("y", "X(T, ξ)"))
     k = gap.exit_mode
-    image, line = sketch.image("Field"), sketch.line("Shape", f"Mode {k}", mode_colour(k))
+    image = sketch.image("Field")
+    line = sketch.line("Shape", f"Mode {k}", mode_colour(k))
     if not isinstance(gap.model, LinearModel):
         return sketch.say(_NONLINEAR)
-    if (domain := domain_of(gap.model)) is None:
+    domain = domain_of(gap.model)
+    if domain is None:
         return sketch.say(_UNKNOWN)
     mode = np.array([k]), np.array([gap.model.radius])
     if len(domain.sides) == 1:
-        line.show(domain.points(), shape := domain.along_line(*mode))
+        shape = domain.along_line(*mode)
+        line.show(domain.points(), shape)
         return sketch.draw(0, domain.sides[0], 1.1 * min(shape.min(), 0), 1.1 * max(shape.max(), 0))
-    sketch.x, sketch.y = ("x", "ξ₁"), ("y", "ξ₂")
+    sketch.x = "x", "ξ₁"
+    sketch.y = "y", "ξ₂"
     image.show(domain.points(0), domain.points(1), domain.on_plane(*mode))
     return sketch.draw(0, domain.sides[0], 0, domain.sides[1])

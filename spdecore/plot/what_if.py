@@ -29,18 +29,25 @@ def curve(
     pinned: Curve | None = None,
     waiting: str = "Starting…",
 ) -> hv.Overlay:
+    """Draw θ against the setting `along`, with a solution marked and a pinned curve beside it."""
     label = PROBLEM[along].label
-    x, y = ("setting", label[0].lower() + label[1:]), ("log10_probability", "probability θ")
+    x = "setting", label[0].lower() + label[1:]
+    y = "log10_probability", "probability θ"
     sketch = Sketch(_TITLES[along], x, y, "x")
-    old_band, old = sketch.band("Band", "", PINNED), sketch.line("Pinned", "Pinned", PINNED)
+    old_band = sketch.band("Band", "", PINNED)
+    old = sketch.line("Pinned", "Pinned", PINNED)
     band = sketch.band("Band", "95% band", GOOD, 0.3)
     line = sketch.line("Estimate", "Estimate", GOOD)
     dots = sketch.dots("Runs", "", GOOD, 6)
     formula = sketch.line("Formula", "Formula", INK, 1.5, "dotted")
     exact = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
     now = sketch.line("Now", "Now", GREY, 1.5, "dashed")
-    guide, mark = sketch.line("Guide", "", BAD, 1.5), sketch.dots("Solution", "Solution", BAD, 11)
-    if found is None or not (rows := _rows(found)).size:
+    guide = sketch.line("Guide", "", BAD, 1.5)
+    mark = sketch.dots("Solution", "Solution", BAD, 11)
+    if found is None:
+        return sketch.say(waiting)
+    rows = _rows(found)
+    if not rows.size:
         return sketch.say(waiting)
     band.show(rows[0], rows[2], rows[3])
     line.show(*rows[:2])
@@ -50,15 +57,20 @@ def curve(
         if len(known) and np.isfinite(known[:, column]).any():
             layer.show(known[:, 0], known[:, column])
 
-    across, lows = [*found.span], [rows[1].min()]
-    if pinned and (other := _rows(pinned)).size:
+    across = [*found.span]
+    lows = [rows[1].min()]
+    other = _rows(pinned) if pinned else np.empty(0)
+    if pinned and other.size:
         old_band.show(other[0], other[2], other[3])
         old.show(*other[:2])
-        across, lows = [*across, *pinned.span], [*lows, other[1].min()]
+        across = [*across, *pinned.span]
+        lows = [*lows, other[1].min()]
     if solution:
-        across, lows = [*across, solution.value], [*lows, math.log10(solution.target)]
+        across = [*across, solution.value]
+        lows = [*lows, math.log10(solution.target)]
     margin = max(max(across) / min(across), 1.1) ** 0.02
-    left, right = min(across) / margin, max(across) * margin
+    left = min(across) / margin
+    right = max(across) * margin
     bottom = math.floor(min(1.03 * min(lows), -0.5))
     top = min(0.0, max(0.0 if pinned else rows[3].max(), *lows))
     top += 0.04 * (top - bottom)
@@ -66,7 +78,8 @@ def curve(
         [found.now] * 2, [bottom, top], label=f"Now: {symbol(PROBLEM[along])} = {short(found.now)}"
     )
     if solution:
-        value, level = solution.value, math.log10(solution.target)
+        value = solution.value
+        level = math.log10(solution.target)
         guide.show([left, value, value], [level, level, bottom])
         mark.show([value], [level], label=value_in_words(solution)[0])
     return sketch.draw(left, right, bottom, top)
