@@ -1,6 +1,7 @@
 """Every use of Panel or Bokeh for which there is no documented interface.
 
-Each has a test in tests/dashboard/test_internals.py or tests/browser/test_serving.py.
+Each has a test in test_internals.py or test_hosts.py of tests/dashboard, or in
+tests/browser/test_serving.py.
 """
 
 import asyncio
@@ -28,15 +29,7 @@ from tornado.websocket import WebSocketClosedError
 
 # BokehJS is served beside the extensions, as the route for its usual place cannot be replaced.
 _BOKEH_JS = "static/extensions/bokeh/js/"
-_UNUSED = re.compile(r"<script[^>]*(bokeh-(gl|tables|mathjax)|es-module-shims)[^>]*></script>")
-_PANEL_JS = re.compile(r"(?=<script[^>]*/panel(\.min)?\.js)")
-# Panel's script imports Bokeh's tables whether or not the page has one. It also loads modules
-# through a shim, which the browser can neither preload nor keep compiled.
-_STAND_INS = """<script>
-Bokeh.register_plugin({none() {}}, "none", {"models/widgets/tables": "none"})
-window.importShim = (url) => import(new URL(url, document.baseURI))
-importShim.addImportMap = () => {}
-</script>"""
+_UNUSED = re.compile(r"<script[^>]*bokeh-(gl|mathjax)[^>]*></script>")
 
 MATHJAX_URL = f"{_BOKEH_JS}bokeh-mathjax.min.js?v={bokeh.__version__}"
 # Bokeh ships MathJax, but offers no way to load it after the page.
@@ -92,8 +85,7 @@ def keep_early_changes(document: Any) -> None:
 
 def needed_scripts(tags: object) -> str:
     """Return Panel's script tags less the unused ones, which it has no option to leave out."""
-    kept = _UNUSED.sub("", str(tags)).replace("static/js/", _BOKEH_JS)
-    return _PANEL_JS.sub(_STAND_INS, kept)
+    return _UNUSED.sub("", str(tags)).replace("static/js/", _BOKEH_JS)
 
 
 def late_files() -> tuple[str, list[str], list[str]]:

@@ -19,7 +19,7 @@ TEMPLATE = """{% extends "base.html" %}
 {% block css_resources %}
 {% set module, styles, fonts = late_files() %}
 <link rel="stylesheet" href="{{ styles[0] }}">
-<link rel="modulepreload" href="{{ module }}">
+<link rel="preload" as="fetch" crossorigin href="{{ module }}">
 {% for url in styles[1:] %}<link rel="preload" as="style" href="{{ url }}">{% endfor %}
 {% for url in fonts %}<link rel="preload" as="font" crossorigin href="{{ url }}">{% endfor %}
 {% endblock %}

@@ -50,7 +50,7 @@ def test_the_page_is_light_and_mathjax_waits_to_be_seen(visit):
     equation.wait_for(state="attached")
     fetched = page.evaluate(FETCHED)
     assert 500_000 < sum(size for _, size in fetched) < 1_500_000
-    assert not re.search("mathjax|bokeh-gl|bokeh-tables|tabulator|cyrillic", str(fetched))
+    assert not re.search("mathjax|bokeh-gl|tabulator|cyrillic", str(fetched))
     downloads = [url.partition("?")[0] for url, size in fetched if size]
     assert len(downloads) == len(set(downloads)), "a preloaded address is not the one in use"
 

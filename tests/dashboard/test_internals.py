@@ -133,13 +133,14 @@ def test_files_are_compressed_once_and_cached_only_under_a_version():
             files = re.findall(
                 r'(?:src|href)="(?:\./)?(static/[^"]*\.(?:js|css)[^"]*)', client.html
             )
-            assert not re.search("mathjax|bokeh-gl|bokeh-tables|tabulator|shims", str(files))
+            assert not re.search("mathjax|bokeh-gl|tabulator", str(files))
             for path in ("", *files, internals.MATHJAX_URL):
                 packed = await client.get(path, **{"Accept-Encoding": "gzip"})
                 assert packed.headers["Content-Encoding"] == "gzip", path
                 if path:
                     assert gzip.decompress(packed.body) == (await client.get(path)).body
-                    assert "immutable" in packed.headers["Cache-Control"], path
+                    has_version = "es-module-shims" not in path
+                    assert ("immutable" in packed.headers["Cache-Control"]) == has_version, path
             made = serving._compressed.cache_info().misses
             bare = files[0].partition("?")[0]
             first = await client.get(bare, **{"Accept-Encoding": "gzip"})
