@@ -5,8 +5,9 @@ import pytest
 from tests.browser.site import Server, Visit, chromium
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Playwright keeps an event loop running, in which later modules could not start their own."""
     with chromium() as found:
         yield found
 
