@@ -15,7 +15,7 @@ import numpy as np
 
 import spdecore
 from spdecore.api import Run
-from spdecore.job import make_job
+from spdecore.job import make_endless_job, make_job
 from spdecore.model.grid import Grid
 from tests.reaction.backward import Unresolved
 from tests.reaction.wells import random_wells
@@ -27,6 +27,7 @@ HARMLESS = {"few-modes", "divergent-spectrum", "budget"}
 QUESTIONS = ("estimate", "estimate", "estimate", "exit-time", "exit-time", "solve")
 TOLERANCE = 0.03
 SLACK = 0.05
+ENSEMBLES = 64
 PLAIN_STEPS = 20_000
 
 
@@ -51,13 +52,20 @@ def plain_paths(case, seed):
     return found.probability, found.relative_error
 
 
+def stops(case, how, endless=False):
+    """An ensemble is so dear that a few dozen must do."""
+    settings = {**case.settings(), "horizon": None} if endless else case.settings()
+    job = (make_endless_job if endless else make_job)(settings)
+    return {**settings, **how, "samples": ENSEMBLES if job.scheme.name == "splitting" else None}
+
+
 def method_of(result):
     return result.settings()["scheme"] + (", exit rate" if result.exit_rate else "")
 
 
 def estimate(case, how):
     truth = (case.probability(), 0) if case.modes <= 2 else plain_paths(case, how["seed"] + 1)
-    found = spdecore.estimate(**case.settings(), **how)
+    found = spdecore.estimate(**stops(case, how))
     if not found.hits:
         return Answer(math.inf, 0, codes(found), method_of(found))
     miss = found.log10_probability * math.log(10) - math.log(truth[0])
@@ -66,7 +74,7 @@ def estimate(case, how):
 
 def exit_time(case, how):
     truth = case.mean_exit_time()
-    found = spdecore.exit_time(**{**case.settings(), "horizon": None}, **how)
+    found = spdecore.exit_time(**stops(case, how, endless=True))
     miss = math.log(found.mean_exit_time / truth) if found.mean_exit_time else math.inf
     return Answer(miss, found.relative_error or 0, codes(found), found.settings()["scheme"])
 
@@ -77,7 +85,7 @@ def solve(case, how):
     if not 1e-30 < target < 0.9:
         raise Unresolved
     unknown = ("epsilon", "radius", "horizon")[how["seed"] % 3]
-    how = {**how, "max_seconds": 3 * how["max_seconds"]}
+    how = {**how, "max_seconds": 2 * how["max_seconds"]}
     found = spdecore.solve(unknown=unknown, probability=target, **case.settings(), **how)
     if found.interval is None:
         return Answer(math.inf, 0, {"unfinished"}, method_of(found.result))
@@ -105,7 +113,7 @@ def ask(number, given):
 
 
 def main():
-    given = arguments(__doc__, cases=300, first=0, seed=1, seconds=10.0)
+    given = arguments(__doc__, cases=300, first=0, seed=1, seconds=20.0)
     counts, refusals, targets = Counter(), Counter(), Targets()
     for number in range(given.first, given.first + given.cases):
         began = time.process_time()

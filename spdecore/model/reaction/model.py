@@ -72,9 +72,10 @@ class ReactionModel(Model):
         """The push along the valley, unless paths may leave it."""
         if all(part.has_gap for part in self.drawn):
             return "profile"
-        # Between several wells a horizon is drawn whole, and 200 such ensembles would take long.
-        is_whole = len(self.way_out.wells) > 1 and self.horizon < math.inf and not self.windows
-        is_common = is_whole and np.logaddexp(*self.way_out.fate[:2]) > math.log(_COMMON)
+        # Where long paths often exit, 200 ensembles of them would be far more than is needed.
+        first = self.drawn[0]
+        is_long = bool(self.windows) or len(self.way_out.wells) > 1
+        is_common = is_long and np.logaddexp(*first.way_out.fate[:2]) > math.log(_COMMON)
         return "standard" if is_common else "splitting"
 
     def plan_grid(self) -> Grid:
