@@ -80,7 +80,9 @@ class Limits:
         """Refuse a job with too many modes or steps, or with an engine that is not allowed."""
         if job.model.modes > self.modes:
             raise self._too_many("modes", self.modes, "modes")
-        if job.model.drawn[0].steps > self.steps and not job.refines:
+        # A grid that no run can use is refused by the run, with advice. A saved result still opens.
+        is_drawn = not (job.refines or job.model.grid.refusal)
+        if is_drawn and job.model.drawn[0].steps > self.steps:
             raise self._too_many("step", self.steps, "time steps")
         if job.engine == "numpy" and not self.slow_engine:
             raise InputError("engine", "The NumPy engine is over this server's budget. Use numba.")

@@ -114,6 +114,7 @@ class CurveWork:
             keyed.insert(_COARSE, (_MEAN, replace(mean, engine=self.job.engine)))
         for key, job in keyed:
             with suppress(InputError):
+                job.model.check_grid()
                 self._owner.service.limits.check_job(job)
                 yield key, job
 

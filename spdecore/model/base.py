@@ -100,9 +100,7 @@ class Model(Value):
         return tuple(parts)
 
     def check_grid(self) -> None:
-        """Raise `InputError` if no run can use the grid."""
-        if self.grid.refusal:
-            raise InputError(self.grid.refusal.field, self.grid.refusal.message)
+        """Raise `InputError` if no run can use the grid. Only a reaction has such grids."""
 
     def drawn_further(self) -> Self:
         """The model for a second try, after a run has seen the exit rate move in its windows."""

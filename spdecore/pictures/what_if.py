@@ -63,9 +63,11 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
     for seed, value in enumerate(order, job.seed):
         try:
-            jobs.append(replace(quick.on(edited(model, **{along: value})), seed=seed % 2**53))
-        except InputError:  # the step that was asked for does not suit this value
+            varied = edited(model, **{along: value})
+            varied.check_grid()
+        except InputError:  # the step that was asked for, or a second well, rules this value out
             continue
+        jobs.append(replace(quick.on(varied), seed=seed % 2**53))
     return Curve(along, now, (min(values), max(values))), jobs
 
 

@@ -27,7 +27,8 @@ def psi(gap: GapAnalysis, log_time: bool = False, as_phi: bool = False) -> hv.Ov
 
     Bokeh cannot change an axis's scale, so each `log_time` needs a plot of its own.
     """
-    letter, horizon = "φ" if as_phi else "ψ", gap.model.horizon
+    letter = "φ" if as_phi else "ψ"
+    horizon = gap.model.horizon
     x = "horizon", "horizon T"
     y = "psi", f"{letter}ₖ(T)"
     title = _REGIMES[gap.regime] + ", when linearised" * (gap.model is not gap.linear)
@@ -120,10 +121,13 @@ def spectra(gap: GapAnalysis) -> hv.Overlay:
 
 def costs(gap: GapAnalysis) -> hv.Overlay:
     """Draw the action of an exit along each mode, with the cheapest marked."""
-    sketch = Sketch("What an exit along each mode costs", _MODE, ("cost", "action Sₖ"), "xy")
-    k, best = thinned_modes(gap.model.modes), gap.exit_mode
+    is_linear = gap.model is gap.linear
+    title = "What an exit along each mode costs" if is_linear else "Exit costs, when linearised"
+    sketch = Sketch(title, _MODE, ("cost", "action Sₖ"), "xy")
+    k = thinned_modes(gap.model.modes)
+    best = gap.exit_mode
     sketch.dots("Costs", "", GREY, 6).show(k, gap.exit_costs[k - 1])
-    label = f"Cheapest: mode {best}, action {short(gap.action)}"
+    label = f"Cheapest: mode {best}, {'' if is_linear else 'linearised '}action {short(gap.action)}"
     sketch.dots("Cheapest", label, mode_colour(best), 11).show([best], [gap.action])
     return sketch.draw(0.85, 1.2 * k[-1], *_decades(gap.exit_costs))
 

@@ -31,8 +31,14 @@ class Plan:
     """
 
     def __init__(
-        self, settings: dict[str, Any], axes: dict[str, tuple[Any, ...]], tables: tuple[int, ...]
+        self,
+        settings: dict[str, Any],
+        axes: dict[str, tuple[Any, ...]],
+        tables: tuple[int, ...],
+        is_stored: bool = False,
     ) -> None:
+        """A stored plan must open, even if one of its cells could no longer be run."""
+        self._is_stored = is_stored
         self.settings, self.axes, self.tables = settings, axes, tables
         shared: dict[str, list[published.Printed]] = {}
         for cell in published.printed_values() if tables else ():
@@ -65,6 +71,8 @@ class Plan:
         try:
             settings = changed(expand({**self.settings, **place}), {})
             job = make_job(settings)
+            if not self._is_stored:
+                job.model.check_grid()
         except InputError as error:
             cell = ", ".join(f"{name} = {quoted(value)}" for name, value in place.items())
             if error.field in self.axes:
@@ -123,7 +131,7 @@ def plan_from_dict(stored: Settings, admit: AdmitGrid | None = None) -> Plan:
     axes = read_axes({n: [as_it_was_read(n, v) for v in values] for n, values in stored["axes"]})
     if admit:
         admit(settings, axes)
-    return Plan(settings, axes, ())
+    return Plan(settings, axes, (), is_stored=True)
 
 
 def _canonical(settings: Settings) -> dict[str, Any]:

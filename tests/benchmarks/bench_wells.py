@@ -94,7 +94,7 @@ def solve(case, how):
 
 
 def ask(number, given):
-    """The question, the case, and its answer or the refusal. Cases with no truth are drawn again."""
+    """The question, the case, and its answer or the refusal. One with no truth is drawn again."""
     question = QUESTIONS[number % len(QUESTIONS)]
     function = {"estimate": estimate, "exit-time": exit_time, "solve": solve}[question]
     rng = np.random.default_rng([given.seed, number])

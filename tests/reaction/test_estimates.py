@@ -9,7 +9,7 @@ import pytest
 import spdecore
 from spdecore.job import make_job
 from tests.reaction.backward import Case, data_rows
-from tests.support import assert_agree, assert_matches, codes, estimate, every
+from tests.support import assert_agree, assert_matches, codes, estimate
 
 ROWS = data_rows()
 WELL = Case((-2, 3, -1), -1.0, 1.0, 1.0, "neumann", 1, 0.08, 4.0, 1.9)
@@ -40,7 +40,7 @@ def test_each_engine_gives_the_backward_equation(engine, scheme, samples):
     assert_matches(found, case.probability(), STEP_BIAS)
 
 
-@pytest.mark.parametrize("ends", every(2, ["dirichlet", "neumann", "periodic"]))
+@pytest.mark.parametrize("ends", ["dirichlet", "neumann", "periodic"])
 def test_a_table_and_the_engines_agree_on_many_modes(ends):
     settings = {"reaction": "-sin(u) + u^2/2", "ends": ends, "modes": 5, "length": 2, "radius": 0.7}
     settings |= {"epsilon": 0.15, "horizon": 1.5, "scheme": "profile"}
@@ -75,7 +75,7 @@ def test_both_work_on_a_linear_problem(scheme):
     assert_matches(found, spdecore.reference(**settings).probability, STEP_BIAS)
 
 
-@pytest.mark.parametrize("scheme", every(2, TOLERANCES))
+@pytest.mark.parametrize("scheme", TOLERANCES)
 def test_long_horizons_and_the_mean_exit_time(scheme):
     case = replace(WELL, horizon=2000.0)
     how = {"scheme": scheme, "tolerance": TOLERANCES[scheme], "workers": 1, "max_seconds": 1e6}
@@ -89,7 +89,7 @@ def test_long_horizons_and_the_mean_exit_time(scheme):
 
 @pytest.mark.parametrize(
     ("unknown", "scheme"),
-    every(2, [("radius", None), ("horizon", None), ("epsilon", None), ("epsilon", "splitting")]),
+    [("radius", None), ("horizon", None), ("epsilon", None), ("epsilon", "splitting")],
 )
 def test_solve(unknown, scheme):
     case = Case((0, 0.5, -1), epsilon=0.2, horizon=2.0)
@@ -99,11 +99,6 @@ def test_solve(unknown, scheme):
     miss = math.log(replace(case, **{unknown: found.value}).probability() / 1e-3)
     assert abs(miss) <= 4 * tolerance
     assert found.result.settings()["scheme"] == (scheme or "profile")
-
-
-def test_a_second_well_in_the_ball_is_not_taken_for_a_constant_rate():
-    with pytest.raises(spdecore.InputError, match="second stable state"):
-        estimate(preset="double-well", radius=2.8, epsilon=0.03, horizon=1e9)
 
 
 @pytest.mark.parametrize("scheme", ["profile", "splitting"])

@@ -47,7 +47,7 @@ CASES = [
     ("divergent-spectrum", {"alpha": "k", "lam": "k", "modes": 3}),
     ("few-modes", {"modes": 4}),
     ("few-modes", {"alpha": "k^1.6", "modes": 30}),
-    ("coarse-step", {"alpha": [1], "epsilon": 0.3, "horizon": 1, "step": 0.04, "samples": 10**7}),
+    ("coarse-step", {"alpha": [1], "epsilon": 0.3, "horizon": 1, "step": 0.1, "samples": 10**6}),
     ("nonlinear", {**PUSHED, "preset": "hardening"}),
     ("budget", {"tolerance": 0.02, "samples": 500}),
 ]

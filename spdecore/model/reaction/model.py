@@ -96,6 +96,11 @@ class ReactionModel(Model):
             return Grid.over(self.horizon, self.asked_step or self._default_step())
         return replace(grid, refusal=self._refusal(settling, step))
 
+    def check_grid(self) -> None:
+        """Raise `InputError` if the horizon is too long to draw, and no windows hold."""
+        if self.grid.refusal:
+            raise InputError(self.grid.refusal.field, self.grid.refusal.message)
+
     def _windows(self, settling: Settling, step: float) -> Windows:
         settled = count_steps(settling.settled, step)
         last = round(settling.last / settling.settled) * settled
