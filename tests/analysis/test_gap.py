@@ -42,7 +42,7 @@ def test_known_critical_ratios():
     found = spdecore.gap(alpha=[1, 1.5, 2, 2.2, 2.5, 2.8, 3, 50]).critical_noise_ratios
     known = [0.85533, math.sqrt(8 / 9), 0.96492, 0.98710, 0.99805, 1, 1]
     assert found.tolist() == pytest.approx(known, abs=5e-6)
-    assert found[1] == pytest.approx(math.sqrt(8 / 9), rel=1e-13)
+    assert found[1] == pytest.approx(math.sqrt(8 / 9), rel=1e-13, abs=0)
 
 
 def random_pair(rng):

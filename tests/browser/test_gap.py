@@ -47,7 +47,7 @@ def upload_drag_undo_and_run(v, tmp_path):
     v.press("Run Scheme 2")
     v.done()
     assert "Scheme 2" in v.headline()
-    assert v.estimate() == pytest.approx(4.113e-7, rel=4 * v.error() + 0.003)
+    assert v.estimate() == pytest.approx(4.113e-7, rel=4 * v.error() + 0.003, abs=0)
 
 
 def a_row_of_the_table_and_a_built_operator(v):

@@ -56,7 +56,7 @@ def downloads_load_back_and_copied_code_repeats_the_run(v, shown, tmp_path):
     with v.download("Plotted data (CSV)", tmp_path).open(encoding="utf-8") as file:
         rows = [r for r in csv.DictReader(file) if "estimate" in r["plot"]]
     rows = [row for row in rows if row["series"] == "Conditional"]
-    assert float(rows[-1]["y"]) == pytest.approx(result.probability, rel=1e-8)
+    assert float(rows[-1]["y"]) == pytest.approx(result.probability, rel=1e-8, abs=0)
 
     v.press("Copy as Python")
     v.shows("Copied as Python")
@@ -86,7 +86,7 @@ def test_a_table_fills_saves_reopens_and_opens_a_cell(visit, tmp_path):
     v.shows("4 of 4 cells done")
     saved = v.download("Sweep file", tmp_path)
     last = spdecore.load_sweep(saved)[-1]
-    assert last.probability == pytest.approx(7.45e-7, rel=4 * last.relative_error + 0.02)
+    assert last.probability == pytest.approx(7.45e-7, rel=4 * last.relative_error + 0.02, abs=0)
 
     v.page.get_by_label("Paths a cell").fill("64")
     v.page.get_by_label("Paths a cell").press("Enter")

@@ -43,7 +43,7 @@ def the_estimate_tightens_and_meets_the_printed_value(v):
     first = v.error()
     until(lambda: v.error() < first)
     until(lambda: v.error() < 0.01)
-    assert v.estimate() == pytest.approx(5.56e-10, rel=4 * 0.01 + 0.02)
+    assert v.estimate() == pytest.approx(5.56e-10, rel=4 * 0.01 + 0.02, abs=0)
     until(lambda: "Paper, Table 3: 5.56 × 10⁻¹⁰" in v.legend("The estimate"))
     labels = "(view) => view.model.left[0].axis_label_text_font_size"
     assert v.in_plot("The estimate", labels) == v.in_plot("Gap", labels)
@@ -62,7 +62,7 @@ def a_change_restarts_a_bad_value_keeps_the_result_and_a_new_spectrum_moves_on(v
     until(lambda: v.estimate() > 1e-6)
     v.done()
     good = v.estimate()
-    assert good == pytest.approx(4.42e-4, rel=4 * v.error() + 0.02)
+    assert good == pytest.approx(4.42e-4, rel=4 * v.error() + 0.02, abs=0)
 
     v.type("alpha", "k^^2 <b>")
     expect(v.page.locator(".control-alpha p.Mui-error")).to_contain_text("'^' is not understood")

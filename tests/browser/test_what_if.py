@@ -18,7 +18,7 @@ def test_read_off_click_pin_and_use(visit):
 
     v.page.mouse.click(*v.screen_point("More noise", 0.03, -8))
     expect(v.field("probability")).not_to_have_value("0.007642")
-    assert float(v.field("probability").input_value()) == pytest.approx(1e-8, rel=0.3)
+    assert float(v.field("probability").input_value()) == pytest.approx(1e-8, rel=0.3, abs=0)
     expect(answer).to_contain_text("ε = 0.02")
 
     v.press("Pin this curve")

@@ -106,7 +106,7 @@ def test_the_units_change_nothing():
         horizon=8 * time,
         samples=300,
     )
-    assert other.probability == pytest.approx(one.probability, rel=1e-6)
+    assert other.probability == pytest.approx(one.probability, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("settings", [NOISY, CONSERVATIVE])
@@ -147,7 +147,7 @@ def test_the_hidden_modes_keep_their_mean_energy():
     hidden = make_model({**CONSERVATIVE, "modes": 3000}).law[5:]
     times = np.geomspace(1e-14, 8, 200)
     found = 1 - Threshold.beside(hidden, 1.0, 8.0).at(times)
-    assert found == pytest.approx(hidden.variance(times[:, None]).sum(axis=1), rel=3e-4)
+    assert found == pytest.approx(hidden.variance(times[:, None]).sum(axis=1), rel=3e-4, abs=0)
 
 
 def test_a_pictured_path_comes_near_the_sphere_before_it_exits():

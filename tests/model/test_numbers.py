@@ -45,7 +45,7 @@ def test_in_python_and_in_a_flag(name):
     for text, value in spellings(name).items():
         spelt, plain = (make_job({**context(name), name: v}) for v in (text, value))
         found, expected = ({**j.settings(), "workers": j.workers}[name] for j in (spelt, plain))
-        assert found == pytest.approx(expected, rel=1e-15)
+        assert found == pytest.approx(expected, rel=1e-15, abs=0)
         done = command("estimate", "--json", **{**context(name), name: text})
         shown = strict_json(done.stdout)
         shown["samples"] = shown["requested_samples"]
@@ -57,7 +57,7 @@ def test_in_a_sweep(name):
     other = 0.5 if "1/25" in spellings(name) else 3
     for text, value in spellings(name).items():
         for vary in (split_flags([f"{name}={text},{other}"]), {name: [text, other]}):
-            assert read_axes(vary)[name] == pytest.approx((value, other), rel=1e-15)
+            assert read_axes(vary)[name] == pytest.approx((value, other), rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_in_a_sweep(name):
     ],
 )
 def test_a_space_in_a_sweep_parts_numbers_and_not_the_pieces_of_one(text, values):
-    assert read_axes({"horizon": text})["horizon"] == pytest.approx(tuple(values))
+    assert read_axes({"horizon": text})["horizon"] == pytest.approx(tuple(values), rel=1e-6, abs=0)
 
 
 def test_in_a_problem_and_its_lists():

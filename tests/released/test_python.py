@@ -318,7 +318,7 @@ def test_gap_and_reference_take_a_results_settings():
     case = exact(alpha="1 1")
     settings = spdecore.estimate(**case.settings, scheme="scheme2", samples=1).settings()
     assert spdecore.reference(**settings).probability == pytest.approx(
-        case.probability, rel=case.accuracy
+        case.probability, rel=case.accuracy, abs=0
     )
 
 

@@ -56,7 +56,7 @@ def test_efficiency_of_a_perfect_scheme_and_of_counting():
 def test_plain_monte_carlo_has_wilsons_interval():
     result = estimate(modes=2, epsilon=0.15, horizon=2, scheme="standard", samples=3000)
     expected = stats.binomtest(result.hits, 3000).proportion_ci(method="wilson")
-    assert result.interval == pytest.approx(tuple(expected))
+    assert result.interval == pytest.approx(tuple(expected), rel=1e-6, abs=0)
 
 
 def test_with_no_exit_only_plain_monte_carlo_has_a_bound():

@@ -38,7 +38,7 @@ def test_the_table_of_long_horizons(row):
     result = estimate(**row, tolerance=0.01)
     assert_matches(result, probability, accuracy)
     assert not result.warnings
-    assert spdecore.reference(**row).probability == pytest.approx(probability, rel=accuracy)
+    assert spdecore.reference(**row).probability == pytest.approx(probability, rel=accuracy, abs=0)
 
 
 @pytest.mark.parametrize("row", rows("exit-times.csv"))
@@ -97,7 +97,9 @@ def test_one_mode_against_its_exact_value(settings):
 
 def test_the_exact_value_at_the_longest_horizon():
     truth = spdecore.reference(alpha=[1, 1], epsilon=0.01, horizon=1e30)
-    assert truth.probability == pytest.approx(1e30 / math.exp(log_mean_time(2, 0.01)), rel=1e-6)
+    assert truth.probability == pytest.approx(
+        1e30 / math.exp(log_mean_time(2, 0.01)), rel=1e-6, abs=0
+    )
 
 
 def test_the_mean_time_on_a_grid_is_the_sum_of_the_chances_to_stay():
@@ -167,7 +169,9 @@ def test_units_change_no_answer(time, length):
     plain, scaled = (
         exit_time(**problem(*units), tolerance=None) for units in ((1, 1), (time, length))
     )
-    assert scaled.settings()["step"] == pytest.approx(plain.settings()["step"] * time, rel=1e-3)
+    assert scaled.settings()["step"] == pytest.approx(
+        plain.settings()["step"] * time, rel=1e-3, abs=0
+    )
     assert_mean(scaled, math.log(plain.mean_exit_time * time), 1.7 * plain.relative_error)
     assert_agree(
         estimate(**problem(1, 1), horizon=1e8),

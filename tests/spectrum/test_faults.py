@@ -373,7 +373,7 @@ def test_a_file_is_refused_for_its_real_cause(text, cause):
     ],
 )
 def test_one_number(text, value):
-    assert read_number(text) == pytest.approx(value, rel=1e-15)
+    assert read_number(text) == pytest.approx(value, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(

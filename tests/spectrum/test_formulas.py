@@ -36,11 +36,11 @@ CALLS = [
 
 @pytest.mark.parametrize(("call", "value", "latex"), CALLS)
 def test_a_function_is_read_in_every_formula_and_typeset(call, value, latex):
-    assert read_number(call.replace("#", "0.5")) == pytest.approx(value, rel=1e-14)
+    assert read_number(call.replace("#", "0.5")) == pytest.approx(value, rel=1e-14, abs=0)
     spectrum = parse_spectrum(call.replace("#", "(k/4)"), "lam")
-    assert spectrum.values(2)[1] == pytest.approx(value, rel=1e-14)
+    assert spectrum.values(2)[1] == pytest.approx(value, rel=1e-14, abs=0)
     model = make_model({"reaction": f"-u^2 {call.replace('#', 'u')}", "modes": 1, "radius": 0.5})
-    assert model.equation.reaction(0.5) == pytest.approx(-value / 4, rel=1e-14)
+    assert model.equation.reaction(0.5) == pytest.approx(-value / 4, rel=1e-14, abs=0)
     assert latex in equation_latex(model)[0]
 
 

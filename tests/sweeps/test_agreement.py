@@ -35,7 +35,7 @@ def test_a_probability_agrees_within_four_standard_errors(distance, status):
     theirs = cell.value * printed(5, 0.04, 8).value / math.sqrt(500_000)
     value = cell.value + distance * math.sqrt(theirs**2 + our_error**2 + 1e-24 / 12)
     found = compare(cell, ours(value, our_error / value * math.sqrt(20_000)))
-    assert (found.status, found.ours) == (status, pytest.approx(value))
+    assert (found.status, found.ours) == (status, pytest.approx(value, rel=1e-6, abs=0))
     assert f"{abs(distance)} standard errors" in found.reason
 
 

@@ -17,7 +17,7 @@ def test_rivals_get_equal_time_and_a_separate_run_judges_them(control):
         "Separate conditional run",
     )
     # Table 3, within 4 standard errors of a run of the fewest paths that count.
-    assert 10**race.truth.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5)
+    assert 10**race.truth.log10 == pytest.approx(5.56e-10, rel=4 * 1.4 / 5000**0.5, abs=0)
 
 
 def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):

@@ -83,7 +83,9 @@ def test_a_doubtful_estimate_gets_an_independent_check(control):
     run.state.use_preset("no-gap")
     run.state.edit(scheme="scheme2", samples=4000)
     check, truth = finish(run).check, spdecore.estimate(preset="no-gap", seed=9)
-    assert check.probability == pytest.approx(truth.probability, rel=6 * check.relative_error)
+    assert check.probability == pytest.approx(
+        truth.probability, rel=6 * check.relative_error, abs=0
+    )
 
 
 def test_numpy_stands_in_while_a_kernel_is_compiled_and_the_digits_are_then_the_usual(

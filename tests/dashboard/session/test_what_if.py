@@ -29,7 +29,7 @@ def test_the_curve_the_mean_time_and_the_solution_are_the_exact_ones(control):
     log_mean = log_mean_time(1, 0.04)
     assert math.log(mean.mean_exit_time) == pytest.approx(log_mean, abs=4 * mean.relative_error)
     assert spdecore.reference(**ONE, epsilon=solution.value).probability == (
-        pytest.approx(1e-6, rel=4 * solution.result.relative_error)
+        pytest.approx(1e-6, rel=4 * solution.result.relative_error, abs=0)
     )
 
     work.pick(-3.01)
