@@ -12,13 +12,17 @@ Observer = Callable[[int, Ints, Floats], None]
 
 
 class Draws(NamedTuple):
-    """One entry for each path. A path that scores nothing has the log weight −∞."""
+    """The log weight and the step of the exit, with an entry for each path.
+
+    A path that scores nothing has the log weight −∞.
+    """
 
     log_weights: Floats
     exit_steps: Ints
 
     @classmethod
     def blank(cls, size: int) -> "Draws":
+        """The draws of `size` paths that have not exited, for a sampler to fill in."""
         return cls(np.full(size, -np.inf), np.zeros(size, dtype=np.int64))
 
 
@@ -32,6 +36,7 @@ class Interrupt:
         self.flag = np.zeros(1, dtype=np.int8)
 
     def set(self) -> None:
+        """Ask the batches that watch this interrupt to stop."""
         self.flag[0] = 1
 
     def __bool__(self) -> bool:
@@ -42,10 +47,11 @@ class Sampler(Protocol):
     """An engine that is set up for one problem and one scheme."""
 
     largest_batch: int
-    """From a count of operations and never from a clock, so that runs repeat exactly."""
+    """The most paths to draw at once. It comes from no clock, so that runs repeat exactly."""
     path_cost: float
     """About how many nanoseconds a path takes."""
     counts_exits: bool
     """Whether every exit weighs 1, so that the number of exits is binomial."""
 
-    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws: ...
+    def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
+        """Draw `size` independent paths, whose weights have the mean θ."""

@@ -13,4 +13,5 @@ def exp(x: Any) -> Any:
 
 
 def where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose between two values, element by element. It stands for `if` in a control."""
     return np.where(condition, if_true, if_false)

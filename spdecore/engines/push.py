@@ -29,7 +29,7 @@ class FormulaPush(NamedTuple):
     constants: Constants
 
     def shift(self, x: Floats, step: int, time_left: float) -> Floats:
-        """q, with a row for each path."""
+        """The shift q of this step's normals, with a row for each path."""
         pushed = x[:, : len(self.factor)]
         gain, offset = self.control(x[:, 0], pushed**2 @ self.cost, time_left, self.constants)
         return self.factor * (gain * pushed.T + offset).T
@@ -47,10 +47,10 @@ class PushTable(NamedTuple):
     """Columns for each unit of x₁."""
 
     def at(self, step: int, y: Floats) -> Floats:
-        """λu₁ during the step that is counted from 1."""
+        """Look up λu₁ at the values y of x₁, for a step that is counted from 1."""
         row = self.values[self.rows[step - 1]]
         return np.interp((y - self.low) * self.density, np.arange(len(row)), row)
 
     def shift(self, x: Floats, step: int, time_left: float) -> Floats:
-        """q, with a row for each path."""
+        """The shift q of this step's normals, with a row for each path."""
         return self.factor * self.at(step, x[:, :1])

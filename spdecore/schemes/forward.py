@@ -1,9 +1,11 @@
 """What the paper's schemes share: a control in closed form, on the first modes.
 
-The control is u_k = (2α_k/λ_k)(gain·x_k + offset). A scheme's `control(y, energy, left, constants)`
-returns (gain, offset), where y = x₁, energy is Σ α_k x_k²/λ_k² over the pushed modes, and `left` is
-the time to the horizon. It may use only arithmetic and the functions of `engines.elementwise`, so
-that NumPy can call it on arrays and Numba can compile it for numbers.
+The control is u_k = (2α_k/λ_k)(gain·x_k + offset). A scheme's function
+`control(y, energy, time_left, constants)` returns (gain, offset), where y = x₁ and the energy is
+Σ α_k x_k²/λ_k² over the pushed modes. It may use only arithmetic and the functions of
+`engines.elementwise`, so that NumPy can call it on arrays and Numba can compile it for numbers.
+
+See "Schemes that push" in docs/methods.md.
 """
 
 from collections.abc import Iterator
@@ -43,11 +45,11 @@ class ForwardScheme(Scheme):
         return None
 
     def pushed_modes(self, model: Model) -> int:
-        """Mode 1 alone."""
+        """How many modes are pushed: only the first, unless a subclass says more."""
         return 1
 
     def check(self, model: Model) -> None:
-        """The control is made from α and λ."""
+        """Refuse a model with no α and λ to make the control from, or with too few modes."""
         linearised(model, f"The scheme {self.name}")
         if self.pushed_modes(model) > model.modes:
             raise InputError("forced", f"There are {model.modes} modes: push at most that many.")
@@ -62,7 +64,7 @@ class ForwardScheme(Scheme):
         return walking_sampler(model, engine, push)
 
     def cautions(self, model: Model) -> Iterator[Caution]:
-        """Where the paper's guarantee does not hold."""
+        """Warn wherever the paper's guarantee does not hold."""
         if not isinstance(model, LinearModel):
             message = (
                 "This push is made for the linearisation, and ignores the rest of the reaction. "
@@ -78,7 +80,8 @@ class ForwardScheme(Scheme):
                 "carry a path out: few paths exit, and their weights vary widely."
             )
             yield Caution("short-horizon", message, *USE_CONDITIONAL)
-        if broken := self.broken_condition(model):
+        broken = self.broken_condition(model)
+        if broken:
             message, fix = broken
             changes = (f"Set {k.replace('kappa', 'κ')} = {v:g}" for k, v in (fix or {}).items())
             remedy = (" and ".join(changes), fix) if fix else USE_CONDITIONAL
@@ -86,7 +89,7 @@ class ForwardScheme(Scheme):
 
 
 class Mollified(ForwardScheme):
-    """The push is softened near the origin."""
+    """A scheme whose push is softened near the origin, by the option `kappa`."""
 
     kappa = param.Number(
         0.6, **FRACTION, softbounds=(0, 1), step=0.05, label="Quiet zone κ",
@@ -95,7 +98,7 @@ class Mollified(ForwardScheme):
 
 
 class SeveralModes(ForwardScheme):
-    """The push can act on more modes than the first."""
+    """A scheme that can push more modes than the first, by the option `forced`."""
 
     forced = ModeCount(
         1, label="Modes pushed m", precedence=1,
@@ -103,12 +106,12 @@ class SeveralModes(ForwardScheme):
     )  # fmt: skip
 
     def pushed_modes(self, model: Model) -> int:
-        """As many as the option `forced` says."""
+        """How many modes the option `forced` asks to push."""
         return model.modes if self.forced == "all" else int(self.forced)
 
 
 def first_cost(model: LinearModel) -> float:
-    """c = α₁/λ₁²."""
+    """The constant c = α₁/λ₁². Given time, mode 1 reaches y at the cost cy²."""
     return float(model.alpha[0] / model.lam[0] ** 2)
 
 
@@ -123,11 +126,13 @@ def gap_cautions(model: LinearModel, pushed: int) -> Iterator[Caution]:
         yield Caution("untied-modes", message, *USE_CONDITIONAL)
     regime, rival = GapAnalysis(model).rival(pushed)
     if regime != "no-gap" and model.start[pushed:].any():
-        modes, time = model.law, model.scales.time
+        modes = model.law
+        time = model.scales.time
         law = tilt(modes.mean(time), modes.variance(time), model.radius**2)
         energy = law.variance + law.mean**2
         if energy[pushed:].sum() > 0.25 * energy.sum():
-            regime, rival = "no-gap", pushed + 1 + int(np.argmax(energy[pushed:]))
+            regime = "no-gap"
+            rival = pushed + 1 + int(np.argmax(energy[pushed:]))
     if regime == "no-gap":
         message = (
             f"No spectral gap: exits go along mode {rival}, which is not pushed. The estimate "

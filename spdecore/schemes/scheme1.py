@@ -21,26 +21,29 @@ from ..settings import POSITIVE
 from .forward import Mollified, first_cost
 
 
-def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:
-    alpha, coldness, inverse_m, z, handover = constants
-    e = exp(-alpha * left)
-    stiffness = 1.0 / (inverse_m + (1.0 - e * e))
+def control(y: Any, energy: Any, time_left: Any, constants: Constants) -> tuple[Any, Any]:
+    """The gain and the offset of u₁ = −λ₁ ∂U/∂x₁. `Scheme1.constants` lists the constants."""
+    alpha, inverse_temperature, inverse_m, z, handover = constants
+    decay = exp(-alpha * time_left)
+    curvature = 1.0 / (inverse_m + (1.0 - decay * decay))
     # The pieces, less cL² and over c. Of F₂ and F₃, `near` aims at the target on y's side.
     side = where(y < 0.0, -1.0, 1.0)
     first = -y * y
-    near = (z - e * y * side) ** 2 * stiffness - z * z
-    far = (z + e * y * side) ** 2 * stiffness - z * z
+    near = (z - decay * y * side) ** 2 * curvature - z * z
+    far = (z + decay * y * side) ** 2 * curvature - z * z
     least = where(first < near, first, near)
-    w_first = exp((least - first) * coldness)
-    w_near = exp((least - near) * coldness)
-    w_far = exp((least - far) * coldness)
-    share = 1.0 / (w_first + w_near + w_far)
-    gain = (w_first - (w_near + w_far) * e * e * stiffness) * share
-    offset = (w_near - w_far) * side * z * e * stiffness * share
-    return where(left < handover, 1.0, gain), where(left < handover, 0.0, offset)
+    weight_first = exp((least - first) * inverse_temperature)
+    weight_near = exp((least - near) * inverse_temperature)
+    weight_far = exp((least - far) * inverse_temperature)
+    share = 1.0 / (weight_first + weight_near + weight_far)
+    gain = (weight_first - (weight_near + weight_far) * decay * decay * curvature) * share
+    offset = (weight_near - weight_far) * side * z * decay * curvature * share
+    return where(time_left < handover, 1.0, gain), where(time_left < handover, 0.0, offset)
 
 
 class Scheme1(Mollified):
+    """The paper's Scheme 1, which aims mode 1 at ±z, and the harder as the horizon nears."""
+
     M = param.Number(
         None, **POSITIVE, softbounds=(1, 50), step=0.5, label="Sharpness M",
         doc="How sharply Scheme 1 aims at its target. By default ε^(-κ).",
@@ -60,6 +63,7 @@ class Scheme1(Mollified):
     control = staticmethod(control)
 
     def settings(self, model: Model) -> dict[str, Any]:
+        """The options, with the defaults M = ε^(−κ) and z = L filled in."""
         return {
             **self.values(),
             "M": self.M or model.epsilon**-self.kappa,
@@ -67,15 +71,23 @@ class Scheme1(Mollified):
         }
 
     def handover(self, model: LinearModel) -> float:
-        """t*."""
+        """The time t* before the horizon at which the unmollified push takes over."""
         return 2 / float(model.alpha[0]) * math.log(self.settings(model)["M"])
 
     def constants(self, model: LinearModel) -> Constants:
+        """The numbers that `control` needs: α₁, c/2ε, 1/M, z and t*."""
         used = self.settings(model)
-        coldness = first_cost(model) / (2 * model.epsilon)
-        return float(model.alpha[0]), coldness, 1 / used["M"], used["z"], self.handover(model)
+        inverse_temperature = first_cost(model) / (2 * model.epsilon)
+        return (
+            float(model.alpha[0]),
+            inverse_temperature,
+            1 / used["M"],
+            used["z"],
+            self.handover(model),
+        )
 
     def remark(self, model: Model) -> str | None:
+        """Say so if t* covers the whole horizon, as M then has no effect."""
         model = linearised(model)
         if self.handover(model) < model.horizon:
             return None
@@ -86,8 +98,10 @@ class Scheme1(Mollified):
         )
 
     def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
+        """Report a target outside the ball or an M below 1, with values that would do."""
         used = self.settings(model)
-        faults, fix = [], {}
+        faults = []
+        fix = {}
         if used["z"] > model.radius:
             faults.append(f"Scheme 1's target z = {used['z']:g} is outside the ball")
             fix["z"] = model.radius

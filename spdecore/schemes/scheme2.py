@@ -15,12 +15,15 @@ from ..model.linear.model import LinearModel
 from .forward import Mollified, SeveralModes, first_cost
 
 
-def control(y: Any, energy: Any, left: Any, constants: Constants) -> tuple[Any, Any]:
-    quiet_energy, coldness = constants
-    return 1.0 / (1.0 + exp((quiet_energy - energy) * coldness)), 0.0
+def control(y: Any, energy: Any, time_left: Any, constants: Constants) -> tuple[Any, Any]:
+    """A gain that rises from 0 to 1 as the energy leaves the quiet zone, and no offset."""
+    quiet_energy, inverse_temperature = constants
+    return 1.0 / (1.0 + exp((quiet_energy - energy) * inverse_temperature)), 0.0
 
 
 class Scheme2(SeveralModes, Mollified):
+    """The paper's Scheme 2, which reverses the drift except near the origin."""
+
     name = param.String("scheme2")
     label = "Scheme 2"
     latex = (
@@ -31,10 +34,13 @@ class Scheme2(SeveralModes, Mollified):
     control = staticmethod(control)
 
     def constants(self, model: LinearModel) -> Constants:
+        """The numbers that `control` needs: the quiet zone's energy cε^κ, and 1/2ε."""
         return first_cost(model) * model.epsilon**self.kappa, 0.5 / model.epsilon
 
     def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
-        epsilon, half_cost = model.epsilon, first_cost(model) / 2
+        """Report a κ that voids the guarantee, with the nearest that would do, if any."""
+        epsilon = model.epsilon
+        half_cost = first_cost(model) / 2
 
         def fault(kappa: float) -> str | None:
             if epsilon**kappa >= model.radius**2:
@@ -46,7 +52,8 @@ class Scheme2(SeveralModes, Mollified):
                 )
             return None
 
-        if (message := fault(self.kappa)) is None:
+        message = fault(self.kappa)
+        if message is None:
             return None
         sound = [n / 20 for n in range(1, 20) if fault(n / 20) is None]
         nearest = min(sound, key=lambda kappa: math.fabs(kappa - self.kappa), default=None)

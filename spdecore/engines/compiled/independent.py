@@ -19,15 +19,20 @@ from .sleep import SleeperState, exits, reset
 from .stream import Stream, normals
 from .vecmath import U
 
-# Thirty visitors must each get a batch every second. A full set of lanes may take longer.
-_BATCH_NANOSECONDS, _LANES_NANOSECONDS = 14e6, 40e6
+# Batches are short, so that thirty users of a server each get one every second. A full set of
+# lanes may take longer.
+_BATCH_NANOSECONDS = 14e6
+_LANES_NANOSECONDS = 40e6
 _MOST_LANES = 256
 _VECTOR = 8
 _MOST_VALUES = 3_200_000
 
 
 class Awake(NamedTuple):
-    """The modes that take every step. The forced ones come first, and only they have a `push`."""
+    """The modes that take every step. The pushed ones come first.
+
+    Only they have a `push` and a `cost`, which are the `factor` and the `cost` of a `FormulaPush`.
+    """
 
     start: Floats
     decay: Floats
@@ -39,11 +44,15 @@ class Awake(NamedTuple):
 
 
 class Lanes(NamedTuple):
+    """The state of a group of paths, with a column for each lane."""
+
     x: Floats
     log_weight: Floats
     before: Floats
     energy: Floats
+    """The energy of the awake modes. `before` holds its value one step earlier."""
     forced_energy: Floats
+    """Σ α_k x_k²/λ_k² over the pushed modes, from which the control makes `gain` and `offset`."""
     gain: Floats
     offset: Floats
     path: Ints
@@ -51,12 +60,14 @@ class Lanes(NamedTuple):
 
     @classmethod
     def make(cls, modes: int, lanes: int) -> "Lanes":
+        """Allocate so many lanes, for so many awake modes."""
         rows = np.zeros((6, lanes))
         return cls(np.zeros((modes, lanes)), *rows, np.zeros(lanes, dtype=np.int64))  # type: ignore[call-arg]
 
 
 @inline
 def _begin(awake: Awake, lanes: Lanes, asleep: SleeperState) -> None:
+    """Put a new path at the start in every lane."""
     for i in range(len(lanes.path)):
         lanes.log_weight[i] = lanes.energy[i] = lanes.forced_energy[i] = 0.0
         lanes.path[i] = i
@@ -70,14 +81,22 @@ def _begin(awake: Awake, lanes: Lanes, asleep: SleeperState) -> None:
 
 @inline
 def _step(awake: Awake, lanes: Lanes, stream: Stream, width: int) -> None:
-    energy, forced_energy, log_weight = lanes.energy, lanes.forced_energy, lanes.log_weight
+    """Step the first `width` lanes, and update their energies and likelihood ratios."""
+    energy = lanes.energy
+    forced_energy = lanes.forced_energy
+    log_weight = lanes.log_weight
     for i in range(width):
-        lanes.before[i], energy[i], forced_energy[i] = energy[i], 0.0, 0.0
+        lanes.before[i] = energy[i]
+        energy[i] = 0.0
+        forced_energy[i] = 0.0
     for k in range(len(awake.start)):
-        x, noise = lanes.x[k], normals(stream, width)
-        decay, spread = awake.decay[k], awake.spread[k]
+        x = lanes.x[k]
+        noise = normals(stream, width)
+        decay = awake.decay[k]
+        spread = awake.spread[k]
         if k < len(awake.push):
-            push, cost = awake.push[k], awake.cost[k]
+            push = awake.push[k]
+            cost = awake.cost[k]
             for i in range(width):
                 q = push * (lanes.gain[i] * x[i] + lanes.offset[i])
                 log_weight[i] -= q * (noise[i] + 0.5 * q)
@@ -93,7 +112,7 @@ def _step(awake: Awake, lanes: Lanes, stream: Stream, width: int) -> None:
 
 @inline
 def _near_sphere(before: Floats, energy: Floats, gate: float) -> U:
-    """A bit for each of up to 64 lanes."""
+    """A bit for each of up to 64 lanes, set if its step needs the exit test."""
     bits = U(0)
     for i in range(len(energy)):
         bits |= U((energy[i] >= gate) | (before[i] >= gate)) << U(i)
@@ -102,15 +121,17 @@ def _near_sphere(before: Floats, energy: Floats, gate: float) -> U:
 
 @inline
 def _move(lanes: Lanes, source: int, target: int) -> None:
+    """Copy the path in the lane `source` over the one in the lane `target`."""
     for k in range(len(lanes.x)):
         lanes.x[k, target] = lanes.x[k, source]
-    lanes.log_weight[target], lanes.path[target] = lanes.log_weight[source], lanes.path[source]
+    lanes.log_weight[target] = lanes.log_weight[source]
+    lanes.path[target] = lanes.path[source]
     lanes.energy[target] = lanes.energy[source]
     lanes.forced_energy[target] = lanes.forced_energy[source]
 
 
 @inline
-def _forward(
+def _walk(
     awake: Awake,
     sleepers: Sleepers,
     steer: int,
@@ -121,17 +142,20 @@ def _forward(
     draws: Draws,
     interrupt: Flag,
 ) -> None:
-    size, y = len(draws.log_weights), lanes.x[0]
-    for base in range(0, size, len(lanes.path)):
-        live = min(len(lanes.path), size - base)
+    """Walk group after group to the horizon, and write each exit to `draws`."""
+    size = len(draws.log_weights)
+    y = lanes.x[0]
+    for first_path in range(0, size, len(lanes.path)):
+        live = min(len(lanes.path), size - first_path)
         _begin(awake, lanes, asleep)
         for j in range(1, awake.steps + 1):
             if interrupt[0] or live == 0:
                 break
-            width, left = -(-live // _VECTOR) * _VECTOR, (awake.steps - j + 1) * sleepers.step
+            width = -(-live // _VECTOR) * _VECTOR
+            time_left = (awake.steps - j + 1) * sleepers.step
             if steer:
                 energy = lanes.forced_energy
-                call(steer, (y, energy, left, constants, lanes.gain, lanes.offset, width))
+                call(steer, (y, energy, time_left, constants, lanes.gain, lanes.offset, width))
             _step(awake, lanes, stream, width)
 
             # From the last lane down, so that a lane that is moved has had its test.
@@ -143,27 +167,38 @@ def _forward(
                 while near:
                     bit = bit_length(near) - 1
                     near ^= U(1) << U(bit)
-                    i, strength = first + bit, 0.0
+                    i = first + bit
+                    strength = 0.0
                     for k in range(len(awake.start)):
                         strength += awake.power[k] * lanes.x[k, i] ** 2
-                    path, before, after = lanes.path[i], lanes.before[i], lanes.energy[i]
+                    path = lanes.path[i]
+                    before = lanes.before[i]
+                    after = lanes.energy[i]
                     if exits(sleepers, asleep, stream, path, j, before, after, strength):
-                        draws.log_weights[base + path] = lanes.log_weight[i]
-                        draws.exit_steps[base + path] = j
+                        draws.log_weights[first_path + path] = lanes.log_weight[i]
+                        draws.exit_steps[first_path + path] = j
                         live -= 1
                         _move(lanes, live, i)
 
 
 class IndependentKernel(KernelSampler):
-    """The walker's work on independent modes in a ball, plainly or under a formula."""
+    """The walker on independent modes in a ball, in Numba. Its weights have the mean
 
-    function = staticmethod(_forward)
+        θ = E[ 1{an exit by T} · exp(−Σ q·(ξ + q/2)) ],
+
+    where the push shifts the normals ξ of a step by q, and the sum is over the steps up to the
+    exit. With no push every exit weighs 1. See "The step and its likelihood ratio" and "Sleeping
+    modes" in docs/methods.md.
+    """
+
+    function = staticmethod(_walk)
 
     def __init__(self, model: LinearModel, push: FormulaPush | None) -> None:
-        m, h = len(push.factor) if push else 0, model.step
+        pushed = len(push.factor) if push else 0
+        step = model.step
         margins = Margins(model)
         is_awake = model.start != 0
-        is_awake[: max(m, 1)] = True
+        is_awake[: max(pushed, 1)] = True
         order = margins.order(~is_awake)
         # A mode that would be woken at most steps is cheaper to step with the lanes.
         restless = int(np.count_nonzero(margins.high(order) > 0.55 * model.radius**2))
@@ -173,15 +208,15 @@ class IndependentKernel(KernelSampler):
         self.sleepers = margins.sleepers(order[restless:])
         self.awake = Awake(
             start=modes.start,
-            decay=modes.decay(h),
-            spread=np.sqrt(modes.variance(h)),
+            decay=modes.decay(step),
+            spread=np.sqrt(modes.variance(step)),
             power=modes.power,
             push=push.factor if push else np.zeros(0),
             cost=push.cost if push else np.zeros(0),
             steps=model.steps,
         )
         self.push = push
-        self.counts_exits = m == 0
+        self.counts_exits = pushed == 0
         self.path_cost = model.steps * (1.0 + len(modes)) + 2.0 * model.modes + 1000
         self.most_lanes = min(_MOST_LANES, _MOST_VALUES // model.modes // _VECTOR * _VECTOR)
         paths = int(_BATCH_NANOSECONDS / self.path_cost)
@@ -192,6 +227,7 @@ class IndependentKernel(KernelSampler):
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
+        """Allocate the lanes of a batch, and gather what `_walk` takes."""
         count = min(self.most_lanes, (len(draws.log_weights) // _VECTOR + 1) * _VECTOR)
         return (
             self.awake,

@@ -3,6 +3,31 @@
 `numba.njit` would do the job, but slowly. It optimises each helper and makes machine code for it,
 only to do both again in every caller, and it sets up its whole compiler before it reads its cache.
 Here a helper is only translated, a kernel is optimised once, and loading it needs no compiler.
+
+The gain: kernels run at 2.4 to 3.3 times the speed of an untuned port to plain Numba, and about a
+quarter of a warm start is saved. The price is a dialect, narrower than Numba's.
+
+A kernel and its helpers may use:
+
+- Numbers, tuples, named tuples and C-contiguous arrays, as arguments and as local values.
+- Loops, branches, arithmetic, `math`, and `min`, `max` and `abs` of numbers.
+- Of an array: `len(a)`, `a[i]`, `a[i, j]`, a row `a[i]`, and assignment to one element. An array
+  of one dimension also has the slice `a[i:j]`, which is a view. Its end is cut to the length.
+- Functions marked `inline`, `called`, `summing` or `optimised`, a `callback` through `call`, and
+  the single instructions at the end of this module.
+- Global constants, whose values are compiled in.
+
+They may not use:
+
+- Anything that allocates, such as a new array, a list or a dictionary. The caller passes in the
+  scratch space and the arrays for the results, and a kernel returns nothing.
+- NumPy's functions or arithmetic on whole arrays, an array's attributes such as `shape`, a loop
+  straight over an array, a slice with a step, or assignment to a row or a slice.
+- Keyword arguments in a call of a helper, or recursion.
+- A negative index, or one past the end. Nothing checks it, so it reaches other memory.
+
+Division by zero gives an infinity or NaN, as in NumPy. A product and a sum may be fused, and the
+sign of a zero may be lost. Only `summing` lets the terms of a sum be reordered.
 """
 
 import gc
@@ -134,7 +159,10 @@ def _helper(
 
 
 def inline(function: Function, body: Callable[..., object] | None = None) -> Function:
-    """A helper that is copied into its callers, so that their loops can be vectorised."""
+    """Mark a helper that is copied into its callers, so that their loops can be vectorised.
+
+    If `body` is given, compiled code runs that wherever it calls `function`.
+    """
     return _helper(function, body, forceinline=True)
 
 
@@ -144,12 +172,12 @@ def optimised(function: Function) -> Function:
 
 
 def called(function: Function) -> Function:
-    """A helper that is too long to copy."""
+    """Mark a helper that is too long to copy into its callers."""
     return _helper(function, forceinline=False)
 
 
 def summing(function: Function) -> Function:
-    """An inline helper whose sums may be reordered, which lets them be vectorised."""
+    """Mark an inline helper whose sums may be reordered, which lets them be vectorised."""
     return _helper(function, forceinline=True, fastmath={*_FAST, "reassoc"})
 
 
@@ -164,8 +192,10 @@ def kernel(
     def entry(arguments: tuple[object, ...]) -> None:
         function(*_as_spans(arguments))
 
-    if (key := (function, _outline(example))) not in _kernels:
-        kind, options = numba.typeof(example), {"nogil": True, "no_cpython_wrapper": False}
+    key = function, _outline(example)
+    if key not in _kernels:
+        kind = numba.typeof(example)
+        options = {"nogil": True, "no_cpython_wrapper": False}
         _kernels[key] = _load(function.__name__, entry, (kind,), on_compile, options)
     run = _kernels[key].run
     return lambda *arguments: run(arguments)
@@ -310,7 +340,8 @@ def _as_spans(typing_context: Opaque, arguments: Opaque) -> Opaque:
 
 def _locate(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> list[Opaque]:
     """The address of span[index], and the sizes of the axes that are left."""
-    (data, *shape), kind = _unpack(builder, values[0]), signature.args[1]
+    data, *shape = _unpack(builder, values[0])
+    kind = signature.args[1]
     is_tuple = isinstance(kind, types.BaseTuple)
     kinds, indices = (kind, _unpack(builder, values[1])) if is_tuple else ([kind], [values[1]])
     offset = None
@@ -331,13 +362,15 @@ def _get(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) ->
 
 @lower_builtin(operator.setitem, _Span, types.Any, types.Any)
 def _set(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> None:
-    (data,), (span, _, kind) = _locate(context, builder, signature, values), signature.args
+    (data,) = _locate(context, builder, signature, values)
+    span, _, kind = signature.args
     builder.store(context.cast(builder, values[2], kind, span.dtype), data)
 
 
 @lower_builtin(operator.getitem, _Span, types.slice2_type)
 def _slice(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> Opaque:
-    (data, size), (start, stop, _) = _unpack(builder, values[0]), _unpack(builder, values[1])
+    data, size = _unpack(builder, values[0])
+    start, stop, _ = _unpack(builder, values[1])
     stop = builder.select(builder.icmp_signed("<", stop, size), stop, size)
     members = [builder.gep(data, [start], inbounds=True), builder.sub(stop, start)]
     return _pack(context, builder, signature.return_type, members)
@@ -366,7 +399,8 @@ def call(typing_context: Opaque, address: Opaque, arguments: Opaque) -> Opaque:
     return types.none(types.intp, arguments), emit
 
 
-TILE_ROWS, TILE_COLUMNS = 4, 8
+TILE_ROWS = 4
+TILE_COLUMNS = 8
 
 
 @intrinsic
@@ -380,7 +414,8 @@ def multiply_tile(
 
     def emit(context: Opaque, builder: Opaque, signature: Opaque, values: Opaque) -> None:
         vector = ir.VectorType(ir.DoubleType(), TILE_COLUMNS)
-        zero, first = vector([0.0] * TILE_COLUMNS), ir.IntType(32)(0)
+        zero = vector([0.0] * TILE_COLUMNS)
+        first = ir.IntType(32)(0)
         everywhere = ir.VectorType(first.type, TILE_COLUMNS)([0] * TILE_COLUMNS)
         top, source, target = _unpack(builder, values[3])
         rows = [builder.add(top, top.type(n)) for n in range(TILE_ROWS)]

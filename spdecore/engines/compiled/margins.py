@@ -20,12 +20,14 @@ from ...dynamics.ou import tilt
 from ...model.linear.model import LinearModel
 
 NEGLECTED = 2e-5
+"""The most by which wrong exit tests change θ, as a share of it."""
 
 
 class Sleepers(NamedTuple):
-    """The sleeping modes, in blocks. `high`, `low` and the powers cover a block and all later."""
+    """The sleeping modes, in blocks. `high`, `low` and `most_power` cover a block and all later."""
 
     edges: Ints
+    """Block b holds the modes from edges[b] up to edges[b + 1]."""
     alpha: Floats
     stationary: Floats
     power: Floats
@@ -33,6 +35,7 @@ class Sleepers(NamedTuple):
     spread: Floats
     high: Floats
     low: Floats
+    """The energy is taken to lie between this margin and `high`."""
     most_power: Floats
     step: float
     radius: float
@@ -42,12 +45,16 @@ class Sleepers(NamedTuple):
 
 
 class Margins:
+    """Bounds on the energy of any modes of a model that are put to sleep."""
+
     def __init__(self, model: LinearModel) -> None:
         self.model = model
-        modes, level = model.law, model.radius**2
+        modes = model.law
+        level = model.radius**2
         late = modes.variance(model.horizon)
         centred = tilt(np.zeros_like(late), late, level)
-        gamma, shrink = float(centred.gamma), centred.shrink
+        gamma = float(centred.gamma)
+        shrink = centred.shrink
         if model.scales.gamma < gamma:
             gamma = model.scales.gamma
             shrink = 1 - 2 * gamma * late
@@ -64,20 +71,29 @@ class Margins:
         # density of the norm grows inwards by at most exp(2γLd).
         self.reach = 0.0
         if model.exit == "continuous":
-            s2, slope = model.step * float(modes.power.max()), 2 * gamma * model.radius
-            self.reach = s2 / 4 * (slope + math.sqrt(slope**2 + 8 * self.exponent / s2))
-            self.exponent += slope**2 * s2 / 8
+            step_variance = model.step * float(modes.power.max())
+            slope = 2 * gamma * model.radius
+            root = math.sqrt(slope**2 + 8 * self.exponent / step_variance)
+            self.reach = step_variance / 4 * (slope + root)
+            self.exponent += slope**2 * step_variance / 8
 
     def order(self, candidates: Mask) -> Ints:
+        """The indices of the candidates, from the largest tilted variance to the least."""
         indices = np.flatnonzero(candidates)
         return indices[np.argsort(-self.tilted[indices], kind="stable")]
 
     def high(self, order: Ints) -> Floats:
         """The upper margin for each mode of `order` together with all later ones."""
-        v, x = self.tilted[order], self.exponent
-        return _suffix_sums(v) + 2 * np.sqrt(x * _suffix_sums(v**2)) + 2 * x * np.append(v, 0.0)
+        variance = self.tilted[order]
+        exponent = self.exponent
+        return (
+            _suffix_sums(variance)
+            + 2 * np.sqrt(exponent * _suffix_sums(variance**2))
+            + 2 * exponent * np.append(variance, 0.0)
+        )
 
     def sleepers(self, order: Ints) -> Sleepers:
+        """Put the modes of `order` to sleep, in blocks of 1, 2, 4, … modes."""
         model = self.model
         modes = model.law[order]
         edges = np.minimum(2 ** np.arange(len(order).bit_length() + 1) - 1, len(order))
@@ -106,7 +122,9 @@ def _suffix_sums(values: Floats) -> Floats:
 
 
 def log_lower_bound(model: LinearModel) -> float:
-    """θ ≥ P(outside at one grid time) ≥ P(one mode is far out)·P(the rest hold their usual energy).
+    """The log of a lower bound on θ, in closed form.
+
+    θ ≥ P(outside at one grid time) ≥ P(one mode is far out)·P(the rest hold their usual energy).
 
     By Cantelli's inequality the rest are above their mean less one deviation half of the time.
     """

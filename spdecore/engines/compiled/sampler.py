@@ -15,29 +15,31 @@ _controls: dict[tuple[Control, int], int] = {}
 
 
 class KernelSampler:
-    """A subclass names its kernel, and says what the kernel is given."""
+    """A compiled sampler. A subclass names its kernel in `function`, and gives `arguments`."""
 
     function: Callable[..., None]
     push: FormulaPush | None = None
     steer = 0
-    """The address of the compiled control."""
+    """The address of the compiled control, or 0 if there is none."""
     _kernel: Callable[..., None] | None = None
 
     @property
     def constants(self) -> Floats:
-        """Those of the control."""
+        """The constants of the control, as an array. It is empty if there is no push."""
         return np.array(self.push.constants if self.push else (), dtype=np.float64)
 
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
+        """All that the kernel takes for one batch, whose scores it writes to `draws`."""
         raise NotImplementedError
 
     def compile(self, on_compile: Callable[[], object] = lambda: None) -> Callable[..., None]:
         """Load the machine code. If it has to be compiled first, `on_compile` is told."""
         once = cache(lambda: on_compile())
         if self.push:
-            if (key := (self.push.control, len(self.constants))) not in _controls:
+            key = self.push.control, len(self.constants)
+            if key not in _controls:
                 _controls[key] = _compile_control(*key, once)
             self.steer = _controls[key]
         example = self.arguments(np.random.default_rng(0), Draws.blank(0), Interrupt())
@@ -45,7 +47,9 @@ class KernelSampler:
         return self._kernel
 
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        run, draws = self._kernel or self.compile(), Draws.blank(size)
+        """Draw and score `size` paths. The first call loads or compiles the kernel."""
+        run = self._kernel or self.compile()
+        draws = Draws.blank(size)
         run(*self.arguments(rng, draws, interrupt))
         return draws
 
@@ -57,7 +61,7 @@ def _compile_control(control: Control, constants: int, on_compile: Callable[[], 
     def steer(
         y: Floats,
         energy: Floats,
-        left: float,
+        time_left: float,
         packed: Floats,
         gain: Floats,
         offset: Floats,
@@ -65,8 +69,9 @@ def _compile_control(control: Control, constants: int, on_compile: Callable[[], 
     ) -> None:
         constants = packed[0]
         for i in range(width):
-            gain[i], offset[i] = control(y[i], energy[i], left, constants)
+            gain[i], offset[i] = control(y[i], energy[i], time_left, constants)
 
-    row, packed = types.CPointer(types.float64), types.UniTuple(types.float64, constants)
+    row = types.CPointer(types.float64)
+    packed = types.UniTuple(types.float64, constants)
     parameters = row, row, types.float64, types.CPointer(packed), row, row, types.intp
     return callback(steer, parameters, on_compile)

@@ -24,6 +24,7 @@ class SleeperState(NamedTuple):
 
     @classmethod
     def make(cls, sleepers: Sleepers, paths: int) -> "SleeperState":
+        """Allocate the sleeping modes of so many paths, all at their start of 0."""
         blocks = (paths, len(sleepers.edges))
         x = np.empty((paths, len(sleepers.alpha)))
         return cls(x, np.zeros(blocks, dtype=np.int64), np.zeros(blocks))
@@ -31,8 +32,10 @@ class SleeperState(NamedTuple):
 
 @inline
 def reset(asleep: SleeperState, path: int) -> None:
+    """Put the sleeping modes of one path back to their start."""
     for block in range(len(asleep.drawn[path])):
-        asleep.drawn[path, block], asleep.energy[path, block] = 0, 0.0
+        asleep.drawn[path, block] = 0
+        asleep.energy[path, block] = 0.0
 
 
 @summing
@@ -45,27 +48,30 @@ def _energies(x: Floats, power: Floats) -> tuple[float, float]:
 
 
 @inline
-def wake(s: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: int, j: int) -> float:
-    """Bring a block to step j. Returns its Σ ελ²x²."""
-    first, last = s.edges[block], s.edges[block + 1]
-    x, since = asleep.x[path][first:last], asleep.drawn[path, block]
+def wake(
+    sleepers: Sleepers, asleep: SleeperState, stream: Stream, path: int, block: int, step: int
+) -> float:
+    """Draw a block of one path's sleeping modes at this step. Returns its Σ ελ²x²."""
+    first = sleepers.edges[block]
+    last = sleepers.edges[block + 1]
+    x = asleep.x[path][first:last]
+    since = asleep.drawn[path, block]
     noise = normals(stream, last - first)
-    if since > 0 and since == j - 1:
-        decay, spread = s.decay[first:last], s.spread[first:last]
+    if since > 0 and since == step - 1:
+        decay = sleepers.decay[first:last]
+        spread = sleepers.spread[first:last]
         for k in range(len(x)):
             x[k] = decay[k] * x[k] + spread[k] * noise[k]
     else:
-        alpha, stationary, time = (
-            s.alpha[first:last],
-            s.stationary[first:last],
-            (j - since) * s.step,
-        )
+        alpha = sleepers.alpha[first:last]
+        stationary = sleepers.stationary[first:last]
+        time = (step - since) * sleepers.step
         for k in range(len(x)):
             lost = -expm1(-alpha[k] * time)
             kept = (1.0 - lost) * x[k] if since > 0 else 0.0
             x[k] = kept + math.sqrt(stationary[k] * lost * (2.0 - lost)) * noise[k]
-    asleep.energy[path, block], strength = _energies(x, s.power[first:last])
-    asleep.drawn[path, block] = j
+    asleep.energy[path, block], strength = _energies(x, sleepers.power[first:last])
+    asleep.drawn[path, block] = step
     return strength
 
 
@@ -81,48 +87,48 @@ def crosses(depths: float, energy: float, strength: float, allowance: float) -> 
 
 @inline
 def exits(
-    s: Sleepers,
+    sleepers: Sleepers,
     asleep: SleeperState,
     stream: Stream,
     path: int,
-    j: int,
+    step: int,
     before: float,
     after: float,
     strength: float,
 ) -> bool:
-    """Whether step j exits. The awake modes have these energies at its ends, and this Σ ελ²x².
+    """Whether a step exits. The awake modes have these energies at its ends, and this Σ ελ²x².
 
     The continuous rule exits when 2(L − r)(L − r′) < hεσ²·E for an exponential E. Drawing E first
     makes it a comparison, which the margins can settle before all blocks are awake.
     """
-    radius, blocks = s.radius, len(s.edges) - 1
-    allowance = 0.5 * s.step * exponential(stream) if s.continuous else 0.0
+    radius = sleepers.radius
+    blocks = len(sleepers.edges) - 1
+    allowance = 0.5 * sleepers.step * exponential(stream) if sleepers.continuous else 0.0
     for block in range(blocks + 1):
-        least, most = after + s.low[block], after + s.high[block]
+        least = after + sleepers.low[block]
+        most = after + sleepers.high[block]
         if least >= radius * radius:
             return True
-        if not s.continuous:
+        if not sleepers.continuous:
             if most < radius * radius:
                 return False
         else:
-            near_before = radius - math.sqrt(before + s.high[block])
+            near_before = radius - math.sqrt(before + sleepers.high[block])
             near_after = radius - math.sqrt(most)
-            most_strength = strength + s.most_power[block] * s.high[block]
+            most_strength = strength + sleepers.most_power[block] * sleepers.high[block]
             nearest = near_before * near_after
             if near_before > 0 and not crosses(nearest, least, most_strength, allowance):
                 return False
-            far_before = radius - math.sqrt(before + (s.low[block] if j > 1 else 0.0))
+            far_before = radius - math.sqrt(before + (sleepers.low[block] if step > 1 else 0.0))
             far_after = radius - math.sqrt(least)
             if block == blocks or crosses(far_before * far_after, most, strength, allowance):
                 return True
         # Wake this block at the step's end, and first at its start if the rule needs that.
-        start = j - 1 if s.continuous and asleep.drawn[path, block] < j - 1 else j
-        for point in range(start, j + 1):
+        start = step - 1 if sleepers.continuous and asleep.drawn[path, block] < step - 1 else step
+        for point in range(start, step + 1):
             earlier = asleep.energy[path, block]
-            added = wake(s, asleep, stream, path, block, point)
-        before, after, strength = (
-            before + earlier,
-            after + asleep.energy[path, block],
-            strength + added,
-        )
+            added = wake(sleepers, asleep, stream, path, block, point)
+        before += earlier
+        after += asleep.energy[path, block]
+        strength += added
     return False

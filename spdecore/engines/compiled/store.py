@@ -72,17 +72,18 @@ def _pick(namespace: Mapping[str, object], names: tuple[str, ...]) -> dict[str, 
 
 
 def read(path: Path) -> bytes | None:
-    """What was written, or None if the file is missing or damaged."""
+    """The content that `write` stored, or None if the file is missing or damaged."""
     try:
         data = path.read_bytes()
     except OSError:
         return None
-    checksum, content = data[:_CHECKSUM], data[_CHECKSUM:]
+    checksum = data[:_CHECKSUM]
+    content = data[_CHECKSUM:]
     return content if checksum == hashlib.sha256(content).digest() else None
 
 
 def write(path: Path, content: bytes) -> None:
-    """All or nothing. A failure only costs the next process a compilation."""
+    """Store the content whole or not at all. A failure only costs a later compilation."""
     partial = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
     try:
         partial.write_bytes(hashlib.sha256(content).digest() + content)

@@ -19,6 +19,8 @@ _REFILL = 8 * _ROUND
 
 
 class Stream(NamedTuple):
+    """The state of the generators, and a buffer of normals that they have made."""
+
     state: NDArray[np.uint64]
     buffer: Floats
     cursor: Ints
@@ -26,15 +28,18 @@ class Stream(NamedTuple):
 
     @classmethod
     def seeded(cls, rng: np.random.Generator, longest_take: int) -> "Stream":
+        """Seed a stream from `rng`. No call of `normals` may ask for more than `longest_take`."""
         state = rng.integers(0, 2**64, size=4 * _WIDTH, dtype=np.uint64)
         return cls(state, np.empty(longest_take + _REFILL), np.zeros(2, dtype=np.int64))
 
 
 @inline
 def _advance(a: U, b: U, c: U, d: U) -> tuple[U, U, U, U, U]:
+    """One step of xoshiro256++: its output, and the four words of its new state."""
     total = a + d
     output = ((total << U(23)) | (total >> U(41))) + a
-    c, d = c ^ a, d ^ b
+    c ^= a
+    d ^= b
     return output, a ^ d, b ^ c, c ^ (b << U(17)), (d << U(45)) | (d >> U(19))
 
 
@@ -46,6 +51,7 @@ def _unit(bits: U) -> float:
 
 @called
 def _fill(state: NDArray[U], buffer: Floats, rounds: int) -> None:
+    """Write `rounds` times _ROUND standard normals to the buffer."""
     for turn in range(rounds):
         out = buffer[turn * _ROUND :]
         for i in range(_WIDTH):
@@ -53,7 +59,8 @@ def _fill(state: NDArray[U], buffer: Floats, rounds: int) -> None:
             first, a, b, c, d = _advance(a, b, c, d)
             second, a, b, c, d = _advance(a, b, c, d)
             state[i], state[i + _WIDTH], state[i + 2 * _WIDTH], state[i + 3 * _WIDTH] = a, b, c, d
-            out[i], out[i + _WIDTH] = from_bits(first), from_bits(second)
+            out[i] = from_bits(first)
+            out[i + _WIDTH] = from_bits(second)
         # Three short loops keep more work in flight than one long one.
         for i in range(_WIDTH):
             out[i] = math.sqrt(-2.0 * log(_unit(to_bits(out[i]))))
@@ -62,7 +69,8 @@ def _fill(state: NDArray[U], buffer: Floats, rounds: int) -> None:
             # The angle covers half a circle, and a spare bit signs the radius for the other half.
             radius = from_bits(to_bits(out[i]) ^ (bits << U(63)))
             sine, cosine = sine_cosine(math.pi * (_unit(bits) - 0.5))
-            out[i], out[i + _WIDTH] = radius * sine, radius * cosine
+            out[i] = radius * sine
+            out[i + _WIDTH] = radius * cosine
 
 
 @inline
@@ -72,17 +80,20 @@ def normals(stream: Stream, count: int) -> Floats:
     if at + count > stream.cursor[1]:
         rounds = (max(count, _REFILL) + _ROUND - 1) // _ROUND
         _fill(stream.state, stream.buffer, rounds)
-        at, stream.cursor[1] = 0, rounds * _ROUND
+        at = 0
+        stream.cursor[1] = rounds * _ROUND
     stream.cursor[0] = at + count
     return stream.buffer[at:]
 
 
 @inline
 def exponential(stream: Stream) -> float:
+    """Draw a standard exponential number, as half the sum of two squared normals."""
     pair = normals(stream, 2)
     return 0.5 * (pair[0] * pair[0] + pair[1] * pair[1])
 
 
 @inline
 def uniform(stream: Stream) -> float:
+    """Draw a number that is uniform between 0 and 1."""
     return exp(-exponential(stream))

@@ -54,13 +54,14 @@ def exp(x: float) -> float:
 
 @inline
 def expm1(x: float) -> float:
+    """e^x − 1, which keeps its digits near 0. x is held between −700 and 700."""
     scale, rest = _exp_parts(x)
     return (scale - 1.0) + scale * rest
 
 
 @inline
 def log(x: float) -> float:
-    """For positive, normal x."""
+    """The natural logarithm of a positive x that is not subnormal."""
     bits = to_bits(x)
     biased = (bits + (ONE_BITS - _ROOT_HALF_BITS)) >> U(52)
     mantissa = from_bits(bits - (biased << U(52)) + ONE_BITS)
@@ -71,7 +72,7 @@ def log(x: float) -> float:
 
 @inline
 def sine_cosine(x: float) -> tuple[float, float]:
-    """For |x| ≤ π/2."""
+    """The sine and the cosine of x, for |x| ≤ π/2."""
     return x * _polynomial(_SINE, x * x), _polynomial(_COSINE, x * x)
 
 

@@ -1,4 +1,4 @@
-"""The conditional sampler, compiled. See `conditional_plan` for the idea.
+"""The conditional sampler, compiled. `plan` explains the method.
 
 Only the steps within two windows of the chosen point are taken one by one. The time before them
 is searched by bisection, and the time after them is never drawn.
@@ -34,7 +34,11 @@ _BATCH_NANOSECONDS = 20e6
 
 
 class Conditioning(NamedTuple):
-    """The plan, and the bridge to a point that is r steps past this step's end, in row r."""
+    """What the kernel needs of a `ConditionalPlan`, and a table of bridges.
+
+    A step towards a target that lies r steps past its end gives keep[r]·x + pull[r]·target +
+    bridge_spread[r]·ξ.
+    """
 
     level: Floats
     beta: Floats
@@ -45,13 +49,15 @@ class Conditioning(NamedTuple):
     candidates: int
     keep: Floats
     pull: Floats
-    wobble: Floats
+    bridge_spread: Floats
 
 
 @inline
-def _g_values(t: Conditioning, first: int, energies: Floats) -> None:
+def _g_values(plan: Conditioning, first: int, energies: Floats) -> None:
     """Replace the energies at the points from `first` on by their g."""
-    beta, level, height = t.beta[first:], t.level[first:], t.height[first:]
+    beta = plan.beta[first:]
+    level = plan.level[first:]
+    height = plan.height[first:]
     for j in range(len(energies)):
         energies[j] = height[j] * exp(min(0.0, beta[j] * (energies[j] - level[j])))
 
@@ -66,14 +72,17 @@ def _total(values: Floats) -> float:
 
 @inline
 def _advance(
-    head: Head, t: Conditioning, x: Floats, target: Floats, ahead: int, noise: Floats
+    head: Head, plan: Conditioning, x: Floats, target: Floats, ahead: int, noise: Floats
 ) -> float:
-    """One step, towards the target if that is still ahead. Returns the new energy."""
+    """Take one step, bridged to the target unless that has passed, and return the energy.
+
+    `ahead` counts the steps from the end of this one to the target.
+    """
     energy = 0.0
     for k in range(len(x)):
         if ahead >= 0:
-            x[k] = t.keep[ahead, k] * x[k] + t.pull[ahead, k] * target[k]
-            x[k] += t.wobble[ahead, k] * noise[k]
+            x[k] = plan.keep[ahead, k] * x[k] + plan.pull[ahead, k] * target[k]
+            x[k] += plan.bridge_spread[ahead, k] * noise[k]
         else:
             x[k] = head.decay[k] * x[k] + head.spread[k] * noise[k]
         energy += x[k] * x[k]
@@ -83,9 +92,9 @@ def _advance(
 @inline
 def _conditional(
     head: Head,
-    t: Conditioning,
+    plan: Conditioning,
     intervals: Intervals,
-    s: Sleepers,
+    sleepers: Sleepers,
     points: Ints,
     asleep: SleeperState,
     stream: Stream,
@@ -95,66 +104,104 @@ def _conditional(
     draws: Draws,
     interrupt: Flag,
 ) -> None:
-    x, target, steps, h = scratch[4], scratch[5], len(t.level) - 1, s.step
+    """Draw a path through each of the chosen grid `points`, and write its score to `draws`."""
+    x = scratch[4]
+    target = scratch[5]
+    steps = len(plan.level) - 1
+    step = sleepers.step
     for path in range(len(points)):
         if interrupt[0]:
             return
-        i, energy = points[path], 0.0
+        chosen = points[path]
+        energy = 0.0
         reset(asleep, 0)
         for k in range(len(x)):
             x[k] = head.start[k]
             energy += x[k] * x[k]
-        log_mass = min(0.0, t.beta[0] * (energy - t.level[0]))
-        if i > 0:
-            level, beta, shrink = t.level[i], t.beta[i], t.least_shrink[i]
+        log_mass = min(0.0, plan.beta[0] * (energy - plan.level[0]))
+        if chosen > 0:
+            level = plan.level[chosen]
+            beta = plan.beta[chosen]
+            shrink = plan.least_shrink[chosen]
             log_mass = draw_target(
-                head, i * h, level, beta, shrink, t.candidates, stream, scratch, target, interrupt
+                head,
+                chosen * step,
+                level,
+                beta,
+                shrink,
+                plan.candidates,
+                stream,
+                scratch,
+                target,
+                interrupt,
             )
             if log_mass == -math.inf:
                 continue
 
-        begin = max(0, i - 2 * t.window)
+        # An exit before `begin` is too early to score, so bisection can rule it out.
+        begin = max(0, chosen - 2 * plan.window)
         if begin > 0:
             noise = normals(stream, len(x))
-            energy = draw_between(head, x, target, begin * h, (i - begin) * h, noise, stack.x[0])
-            stack.point[0], stack.energy[0] = begin, energy
-            if exits_before(head, intervals, s, asleep, stream, stack, x, interrupt):
+            energy = draw_between(
+                head, x, target, begin * step, (chosen - begin) * step, noise, stack.x[0]
+            )
+            stack.point[0] = begin
+            stack.energy[0] = energy
+            if exits_before(head, intervals, sleepers, asleep, stream, stack, x, interrupt):
                 continue
 
-        j, first, end, energies[0] = begin, 0, min(steps, i + t.window), energy
+        # Step to one window past the first exit, as Σ g needs.
+        j = begin
+        exit_step = 0
+        end = min(steps, chosen + plan.window)
+        energies[0] = energy
         while j < end:
             if interrupt[0]:
                 return
-            j, before = j + 1, energy
-            energy = _advance(head, t, x, target, i - j, normals(stream, len(x)))
+            j += 1
+            before = energy
+            energy = _advance(head, plan, x, target, chosen - j, normals(stream, len(x)))
             energies[j - begin] = energy
-            is_near = first == 0 and max(before, energy) >= s.gate
-            if is_near and exits(s, asleep, stream, 0, j, before, energy, strength_of(head, x)):
-                if j < i - t.window:
+            is_near = exit_step == 0 and max(before, energy) >= sleepers.gate
+            if is_near and exits(
+                sleepers, asleep, stream, 0, j, before, energy, strength_of(head, x)
+            ):
+                if j < chosen - plan.window:
                     break
-                first, end = j, min(steps, j + t.window)
-        if first > 0:
-            since = max(0, first - t.window)
+                exit_step = j
+                end = min(steps, j + plan.window)
+        if exit_step > 0:
+            since = max(0, exit_step - plan.window)
             shares = energies[since - begin : end - begin + 1]
-            _g_values(t, since, shares)
+            _g_values(plan, since, shares)
             draws.log_weights[path] = log_mass - math.log(
-                t.chance[i] * _total(shares) / t.height[i]
+                plan.chance[chosen] * _total(shares) / plan.height[chosen]
             )
-            draws.exit_steps[path] = first
+            draws.exit_steps[path] = exit_step
 
 
 class ConditionalKernel(KernelSampler):
+    """The conditional sampler on equal steps, in Numba. Its weights have the mean
+
+        θ = Σ_i E[ g_i(x_i) · 1{|j* − i| ≤ W} / Σ_{|j − j*| ≤ W} g_j(x_j) ],
+
+    where j* is the step of the first exit and W the window. See "The conditional sampler" in
+    docs/methods.md, and "What the fast engine leaves out" for its two short cuts.
+    """
+
     counts_exits = False
     function = staticmethod(_conditional)
 
     def __init__(self, model: LinearModel, plan: ConditionalPlan) -> None:
-        h, modes = model.step, model.law[plan.head]
+        h = model.step
+        modes = model.law[plan.head]
         is_tail = np.ones(model.modes, dtype=bool)
         is_tail[plan.head] = False
         margins = Margins(model)
         span = min(2 * plan.window, model.steps)
 
-        self.plan, self.sleepers = plan, margins.sleepers(margins.order(is_tail))
+        self.plan = plan
+        self.sleepers = margins.sleepers(margins.order(is_tail))
         self.head = Head(
             alpha=modes.alpha,
             stationary=modes.power / (2 * modes.alpha),
@@ -181,7 +228,9 @@ class ConditionalKernel(KernelSampler):
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
-        count, size = len(self.head.alpha), len(draws.log_weights)
+        """Choose a grid point for each path, and gather what `_conditional` takes."""
+        count = len(self.head.alpha)
+        size = len(draws.log_weights)
         return (
             self.head,
             self.conditioning,

@@ -11,14 +11,16 @@ from .plan import PLAIN_SHARE, SHARPNESS
 
 
 class Head(NamedTuple):
-    """The conditioned modes."""
+    """The conditioned modes, with an entry of each array for each."""
 
     alpha: Floats
     stationary: Floats
+    """The variance that a mode tends to, ελ²/2α."""
     power: Floats
     start: Floats
     decay: Floats
     spread: Floats
+    """A free step gives decay·x + spread·ξ."""
 
 
 @called
@@ -34,52 +36,67 @@ def draw_target(
     target: Floats,
     interrupt: Flag,
 ) -> float:
-    """Fill `target`, and return the log of an unbiased estimate of E g."""
-    mean, variance, lead_chance, x = scratch[0], scratch[1], scratch[2], scratch[3]
-    count, top = len(target), 0.0
+    """Draw the head at `time` into `target`, and return the log of an unbiased estimate of E g.
+
+    Here g is without its height. `ConditionalSampler._draw_targets` explains the draw.
+    """
+    mean = scratch[0]
+    variance = scratch[1]
+    lead_chance = scratch[2]
+    x = scratch[3]
+    count = len(target)
+    top_variance = 0.0
     for k in range(count):
         lost = -expm1(-head.alpha[k] * time)
-        mean[k], variance[k] = head.start[k] * (1 - lost), head.stationary[k] * lost * (2 - lost)
-        top = max(top, variance[k])
-    gamma = (1 - least_shrink) / (2 * top)
-    log_bound, all_leads = -gamma * level, 0.0
+        mean[k] = head.start[k] * (1 - lost)
+        variance[k] = head.stationary[k] * lost * (2 - lost)
+        top_variance = max(top_variance, variance[k])
+    gamma = (1 - least_shrink) / (2 * top_variance)
+    log_bound = -gamma * level
+    all_leads = 0.0
     for k in range(count):
-        ratio = variance[k] / top
+        ratio = variance[k] / top_variance
         shrink = (1 - ratio) + least_shrink * ratio
         log_bound += gamma * mean[k] ** 2 / shrink - 0.5 * math.log(shrink)
-        mean[k], variance[k] = mean[k] / shrink, variance[k] / shrink
+        mean[k] = mean[k] / shrink
+        variance[k] = variance[k] / shrink
         lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] ** 2)
         all_leads += lead_chance[k]
 
-    width, total = SHARPNESS / ((SHARPNESS - 1) * gamma), 0.0
+    width = SHARPNESS / ((SHARPNESS - 1) * gamma)
+    total = 0.0
     for _ in range(candidates):
         if interrupt[0]:
             break
-        excess, noise = -level, normals(stream, count)
+        excess = -level
+        noise = normals(stream, count)
         for k in range(count):
             x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]
             excess += x[k] ** 2
         if uniform(stream) > PLAIN_SHARE:
-            lead, ticket = 0, uniform(stream) * all_leads
+            lead = 0
+            ticket = uniform(stream) * all_leads
             while lead < count - 1 and ticket > lead_chance[lead]:
                 ticket -= lead_chance[lead]
                 lead += 1
             side = 1 / (1 - SHARPNESS) if uniform(stream) * SHARPNESS < 1 else 1.0
-            square, excess = x[lead] ** 2 - excess, side * exponential(stream) / gamma
+            square = x[lead] ** 2 - excess
+            excess = side * exponential(stream) / gamma
             if square + excess <= 0:
                 continue
             length = math.sqrt(square + excess)
             is_up = uniform(stream) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
             x[lead] = length if is_up else -length
 
-        leads, inside = 0.0, min(excess, 0.0)
+        leads = 0.0
+        inside = min(excess, 0.0)
         for k in range(count):
             folded = exp(-((x[k] - mean[k]) ** 2) / (2 * variance[k]))
             folded += exp(-((x[k] + mean[k]) ** 2) / (2 * variance[k]))
             leads += lead_chance[k] * abs(x[k]) * math.sqrt(8 * math.pi * variance[k]) / folded
-        unled = exp(gamma * (excess - SHARPNESS * inside))
+        plain_density = exp(gamma * (excess - SHARPNESS * inside))
         weight = exp((beta - SHARPNESS * gamma) * inside)
-        weight /= (1 - PLAIN_SHARE) * leads / (all_leads * width) + PLAIN_SHARE * unled
+        weight /= (1 - PLAIN_SHARE) * leads / (all_leads * width) + PLAIN_SHARE * plain_density
         total += weight
         if uniform(stream) * total <= weight:
             for k in range(count):

@@ -1,4 +1,4 @@
-"""The conditional sampler, with every path drawn in full. See `conditional_plan` for the idea."""
+"""The conditional sampler, with every path drawn in full. `plan` explains the method."""
 
 import numpy as np
 
@@ -11,10 +11,19 @@ from .plan import PLAIN_SHARE, SHARPNESS, ConditionalPlan
 
 
 class ConditionalSampler:
+    """The conditional sampler on equal steps, in NumPy. Its weights have the mean
+
+        θ = Σ_i E[ g_i(x_i) · 1{|j* − i| ≤ W} / Σ_{|j − j*| ≤ W} g_j(x_j) ],
+
+    where j* is the step of the first exit and W the window. See "The conditional sampler" in
+    docs/methods.md.
+    """
+
     counts_exits = False
 
     def __init__(self, model: LinearModel, plan: ConditionalPlan) -> None:
-        self.model, self.plan = model, plan
+        self.model = model
+        self.plan = plan
         self.head = model.law[plan.head]
         batch, self.path_cost = batch_and_cost(model)
         self.largest_batch = min(batch, max(1, 2_000_000 // model.steps))
@@ -26,34 +35,42 @@ class ConditionalSampler:
         interrupt: Interrupt,
         observe: Observer | None = None,
     ) -> Draws:
-        model, plan, h = self.model, self.plan, self.model.step
-        decay, spread = model.law.decay(h), np.sqrt(model.law.variance(h))
+        """Draw and score `size` paths. `observe` sees each up to the step of its exit."""
+        model = self.model
+        plan = self.plan
+        step = self.model.step
+        decay = model.law.decay(step)
+        spread = np.sqrt(model.law.variance(step))
         points = plan.draw_points(rng, size)
         target, log_mass = self._draw_targets(rng, points, interrupt)
 
-        x, first = np.tile(model.start, (size, 1)), np.zeros(size, dtype=np.int64)
+        x = np.tile(model.start, (size, 1))
+        exit_steps = np.zeros(size, dtype=np.int64)
         g = np.zeros((size, model.steps + 1))
-        g[:, 0], norm = self._g(0, x), norms(x)
+        g[:, 0] = self._g(0, x)
+        norm = norms(x)
         log_mass[points == 0] = min(0.0, plan.beta[0] * (norm[0] ** 2 - plan.level[0]))
         for j in range(1, model.steps + 1):
             noise = rng.standard_normal(x.shape)
-            tied = np.flatnonzero(j <= points)
-            cells = np.ix_(tied, plan.head)
-            keep, pull, wobble = self.head.bridge(h, (points[tied, None] - j) * h)
-            bridged = keep * x[cells] + pull * target[tied] + wobble * noise[cells]
+            pinned = np.flatnonzero(j <= points)
+            entries = np.ix_(pinned, plan.head)
+            keep, pull, bridge_spread = self.head.bridge(step, (points[pinned, None] - j) * step)
+            bridged = keep * x[entries] + pull * target[pinned] + bridge_spread * noise[entries]
             x = decay * x + spread * noise
-            x[cells] = bridged
+            x[entries] = bridged
             if observe:
-                observe(j, np.flatnonzero(first == 0), x[first == 0])
+                observe(j, np.flatnonzero(exit_steps == 0), x[exit_steps == 0])
 
-            g[:, j], before, norm = self._g(j, x), norm, norms(x)
-            first[(first == 0) & model.exited(rng, before, norm, x)] = j
+            g[:, j] = self._g(j, x)
+            before = norm
+            norm = norms(x)
+            exit_steps[(exit_steps == 0) & model.exited(rng, before, norm, x)] = j
             if interrupt:
                 return Draws.blank(size)
 
-        draws = Draws(Draws.blank(size).log_weights, first)
-        scores = (first > 0) & (np.abs(first - points) <= plan.window)
-        near = np.abs(np.arange(model.steps + 1) - first[scores, None]) <= plan.window
+        draws = Draws(Draws.blank(size).log_weights, exit_steps)
+        scores = (exit_steps > 0) & (np.abs(exit_steps - points) <= plan.window)
+        near = np.abs(np.arange(model.steps + 1) - exit_steps[scores, None]) <= plan.window
         shared = (g[scores] * near) @ plan.height / plan.height[points[scores]]
         draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
         return draws
@@ -72,13 +89,20 @@ class ConditionalSampler:
         that ‖x‖² − level has exactly the two-sided exponential law that g asks for. Its ratio
         counts every way in which it could have been drawn: with any lead, or with none.
         """
-        plan, size, paths = self.plan, len(points), np.arange(len(points))
+        plan = self.plan
+        size = len(points)
+        paths = np.arange(len(points))
         times = np.maximum(points, 1)[:, None] * self.model.step
-        free_mean, free_variance = self.head.mean(times), self.head.variance(times)
-        top, least = free_variance.max(axis=1), plan.least_shrink[points]
-        ratio, level = free_variance / top[:, None], plan.level[points]
-        shrink, gamma = (1 - ratio) + least[:, None] * ratio, (1 - least) / (2 * top)
-        mean, variance = free_mean / shrink, free_variance / shrink
+        free_mean = self.head.mean(times)
+        free_variance = self.head.variance(times)
+        top_variance = free_variance.max(axis=1)
+        least_shrink = plan.least_shrink[points]
+        ratio = free_variance / top_variance[:, None]
+        level = plan.level[points]
+        shrink = (1 - ratio) + least_shrink[:, None] * ratio
+        gamma = (1 - least_shrink) / (2 * top_variance)
+        mean = free_mean / shrink
+        variance = free_variance / shrink
         log_bound = (
             gamma * ((mean * free_mean).sum(axis=1) - level) - np.log(shrink).sum(axis=1) / 2
         )
@@ -86,27 +110,31 @@ class ConditionalSampler:
         lead_chance /= lead_chance.sum(axis=1, keepdims=True)
 
         width = SHARPNESS / ((SHARPNESS - 1) * gamma)
-        target, total = np.zeros_like(mean), np.zeros(size)
+        target = np.zeros_like(mean)
+        total = np.zeros(size)
         for _ in range(plan.candidates):
             x = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
             lead = paths, (lead_chance.cumsum(axis=1)[:, :-1] < rng.random((size, 1))).sum(axis=1)
             side = np.where(rng.random(size) * SHARPNESS < 1, 1 / (1 - SHARPNESS), 1.0)
             rest = norms(x) ** 2 - x[lead] ** 2
             square = level + side * rng.standard_exponential(size) / gamma - rest
-            length, is_led = np.sqrt(np.abs(square)), rng.random(size) > PLAIN_SHARE
+            length = np.sqrt(np.abs(square))
+            is_redrawn = rng.random(size) > PLAIN_SHARE
             is_up = rng.random(size) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
-            x[lead] = np.where(is_led, np.where(is_up, length, -length), x[lead])
+            x[lead] = np.where(is_redrawn, np.where(is_up, length, -length), x[lead])
 
             excess = norms(x) ** 2 - level
             inside = np.minimum(excess, 0.0)
             folded = exp(-((x - mean) ** 2) / (2 * variance))
             folded += exp(-((x + mean) ** 2) / (2 * variance))
-            unled = exp(gamma * (excess - SHARPNESS * inside))
+            plain_density = exp(gamma * (excess - SHARPNESS * inside))
             weight = exp((plan.beta[points] - SHARPNESS * gamma) * inside)
             with np.errstate(over="ignore"):  # a candidate that only a lead could reach weighs 0
                 leads = lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
-                weight /= (1 - PLAIN_SHARE) * leads.sum(axis=1) / width + PLAIN_SHARE * unled
-            weight[is_led & (square <= 0)] = 0.0
+                weight /= (1 - PLAIN_SHARE) * leads.sum(
+                    axis=1
+                ) / width + PLAIN_SHARE * plain_density
+            weight[is_redrawn & (square <= 0)] = 0.0
             total += weight
             kept = rng.random(size) * total < weight
             target[kept] = x[kept]

@@ -15,7 +15,7 @@ from .stiff.sampler import StiffSampler
 
 
 class Conditional(Scheme):
-    """It has no control and no options."""
+    """Puts each path near the sphere at a chosen time. It has no control and no options."""
 
     name = param.String("conditional")
     label = "Conditional"
@@ -25,15 +25,15 @@ class Conditional(Scheme):
     )
 
     def check(self, model: Model) -> None:
-        """It needs the Gaussian law."""
+        """Refuse all but independent modes in a ball, as it needs their Gaussian law."""
         _linear(model)
 
     def refines(self, model: Model) -> bool:
-        """Wherever the grid allows it."""
+        """Whether the grid allows time to be refined, as it does for a stiff problem."""
         return model.grid.refined
 
     def sampler(self, model: Model, engine: str) -> Sampler:
-        """The sampler for stiff problems, the one for equal steps, or plain paths."""
+        """Choose the sampler for stiff problems, the one for equal steps, or plain paths."""
         linear = _linear(model)
         stiff = plan_stiff(linear)
         if stiff and engine == "numba":

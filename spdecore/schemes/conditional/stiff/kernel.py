@@ -1,4 +1,4 @@
-"""The sampler for stiff problems, compiled. See `stiff_plan` for the idea."""
+"""The sampler for stiff problems, compiled. `plan` explains the method."""
 
 import math
 from typing import NamedTuple
@@ -14,20 +14,22 @@ from ....engines.compiled.vecmath import exp, expm1, log
 from ....model.linear.model import LinearModel
 from ..plan import PLAIN_SHARE
 from .cells import FLAT, WIDTH, Timeline
-from .kernel_search import Trail, energy_of, search, threshold_at
+from .kernel_search import SearchPoints, energy_of, search, threshold_at
 from .ladder import Ladder, Threshold
 from .plan import TRIALS, StiffPlan
 
 _BATCH_NANOSECONDS = 20e6
 
 
-class Drawn(NamedTuple):
+class DrawnModes(NamedTuple):
+    """The modes that are drawn: their decay rates, their variances ελ²/2α and their start."""
+
     alpha: Floats
     stationary: Floats
     start: Floats
 
 
-class Near(NamedTuple):
+class Proposal(NamedTuple):
     """A trial's state at the beginning of its cell, and the tilted law that it came from."""
 
     x: Floats
@@ -40,6 +42,7 @@ class Near(NamedTuple):
 
 @summing
 def _motion(spread: Floats, x: Floats) -> float:
+    """Σ v_k x_k² for the variances v_k = spread_k² of a cell: how far the energy moves in it."""
     total = 0.0
     for k in range(len(x)):
         total += spread[k] * spread[k] * x[k] * x[k]
@@ -48,51 +51,62 @@ def _motion(spread: Floats, x: Floats) -> float:
 
 @summing
 def _tilt(
-    modes: Drawn, time: float, least: float, boost: Floats, level: float, spread: Floats, near: Near
+    modes: DrawnModes,
+    time: float,
+    least_shrink: float,
+    boost: Floats,
+    level: float,
+    spread: Floats,
+    proposal: Proposal,
 ) -> float:
-    """Fill in the law. Returns the sum of the leads' chances."""
-    _, mean, variance, shrink, gamma, lead_chance = near
+    """Fill in the tilted law. Returns the sum of `lead_chance`, which is not normalised."""
+    _, mean, variance, shrink, gamma, lead_chance = proposal
     for k in range(len(mean)):
         lost = -expm1(-modes.alpha[k] * time)
-        mean[k], variance[k] = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
-    top = motion = all_leads = 0.0
+        mean[k] = modes.start[k] * (1 - lost)
+        variance[k] = modes.stationary[k] * lost * (2 - lost)
+    top_variance = motion = all_leads = 0.0
     for k in range(len(mean)):
-        top = variance[k] if variance[k] > top else top
+        top_variance = variance[k] if variance[k] > top_variance else top_variance
     for k in range(len(mean)):
-        ratio = variance[k] / top
-        base = (1 - ratio) + least * ratio
+        ratio = variance[k] / top_variance
+        base = (1 - ratio) + least_shrink * ratio
         shrink[k] = base * boost[k]
-        gamma[k] = (1 - least) / (2 * top) + base * (1 - boost[k]) / (2 * variance[k])
-        mean[k], variance[k] = mean[k] / shrink[k], variance[k] / shrink[k]
+        gamma[k] = (1 - least_shrink) / (2 * top_variance) + base * (1 - boost[k]) / (
+            2 * variance[k]
+        )
+        mean[k] = mean[k] / shrink[k]
+        variance[k] = variance[k] / shrink[k]
         motion += spread[k] * spread[k] * (variance[k] + mean[k] * mean[k])
     for k in range(len(mean)):
-        hamiltonian = spread[k] * spread[k] * (level / motion)
-        lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k]) * (1 + hamiltonian)
+        mobility = spread[k] * spread[k] * (level / motion)
+        lead_chance[k] = variance[k] * (variance[k] + 2 * mean[k] * mean[k]) * (1 + mobility)
         all_leads += lead_chance[k]
     return all_leads
 
 
 @inline
-def _draw_near(
-    near: Near, all_leads: float, level: float, peak: float, spread: Floats, stream: Stream
+def _draw_state(
+    proposal: Proposal, all_leads: float, level: float, peak: float, spread: Floats, stream: Stream
 ) -> bool:
-    """The NumPy engine's `_draw_near`. Returns whether there is a state, and it is inside."""
-    x, mean, variance, _, _, lead_chance = near
+    """Draw a state as `StiffSampler._draw_states` does. Returns whether there is one inside."""
+    x, mean, variance, _, _, lead_chance = proposal
     noise = normals(stream, len(x))
     for k in range(len(x)):
         x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]
-    depth, ticket = (
-        level - energy_of(x),
-        (uniform(stream) - PLAIN_SHARE) / (1 - PLAIN_SHARE) * all_leads,
-    )
+    depth = level - energy_of(x)
+    ticket = (uniform(stream) - PLAIN_SHARE) / (1 - PLAIN_SHARE) * all_leads
     if ticket < 0:
         return depth > 0
-    lead, u = 0, uniform(stream)
+    lead = 0
+    quantile = uniform(stream)
     while lead < len(x) - 1 and ticket > lead_chance[lead]:
         ticket -= lead_chance[lead]
         lead += 1
     width = peak + WIDTH * math.sqrt(abs(_motion(spread, x) + spread[lead] * spread[lead] * depth))
-    wanted = width * (u / FLAT if u < FLAT else math.sqrt((1 - FLAT) / abs(1 - u)))
+    wanted = width * (
+        quantile / FLAT if quantile < FLAT else math.sqrt((1 - FLAT) / abs(1 - quantile))
+    )
     square = x[lead] * x[lead] + depth - wanted
     if square <= 0:
         return False
@@ -103,12 +117,19 @@ def _draw_near(
 
 
 @inline
-def _log_ratio(near: Near, all_leads: float, level: float, peak: float, spread: Floats) -> float:
-    """The state's true density, over the one that it was drawn from."""
-    x, mean, variance, shrink, gamma, lead_chance = near
-    energy, motion, leads, total = energy_of(x), _motion(spread, x), 0.0, 0.0
+def _log_ratio(
+    proposal: Proposal, all_leads: float, level: float, peak: float, spread: Floats
+) -> float:
+    """The log of the state's true density over the one that it was drawn from."""
+    x, mean, variance, shrink, gamma, lead_chance = proposal
+    energy = energy_of(x)
+    motion = _motion(spread, x)
+    leads = 0.0
+    total = 0.0
     for k in range(len(x)):
-        minus, plus, scale = x[k] - mean[k], x[k] + mean[k], -0.5 / variance[k]
+        minus = x[k] - mean[k]
+        plus = x[k] + mean[k]
+        scale = -0.5 / variance[k]
         folded = exp(scale * minus * minus) + exp(scale * plus * plus)
         width = peak + WIDTH * math.sqrt(motion + spread[k] * spread[k] * (level - energy))
         far = max((level - energy) / width, 1.0)
@@ -121,24 +142,34 @@ def _log_ratio(near: Near, all_leads: float, level: float, peak: float, spread: 
 
 
 @inline
-def _draw_ahead(ladder: Ladder, rung: int, x: Floats, noise: Floats, y: Floats) -> None:
-    decay, spread = ladder.decay[rung], ladder.spread[rung]
+def _draw_ahead(ladder: Ladder, rung: int, x: Floats, noise: Floats, later: Floats) -> None:
+    """Draw the point that is one rung after x into `later`."""
+    decay = ladder.decay[rung]
+    spread = ladder.spread[rung]
     for k in range(len(x)):
-        y[k] = decay[k] * x[k] + spread[k] * noise[k]
+        later[k] = decay[k] * x[k] + spread[k] * noise[k]
 
 
 @inline
 def _draw_behind(
-    modes: Drawn, ladder: Ladder, rung: int, time: float, x: Floats, noise: Floats, y: Floats
+    modes: DrawnModes,
+    ladder: Ladder,
+    rung: int,
+    time: float,
+    x: Floats,
+    noise: Floats,
+    earlier: Floats,
 ) -> None:
-    """The point at `time`, given the start and the point x one rung later."""
-    decay, spread = ladder.decay[rung], ladder.spread[rung]
+    """Draw the point at `time` into `earlier`, given the start and x one rung later."""
+    decay = ladder.decay[rung]
+    spread = ladder.spread[rung]
     for k in range(len(x)):
         lost = -expm1(-modes.alpha[k] * time)
-        mean, early = modes.start[k] * (1 - lost), modes.stationary[k] * lost * (2 - lost)
+        mean = modes.start[k] * (1 - lost)
+        early = modes.stationary[k] * lost * (2 - lost)
         share = early / (spread[k] * spread[k] + decay[k] * decay[k] * early)
-        y[k] = mean + share * decay[k] * (x[k] - decay[k] * mean)
-        y[k] += math.sqrt(share) * spread[k] * noise[k]
+        earlier[k] = mean + share * decay[k] * (x[k] - decay[k] * mean)
+        earlier[k] += math.sqrt(share) * spread[k] * noise[k]
 
 
 @inline
@@ -148,37 +179,38 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @called
-def _try(
-    modes: Drawn,
+def _trial(
+    modes: DrawnModes,
     spans: Timeline,
     ladder: Ladder,
     threshold: Threshold,
     span: int,
     offset: int,
-    near: Near,
-    trail: Trail,
+    proposal: Proposal,
+    points: SearchPoints,
     stream: Stream,
     interrupt: Flag,
 ) -> tuple[float, float]:
     """The log weight and the exit time of one trial."""
-    cell, rung, peak = spans.first[span] + offset, spans.rung[span], spans.peak[span]
-    time, spread, earlier, later = (
-        cell * ladder.length[rung],
-        ladder.spread[rung],
-        trail.x[0],
-        trail.x[1],
-    )
-    level, all_leads = threshold_at(threshold, time), 0.0
+    cell = spans.first[span] + offset
+    rung = spans.rung[span]
+    peak = spans.peak[span]
+    time = cell * ladder.length[rung]
+    spread = ladder.spread[rung]
+    earlier = points.x[0]
+    later = points.x[1]
+    level = threshold_at(threshold, time)
+    all_leads = 0.0
     if cell > 0:
         rise = spans.log_shrink[span + 1] - spans.log_shrink[span]
-        least = exp(spans.log_shrink[span] + rise * offset / spans.cells[span])
-        all_leads = _tilt(modes, time, least, spans.boost[span], level, spread, near)
-        if not _draw_near(near, all_leads, level, peak, spread, stream):
+        least_shrink = exp(spans.log_shrink[span] + rise * offset / spans.cells[span])
+        all_leads = _tilt(modes, time, least_shrink, spans.boost[span], level, spread, proposal)
+        if not _draw_state(proposal, all_leads, level, peak, spread, stream):
             return -math.inf, 0.0
 
-    _copy(near.x if cell > 0 else modes.start, earlier)
+    _copy(proposal.x if cell > 0 else modes.start, earlier)
     _draw_ahead(ladder, rung, earlier, normals(stream, len(later)), later)
-    found = search(ladder, threshold, trail, stream, time, rung, math.inf, interrupt)
+    found = search(ladder, threshold, points, stream, time, rung, math.inf, interrupt)
     if found < 0:
         return -math.inf, 0.0
 
@@ -188,16 +220,17 @@ def _try(
             begin = (cell - 1) * ladder.length[rung]
             _copy(earlier, later)
             _draw_behind(modes, ladder, rung, begin, later, normals(stream, len(later)), earlier)
-            if search(ladder, threshold, trail, stream, begin, rung, math.inf, interrupt) >= 0:
+            if search(ladder, threshold, points, stream, begin, rung, math.inf, interrupt) >= 0:
                 return -math.inf, 0.0
-        cell, rung = cell >> 1, rung - 1
-    log_ratio = _log_ratio(near, all_leads, level, peak, spread) if time > 0 else 0.0
+        cell >>= 1
+        rung -= 1
+    log_ratio = _log_ratio(proposal, all_leads, level, peak, spread) if time > 0 else 0.0
     return log_ratio - spans.log_chance[span], found
 
 
 @inline
 def _stiff(
-    modes: Drawn,
+    modes: DrawnModes,
     spans: Timeline,
     ladder: Ladder,
     threshold: Threshold,
@@ -206,28 +239,31 @@ def _stiff(
     steps: int,
     chosen: Ints,
     offsets: Ints,
-    near: Near,
-    trail: Trail,
+    proposal: Proposal,
+    points: SearchPoints,
     stream: Stream,
     draws: Draws,
     interrupt: Flag,
 ) -> None:
+    """Score each path by the mean of its trials, or by a plain search if exits are common."""
     log_weights, exit_steps = draws
     for path in range(len(exit_steps)):
         if is_common:
-            _copy(modes.start, trail.x[0])
-            _draw_ahead(ladder, 0, modes.start, normals(stream, len(modes.start)), trail.x[1])
-            found = search(ladder, threshold, trail, stream, 0.0, 0, step, interrupt)
+            _copy(modes.start, points.x[0])
+            _draw_ahead(ladder, 0, modes.start, normals(stream, len(modes.start)), points.x[1])
+            found = search(ladder, threshold, points, stream, 0.0, 0, step, interrupt)
             if found >= 0:
-                log_weights[path], exit_steps[path] = 0.0, min(math.ceil(found / step), steps)
+                log_weights[path] = 0.0
+                exit_steps[path] = min(math.ceil(found / step), steps)
             continue
         total = -math.inf
         for trial in range(path * TRIALS, (path + 1) * TRIALS):
             if interrupt[0]:
                 return
-            span, offset = chosen[trial], offsets[trial]
-            score, found = _try(
-                modes, spans, ladder, threshold, span, offset, near, trail, stream, interrupt
+            span = chosen[trial]
+            offset = offsets[trial]
+            score, found = _trial(
+                modes, spans, ladder, threshold, span, offset, proposal, points, stream, interrupt
             )
             if score > -math.inf:
                 total = max(total, score) + log(1 + exp(-abs(total - score)))
@@ -237,19 +273,30 @@ def _stiff(
 
 
 class StiffKernel(KernelSampler):
+    """The sampler for stiff problems, in Numba. Its weights have the mean
+
+        θ = Σ_cells P(an exit in the cell, and none before it),
+
+    to within the plan's `Budget`. See "Stiff problems" in docs/methods.md.
+    """
+
     function = staticmethod(_stiff)
 
     def __init__(self, model: LinearModel, plan: StiffPlan) -> None:
-        self.model, self.plan, self.counts_exits = model, plan, plan.is_common
+        self.model = model
+        self.plan = plan
+        self.counts_exits = plan.is_common
         modes = plan.modes
-        self.drawn = Drawn(modes.alpha, modes.power / (2 * modes.alpha), modes.start)
+        self.drawn = DrawnModes(modes.alpha, modes.power / (2 * modes.alpha), modes.start)
         self.path_cost = plan.points * (30.0 + 3 * len(modes))
         self.largest_batch = int(np.clip(_BATCH_NANOSECONDS / self.path_cost, 1, 8192))
 
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
-        plan, count = self.plan, len(self.plan.modes)
+        """Choose a cell for each trial, and gather what `_stiff` takes."""
+        plan = self.plan
+        count = len(self.plan.modes)
         return (
             self.drawn,
             plan.spans,
@@ -259,8 +306,8 @@ class StiffKernel(KernelSampler):
             self.model.step,
             self.model.steps,
             *plan.spans.draw_cells(rng, 0 if plan.is_common else len(draws.exit_steps) * TRIALS),
-            Near(*np.empty((6, count))),
-            Trail.make(plan.ladder),
+            Proposal(*np.empty((6, count))),
+            SearchPoints.make(plan.ladder),
             Stream.seeded(rng, count),
             draws,
             interrupt.flag,

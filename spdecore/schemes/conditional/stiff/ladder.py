@@ -28,12 +28,14 @@ class Threshold(NamedTuple):
 
     first: float
     last: float
+    """The entries of `energy` run from the time `first` to this one. It is 0 if all are drawn."""
     per_e: float
     """The number of entries for each factor e of time."""
     energy: Floats
 
     @classmethod
     def beside(cls, hidden: Modes, radius: float, horizon: float) -> "Threshold":
+        """Tabulate the threshold that the `hidden` modes leave for the drawn ones."""
         if not len(hidden):
             return cls(0.0, 0.0, 0.0, np.full(2, radius**2))
         first = 1e-6 * min(horizon, 1 / hidden.alpha.max())
@@ -48,6 +50,7 @@ class Threshold(NamedTuple):
         return cls(first, last, count / math.log(last / first), energy)
 
     def at(self, times: Numbers) -> Floats:
+        """The energy at which the drawn modes are outside, at each of these times."""
         if not self.last:
             return np.full(np.shape(times), self.energy[-1])
         places = self.per_e * np.log(np.maximum(times, self.first) / self.first)
@@ -55,33 +58,36 @@ class Threshold(NamedTuple):
 
 
 class Ladder(NamedTuple):
-    """A row for each rung, and a column for each mode."""
+    """The tables for bisection, with a row for each rung and a column for each mode."""
 
     length: Floats
     margin: Floats
     reach: Floats
     pull: Floats
-    wobble: Floats
-    """The middle of an interval is pull·(x + x′) + wobble·ξ."""
+    bridge_spread: Floats
+    """The middle of an interval is pull·(x + x′) + bridge_spread·ξ."""
     decay: Floats
     spread: Floats
     """The far end of a free interval is decay·x + spread·ξ."""
 
     @classmethod
     def of(cls, modes: Modes, length: Floats, exponent: Floats) -> "Ladder":
-        """An interval that passes for clear hides an exit with a chance of about e^−exponent."""
+        """Make the rungs of these lengths.
+
+        An interval that passes for clear hides an exit with a chance of about e^−exponent.
+        """
         whole = length[:, None]
-        pull, _, wobble = modes.bridge(whole / 2, whole / 2)
+        pull, _, bridge_spread = modes.bridge(whole / 2, whole / 2)
         # The energy of ξ has a new try at its margin whenever it forgets its value.
-        weight = (wobble / wobble.max(axis=1, keepdims=True)) ** 4
+        weight = (bridge_spread / bridge_spread.max(axis=1, keepdims=True)) ** 4
         tries = 1 + length * (weight @ modes.alpha) / weight.sum(axis=1)
         return cls(
             length=length,
-            margin=_most_energy(wobble**2, exponent + np.log(tries)),
+            margin=_most_energy(bridge_spread**2, exponent + np.log(tries)),
             # The mean of a fast mode has faded by the middle, where its variance is largest.
-            reach=8 * exponent[:, None] * (2 * pull * wobble) ** 2,
+            reach=8 * exponent[:, None] * (2 * pull * bridge_spread) ** 2,
             pull=pull,
-            wobble=wobble,
+            bridge_spread=bridge_spread,
             decay=modes.decay(whole),
             spread=np.sqrt(modes.variance(whole)),
         )
@@ -91,9 +97,9 @@ def _most_energy(variance: Floats, exponent: Floats) -> Floats:
     """For each row, the value of Σ variance·ξ² at which Chernoff's bound is e^−exponent."""
     ratio = variance / variance.max(axis=1, keepdims=True)
 
-    def is_rare(pull: Floats) -> Mask:
-        shrink = 1 - pull[:, None] * ratio
+    def is_rare(tilt_share: Floats) -> Mask:
+        shrink = 1 - tilt_share[:, None] * ratio
         return (1 / shrink - 1 + np.log(shrink)).sum(axis=1) > 2 * exponent
 
-    pull = bisect(is_rare, np.zeros(len(ratio)), np.ones(len(ratio)), rounds=16)
-    return (variance / (1 - pull[:, None] * ratio)).sum(axis=1)
+    tilt_share = bisect(is_rare, np.zeros(len(ratio)), np.ones(len(ratio)), rounds=16)
+    return (variance / (1 - tilt_share[:, None] * ratio)).sum(axis=1)

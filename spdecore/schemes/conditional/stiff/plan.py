@@ -4,7 +4,7 @@ Cut [0, T] into cells. The first exit lies in exactly one of them, so
 
     θ = Σ_cells E[ 1{an exit in the cell} · 1{no exit before it} ].
 
-A trial picks a cell, and draws the state at its beginning just inside the sphere (`stiff_cells`).
+A trial picks a cell, and draws the state at its beginning just inside the sphere (`cells`).
 It searches the cell, and then the past from the latest time back, by bisection (`ladder`). If it
 has the first exit, it scores the ratio of the state's true density to the one that it was drawn
 from. Most trials fail at once and cost little, so a path is the mean of TRIALS of them.
@@ -45,13 +45,16 @@ _NEGLIGIBLE = 1e-6
 _FEWEST_NEAR = 30.0
 _COMMON_OUTSIDE = 0.15
 # Past these, rounding hides the layer at the sphere, or one path takes seconds.
-_THINNEST, _DEAREST = 1e-7, 1e9
+_THINNEST_LAYER = 1e-7
+_MOST_OPERATIONS = 1e9
 
 
 @dataclass(frozen=True)
 class StiffPlan:
+    """All that the samplers need to draw trials and search them."""
+
     modes: Modes
-    """Those that are drawn."""
+    """The modes that are drawn. The others keep their mean energy, in `threshold`."""
     threshold: Threshold
     ladder: Ladder
     spans: Timeline
@@ -62,24 +65,25 @@ class StiffPlan:
 
 
 def plan_stiff(model: LinearModel, budget: Budget = _BUDGET) -> StiffPlan | None:
-    """None if the problem is not stiff, has a step of the user's, or is out of reach."""
-    if not model.grid.refined or model.scales.gamma * model.radius**2 * _THINNEST > 1:
+    """Plan the sampler. None if the problem is not stiff, has a given step, or is out of reach."""
+    if not model.grid.refined or model.scales.gamma * model.radius**2 * _THINNEST_LAYER > 1:
         return None
-    every, horizon = model.law, model.horizon
-    size = np.where(every.start != 0, np.inf, every.variance(horizon))
+    all_modes = model.law
+    horizon = model.horizon
+    size = np.where(all_modes.start != 0, np.inf, all_modes.variance(horizon))
     order = np.argsort(-size, kind="stable")
 
     def keep(count: int) -> tuple[Modes, Threshold, Survey]:
-        count = max(count, int(np.count_nonzero(every.start)) + 1)
-        modes, threshold = (
-            every[order[:count]],
-            Threshold.beside(every[order[count:]], model.radius, horizon),
-        )
+        """Draw only the `count` largest modes, and at least one more than have a start."""
+        count = max(count, int(np.count_nonzero(all_modes.start)) + 1)
+        modes = all_modes[order[:count]]
+        threshold = Threshold.beside(all_modes[order[count:]], model.radius, horizon)
         return modes, threshold, make_survey(modes, threshold, model)
 
     modes, threshold, survey = keep(_SURVEYED)
-    losses = _losses(every[order], modes, survey, horizon)
-    if (count := int(np.count_nonzero(losses > 2 * budget.hidden))) != len(modes):
+    losses = _losses(all_modes[order], modes, survey, horizon)
+    count = int(np.count_nonzero(losses > 2 * budget.hidden))
+    if count != len(modes):
         modes, threshold, survey = keep(count)
     lost = float(losses[len(modes) :].max(initial=0.0))
 
@@ -93,7 +97,7 @@ def plan_stiff(model: LinearModel, budget: Budget = _BUDGET) -> StiffPlan | None
     cleared = budget.cleared * (math.exp(max(log_outside, -3.0)) if is_common else 1.0)
     ladder, points = _fit_ladder(modes, survey, horizon * 0.5 ** np.arange(rungs), cleared)
     points += 0 if is_common else 10 * TRIALS
-    if points * (20 + len(modes)) > _DEAREST:
+    if points * (20 + len(modes)) > _MOST_OPERATIONS:
         return None
     # Half of what the hidden modes may add to the peak is put back, which halves the worst error.
     if lost > 0:
@@ -107,24 +111,27 @@ def plan_stiff(model: LinearModel, budget: Budget = _BUDGET) -> StiffPlan | None
     return StiffPlan(modes, threshold, ladder, make_timeline(survey), is_common, points)
 
 
-def _losses(every: Modes, leading: Modes, survey: Survey, horizon: float) -> Floats:
+def _losses(all_modes: Modes, leading: Modes, survey: Survey, horizon: float) -> Floats:
     """For each mode, the share of θ that is lost if it and all later ones keep their mean energy.
 
     A mode of variance v raises the peak of an energy that diffuses at the rate σ² by 4v²√α/σ, to
     first order, and no group of modes raises it by more than its own largest swing. σ is taken
     from the one mode with the most energy, which errs on the safe side.
     """
-    bias = np.zeros(len(every))
-    tries = 10 + math.log1p(every.alpha.max() * horizon)
+    bias = np.zeros(len(all_modes))
+    tries = 10 + math.log1p(all_modes.alpha.max() * horizon)
     for span, share in enumerate(survey.shares):
         if share < _NEGLIGIBLE:
             continue
-        squares, gamma = survey.squares[span], survey.gamma[span]
+        squares = survey.squares[span]
+        gamma = survey.gamma[span]
         sigma = 2 * math.sqrt(squares.max() * leading.power[squares.argmax()])
-        v = every.variance(survey.ends[span] * horizon)[::-1]
-        spread = np.cumsum(v**2)
-        swing = 2 * np.sqrt(tries * spread) + 2 * tries * np.maximum.accumulate(v)
-        lift = np.minimum(np.cumsum(4 * v**2 * np.sqrt(every.alpha[::-1])) / sigma, swing)
+        variance = all_modes.variance(survey.ends[span] * horizon)[::-1]
+        spread = np.cumsum(variance**2)
+        swing = 2 * np.sqrt(tries * spread) + 2 * tries * np.maximum.accumulate(variance)
+        lift = np.minimum(
+            np.cumsum(4 * variance**2 * np.sqrt(all_modes.alpha[::-1])) / sigma, swing
+        )
         bias += share * (gamma * lift + gamma**2 * spread)
     return bias[::-1]
 
@@ -139,17 +146,18 @@ def _fit_ladder(
     the search of a path with an exit draws.
     """
     strict = Ladder.of(modes, length, np.log(length[0] / length / budget))
-    shares, once, in_all = survey.shares, np.zeros(len(length)), np.zeros(len(length))
+    shares = survey.shares
+    once = np.zeros(len(length))
+    in_all = np.zeros(len(length))
     for span in np.flatnonzero(shares > shares.max() * _BUDGET.cleared):
-        squares, time = survey.squares[span], survey.ends[span] * length[0]
+        squares = survey.squares[span]
+        time = survey.ends[span] * length[0]
         depth = strict.margin + np.sqrt(strict.reach @ squares)
         ranges = survey.law.energy_variance[span] > depth[:, None] ** 2
         stay = depth**2 / np.maximum(ranges @ (4 * modes.power * squares), depth**2 / time)
         returns = np.exp(np.minimum(survey.gamma[span] * depth, 100.0))
-        once, in_all = (
-            once + shares[span] * stay,
-            np.maximum(in_all, np.minimum(stay * returns, time)),
-        )
+        once += shares[span] * stay
+        in_all = np.maximum(in_all, np.minimum(stay * returns, time))
     exponent = np.log(np.maximum(in_all / length, _FEWEST_NEAR) / budget)
     # A path that comes much nearer than D has exited, so only the outer part of D is visited.
     points = (once / length * (math.log(budget) / exponent) ** 2).sum()
