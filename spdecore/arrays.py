@@ -15,7 +15,7 @@ Numbers = float | NDArray[Any]
 
 
 def frozen(values: ArrayLike) -> Floats:
-    """A read-only copy."""
+    """Make a read-only copy of the values, as an array of floats."""
     array = np.array(values, dtype=np.float64)
     array.flags.writeable = False
     return array
@@ -29,12 +29,13 @@ def bisect(is_past: Callable[[Floats], Mask], low: Floats, high: Floats, rounds:
         if past.size == 1:  # most calls, for which `where` would cost more than `is_past`
             low, high = (low, middle) if past else (middle, high)
         else:
-            low, high = np.where(past, low, middle), np.where(past, middle, high)
+            low = np.where(past, low, middle)
+            high = np.where(past, middle, high)
     return (low + high) / 2
 
 
 def log_hazard(log_chance: float) -> float:
-    """log H from log θ, where θ = 1 − e^(−H)."""
+    """The log of the hazard H = −log(1 − θ), from log θ."""
     if log_chance >= 0:
         return math.inf
     if log_chance > -1:
@@ -43,7 +44,7 @@ def log_hazard(log_chance: float) -> float:
 
 
 def log_chance(log_hazard: float) -> float:
-    """The inverse of `log_hazard`."""
+    """The log of the chance θ = 1 − e^(−H), from log H. It is the inverse of `log_hazard`."""
     if log_hazard > 0:
         return math.log1p(-math.exp(-math.exp(min(log_hazard, 10.0))))
     return log_hazard if log_hazard < -40 else math.log(-math.expm1(-math.exp(log_hazard)))

@@ -2,7 +2,7 @@
 
 MAX_MODES = 100_000
 MAX_COUPLED = 512
-"""The modes of a nonlinear equation, whose cost grows like their square."""
+"""The most modes of a nonlinear equation, whose cost grows like their square."""
 MAX_STEPS = 1_000_000
 MAX_CELLS = 100_000
 MAX_FORMULA = 200

@@ -2,7 +2,7 @@
 
 ψ_k < 0 exactly when q < G(s) = ρ(1 − e^{−2s}) / ((2 − e^{−2s})(1 − e^{−2ρs})). G runs from 1 at
 s = 0 to ρ/2. For ρ ≥ 3 it only rises. For ρ < 3 it first dips, so ψ_k can have two zeros, one on
-each side of the dip.
+each side of the dip. As in `costs`, s = α₁T, ρ = α_k/α₁ and q = (λ_k/λ₁)².
 """
 
 from typing import NamedTuple
@@ -13,17 +13,18 @@ from ..arrays import Floats, Mask, Numbers, bisect
 from .costs import inverse_expm1, scaled_psi
 
 # Past the latest s every exponential has vanished; no allowed spectrum has a zero before the first.
-_LOG_EARLIEST, _LOG_LATEST = np.log(1e-230), np.log(300.0)
+_LOG_EARLIEST = np.log(1e-230)
+_LOG_LATEST = np.log(300.0)
 
 
 def gap_limit(s: Numbers, rho: Floats) -> Floats:
-    """G(s): the q below which the gap holds."""
+    """The limit G(s) on q = (λ_k/λ₁)², below which the gap holds at s = α₁T."""
     rise = -np.expm1(-2 * np.asarray(s))
     return exit_limit(s, rho) / (1 + rise)
 
 
 def exit_limit(s: Numbers, rho: Floats) -> Floats:
-    """The q from which mode k is the cheaper way out."""
+    """The q = (λ_k/λ₁)² from which mode k is the cheaper way out at s = α₁T."""
     return rho * np.expm1(-2 * np.asarray(s)) / np.expm1(-2 * rho * s)
 
 
@@ -40,31 +41,39 @@ def dip(rho: Floats) -> Floats:
 
 
 def critical_ratio(rho: Floats) -> Floats:
-    """√(inf G): the λ_k/λ₁ below which the gap holds at every horizon."""
-    ratio, dips = np.ones_like(rho), rho < 3
+    """The λ_k/λ₁ below which the gap holds at every horizon, which is √(inf G)."""
+    ratio = np.ones_like(rho)
+    dips = rho < 3
     ratio[dips] = np.sqrt(np.minimum(1.0, gap_limit(dip(rho[dips]), rho[dips])))
     return ratio
 
 
 class Spans(NamedTuple):
-    """For each mode, ψ_k ≥ 0 from s = opens to s = closes. They are 0 and ∞ if it is so at the
-    ends, and NaN if it never is."""
+    """For each mode, the range from `opens` to `closes` in which it competes, that is ψ_k ≥ 0.
+
+    A range with no lower end opens at 0, and one with no upper end closes at ∞. Both are NaN for a
+    mode that never competes.
+    """
 
     opens: Floats
     closes: Floats
 
 
 def competing_spans(rho: Floats, q: Floats) -> Spans:
+    """For each mode, find the range of s = α₁T in which it competes with mode 1."""
     early = (q > 1) | ((q == 1) & (rho < 3))
     late = (2 * q > rho) | ((2 * q == rho) & (rho > 1))
     # A point at which ψ_k is positive, if there is any.
-    peak, dips = np.full_like(rho, np.exp(_LOG_EARLIEST)), rho < 3
+    peak = np.full_like(rho, np.exp(_LOG_EARLIEST))
+    dips = rho < 3
     peak[dips] = dip(rho[dips])
     competes = early | late
     competes[dips] |= scaled_psi(peak[dips], rho[dips], q[dips]) > 0
 
-    opens, closes = np.where(competes, 0.0, np.nan), np.where(competes, np.inf, np.nan)
-    rising, falling = competes & ~early, competes & ~late
+    opens = np.where(competes, 0.0, np.nan)
+    closes = np.where(competes, np.inf, np.nan)
+    rising = competes & ~early
+    falling = competes & ~late
     opens[rising] = _zero(rho[rising], q[rising], peak[rising], _LOG_EARLIEST)
     closes[falling] = _zero(rho[falling], q[falling], peak[falling], _LOG_LATEST)
     return Spans(opens, closes)

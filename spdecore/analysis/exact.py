@@ -12,11 +12,11 @@ _MOST_NODES = 720
 
 
 def exact_log10(model: LinearModel) -> float | None:
-    """log₁₀ θ, or None if the modes differ or the problem is too stiff to solve in a moment."""
+    """The exact log₁₀ θ, or None if the modes differ or it cannot be found in a moment."""
     if np.ptp(model.alpha) > 0 or np.ptp(model.lam) > 0:
         return None
-    log = _continuous(model) if model.exit == "continuous" else _on_grid(model)
-    return None if log is None else min(0.0, log / math.log(10))
+    log_probability = _continuous(model) if model.exit == "continuous" else _on_grid(model)
+    return None if log_probability is None else min(0.0, log_probability / math.log(10))
 
 
 def _log_kummer(a: np.ndarray, b: float, z: float, terms: int) -> np.ndarray:
@@ -37,8 +37,10 @@ def _continuous(model: LinearModel) -> float | None:
     integrand hardly oscillates, so that a tiny θ keeps its digits.
     """
     scale = float(model.alpha[0] / model.law.power[0])
-    z, z0 = scale * model.radius**2, scale * float(model.start @ model.start)
-    time, b = 2 * float(model.alpha[0]) * model.horizon, model.modes / 2
+    z = scale * model.radius**2
+    z0 = scale * float(model.start @ model.start)
+    time = 2 * float(model.alpha[0]) * model.horizon
+    b = model.modes / 2
     largest = max(4 * z / time**2, b / time) + 40 / time
     terms = int(min(1.5 * z + 8 * math.sqrt(z * (largest + 1)) + 80, _MOST_TERMS))
     if terms == _MOST_TERMS:
@@ -48,15 +50,18 @@ def _continuous(model: LinearModel) -> float | None:
         a = a.astype(np.complex128)
         return a * time + _log_kummer(a, b, z0, terms) - _log_kummer(a, b, z, terms) - np.log(a)
 
-    low, high = 2 / time, largest
+    low = 2 / time
+    high = largest
     for _ in range(4):
         trials = np.geomspace(low, high, 9)
         best = int(np.argmin(log_integrand(trials).real))
-        low, high = trials[max(best - 1, 0)], trials[min(best + 1, 8)]
+        low = trials[max(best - 1, 0)]
+        high = trials[min(best + 1, 8)]
     saddle = float(trials[best])
 
     spacing = min(0.12, 0.3 / math.sqrt(saddle * time))
-    top, total = float(log_integrand(np.array([saddle]))[0].real), 0.0
+    top = float(log_integrand(np.array([saddle]))[0].real)
+    total = 0.0
     for first in range(0, 320, 16):
         w = 1 + 1j * spacing * (np.arange(first, first + 16) + 0.5)
         values = np.exp(log_integrand(saddle * w**2) - top) * w
@@ -70,8 +75,11 @@ def _on_grid(model: LinearModel) -> float | None:
     """Iterate the norm's transition kernel. All terms are positive, so no digits are lost."""
     from scipy.special import ive  # slow to import, and needed only here
 
-    modes, radius, order = model.law[:1], model.radius, model.modes / 2 - 1
-    decay, variance = modes.decay(model.step)[0], modes.variance(model.step)[0]
+    modes = model.law[:1]
+    radius = model.radius
+    order = model.modes / 2 - 1
+    decay = modes.decay(model.step)[0]
+    variance = modes.variance(model.step)[0]
     spread = math.sqrt(variance)
     panels = math.ceil(radius / (4 * spread))
     if 10 * panels > _MOST_NODES or model.modes > 50:
@@ -92,20 +100,23 @@ def _on_grid(model: LinearModel) -> float | None:
     stays = np.pad(density(inside) * inside_weights, ((0, 0), (0, 1)))
     exits = density(outside) @ outside_weights
     stays = conserving(stays, exits)
-    total, steps = np.zeros_like(exits), model.steps
+    total = np.zeros_like(exits)
+    steps = model.steps
     while steps:
         stays[stays < 1e-150] = 0.0  # products of these would be subnormal, and slow
         if steps % 2:
             total = exits + stays @ total
-        if steps := steps // 2:
-            exits, stays = exits + stays @ exits, stays @ stays
+        steps //= 2
+        if steps:
+            exits = exits + stays @ exits
+            stays = stays @ stays
             if model.windows:  # rounding errors would double with each squaring
                 stays = conserving(stays, exits)
     return math.log(total[-1]) if total[-1] > 1e-120 else None
 
 
 def gauss_panels(low: float, high: float, count: int) -> tuple[Floats, Floats]:
-    """Composite ten-point Gauss–Legendre nodes and weights."""
+    """Nodes and weights of the ten-point Gauss–Legendre rule, on `count` equal panels."""
     nodes, weights = np.polynomial.legendre.leggauss(10)
     width = (high - low) / count
     points = low + width * (np.arange(count)[:, None] + (nodes + 1) / 2)

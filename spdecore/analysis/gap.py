@@ -22,24 +22,28 @@ class Ratios:
 
     @cached_property
     def spans(self) -> Spans:
+        """For each mode, the range of s = α₁T in which it competes."""
         return competing_spans(self.rho, self.q)
 
     @cached_property
     def critical(self) -> Floats:
+        """For each mode, the λ_k/λ₁ below which it never competes."""
         return frozen(critical_ratio(self.rho))
 
 
 class GapAnalysis:
-    """For the linearisation, from 0. Arrays cover k = 2…N, except `exit_costs`, which starts at 1.
+    """Which modes compete with mode 1 for the exit, in the linearisation and from a start at 0.
 
-    If `like` has the same ratios its zeros are reused, which keeps a drag of T quick.
+    Arrays cover k = 2…N, except `exit_costs`, which starts at 1. If `like` has the same ratios its
+    zeros are reused, which keeps a change of T quick.
     """
 
     def __init__(self, model: Model, like: "GapAnalysis | None" = None) -> None:
         self.model = model
         self.linear = model = linearised(model, "The gap analysis")
         self.ratios = Ratios(model)
-        self.psi, self.exit_costs = frozen(gap_margins(model)), frozen(exit_costs(model))
+        self.psi = frozen(gap_margins(model))
+        self.exit_costs = frozen(exit_costs(model))
         self.action = float(self.exit_costs.min())
         self.exit_mode = int(np.argmax(self.exit_costs <= self.action * _TIE)) + 1
         if like and all(
@@ -49,16 +53,20 @@ class GapAnalysis:
 
     def rival(self, pushed: int = 1) -> tuple[str, int | None]:
         """The regime when so many modes are pushed, and the mode that spoils the gap."""
-        costs, psi = self.exit_costs, self.psi[pushed - 1 :]
+        costs = self.exit_costs
+        psi = self.psi[pushed - 1 :]
         if (costs[pushed:] <= costs[:pushed].min() * _TIE).any():
             return "no-gap", pushed + 1 + int(np.argmin(costs[pushed:]))
         # Where ψ_k tends to zero from below it underflows, though the mode never competes.
-        if (psi >= 0).any() and (competes := (psi >= 0) & self.ever_competes[pushed - 1 :]).any():
-            return "weak-gap", pushed + 1 + int(np.argmax(np.where(competes, psi, -1)))
+        if (psi >= 0).any():  # only then are the zeros of ψ_k worth finding
+            competes = (psi >= 0) & self.ever_competes[pushed - 1 :]
+            if competes.any():
+                return "weak-gap", pushed + 1 + int(np.argmax(np.where(competes, psi, -1)))
         return "gap", None
 
     @cached_property
     def regime(self) -> str:
+        """The regime when mode 1 alone is pushed: "gap", "weak-gap" or "no-gap"."""
         return self.rival()[0]
 
     @cached_property
@@ -68,14 +76,17 @@ class GapAnalysis:
 
     @property
     def ever_competes(self) -> np.ndarray:
+        """For each mode, whether there is any horizon at which it competes."""
         return ~np.isnan(self.spans.opens)
 
     @cached_property
     def critical_horizon(self) -> float | None:
+        """The horizon past which the gap holds: 0 if it always does, and None if there is none."""
         last = float(np.nan_to_num(self.spans.closes, posinf=np.inf).max(initial=0.0))
         return None if np.isinf(last) else last
 
     def crossings(self, k: int) -> list[float]:
+        """The horizons at which ψ_k changes its sign, in ascending order."""
         return [float(ends[k - 2]) for ends in self.spans if 0 < ends[k - 2] < np.inf]
 
     def nearest(self, count: int) -> Ints:
@@ -90,7 +101,8 @@ class GapAnalysis:
         """The ranges of T with no gap, merged over all modes."""
         opens, closes = (ends[self.ever_competes] for ends in self.spans)
         order = np.argsort(opens)
-        opens, closes = opens[order], np.maximum.accumulate(closes[order])
+        opens = opens[order]
+        closes = np.maximum.accumulate(closes[order])
         is_first = np.append(True, opens[1:] > closes[:-1])[: len(opens)]
         return list(
             zip(opens[is_first].tolist(), closes[np.roll(is_first, -1)].tolist(), strict=True)

@@ -26,7 +26,7 @@ class Reference:
 
     @property
     def probability(self) -> float:
-        """θ."""
+        """The probability θ of an exit. It is 0 where θ is too small for a float."""
         return 10**self.log10_probability
 
     def __str__(self) -> str:
@@ -36,9 +36,11 @@ class Reference:
 
 
 def find_reference(model: Model) -> Reference | None:
+    """The exact θ if it is known, else the approximate one if it can be trusted, else None."""
     if not isinstance(model, LinearModel):
         return None
     for kind, method in (("exact", exact_log10), ("approximate", sharp_log10)):
-        if (log10 := method(model)) is not None:
+        log10 = method(model)
+        if log10 is not None:
             return Reference(kind, log10)
     return None

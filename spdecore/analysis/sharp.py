@@ -21,13 +21,18 @@ _LARGEST_EXPONENT = 1e10
 
 
 def sharp_log10(model: LinearModel) -> float | None:
-    """log₁₀ θ, or None where the formula cannot be trusted to 10%."""
-    modes, horizon, radius = model.law, model.horizon, model.radius
+    """The formula's log₁₀ θ, or None where it cannot be trusted to 10%."""
+    modes = model.law
+    horizon = model.horizon
+    radius = model.radius
     if modes.start.any():
         return None
     is_lead = np.arange(len(modes)) == np.argmax(modes.variance(horizon))
-    lead, others = modes[is_lead], modes[~is_lead]
-    alpha, power, final = lead.alpha[0], lead.power[0], lead.variance(horizon)[0]
+    lead = modes[is_lead]
+    others = modes[~is_lead]
+    alpha = lead.alpha[0]
+    power = lead.power[0]
+    final = lead.variance(horizon)[0]
     if radius**2 > 2 * final * _LARGEST_EXPONENT:
         return None
     if model.exit == "grid":
@@ -50,16 +55,16 @@ def sharp_log10(model: LinearModel) -> float | None:
     log_rate = np.log(2 * alpha * radius / np.tanh(alpha * times) / np.sqrt(2 * np.pi * variance))
     log_rate -= radius**2 / (2 * variance) + np.log1p(-shares).sum(axis=1) / 2
     terms = weights * np.exp(log_rate - log_rate.max())
-    log = float(log_rate.max() + np.log(terms.sum()))
+    log_integral = float(log_rate.max() + np.log(terms.sum()))
 
     # The next terms of the expansion: the layer's width, the energy that the other modes take
     # from the lead, and the noise that they add to the norm.
     tilted = shares / (1 - shares)
-    crowding = 1 + (tilted**2).sum(axis=1) / 2 + tilted.sum(axis=1) ** 2 / 4
-    crowding += tilted @ np.abs(others.power / power - 1)
-    error = float(np.average(crowding * variance / radius**2, weights=terms))
+    next_terms = 1 + (tilted**2).sum(axis=1) / 2 + tilted.sum(axis=1) ** 2 / 4
+    next_terms += tilted @ np.abs(others.power / power - 1)
+    error = float(np.average(next_terms * variance / radius**2, weights=terms))
     # At a long horizon the integral is −log(1 − θ), provided that exits are rare while it settles.
     settling = model.drawn[0].horizon / horizon
-    if error + math.exp(min(log + math.log(settling), 0.0)) >= _LARGEST_ERROR:
+    if error + math.exp(min(log_integral + math.log(settling), 0.0)) >= _LARGEST_ERROR:
         return None
-    return (log_chance(log) if model.windows else log) / math.log(10)
+    return (log_chance(log_integral) if model.windows else log_integral) / math.log(10)

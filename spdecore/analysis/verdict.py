@@ -11,6 +11,8 @@ from .gap import GapAnalysis
 
 
 class Condition(NamedTuple):
+    """A condition on the spectrum, and whether every mode meets it."""
+
     statement: str
     met: bool
     first_mode: int | None
@@ -21,6 +23,8 @@ class Condition(NamedTuple):
 
 
 def conditions(gap: GapAnalysis) -> list[Condition]:
+    """Check the gap at this horizon, and the sufficient conditions for a gap at others."""
+
     def check(statement: str, holds: Mask) -> Condition:
         return Condition(
             statement, bool(holds.all()), None if holds.all() else int(holds.argmin()) + 2
@@ -36,7 +40,8 @@ def conditions(gap: GapAnalysis) -> list[Condition]:
 
 def verdict(gap: GapAnalysis) -> list[str]:
     """A headline, and the sentences behind it."""
-    model, now = gap.model, f"T = {short(gap.model.horizon)}"
+    model = gap.model
+    now = f"T = {short(gap.model.horizon)}"
     if model.modes == 1:
         sentences = ["There is one mode, so no other can compete."]
     elif gap.regime == "gap":

@@ -12,7 +12,7 @@ import sys
 import typer
 
 from ..version import VERSION
-from .console import readable
+from .console import encodable
 from .estimate import estimate
 from .exit_time import exit_time
 from .gap import gap
@@ -45,10 +45,12 @@ class _Notes(logging.Handler):
 
 
 def main() -> None:
+    """Run the `spdecore` command, with the library's notes on standard error."""
     # Searching the imported libraries for cycles, on the way in and out, took a fifth of a run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    sys.stdout, sys.stderr = readable(sys.stdout), readable(sys.stderr)
+    sys.stdout = encodable(sys.stdout)
+    sys.stderr = encodable(sys.stderr)
     log = logging.getLogger("spdecore")
     log.handlers = [_Notes()]
     log.setLevel(logging.INFO)

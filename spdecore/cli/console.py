@@ -30,7 +30,10 @@ def plain(text: str, encoding: str) -> str:
     text = re.sub(f" × 10({_RAISED})", lambda found: f"e{lowered(found[1])}", text)
     text = re.sub(_RAISED, lambda found: f"^{lowered(found[0])}", text)
     text = re.sub("[₀-₉]{2,}", lambda found: f"_{lowered(found[0])}", text)
-    return "".join(c if c.encode(encoding, "ignore") else _spelled(c) for c in text)
+    return "".join(
+        character if character.encode(encoding, "ignore") else _spelled(character)
+        for character in text
+    )
 
 
 class _PlainStream(io.TextIOWrapper):
@@ -39,7 +42,8 @@ class _PlainStream(io.TextIOWrapper):
         return len(text)
 
 
-def readable(stream: TextIO) -> TextIO:
+def encodable(stream: TextIO) -> TextIO:
+    """Make a stream safe to print to: what its encoding cannot hold is spelled out in ASCII."""
     if not isinstance(stream, io.TextIOWrapper):
         return stream
     stream.reconfigure(errors="replace")  # a file's name may hold anything

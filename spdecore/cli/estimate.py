@@ -1,4 +1,4 @@
-"""spdecore estimate"""
+"""The command `spdecore estimate`, which gives the probability of an exit."""
 
 import json
 from typing import Any
@@ -29,7 +29,8 @@ def estimate(settings: dict[str, Any], as_json: JsonFlag = False, plot: PlotFlag
 
 
 def _remarks(job: Job) -> list[str]:
-    reference, factor = find_reference(job.model), truncation_factor(job.model)
+    reference = find_reference(job.model)
+    factor = truncation_factor(job.model)
     rows = {
         "Reference": reference,
         "Modes past N": factor and factor < 3 and f"would multiply it by about {factor:.3f}",

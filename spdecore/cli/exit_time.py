@@ -1,4 +1,4 @@
-"""spdecore exit-time"""
+"""The command `spdecore exit-time`, which gives the mean time to an exit."""
 
 import json
 from typing import Any

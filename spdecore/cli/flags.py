@@ -27,7 +27,7 @@ _FIGURES = (".pdf", ".svg", ".png", ".html")
 
 
 def check_output(flag: str, name: str | None) -> None:
-    """Before the work, so that hours of it do not end in a typing mistake."""
+    """Refuse a file that could not be written, before hours of work go into its content."""
     if name is None:
         return
     if flag == "plot" and not name.lower().endswith(_FIGURES):
@@ -39,6 +39,7 @@ def check_output(flag: str, name: str | None) -> None:
 
 
 def save_plot(subject: object, name: str | None) -> None:
+    """Save the overview of a result, a gap or a sweep to the file of --plot, if there is one."""
     if name is not None:
         from ..plot.files import save
 
@@ -49,7 +50,8 @@ def save_plot(subject: object, name: str | None) -> None:
 
 
 def _flag(name: str) -> inspect.Parameter:
-    setting, group = ARGUMENTS[name], next(title for title in GROUPS if name in GROUPS[title])
+    setting = ARGUMENTS[name]
+    group = next(title for title in GROUPS if name in GROUPS[title])
     word = {param.Filename: "FILE", param.Selector: "NAME"}.get(type(setting), "VALUE")
     # Values stay text here, so that flags, fields and links share one reader and its messages.
     option = typer.Option(

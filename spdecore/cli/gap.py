@@ -1,4 +1,4 @@
-"""spdecore gap"""
+"""The command `spdecore gap`, which says whether pushing mode 1 is enough."""
 
 import json
 from typing import Any

@@ -1,4 +1,4 @@
-"""spdecore solve"""
+"""The command `spdecore solve`, which finds the setting that gives a probability."""
 
 import json
 from typing import Annotated, Any
@@ -29,7 +29,8 @@ def solve(
     search = Search(unknown, probability, settings)
 
     def compute(job: Job) -> Result:
-        name, value = symbol(PROBLEM[search.unknown]), getattr(job.model, search.unknown)
+        name = symbol(PROBLEM[search.unknown])
+        value = getattr(job.model, search.unknown)
         return watch.compute(job, f"At {name} = {short(value, 5)}, θ = ")
 
     with Watch() as watch:

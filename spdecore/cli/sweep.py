@@ -1,4 +1,4 @@
-"""spdecore sweep"""
+"""The command `spdecore sweep`, which estimates a grid of settings or the paper's tables."""
 
 import os
 import sys
@@ -55,7 +55,8 @@ def sweep(
         check_output(flag, name)
         if name and out and os.path.realpath(name) == os.path.realpath(out):
             raise InputError(flag, "This is the file of --out. Choose another name.")
-    axes, tables = split_flags(vary) if vary else None, ",".join(table) if table else None
+    axes = split_flags(vary) if vary else None
+    tables = ",".join(table) if table else None
     try:
         found = api.sweep(vary=axes, table=tables, out=out, scheduler=scheduler, **settings)
     except KeyboardInterrupt:
@@ -89,7 +90,8 @@ def _rows(found: Sweep) -> Iterator[str]:
 def _agreement(found: Sweep) -> Iterator[str]:
     rows = [["Table", "Agree", "Share", "Misprints", "Not counted"]]
     for table, count in count_statuses(plan_of(found), results_by_cell(found)).items():
-        agree, counted = count["agrees"], count["agrees"] + count["disagrees"]
+        agree = count["agrees"]
+        counted = count["agrees"] + count["disagrees"]
         share = f"{agree / counted:.0%}" if counted else ""
         others = str(count["misprint"]), str(count["not counted"])
         rows.append([str(table), f"{agree} of {counted}", share, *others])
@@ -97,12 +99,15 @@ def _agreement(found: Sweep) -> Iterator[str]:
 
 
 def _totals(found: Sweep, files: list[str]) -> Iterator[str]:
-    paths, seconds = sum(r.samples for r in found), sum(r.seconds for r in found)
+    paths = sum(r.samples for r in found)
+    seconds = sum(r.seconds for r in found)
     yield f"\n{'Cells':<10}{len(found):,}, with {paths:,} paths in {duration(seconds)} of computing"
-    if codes := Counter(code for result in found for code in {w.code for w in result.warnings}):
+    codes = Counter(code for result in found for code in {w.code for w in result.warnings})
+    if codes:
         ranked = sorted(codes.items(), key=lambda item: (-item[1], item[0]))
         yield f"{'Warnings':<10}{', '.join(f'{code} in {count:,}' for code, count in ranked)}"
-    if timed := sum(result.stopped == "time" for result in found):
+    timed = sum(result.stopped == "time" for result in found)
+    if timed:
         yield f"{'Note':<10}{timed:,} stopped at the time limit, where another run would differ"
     if files:
         yield f"{'Saved':<10}{', '.join(files)}"

@@ -23,9 +23,8 @@ class Watch:
         self._show: Callable[..., None] | None = None
 
     def __enter__(self) -> Self:
-        self._stack.callback(
-            signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._cancel)
-        )
+        previous_handler = signal.signal(signal.SIGINT, self._cancel)
+        self._stack.callback(signal.signal, signal.SIGINT, previous_handler)
         if sys.stderr.isatty():
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TimeElapsedColumn
@@ -42,7 +41,7 @@ class Watch:
     def compute(
         self, job: Job, label: str = "", words: Callable[[Result], str] = headline
     ) -> Result:
-        """The job's last result. The bar shows the label and the `words` of the latest one."""
+        """Run a job to its end, under a bar with the label and the `words` of the latest result."""
         self._run = run = Run(job)
         if self._is_cancelled:
             run.cancel()

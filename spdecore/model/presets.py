@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 
 class Preset(NamedTuple):
+    """A named problem: its title in a menu, and the settings that it supplies."""
+
     label: str
     settings: dict[str, Any]
 

@@ -21,6 +21,8 @@ _POINTS = 200
 
 
 class Controls(NamedTuple):
+    """The curves of the control u₁ against y = x₁, beside that of the unmollified push."""
+
     y: Floats
     unmollified: Floats
     by_time: dict[float, Floats]
@@ -28,14 +30,16 @@ class Controls(NamedTuple):
 
 
 def controls(job: Job) -> Controls | None:
-    """u₁(x₁), with the other modes at 0. None for a scheme that has no control."""
-    model, scheme = in_ball(job.model, "This picture"), job.scheme
+    """Tabulate u₁(x₁), with the other modes at 0. None if the scheme has no control."""
+    model = in_ball(job.model, "This picture")
+    scheme = job.scheme
     if not isinstance(scheme, ForwardScheme | Profile | Standard):
         return None
     model = beginning(model) if isinstance(scheme, Profile) else model
     linear = linearised(model)
     y = np.linspace(-model.radius, model.radius, 2 * _POINTS + 1)
-    slope, by_time = 2 * linear.alpha[0] / linear.lam[0], dict[float, Floats]()
+    slope = 2 * linear.alpha[0] / linear.lam[0]
+    by_time = dict[float, Floats]()
     late = model.horizon - np.array([4.0, 2.0, 1.0]) / linear.alpha[0]
     table = plan_push(model) if isinstance(scheme, Profile) else None
     for time in (0.0, *late[late > 0]):
@@ -43,7 +47,8 @@ def controls(job: Job) -> Controls | None:
         if table:
             u = table.at(min(int(time / model.step) + 1, model.steps), y) / linear.lam[0]
         elif isinstance(scheme, ForwardScheme):
-            energy, left = first_cost(linear) * y**2, model.horizon - time
+            energy = first_cost(linear) * y**2
+            left = model.horizon - time
             gain, offset = type(scheme).control(y, energy, left, scheme.constants(linear))
             u = slope * (gain * y + offset)
         is_new = all(np.abs(u - v).max() > 0.02 * slope * y[-1] for v in by_time.values())
@@ -53,6 +58,8 @@ def controls(job: Job) -> Controls | None:
 
 
 class GapCurves(NamedTuple):
+    """The curves of some modes' margins against the horizon, and their zeros."""
+
     horizons: Floats
     values: dict[int, Floats]
     """ψ_k, or φ_k, by k."""
@@ -62,7 +69,8 @@ class GapCurves(NamedTuple):
 
 def gap_curves(gap: GapAnalysis, count: int, logarithmic: bool, as_phi: bool) -> GapCurves:
     """The modes nearest to spoiling the gap, over a range that shows T and all of their zeros."""
-    model, modes = gap.linear, sorted(gap.nearest(count).tolist())
+    model = gap.linear
+    modes = sorted(gap.nearest(count).tolist())
     zeros = {k: np.array(gap.crossings(k)) for k in modes}
     marks = np.concatenate(
         [[model.horizon, gap.critical_horizon or model.horizon], *zeros.values()]
@@ -72,7 +80,8 @@ def gap_curves(gap: GapAnalysis, count: int, logarithmic: bool, as_phi: bool) ->
             min(marks.min() / 3, 0.03 / model.alpha[0]),
             max(marks.max() * 3, 3 / model.alpha[0]),
         )
-        low, high = math.floor(math.log10(ends[0])), math.ceil(math.log10(ends[1]))
+        low = math.floor(math.log10(ends[0]))
+        high = math.ceil(math.log10(ends[1]))
         horizons = np.logspace(low, high, _POINTS)
     else:
         # A round end keeps the axis still while T is dragged.
@@ -98,6 +107,7 @@ class Phases(NamedTuple):
 
 
 def phases(gap: GapAnalysis, largest_rho: float) -> Phases:
+    """Trace the boundaries of the phase diagram, for α_k/α₁ from 1 to `largest_rho`."""
     rho = np.union1d(np.geomspace(1, largest_rho, _POINTS // 2), np.linspace(1, 3, _POINTS // 4))
     s = gap.linear.alpha[0] * gap.model.horizon
     now = np.sqrt(gap_limit(s, rho)), np.sqrt(exit_limit(s, rho))
@@ -111,7 +121,7 @@ def phase_points(gap: GapAnalysis, count: int) -> tuple[Ints, Floats, Floats]:
 
 
 def cheapest_exit(model: LinearModel) -> tuple[Floats, Floats]:
-    """Times, closest together where the path rises, and the path."""
+    """The cheapest path to the sphere: its times, closest where it rises, and its heights."""
     times = model.horizon * (1 - np.linspace(1, 0, 120) ** 3)
     return times, optimal_path(model, times)
 

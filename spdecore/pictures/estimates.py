@@ -28,6 +28,7 @@ class Track(NamedTuple):
 
     @classmethod
     def of(cls, result: Result) -> "Track":
+        """Make the curves from a result's history."""
         history = history_of(result)
         rows = [(n, y, *band(y, e), e) for n, y, e in history if y is not None and e is not None]
         if len(history) == len(rows) == 1:  # with no history, a short level line stands for it
@@ -36,6 +37,7 @@ class Track(NamedTuple):
 
 
 def is_doubtful(result: Result) -> bool:
+    """Whether the result has a warning that casts doubt on its estimate or its error bar."""
     codes = {warning.code for warning in result.warnings} - _NO_DOUBT
     return bool(codes if result.stopped else codes - _EARLY)
 
@@ -51,7 +53,7 @@ def check_job(job: Job) -> Job:
 
 
 def misses(result: Result, log10_truth: float, slack: float) -> bool:
-    """Whether it is four standard errors, and the share `slack` more, from the truth."""
+    """Whether the estimate is off by over four standard errors, and the share `slack` more."""
     assert result.log10_probability is not None
     distance = abs(result.log10_probability - log10_truth) * math.log(10)
     return distance > 4 * (result.relative_error or 0) + slack

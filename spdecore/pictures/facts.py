@@ -10,14 +10,18 @@ from .fields import Domain, domain_of
 
 
 class Facts(NamedTuple):
+    """What a picture can show beside an estimate. Each is None where it is not known."""
+
     reference: Reference | None = None
     printed_probability: Printed | None = None
     printed_error: Printed | None = None
     cut_factor: float | None = None
+    """About the factor by which the modes past N would multiply θ."""
     domain: Domain | None = None
 
 
 def gather_facts(job: Job) -> Facts:
+    """Find a job's reference value, printed values, truncation factor and domain."""
     model = job.model
     cells = printed(job, "probability"), printed(job, "relative_error")
     return Facts(find_reference(model), *cells, truncation_factor(model), domain_of(model))

@@ -15,6 +15,8 @@ _POINTS = 96
 
 
 class Domain(NamedTuple):
+    """An interval, a rectangle or a box, and the eigenfunction of each mode on it."""
+
     sides: tuple[float, ...]
     waves: Ints
     """A row of wave numbers for each mode."""
@@ -22,11 +24,13 @@ class Domain(NamedTuple):
     """If there is one, the field is its u, and the eigenfunctions are those of its ends."""
 
     def points(self, axis: int = 0) -> Floats:
+        """Evenly spaced positions along one side, at which a field is shown."""
         return np.linspace(0, self.sides[axis], _POINTS)
 
     def along_line(self, modes: Ints, amplitudes: Floats) -> Floats:
         """On an interval: the field for each row of amplitudes of the modes k."""
-        if equation := self.equation:
+        equation = self.equation
+        if equation:
             return equation.rest + amplitudes @ equation.eigenfunctions(modes, self.points())
         return amplitudes @ sine_basis(self.sides[0], self.waves[modes - 1, 0], self.points())
 
@@ -41,8 +45,13 @@ class Domain(NamedTuple):
 
 
 def domain_of(model: Model) -> Domain | None:
-    """The domain of a formula in box(…), or the interval whose heat equation has αₖ = a k² + b."""
-    if equation := equation_of(model):
+    """Find the domain on which the modes live, or None if it is not known.
+
+    It is that of an equation or of a formula in box(…), or the interval whose heat equation has αₖ
+    = a k² + b.
+    """
+    equation = equation_of(model)
+    if equation:
         waves = equation.waves(np.arange(1, model.modes + 1))
         return Domain((equation.length,), waves[:, None], equation)
     text = linearised(model).dynamics.spectra[0]
@@ -51,7 +60,8 @@ def domain_of(model: Model) -> Domain | None:
     if text.formula.boxes:
         (sides,) = text.formula.boxes
         return Domain(sides, box_modes(sides, model.modes)[1])
-    k, first = np.arange(1.0, 9), text.values(8)
+    k = np.arange(1.0, 9)
+    first = text.values(8)
     rise = (first[1] - first[0]) / 3
     if not (0 < rise < math.inf and np.allclose(first, first[0] + rise * (k**2 - 1), 1e-9, 0)):
         return None

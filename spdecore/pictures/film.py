@@ -29,11 +29,14 @@ class Footage(NamedTuple):
 
     @property
     def exits(self) -> int:
+        """How many of the points have exited by the last frame."""
         return int((self.ends < FRAMES).sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Film:
+    """All that moves in the pictures of one job, at the same `times`."""
+
     job: Job
     pair: tuple[int, int]
     """The modes along which the clouds are seen."""
@@ -56,6 +59,7 @@ class Film:
 
 
 def make_film(job: Job, pair: tuple[int, int] = (1, 2)) -> Film:
+    """Draw clouds of paths for a job, and record them in the plane of a pair of modes."""
     found = sample_paths(job, pair, counts=(CLOUD, CLOUD))
     # A late exit keeps the field moving. Paths that score nothing come last, and are passed over.
     followed = max(found.drawn[: CLOUD // 2], key=lambda path: path.exited * path.times[-1])
@@ -64,16 +68,17 @@ def make_film(job: Job, pair: tuple[int, int] = (1, 2)) -> Film:
 
     def cloud(paths: list[Path]) -> Footage:
         x, y = ([np.interp(times, p.times, found.mode(p, k)) for p in paths] for k in pair)
-        return _track(np.transpose(x), np.transpose(y), [_end(times, p) for p in paths])
+        return _footage(np.transpose(x), np.transpose(y), [_end(times, p) for p in paths])
 
     few = Paths(found.modes, drawn[: FEW[0]], found.unpushed[: FEW[1]])
     plain = cloud(found.unpushed) if found.unpushed else None
     domain = domain_of(job.model)
-    optimal, field = _optimal(job, pair, times, few), _field(few, times, domain)
+    optimal = _optimal(job, pair, times, few)
+    field = _field(few, times, domain)
     return Film(job, pair, few, times, cloud(drawn), plain, optimal, domain, *field)
 
 
-def _track(x: Floats, y: Floats, ends: list[int]) -> Footage:
+def _footage(x: Floats, y: Floats, ends: list[int]) -> Footage:
     return Footage(np.atleast_2d(x).astype(np.float32), y.astype(np.float32), np.array(ends))
 
 
@@ -85,22 +90,25 @@ def _optimal(job: Job, pair: tuple[int, int], times: Floats, few: Paths) -> Foot
     model = job.model
     if not isinstance(model, LinearModel) or model.start.any() or model.windows:
         return None
-    if (k := GapAnalysis(model).exit_mode) not in pair:
+    k = GapAnalysis(model).exit_mode
+    if k not in pair:
         return None
     # Either sign is as cheap, so it takes the side of the followed path.
     height = np.copysign(np.interp(times, *cheapest_exit(model)), few.mode(few.drawn[0], k)[-1])
     x, y = (height[:, None] * (axis == k) for axis in pair)
-    return _track(x, y, [FRAMES])
+    return _footage(x, y, [FRAMES])
 
 
 def _field(few: Paths, times: Floats, domain: Domain | None) -> tuple[Footage, float]:
-    path, modes = few.drawn[0], few.modes
-    x, ends = np.column_stack([np.interp(times, path.times, x) for x in path.x.T]), [FRAMES]
+    path = few.drawn[0]
+    modes = few.modes
+    x = np.column_stack([np.interp(times, path.times, x) for x in path.x.T])
+    ends = [FRAMES]
     if domain is None:
         largest = np.sort(np.argsort(-np.abs(x).max(axis=0), kind="stable")[:_BARS])
-        return _track(modes[largest].astype(float), x[:, largest], ends), 1.0
+        return _footage(modes[largest].astype(float), x[:, largest], ends), 1.0
     if len(domain.sides) == 1:
-        return _track(domain.points(), domain.along_line(modes, x), ends), 1.0
+        return _footage(domain.points(), domain.along_line(modes, x), ends), 1.0
     planes = domain.on_plane(modes, x[:, None, :])[:, ::2, ::2].reshape(FRAMES, -1)
     unit = float(np.abs(planes).max()) / 127 or 1.0
     return Footage(np.empty((1, 0)), np.rint(planes / unit).astype(np.int8), np.array(ends)), unit

@@ -29,7 +29,8 @@ from ..settings import EQUATION, read
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
-_MODES, _COUPLED_MODES = 48, 16
+_MODES = 48
+_COUPLED_MODES = 16
 _POINTS = 400
 _TRIED = 24
 _REFUSED_STEPS = 1600
@@ -66,6 +67,8 @@ class SamplePaths:
 
 
 class Path(NamedTuple):
+    """One path of a picture, from the start to its exit or to the horizon."""
+
     times: Floats
     x: Floats
     """A row for each time, and a column for each recorded mode."""
@@ -75,6 +78,8 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True)
 class Paths:
+    """The paths of a picture: some under the job's scheme, and some with no push beside them."""
+
     modes: Ints
     """The k of each recorded mode."""
     drawn: list[Path]
@@ -82,7 +87,7 @@ class Paths:
     unpushed: list[Path]
 
     def mode(self, path: Path, k: int) -> Floats:
-        """x_k along a path. A mode that the problem lacks is zero."""
+        """The values of x_k along a path. They are zero for a mode that was not recorded."""
         column = np.flatnonzero(self.modes == k)
         return path.x[:, column[0]] if len(column) else np.zeros(len(path.times))
 
@@ -90,7 +95,10 @@ class Paths:
 def sample_paths(
     job: Job, wanted: tuple[int, ...] = (), unpushed: bool = True, counts: tuple[int, int] = FEW
 ) -> Paths:
-    """`wanted` lists modes that must be recorded. `counts` are of drawn and unpushed paths."""
+    """Draw a few paths for a picture, on a lighter copy of the problem.
+
+    `wanted` lists modes that must be recorded. `counts` are of drawn and of unpushed paths.
+    """
     model = beginning(job.model)
     size = np.maximum(linearised(model).law.variance(model.horizon), model.start**2)
     asked = [k - 1 for k in (1, *wanted) if k <= model.modes]
@@ -103,7 +111,8 @@ def sample_paths(
     hidden = min(float(np.delete(size, kept).sum()), 0.99 * room)
     light = _lighter(model, kept, math.sqrt(model.radius**2 - hidden))
     scheme = job.scheme
-    if (pushed := scheme.pushed_modes(model)) > 1:
+    pushed = scheme.pushed_modes(model)
+    if pushed > 1:
         scheme = type(scheme)(**scheme.param.values())
         scheme.forced = int(np.count_nonzero(kept < pushed))
 
@@ -117,7 +126,8 @@ def sample_paths(
 
 
 def _lighter(model: Model, kept: Ints, radius: float) -> Model:
-    alpha, lam = linearised(model).alpha, model.dynamics.lam
+    alpha = linearised(model).alpha
+    lam = model.dynamics.lam
     fine = int(np.clip(40 * alpha[0] * model.horizon, _POINTS, 4 * _POINTS))
     step = model.horizon / min(model.steps, fine)
     shared = {"lam": lam[kept], "start": model.start[kept], "radius": radius, "modes": None}
@@ -131,7 +141,7 @@ def _lighter(model: Model, kept: Ints, radius: float) -> Model:
 
 
 def beginning(model: AnyModel) -> AnyModel:
-    """At a long horizon, only as far as the estimate's own paths go."""
+    """The model, cut short at a long horizon to where the estimate's own paths end."""
     if model.grid.refusal:
         return model.first_steps(_REFUSED_STEPS, model.dynamics)
     if model.windows is None:
@@ -149,7 +159,8 @@ def _record(
         end = exit_time if exited else found.times[-1]
         times = np.append(found.times[found.times < end], end)
         x = np.vstack([x[: len(times) - 1], x[-1]])
-        if exited and (norm := np.linalg.norm(x[-1])):
+        norm = np.linalg.norm(x[-1])
+        if exited and norm:
             x[-1] *= model.radius / norm  # end on the sphere, where the crossing was
         # A conditional path that scores nothing says nothing about where exits go.
         is_idle = not isinstance(scheme, ForwardScheme | Standard) and log_weight == -math.inf
@@ -159,7 +170,8 @@ def _record(
 
 def whole_paths(job: Job, count: object) -> SamplePaths:
     """Paths of the problem itself. To fit in memory, times are left out first, and then modes."""
-    size, model = read(_Count.param["count"], count), job.model
+    size = read(_Count.param["count"], count)
+    model = job.model
     model.check_grid()
     model = model if model.steps <= MAX_STEPS else beginning(model)
     if model.grid.refined:  # a whole path needs equal steps

@@ -22,7 +22,9 @@ _POINTS = 25
 _STRIDES = 12, 6, 3, 1
 _STOPS = {"tolerance": 0.04, "max_seconds": 2}
 # In log(−log(1 − θ)): the curve goes from θ = 10⁻¹² or less up to nearly 1.
-_LOWEST, _HIGHEST, _MARGIN = -28.0, 1.5, 7.0
+_LOWEST = -28.0
+_HIGHEST = 1.5
+_MARGIN = 7.0
 
 
 class Known(NamedTuple):
@@ -34,7 +36,7 @@ class Known(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """The points so far, in any order."""
+    """θ against the setting `along`: the points that are known so far, in any order."""
 
     along: str
     now: float
@@ -45,9 +47,14 @@ class Curve(NamedTuple):
 
 
 def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve, list[Job]]:
-    """An empty curve that reaches so low a θ, and its jobs, coarse to fine. They need no gap."""
-    model, axis = job.model, Axis(job.model, along)
-    here = axis.place(now := getattr(model, along))
+    """Make an empty curve, and the jobs that will fill it in, from coarse to fine.
+
+    It reaches down past θ = 10^log10_through. The jobs use the model's default scheme.
+    """
+    model = job.model
+    axis = Axis(job.model, along)
+    now = getattr(model, along)
+    here = axis.place(now)
     lowest = min(axis.rough(here), log10_through * math.log(10)) - _MARGIN
     shares = np.linspace(0, 1, _POINTS)
     # The rough formula is low where exits come before the modes have relaxed.
@@ -60,7 +67,8 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
         low = axis.guess(min(lowest, _LOWEST), 0.3, here)
     values = [axis.value(x) for x in np.interp(shares, [0, 1], [min(low, here), max(high, here)])]
     order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
-    quick, jobs = make_job({**_STOPS, "engine": job.engine}, model), []
+    quick = make_job({**_STOPS, "engine": job.engine}, model)
+    jobs = []
     for seed, value in enumerate(order, job.seed):
         try:
             varied = edited(model, **{along: value})
@@ -72,8 +80,9 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
 
 
 def know_curve(jobs: Sequence[Job], along: str, seconds: float = math.inf) -> tuple[Known, ...]:
-    """For the first of the jobs, and as many more as the time allows."""
-    found, began = [], time.thread_time()
+    """Work out the values with no sampling, for the first job and as many more as time allows."""
+    found = []
+    began = time.thread_time()
     for model in (job.model for job in jobs):
         known = Known(getattr(model, along), None, None)
         if isinstance(model, LinearModel):

@@ -15,12 +15,12 @@ from .summary import Z95
 
 
 def seconds_to_one_percent(result: Result, computed: float) -> float | None:
-    """From the seconds of computing that gave this result."""
+    """The seconds that a 1% error would take, if this result took `computed` seconds."""
     return None if result.relative_error is None else computed * (result.relative_error / 0.01) ** 2
 
 
 def log10_gain(result: Result, log10_truth: float | None = None) -> float | None:
-    """How many paths of plain Monte Carlo one path of this scheme is worth."""
+    """log₁₀ of the number of plain Monte Carlo paths that one path of this run is worth."""
     log10 = result.log10_probability if log10_truth is None else log10_truth
     if not result.relative_error_per_sample or log10 is None or 10**log10 >= 1:
         return None
@@ -32,14 +32,14 @@ def pooled_error(replicates: Sequence[Result]) -> tuple[float, float, float] | N
 
     None unless at least two of them saw an exit.
     """
-    seen = [r.log10_probability for r in replicates if r.log10_probability is not None]
+    seen = [run.log10_probability for run in replicates if run.log10_probability is not None]
     if len(seen) < 2:
         return None
     rows = []
-    for r in replicates:
-        mean = 0.0 if r.log10_probability is None else 10 ** (r.log10_probability - max(seen))
-        square = mean**2 * (1 + (r.relative_error_per_sample or 0.0) ** 2)
-        rows.append(r.samples * np.array([1, mean, square]))
+    for run in replicates:
+        mean = 0.0 if run.log10_probability is None else 10 ** (run.log10_probability - max(seen))
+        square = mean**2 * (1 + (run.relative_error_per_sample or 0.0) ** 2)
+        rows.append(run.samples * np.array([1, mean, square]))
     total = np.sum(rows, axis=0)
     count, first, second = np.vstack([total, total - rows]).T
     logs = np.log(np.maximum(count * second / np.maximum(first, 1e-150) ** 2 - 1, 1e-12)) / 2

@@ -16,8 +16,10 @@ _SHORTEST_TAIL = 20
 
 @dataclass(frozen=True)
 class Diagnostics:
+    """Measures of how evenly the weights of a run share its estimate."""
+
     effective_sample_size: float
-    """(Σw)²/Σw²."""
+    """How many equal weights would carry as much information: (Σw)²/Σw²."""
     largest_weight_share: float
     tail_index: float | None
     """The Pareto shape of the largest weights. Above 1/2 their variance looks infinite."""
@@ -26,7 +28,7 @@ class Diagnostics:
 
     @classmethod
     def of(cls, summary: Summary) -> "Diagnostics":
-        """Needs at least one exit."""
+        """Work out the measures from a summary, which must have at least one exit."""
         log_second = summary.log_square_sum - math.log(summary.samples)
         length = int(min(summary.hits / 5, 3 * math.sqrt(summary.hits)))
         return cls(
@@ -44,7 +46,8 @@ def tail_index(log_weights: Floats) -> float | None:
     None if the weights are too few or too alike.
     """
     weights = np.exp(np.maximum(log_weights - log_weights[-1], -300))
-    excess, count = weights[1:] - weights[0], len(weights) - 1
+    excess = weights[1:] - weights[0]
+    count = len(weights) - 1
     if count < _SHORTEST_TAIL or excess[count // 4] <= 0:
         return None
     points = 30 + math.isqrt(count)

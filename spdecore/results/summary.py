@@ -33,15 +33,18 @@ class Estimate(ABC):
 
     @property
     @abstractmethod
-    def log_mean(self) -> float: ...
+    def log_mean(self) -> float:
+        """The natural log of the estimate."""
 
     @property
     @abstractmethod
-    def effective_size(self) -> float: ...
+    def effective_size(self) -> float:
+        """How many equal weights would carry as much information."""
 
     @property
     @abstractmethod
-    def error_per_sample(self) -> float: ...
+    def error_per_sample(self) -> float:
+        """The relative standard error, times the square root of the number of samples."""
 
     @property
     def is_unsettled(self) -> bool:
@@ -53,10 +56,15 @@ class Estimate(ABC):
 
     @property
     def relative_error(self) -> float:
+        """The standard error of the estimate, as a share of it."""
         return self.error_per_sample / math.sqrt(self.samples)
 
     def is_precise(self, tolerance: float | None) -> bool:
-        """The count guards against a sample in which every path exits, with no deviation."""
+        """Whether the error is within the tolerance, and rests on enough paths to be believed.
+
+        The least count of samples guards against a run in which every path exits, with no
+        deviation.
+        """
         return (
             tolerance is not None
             and self.effective_size >= ENOUGH_EXITS
@@ -67,6 +75,8 @@ class Estimate(ABC):
 
 @dataclass(frozen=True)
 class Summary(Estimate):
+    """The sums over some paths' weights. Adding two summaries gives that of all their paths."""
+
     samples: int = 0
     hits: int = 0
     log_sum: float = -math.inf
@@ -80,6 +90,7 @@ class Summary(Estimate):
 
     @classmethod
     def of(cls, draws: Draws, steps: int) -> "Summary":
+        """Sum up one batch of draws, on a grid of so many steps."""
         scored = draws.log_weights > -math.inf
         logs = np.sort(draws.log_weights[scored])
         if not len(logs):
@@ -115,10 +126,12 @@ class Summary(Estimate):
 
     @property
     def weights(self) -> "Summary":
+        """The summary itself, as the estimate is the plain mean of its weights."""
         return self
 
     @property
     def log_mean(self) -> float:
+        """The natural log of the mean weight, which estimates log θ."""
         return self.log_sum - math.log(self.samples)
 
     @property

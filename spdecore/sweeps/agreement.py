@@ -18,6 +18,8 @@ Status = Literal["agrees", "disagrees", "misprint", "not counted"]
 
 
 class Agreement(NamedTuple):
+    """How one result compares with a printed value, and why, in a sentence for the user."""
+
     ours: float | None
     """Our value of the printed quantity, or None if no path exited."""
     status: Status
@@ -25,8 +27,11 @@ class Agreement(NamedTuple):
 
 
 def compare(cell: Printed, result: Result) -> Agreement:
-    """A probability agrees within 4 standard errors of the difference, a relative error within
-    20%. Dashes, and relative errors printed above 10, are not counted."""
+    """Judge a result against a cell of the paper's tables.
+
+    A probability agrees within 4 standard errors of the difference, and a relative error within
+    20%. Dashes, and relative errors printed above 10, are not counted.
+    """
     is_probability = cell.quantity == "probability"
     ours = result.probability if is_probability else result.relative_error_per_sample
     if cell.misprint:
@@ -68,10 +73,12 @@ def _compare_probability(cell: Printed, printed: float, result: Result) -> Agree
     theirs = math.hypot(printed * per_sample / math.sqrt(PRINTED_PATHS), last_digit / math.sqrt(12))
     if result.probability is None or result.relative_error is None:
         # With no exit we have no error bar, so take the one that the printed values predict.
-        difference, error = -printed, printed * per_sample / math.sqrt(result.samples)
+        difference = -printed
+        error = printed * per_sample / math.sqrt(result.samples)
         subject = f"No path exited in {result.samples:,} tries, which"
     else:
-        difference, error = result.probability - printed, result.probability * result.relative_error
+        difference = result.probability - printed
+        error = result.probability * result.relative_error
         subject = "Ours"
     distance = abs(difference) / math.hypot(theirs, error)
     reason = f"{subject} is {distance:.1f} standard errors {_side(difference)} the printed value."

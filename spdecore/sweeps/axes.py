@@ -22,7 +22,7 @@ _EXAMPLE = "as in epsilon=0.09,0.06"
 
 
 def read_axes(vary: Mapping[str, Any]) -> dict[str, tuple[Any, ...]]:
-    """Each setting's name with its checked values."""
+    """Check what is to be varied, and return each setting's name with its values."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("vary", "Must map settings to values, as in {'epsilon': [0.09, 0.06]}.")
     axes: dict[str, tuple[Any, ...]] = {}
@@ -48,7 +48,7 @@ def split_flags(flags: Iterable[str]) -> dict[str, str]:
 
 
 def read_tables(table: Any) -> tuple[int, ...]:
-    """The ascending numbers from 5, "5", "3,5", [3, 5] or "all"."""
+    """Read the numbers of published tables, ascending, from 5, "5", "3,5", [3, 5] or "all"."""
     known = {str(cell.table): cell.table for cell in printed_values()}
     if isinstance(table, str):
         table = known if table.strip().lower() == "all" else table.split(",")

@@ -21,12 +21,16 @@ _ELSEWHERE = f"{_UNTOUCHED} Choose another name, or delete it to start again."
 
 
 class Journal:
-    """Opening it writes nothing until the content is known to be this sweep's."""
+    """A sweep's open file. `results` holds the cells that it had when it was opened.
+
+    Opening it writes nothing until the content is known to be this sweep's.
+    """
 
     def __init__(self, path: str | os.PathLike[str], plan: Plan) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError("out", "Must be the name of a file, such as run.jsonl.")
-        self._path, self._plan = Path(path), plan
+        self._path = Path(path)
+        self._plan = plan
         self._synced = time.monotonic()
         try:
             self._is_new = not self._path.exists()
@@ -42,6 +46,7 @@ class Journal:
             self._held = held.pop_all()
 
     def append(self, cell: int, result: Result) -> None:
+        """Write a finished cell to the file, as one whole line or not at all."""
         self._write(self._writer.line(cell, result).encode())
 
     def __enter__(self) -> "Journal":
@@ -90,7 +95,8 @@ class Journal:
             differences = self._differences(lines[0])
             raise InputError("out", f"This holds a different sweep{differences}. {_ELSEWHERE}")
         # With no whole line to vouch for it, a fragment must begin as our lines do.
-        opening, fragment = self._writer.opening.encode(), data.rstrip(b"\0").strip()
+        opening = self._writer.opening.encode()
+        fragment = data.rstrip(b"\0").strip()
         if not lines and not opening.startswith(fragment[: len(opening)]):
             raise InputError("out", f"This is not a file of this sweep. {_ELSEWHERE}")
 
@@ -103,7 +109,8 @@ class Journal:
 
     def _differences(self, line: Line) -> str:
         try:
-            theirs, ours = _flat(line.plan), _flat(self._plan.to_dict())
+            theirs = _flat(line.plan)
+            ours = _flat(self._plan.to_dict())
         except (KeyError, TypeError, ValueError):
             return ""
         names = [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]

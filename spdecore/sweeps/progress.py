@@ -11,8 +11,11 @@ _LOG_SECONDS = 5.0
 
 
 class Progress:
+    """Shows how many of `total` cells are done, of which `resumed` were in the file already."""
+
     def __init__(self, total: int, resumed: int) -> None:
-        self._total, self._resumed = total, resumed
+        self._total = total
+        self._resumed = resumed
         self._began = self._shown = monotonic()
         self._first: tuple[float, float] | None = None
         self._bar: Any = None
@@ -29,8 +32,9 @@ class Progress:
             self._bar.start()
 
     def show(self, finished: int, partly: float, threads: int) -> None:
-        """`partly` is the work done in unfinished cells, in cells."""
-        now, done = monotonic(), finished + partly
+        """Report progress, if it is time to. `partly` is the work on unfinished cells, in cells."""
+        now = monotonic()
+        done = finished + partly
         # The rate is measured from the first work, so compiling and queueing are not in it.
         if self._first is None and done > self._resumed:
             self._first = now, done
@@ -46,6 +50,7 @@ class Progress:
             print(text, file=sys.stderr, flush=True)
 
     def close(self) -> None:
+        """Take the bar off the terminal."""
         if self._bar:
             self._bar.stop()
 

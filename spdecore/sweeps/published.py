@@ -1,5 +1,8 @@
-"""The 13 tables of M. Salins and K. Spiliopoulos, "Rare event simulation via importance sampling
-for linear SPDE's", as printed. Each cell came from 500,000 paths."""
+"""The paper's 13 tables, as printed. Each cell came from 500,000 paths.
+
+The paper is M. Salins and K. Spiliopoulos, "Rare event simulation via importance sampling for
+linear SPDE's".
+"""
 
 import csv
 import math
@@ -44,6 +47,8 @@ _MISPRINTS = {
 
 @dataclass(frozen=True)
 class Printed:
+    """One cell of a published table, with the settings that repeat it."""
+
     table: int
     quantity: str
     """probability, or relative_error (per sample)."""
@@ -51,16 +56,20 @@ class Printed:
     value: float | None
     """None where the paper prints a dash: no path exited."""
     misprint: str | None
+    """What is wrong with the printed value, if anything is known to be."""
 
 
 @cache
 def printed_values() -> tuple[Printed, ...]:
+    """Every cell of the published tables, read once from the package's data."""
     text = files("spdecore.data").joinpath("published-tables.csv").read_text(encoding="utf-8")
     return tuple(map(_cell, csv.DictReader(text.splitlines())))
 
 
 def _cell(row: dict[str, str]) -> Printed:
-    table, epsilon, horizon = int(row["table"]), float(row["epsilon"]), float(row["T"])
+    table = int(row["table"])
+    epsilon = float(row["epsilon"])
+    horizon = float(row["T"])
     scheme, _, variant = row["scheme"].partition("-")
     settings = {
         "alpha": row["alpha"],
@@ -86,17 +95,24 @@ def printed(job: Job, quantity: str) -> Printed | None:
     A probability holds for any scheme, and Table 3's is the more precise. An error per sample
     holds only for the scheme that it was printed for.
     """
-    p = job.model
-    if not isinstance(p, LinearModel):
+    model = job.model
+    if not isinstance(model, LinearModel):
         return None
-    if p.exit != "grid" or p.radius != 1 or p.start.any() or not math.isclose(p.step, 0.001):
+    if (
+        model.exit != "grid"
+        or model.radius != 1
+        or model.start.any()
+        or not math.isclose(model.step, 0.001)
+    ):
         return None
     for cell in reversed(printed_values()):
         place = tuple(cell.settings[name] for name in ("modes", "epsilon", "horizon"))
-        if cell.quantity != quantity or place != (p.modes, p.epsilon, p.horizon):
+        if cell.quantity != quantity or place != (model.modes, model.epsilon, model.horizon):
             continue
         theirs = make_job(cell.settings)
-        same = np.array_equal(linearised(theirs.model).alpha, p.alpha) and (p.lam == 1).all()
+        same = (
+            np.array_equal(linearised(theirs.model).alpha, model.alpha) and (model.lam == 1).all()
+        )
         same &= quantity == "probability" or theirs.scheme == job.scheme
         if same and cell.value is not None and not cell.misprint:
             return cell

@@ -20,6 +20,10 @@ def run_plan(
     threads: int | None,
     progress: bool,
 ) -> Sweep:
+    """Compute a plan's cells, on threads or on the workers of a Dask `scheduler`.
+
+    With a file `out`, the cells that it holds are kept, and each new one is added as it finishes.
+    """
     with ExitStack() as stack:
         journal = None if out is None else stack.enter_context(Journal(out, plan))
         results = journal.results if journal else {}

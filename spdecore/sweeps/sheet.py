@@ -24,7 +24,8 @@ class Sheet:
     """The cells of one table of a sweep, in rows and columns."""
 
     def __init__(self, plan: Plan, results: dict[int, Result], table: int | None = None) -> None:
-        self.plan, self.results = plan, results
+        self.plan = plan
+        self.results = results
         self.table = (table if table in plan.tables else plan.tables[0]) if plan.tables else None
         printed = {
             i: next((cell for cell in plan.printed(i) if cell.table == self.table), None)
@@ -32,13 +33,13 @@ class Sheet:
         }
         cells = [i for i in printed if printed[i] or not plan.tables]
         names = list(plan.axes) or ["epsilon", "horizon", *(["modes"] if self.table == 3 else [])]
-        self.row_name, self.column_names = names[0], names[1:]
+        self.row_name = names[0]
+        self.column_names = names[1:]
         keys = {i: [plan.coordinates(i)[name] for name in names] for i in cells}
         self.rows: list[Any] = list(dict.fromkeys(key[0] for key in keys.values()))
         self.columns = list(dict.fromkeys(tuple(key[1:]) for key in keys.values()))
-        row_of, column_of = (
-            {v: n for n, v in enumerate(values)} for values in (self.rows, self.columns)
-        )
+        row_of = {value: row for row, value in enumerate(self.rows)}
+        column_of = {values: column for column, values in enumerate(self.columns)}
         self.places = [
             Place(i, row_of[key[0]], column_of[tuple(key[1:])], printed[i])
             for i, key in keys.items()
@@ -47,19 +48,24 @@ class Sheet:
         self.shows_error = bool(first and first.quantity == "relative_error")
 
     def agreement(self, place: Place) -> Agreement | None:
+        """How a cell compares with its printed value. None if it lacks that, or a result."""
         result = self.results.get(place.cell)
         return compare(place.printed, result) if place.printed and result else None
 
     def is_done(self, cell: int) -> bool:
+        """Whether a cell's run has ended by one of its stops, and was not cancelled."""
         return cell in self.results and self.results[cell].stopped not in (None, "cancelled")
 
     def sweep(self) -> Sweep:
+        """Gather the finished cells, of all the plan's tables, as a `Sweep`."""
         return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
 
 
 def value_text(value: Any) -> str:
+    """A setting's value, short enough to head a row or a column."""
     return f"{value:g}" if isinstance(value, float) else str(value)[:14]
 
 
 def axis_title(name: str) -> str:
+    """The symbol of a setting, to title the axis along which it varies."""
     return symbol(SETTINGS[name])

@@ -19,6 +19,8 @@ _REPEATED_PLAN = 2000
 
 
 class Line(NamedTuple):
+    """One line of a sweep's file, as it was read. `plan` is None if the line does not hold it."""
+
     number: int
     identity: str
     cell: int
@@ -27,17 +29,22 @@ class Line(NamedTuple):
 
 
 class LineWriter:
+    """Makes the lines of one sweep's file. `has_plan` says that the file holds the plan already."""
+
     def __init__(self, plan: Plan, has_plan: bool = False) -> None:
-        self._plan, self._has_plan = plan.to_dict(), has_plan
+        self._plan = plan.to_dict()
+        self._has_plan = has_plan
         self._is_short = len(json.dumps(self._plan)) <= _REPEATED_PLAN
         self._mark = {"format": FORMAT, "id": plan.identity}
         self.opening = json.dumps({"sweep": self._mark}).removesuffix("}}")
         """What every line of this sweep begins with."""
 
     def line(self, cell: int, result: Result) -> str:
+        """The text that stores one cell's result, with its line break."""
         mark = {**self._mark, "cell": cell}
         if self._is_short or not self._has_plan:
-            mark["plan"], self._has_plan = self._plan, True
+            mark["plan"] = self._plan
+            self._has_plan = True
         return json.dumps({"sweep": mark, **result.to_dict()}, allow_nan=False) + "\n"
 
 
@@ -65,8 +72,12 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
 
 
 def read_sweep(data: bytes, admit: AdmitGrid | None = None) -> Sweep:
-    """`admit` may refuse a grid before the work of checking its cells."""
-    if (encoding := json.detect_encoding(data)) not in ("utf-8", "utf-8-sig"):
+    """Read a sweep from the bytes of its file.
+
+    `admit` may refuse a grid before the work of checking its cells.
+    """
+    encoding = json.detect_encoding(data)
+    if encoding not in ("utf-8", "utf-8-sig"):
         data = data.decode(encoding, errors="replace").encode()
     lines, _ = read_lines(data)
     if not lines:
@@ -120,7 +131,8 @@ def _split(data: bytes) -> Iterator[tuple[int, bytes, int]]:
     end = 0
     for number, raw in enumerate(data.splitlines(keepends=True), 1):
         end += len(raw)
-        if text := raw.removeprefix(codecs.BOM_UTF8).strip():
+        text = raw.removeprefix(codecs.BOM_UTF8).strip()
+        if text:
             yield number, text, end
 
 

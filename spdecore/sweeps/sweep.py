@@ -34,7 +34,8 @@ class Sweep(Sequence[Result]):
     """
 
     def __init__(self, plan: Plan, results: dict[int, Result]) -> None:
-        self._plan, self._results = plan, results
+        self._plan = plan
+        self._results = results
         self._order = sorted(results)
 
     def __len__(self) -> int:
@@ -115,11 +116,12 @@ class Sweep(Sequence[Result]):
 
 
 def plan_of(sweep: Sweep) -> Plan:
-    """With `results_by_cell`, the inner value of the public class."""
+    """The plan of a sweep, which the public class keeps from its users."""
     return sweep._plan
 
 
 def results_by_cell(sweep: Sweep) -> dict[int, Result]:
+    """The results of a sweep, by the number of their cell in its plan."""
     return sweep._results
 
 
@@ -145,5 +147,5 @@ def _columns(result: Result, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def inert(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """A value for a CSV file. An apostrophe keeps a spreadsheet from running text as a formula."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

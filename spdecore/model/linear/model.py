@@ -49,11 +49,11 @@ class LinearModel(Model):
 
     @property
     def rough_log_hazard(self) -> float:
-        """About log(−log(1 − θ)), with no sampling."""
+        """A rough value of log(−log(1 − θ)), with no sampling."""
         return float(rough_hazard(self.law, self.radius, self.horizon)[1][-1])
 
     def plan_grid(self) -> Grid:
-        """Steps to the horizon, unless it is long or they are too many, and windows can serve."""
+        """Choose steps to the horizon, or windows if it is long or the steps are too many."""
         whole = self._whole_grid() if self.alpha[0] * self.horizon <= ORDINARY else None
         if whole and whole.steps <= self._most_steps:
             return whole
@@ -74,8 +74,11 @@ class LinearModel(Model):
 
     @property
     def _most_steps(self) -> int:
-        """A default step that has reached the limit may be too long. Refining it serves a stiff
-        problem, unless the mode that exits relaxes so often that its exit rate is far cheaper."""
+        """The most steps that a grid may have before windows are tried.
+
+        A default step that has reached the limit may be too long. Refining it serves a stiff
+        problem, unless the mode that exits relaxes so often that its exit rate is far cheaper.
+        """
         if self.asked_step:
             return MAX_STEPS
         lead = np.argmax(self.law.variance(self.horizon))

@@ -18,13 +18,14 @@ from ..grid import ORDINARY, Grid, Windows, count_steps
 from .timestep import ExitScales
 
 # While exits are rare, the cost of drawing to the horizon hardly grows.
-_ORDINARY_IF_RARE, _RARE = 2000.0, 0.01
-_DRIFT = 5e-4
+_ORDINARY_IF_RARE = 2000.0
+_RARE = 0.01
+_DRIFT = 5e-4  # the rate has settled when its log has no more than this left to move
 _MOST_SETTLING = 2 * MAX_STEPS // 3
 _LIFETIME_HAZARD = 1.5
 _LIFETIMES = 30
 _LEADING = 300
-_MOST_PULL = 3.0
+_MOST_EFFECT = 3.0
 
 
 def rough_hazard(modes: Modes, radius: float, horizon: float) -> tuple[Floats, Floats]:
@@ -36,7 +37,8 @@ def rough_hazard(modes: Modes, radius: float, horizon: float) -> tuple[Floats, F
     times = np.unique(np.append(np.geomspace(first, relaxed, count)[:-1], [relaxed, horizon]))
     # The modes with little energy count by their mean.
     order = np.argsort(-np.maximum(modes.variance(relaxed), modes.start**2), kind="stable")
-    head, tail = modes[order[:_LEADING]], modes[order[_LEADING:]]
+    head = modes[order[:_LEADING]]
+    tail = modes[order[_LEADING:]]
     level = radius**2 - np.array([tail.variance(time).sum() for time in times])
     column = times[:, None]
     law = tilt(head.mean(column), head.variance(column), np.maximum(level, 1e-9 * radius**2), 0.05)
@@ -61,7 +63,7 @@ def plan_windows(
     lifetime, log_hazard = _lifetime(modes, radius, horizon)
     end = min(horizon, _LIFETIMES * lifetime)
     slowest = float(modes.alpha[0])
-    modes, hurry_error = _hurried(modes, radius, horizon, lifetime)
+    modes, speed_up_error = _speed_up_slow_modes(modes, radius, horizon, lifetime)
     rest = np.where(modes.alpha * end < 1, modes.start, 0.0)
     relaxation = _Relaxation(modes, radius, end)
     settling = relaxation.time_to(_DRIFT)
@@ -70,12 +72,15 @@ def plan_windows(
     settling, length = (lifetime, _LIFETIMES) if is_brief else (settling, 3)
 
     def drift(step: float) -> float:
+        """How far the log of the rate may still move when the first window ends."""
         reached = min(settling, _MOST_SETTLING * step)
-        return _DRIFT if reached == settling else max(_DRIFT, relaxation.left(reached))
+        return _DRIFT if reached == settling else max(_DRIFT, relaxation.remaining(reached))
 
-    resting, drawn = Modes(modes.alpha, modes.power, rest), length * settling
+    resting = Modes(modes.alpha, modes.power, rest)
+    drawn = length * settling
     step = _default_step(modes, rest, radius, exit, settling, lifetime)
-    if is_stiff := exit == "continuous" and ExitScales.of(resting, radius, drawn).is_stiff(drawn):
+    is_stiff = exit == "continuous" and ExitScales.of(resting, radius, drawn).is_stiff(drawn)
+    if is_stiff:
         step = max(step, 1.001 * drawn / MAX_STEPS)
     elif drift(step) > 1:
         step = 1.001 * settling / _MOST_SETTLING
@@ -93,12 +98,14 @@ def plan_windows(
         # The mean exit time rests on the few paths that get away from a start at the sphere.
         depth = relaxation.gamma * (radius**2 - float(modes.start @ modes.start))
         start_paths = 1 if horizon < math.inf else math.ceil(1 / max(depth, 1e-3))
-    error = drift(step) + hurry_error
+    error = drift(step) + speed_up_error
     windows = Windows(settled, last, error, dynamics.with_law(resting), start_paths)
     return replace(grid, refined=is_refined, windows=windows)
 
 
-def _hurried(modes: Modes, radius: float, horizon: float, lifetime: float) -> tuple[Modes, float]:
+def _speed_up_slow_modes(
+    modes: Modes, radius: float, horizon: float, lifetime: float
+) -> tuple[Modes, float]:
     """Stand-ins for modes that are too slow to wait for, and a bound on the error of using them.
 
     A mode far slower than the one that exits acts on the rate through its variance alone. So it
@@ -114,9 +121,10 @@ def _hurried(modes: Modes, radius: float, horizon: float, lifetime: float) -> tu
     age = 2 * modes.alpha * span
     grown = np.where(age < 1e-4, age / 2, 1 + np.expm1(-age) / age)
     # The size of their effect on the log of the rate, and of its change within the span.
-    pull = _Relaxation(modes, radius, span).pull * is_slow
-    changing = pull * np.minimum(age, 1 / age)
-    if (size := float(pull @ -np.expm1(-age))) > _MOST_PULL:
+    effect = _Relaxation(modes, radius, span).effect * is_slow
+    changing = effect * np.minimum(age, 1 / age)
+    size = float(effect @ -np.expm1(-age))
+    if size > _MOST_EFFECT:
         return modes, 0.0
     # Using the mean is right to first order while exits are unlikely. Then those with a large
     # slow mode leave first, and the late rate counts for less.
@@ -130,7 +138,8 @@ def _lifetime(modes: Modes, radius: float, horizon: float) -> tuple[float, float
     """About when most paths from rest have exited, and about the log hazard at the horizon."""
     resting = Modes(modes.alpha, modes.power, np.zeros(len(modes)))
     times, log_hazard = rough_hazard(resting, radius, min(horizon, 1e3 / modes.alpha[0]))
-    log_times, goal = np.log(times), math.log(_LIFETIME_HAZARD)
+    log_times = np.log(times)
+    goal = math.log(_LIFETIME_HAZARD)
     log_life = np.interp(goal, log_hazard, log_times) + max(0.0, goal - log_hazard[-1])
     # Many modes together carry the norm out sooner than its diffusion would.
     energy = np.array([resting.variance(time).sum() for time in times])
@@ -148,17 +157,23 @@ class _Relaxation:
 
     def __init__(self, modes: Modes, radius: float, end: float) -> None:
         law = tilt(modes.mean(end), modes.variance(end), radius**2, least=0.5)
-        self.alpha, self.end, self.gamma = modes.alpha, end, max(float(law.gamma), radius**-2)
-        self.pull = self.gamma / law.shrink * (modes.variance(math.inf) + modes.start**2)
+        self.alpha = modes.alpha
+        self.end = end
+        self.gamma = max(float(law.gamma), radius**-2)
+        self.effect = self.gamma / law.shrink * (modes.variance(math.inf) + modes.start**2)
 
-    def left(self, time: float) -> float:
+    def remaining(self, time: float) -> float:
+        """How far the log of the rate has still to move after this time."""
         to_come = -np.expm1(-2 * self.alpha * max(self.end - time, 0.0))
-        return float(self.pull @ (np.exp(-2 * self.alpha * time) * to_come))
+        return float(self.effect @ (np.exp(-2 * self.alpha * time) * to_come))
 
     def time_to(self, drift: float) -> float:
+        """The time after which it has less than `drift` left to move."""
         high = min(self.end, 400 / self.alpha[0])
         low = np.array(math.log(min(1e-3 / self.alpha[-1] / high, 1.0)))
-        log = bisect(lambda x: np.array(self.left(high * math.exp(x)) < drift), low, 0 * low, 24)
+        log = bisect(
+            lambda x: np.array(self.remaining(high * math.exp(x)) < drift), low, 0 * low, 24
+        )
         return high * math.exp(log)
 
 

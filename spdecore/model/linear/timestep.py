@@ -46,6 +46,7 @@ class ExitScales:
 
     @classmethod
     def of(cls, modes: Modes, radius: float, horizon: float) -> "ExitScales":
+        """Work out the scales of these modes, for an exit from this ball by this horizon."""
         time, overall, briefest = _survey(modes, radius, horizon)
         law, gamma, diffusion, sensitivity = _at_sphere(modes, radius, time)
         squares = law.variance + law.mean**2
@@ -93,7 +94,8 @@ class ExitScales:
     def _start_bias(self, step: float) -> float:
         """A start in a fast mode leaves the sphere sooner than a straight first step shows."""
         start = self.modes.start
-        if (norm := float(np.linalg.norm(start))) == 0:
+        norm = float(np.linalg.norm(start))
+        if norm == 0:
             return 0.0
         fall = norm - float(np.linalg.norm(self.modes.mean(step)))
         lag = float(self.modes.alpha @ start**2) / norm * step - fall
@@ -118,7 +120,8 @@ class ExitScales:
 
     def is_stiff(self, horizon: float) -> bool:
         """Whether the step would be far longer if all modes, at the same variances, were slow."""
-        step, modes = self._resolving_step(horizon), self.modes
+        step = self._resolving_step(horizon)
+        modes = self.modes
         if step * STIFF_STEPS > horizon:
             return False
         alpha = np.minimum(modes.alpha, max(modes.alpha[0], 1 / horizon))
@@ -130,8 +133,10 @@ class ExitScales:
         # Within a step the norm must neither cross the layer nor turn far round the sphere.
         step = min(horizon / _FEWEST_STEPS, self.dwell / 4, 0.004 * self.radius**2 / self.diffusion)
         step = min(step, self.briefest, _UNEVEN_BIAS / max(self.unevenness, 1 / LARGEST**2))
-        while (bias := self._drift_bias(step)) > TARGET_BIAS and step * MAX_STEPS > horizon:
+        bias = self._drift_bias(step)
+        while bias > TARGET_BIAS and step * MAX_STEPS > horizon:
             step *= min(0.97, math.sqrt(TARGET_BIAS / bias))
+            bias = self._drift_bias(step)
         return step
 
 
@@ -149,7 +154,8 @@ def _at_sphere(modes: Modes, radius: float, time: Numbers) -> tuple[Tilt, Floats
     energy = squares.sum(axis=-1, keepdims=True)
     # Exits that are not rare still come through a layer no wider than the ball.
     gamma = np.maximum(law.gamma, 1 / radius**2)
-    slope, within = 2 * gamma[..., None], np.minimum(1, radius**2 / energy)
+    slope = 2 * gamma[..., None]
+    within = np.minimum(1, radius**2 / energy)
     sensitivity = slope * (slope * variance * (within * law.variance) + within * law.mean**2)
     return law, gamma, (squares / energy) @ modes.power, sensitivity
 
