@@ -46,7 +46,7 @@ def _langevin(x: Floats) -> Floats:
 
 
 def scaled_psi(s: Numbers, rho: Numbers, q: Numbers) -> Floats:
-    """ψ_k·λ_k²/α₁, in forms whose terms do not cancel at short or at long horizons."""
+    """ψ_k·λ_k²/α₁ from s, ρ and q, in forms whose terms do not cancel at any horizon."""
     s, rho, q = np.broadcast_arrays(*(np.asarray(a, dtype=np.float64) for a in (s, rho, q)))
     psi = np.array((2 * q - rho) + (q * inverse_expm1(2 * s) - rho * inverse_expm1(2 * rho * s)))
     early = rho * s < 1

@@ -193,9 +193,9 @@ def _simulate(
     tracer = Tracer(sampler) if isinstance(sampler, Walker) else sampler
     assert isinstance(tracer, ConditionalSampler | Tracer)
 
-    def observe(j: int, paths: Ints, x: Floats) -> None:
+    def observe(step: int, paths: Ints, x: Floats) -> None:
         # Each step overwrites the next recorded time, which so keeps the last state of an exit.
-        batch[paths, -(-j // stride)] = x[:, :modes]
+        batch[paths, -(-step // stride)] = x[:, :modes]
 
     drawn = []
     for first in range(0, size, tracer.largest_batch):

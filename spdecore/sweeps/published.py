@@ -110,9 +110,8 @@ def printed(job: Job, quantity: str) -> Printed | None:
         if cell.quantity != quantity or place != (model.modes, model.epsilon, model.horizon):
             continue
         theirs = make_job(cell.settings)
-        same = (
-            np.array_equal(linearised(theirs.model).alpha, model.alpha) and (model.lam == 1).all()
-        )
+        their_alpha = linearised(theirs.model).alpha
+        same = np.array_equal(their_alpha, model.alpha) and (model.lam == 1).all()
         same &= quantity == "probability" or theirs.scheme == job.scheme
         if same and cell.value is not None and not cell.misprint:
             return cell

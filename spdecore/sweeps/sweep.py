@@ -105,10 +105,10 @@ class Sweep(Sequence[Result]):
                 row.setdefault(name, value)
             yield {**row, **self._printed_columns(i, result)}
 
-    def _printed_columns(self, i: int, result: Result) -> dict[str, Any]:
+    def _printed_columns(self, number: int, result: Result) -> dict[str, Any]:
         columns: dict[str, Any] = {}
         for quantity, name in _QUANTITIES.items() if self._plan.tables else ():
-            cell = next((c for c in self._plan.printed(i) if c.quantity == quantity), None)
+            cell = next((c for c in self._plan.printed(number) if c.quantity == quantity), None)
             columns[f"{name}_table"] = cell and cell.table
             columns[f"{name}_printed"] = cell and cell.value
             columns[f"{name}_agreement"] = cell and compare(cell, result).status

@@ -21,7 +21,7 @@ They may not use:
 
 - Anything that allocates, such as a new array, a list or a dictionary. The caller passes in the
   scratch space and the arrays for the results, and a kernel returns nothing.
-- NumPy's functions or arithmetic on whole arrays, an array's attributes such as `shape`, a loop
+- Whole arrays in NumPy's functions or in arithmetic, an array's attributes such as `shape`, a loop
   straight over an array, a slice with a step, or assignment to a row or a slice.
 - Keyword arguments in a call of a helper, or recursion.
 - A negative index, or one past the end. Nothing checks it, so it reaches other memory.

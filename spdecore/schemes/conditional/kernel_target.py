@@ -40,6 +40,7 @@ def draw_target(
 
     Here g is without its height. `ConditionalSampler._draw_targets` explains the draw.
     """
+    # The free law at this time, and then the tilted one in its place.
     mean = scratch[0]
     variance = scratch[1]
     lead_chance = scratch[2]
@@ -73,7 +74,7 @@ def draw_target(
         for k in range(count):
             x[k] = mean[k] + math.sqrt(variance[k]) * noise[k]
             excess += x[k] ** 2
-        if uniform(stream) > PLAIN_SHARE:
+        if uniform(stream) > PLAIN_SHARE:  # redraw a lead
             lead = 0
             ticket = uniform(stream) * all_leads
             while lead < count - 1 and ticket > lead_chance[lead]:

@@ -68,6 +68,7 @@ class ConditionalSampler:
             if interrupt:
                 return Draws.blank(size)
 
+        # A path that exits within a window of its chosen point scores E g/(chance · Σ g).
         draws = Draws(Draws.blank(size).log_weights, exit_steps)
         scores = (exit_steps > 0) & (np.abs(exit_steps - points) <= plan.window)
         near = np.abs(np.arange(model.steps + 1) - exit_steps[scores, None]) <= plan.window
@@ -75,10 +76,10 @@ class ConditionalSampler:
         draws.log_weights[scores] = log_mass[scores] - np.log(plan.chance[points[scores]] * shared)
         return draws
 
-    def _g(self, j: int, x: Floats) -> Floats:
-        """g_j, over its height."""
-        excess = norms(x[:, self.plan.head]) ** 2 - self.plan.level[j]
-        return exp(np.minimum(0.0, self.plan.beta[j] * excess))
+    def _g(self, point: int, x: Floats) -> Floats:
+        """The value of g at this grid point for each state, divided by its height there."""
+        excess = norms(x[:, self.plan.head]) ** 2 - self.plan.level[point]
+        return exp(np.minimum(0.0, self.plan.beta[point] * excess))
 
     def _draw_targets(
         self, rng: np.random.Generator, points: Ints, interrupt: Interrupt
@@ -123,6 +124,7 @@ class ConditionalSampler:
             is_up = rng.random(size) * (1 + exp(-2 * mean[lead] * length / variance[lead])) < 1
             x[lead] = np.where(is_redrawn, np.where(is_up, length, -length), x[lead])
 
+            # A redraw fixes only x², so a lead's density is that of ±x together: the folded one.
             excess = norms(x) ** 2 - level
             inside = np.minimum(excess, 0.0)
             folded = exp(-((x - mean) ** 2) / (2 * variance))
@@ -131,10 +133,10 @@ class ConditionalSampler:
             weight = exp((plan.beta[points] - SHARPNESS * gamma) * inside)
             with np.errstate(over="ignore"):  # a candidate that only a lead could reach weighs 0
                 leads = lead_chance * np.abs(x) * np.sqrt(8 * np.pi * variance) / folded
-                weight /= (1 - PLAIN_SHARE) * leads.sum(
-                    axis=1
-                ) / width + PLAIN_SHARE * plain_density
+                by_any_lead = (1 - PLAIN_SHARE) * leads.sum(axis=1) / width
+                weight /= by_any_lead + PLAIN_SHARE * plain_density
             weight[is_redrawn & (square <= 0)] = 0.0
+            # This keeps each candidate so far with a chance in proportion to its weight.
             total += weight
             kept = rng.random(size) * total < weight
             target[kept] = x[kept]

@@ -27,7 +27,7 @@ _LEAST_TILT = 0.3
 _MOST_HALVINGS = 50
 _FAST = 8.0  # times the rate of the leading mode
 _RARITY_SHARE = 0.8  # the share of their rarity at an exit that fast modes are drawn with
-_PEAK = 4.0  # half of the least peak, in variances gained within a cell
+_PEAK = 4.0  # a mode's x² is taken to peak at 2v·(this + log(1 + α·cell)), if it gains variance v
 _WIDEST = 1.5  # the limit on a cell's width in energy, in units of 1/γ
 
 
@@ -48,7 +48,7 @@ class Timeline(NamedTuple):
     log_shrink: Floats
     """log(1 − 2γ·max v) for the tilt γ of the draws, at each end of a span."""
     boost: Floats
-    """For each mode, a further factor of its shrink."""
+    """For each mode, a further factor of its shrink. It is below 1 for a widened fast mode."""
 
     def draw_cells(self, rng: np.random.Generator, size: int) -> tuple[Ints, Ints]:
         """Choose a span for each of `size` trials, and the place of its cell in that span."""

@@ -72,9 +72,8 @@ def _tilt(
         ratio = variance[k] / top_variance
         base = (1 - ratio) + least_shrink * ratio
         shrink[k] = base * boost[k]
-        gamma[k] = (1 - least_shrink) / (2 * top_variance) + base * (1 - boost[k]) / (
-            2 * variance[k]
-        )
+        shared_gamma = (1 - least_shrink) / (2 * top_variance)
+        gamma[k] = shared_gamma + base * (1 - boost[k]) / (2 * variance[k])
         mean[k] = mean[k] / shrink[k]
         variance[k] = variance[k] / shrink[k]
         motion += spread[k] * spread[k] * (variance[k] + mean[k] * mean[k])

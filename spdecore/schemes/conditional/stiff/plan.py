@@ -26,6 +26,7 @@ from .cells import COMMON_MASS, Survey, Timeline, make_survey, make_timeline
 from .ladder import Ladder, Threshold
 
 TRIALS = 48
+"""How many trials make up one path."""
 
 
 class Budget(NamedTuple):

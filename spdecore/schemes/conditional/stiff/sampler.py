@@ -42,10 +42,9 @@ class StiffSampler:
             times = self._search_ahead(rng, x, np.zeros(size), zeros, self.model.step, interrupt)
             log_weights = np.where(times < math.inf, 0.0, -math.inf)
         else:
-            logs, times = (
-                values.reshape(size, TRIALS)
-                for values in self._trials(rng, size * TRIALS, interrupt)
-            )
+            logs, times = self._trials(rng, size * TRIALS, interrupt)
+            logs = logs.reshape(size, TRIALS)
+            times = times.reshape(size, TRIALS)
             log_weights = np.logaddexp.reduce(logs, axis=1) - math.log(TRIALS)
             # A path has the exit time of one of its trials, chosen in proportion to their weights.
             times = times[np.arange(size), (logs + rng.gumbel(size=logs.shape)).argmax(axis=1)]
@@ -64,7 +63,7 @@ class StiffSampler:
 
         x = np.tile(modes.start, (size, 1))
         logs = -spans.log_chance[span]
-        later = cell > 0
+        later = cell > 0  # the first cell begins at the start, which needs no draw
         place = span + offset / spans.cells[span]
         log_shrink = np.interp(place, np.arange(len(spans.log_shrink)), spans.log_shrink)
         x[later], log_ratio = self._draw_states(
@@ -86,11 +85,8 @@ class StiffSampler:
             live = np.flatnonzero(pending & (cell % 2 == 1))
             begin = (cell[live] - 1) * length[rung[live]]
             keep, pull, bridge_spread = modes.bridge(begin[:, None], length[rung[live], None])
-            earlier = (
-                keep * modes.start
-                + pull * x[live]
-                + bridge_spread * rng.standard_normal(keep.shape)
-            )
+            noise = rng.standard_normal(keep.shape)
+            earlier = keep * modes.start + pull * x[live] + bridge_spread * noise
             found = self._search(rng, earlier, x[live], begin, rung[live], math.inf, interrupt)
             logs[live[found < math.inf]] = -math.inf
             x[live] = earlier
@@ -117,27 +113,24 @@ class StiffSampler:
         ratio = free_variance / top_variance[:, None]
         base = (1 - ratio) + least_shrink[:, None] * ratio
         boost = spans.boost[span]
-        gamma = ((1 - least_shrink) / (2 * top_variance))[:, None] + base * (1 - boost) / (
-            2 * free_variance
-        )
+        shared_gamma = (1 - least_shrink) / (2 * top_variance)
+        gamma = shared_gamma[:, None] + base * (1 - boost) / (2 * free_variance)
         shrink = base * boost
         mean = free_mean / shrink
         variance = free_variance / shrink
         peak = spans.peak[span]
         cell_variance = self.plan.ladder.spread[spans.rung[span]] ** 2
         # A mode leads the more often, the more it varies and the sooner it would carry a path out.
-        mobility = (
-            cell_variance * (level / (cell_variance * (variance + mean**2)).sum(axis=1))[:, None]
-        )
+        mean_motion = (cell_variance * (variance + mean**2)).sum(axis=1)
+        mobility = cell_variance * (level / mean_motion)[:, None]
         lead_chance = variance * (variance + 2 * mean**2) * (1 + mobility)
         lead_chance /= lead_chance.sum(axis=1, keepdims=True)
 
         def widths(x: Floats) -> Floats:
-            """For each lead, that of the state on the sphere, whatever the lead's value."""
+            """For each lead, the width of the state that it makes by reaching the sphere."""
             depth = level - (x**2).sum(axis=1)
-            motion = (cell_variance * x**2).sum(axis=1, keepdims=True) + cell_variance * depth[
-                :, None
-            ]
+            motion_here = (cell_variance * x**2).sum(axis=1, keepdims=True)
+            motion = motion_here + cell_variance * depth[:, None]
             return peak[:, None] + WIDTH * np.sqrt(np.abs(motion))
 
         x = mean + np.sqrt(variance) * rng.standard_normal(mean.shape)
@@ -218,9 +211,8 @@ class StiffSampler:
                 trial, left, right, begin, rung = (
                     part[split] for part in (trial, left, right, begin, rung)
                 )
-                halfway = ladder.pull[rung] * (left + right) + ladder.bridge_spread[
-                    rung
-                ] * rng.standard_normal(left.shape)
+                noise = rng.standard_normal(left.shape)
+                halfway = ladder.pull[rung] * (left + right) + ladder.bridge_spread[rung] * noise
                 middle = begin + ladder.length[rung + 1]
                 halves = (
                     (trial, trial),
