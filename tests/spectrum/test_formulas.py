@@ -9,6 +9,7 @@ import pytest
 import spdecore
 from spdecore import InputError, Problem
 from spdecore.job import make_model
+from spdecore.model.posing import equation_of
 from spdecore.pictures.typeset import equation_latex
 from spdecore.spectrum.formula import Formula, read_number
 from spdecore.spectrum.stored import as_it_was_read
@@ -40,7 +41,7 @@ def test_a_function_is_read_in_every_formula_and_typeset(call, value, latex):
     spectrum = parse_spectrum(call.replace("#", "(k/4)"), "lam")
     assert spectrum.values(2)[1] == pytest.approx(value, rel=1e-14, abs=0)
     model = make_model({"reaction": f"-u^2 {call.replace('#', 'u')}", "modes": 1, "radius": 0.5})
-    assert model.equation.reaction(0.5) == pytest.approx(-value / 4, rel=1e-14, abs=0)
+    assert equation_of(model).reaction(0.5) == pytest.approx(-value / 4, rel=1e-14, abs=0)
     assert latex in equation_latex(model)[0]
 
 
@@ -61,7 +62,7 @@ def test_other_spellings_give_the_same_tree(text, same):
 
 def test_a_reaction_with_pow_is_a_polynomial():
     model = make_model({"reaction": "-u - max(1, 2) pow(u, 3)", "modes": 1})
-    assert model.equation.coefficients.tolist() == [0, -1, 0, -2]
+    assert equation_of(model).coefficients.tolist() == [0, -1, 0, -2]
 
 
 def test_the_tree_that_seeds_are_hashed_from_is_unchanged():
