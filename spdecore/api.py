@@ -11,7 +11,7 @@ from .errors import InputError
 from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
 from .model.problem import Problem, model_of, problem_of
-from .pictures.paths import SamplePaths, whole_paths
+from .plot_data.paths import SamplePaths, whole_paths
 from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
 from .results.result import Result

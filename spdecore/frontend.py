@@ -26,12 +26,12 @@ from .model.linear.model import LinearModel
 from .model.posing import edited, linearised, notes_on
 from .model.presets import PRESETS
 from .numerals import duration, percent, scientific, short
-from .pictures.estimates import check_job, needs_check
-from .pictures.facts import Facts, gather_facts
-from .pictures.film import Film, make_film
-from .pictures.paths import Paths, sample_paths
-from .pictures.typeset import equation_latex
-from .pictures.what_if import Curve, Known, know_curve, plan_curve
+from .plot_data.estimates import check_job, needs_check
+from .plot_data.facts import Facts, gather_facts
+from .plot_data.film import Film, make_film
+from .plot_data.paths import Paths, sample_paths
+from .plot_data.typeset import equation_latex
+from .plot_data.what_if import Curve, Known, know_curve, plan_curve
 from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
 from .results.exit_time import exit_time_of, mean_in_words

@@ -36,7 +36,7 @@ def _root(
         False, "--version", help="Print the version.", callback=_print_version, is_eager=True
     ),
 ) -> None:
-    """Rare exits of linear stochastic PDEs."""
+    """Rare exits of stochastic PDEs."""
 
 
 class _Notes(logging.Handler):

@@ -11,7 +11,7 @@ import holoviews as hv
 import numpy as np
 
 from ..numerals import subscript
-from ..pictures.film import FRAMES, Film, Footage
+from ..plot_data.film import FRAMES, Film, Footage
 from .look import BAD, GREY, INK, scheme_colour
 from .sketch import Layer, Sketch
 

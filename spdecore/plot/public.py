@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..job import SETTINGS, Job, make_job
 from ..model.linear.model import LinearModel
 from ..model.problem import Problem, model_of
-from ..pictures.estimates import check_job, needs_check
-from ..pictures.fields import domain_of
-from ..pictures.paths import sample_paths
-from ..pictures.what_if import know_curve, plan_curve
+from ..plot_data.estimates import check_job, needs_check
+from ..plot_data.fields import domain_of
+from ..plot_data.paths import sample_paths
+from ..plot_data.what_if import know_curve, plan_curve
 from ..results.comparison import pooled_error
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, record_of

@@ -12,7 +12,7 @@ import numpy as np
 from ..analysis.reference import Reference
 from ..arrays import Floats
 from ..numerals import percent, scientific
-from ..pictures.estimates import Track, is_doubtful, misses
+from ..plot_data.estimates import Track, is_doubtful, misses
 from ..results.result import Result, record_of
 from ..schemes import SCHEMES
 from ..sweeps.published import Printed

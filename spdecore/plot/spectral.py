@@ -6,7 +6,7 @@ import numpy as np
 from ..analysis.gap import GapAnalysis
 from ..arrays import Floats
 from ..numerals import short, subscript
-from ..pictures.curves import GapCurves, gap_curves, phase_points, phases, thinned_modes
+from ..plot_data.curves import GapCurves, gap_curves, phase_points, phases, thinned_modes
 from .look import BAD, BLUE, GOOD, GREY, INK, MODES, WEAK, mode_colour
 from .sketch import Sketch
 

@@ -9,10 +9,10 @@ from ..model.base import Model
 from ..model.linear.model import LinearModel
 from ..model.reaction.model import ReactionModel
 from ..numerals import short, subscript
-from ..pictures.curves import cheapest_exit, controls
-from ..pictures.energy import energy_profile
-from ..pictures.fields import Domain, domain_of
-from ..pictures.paths import Paths, beginning
+from ..plot_data.curves import cheapest_exit, controls
+from ..plot_data.energy import energy_profile
+from ..plot_data.fields import Domain, domain_of
+from ..plot_data.paths import Paths, beginning
 from .look import BAD, BLUE, GREY, INK, mode_colour, scheme_colour
 from .sketch import Sketch
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..numerals import short
-from ..pictures.what_if import Curve
+from ..plot_data.what_if import Curve
 from ..results.result import record_of
 from ..results.solution import Solution, value_in_words
 from ..settings import PROBLEM, symbol

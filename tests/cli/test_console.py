@@ -58,7 +58,7 @@ def test_a_full_encoding_keeps_the_symbols(monkeypatch):
 def test_every_character_of_a_message_has_a_plain_spelling():
     package, lost = Path(spdecore.__file__).parent, set()
     for path in package.rglob("*.py"):
-        if path.relative_to(package).parts[0] in ("plot", "pictures", "spectrum"):
+        if path.relative_to(package).parts[0] in ("plot", "plot_data", "spectrum"):
             continue
         nodes = list(ast.walk(ast.parse(path.read_bytes())))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}

@@ -11,7 +11,7 @@ import spdecore
 from spdecore.engines.base import Interrupt
 from spdecore.job import make_job, make_model
 from spdecore.model.presets import PRESETS
-from spdecore.pictures.paths import sample_paths
+from spdecore.plot_data.paths import sample_paths
 from spdecore.sampling.batches import prepare
 from spdecore.schemes.conditional.stiff.ladder import Threshold
 from spdecore.schemes.conditional.stiff.plan import plan_stiff

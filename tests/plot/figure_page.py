@@ -8,10 +8,10 @@ import spdecore
 from dashboard.figure import Figure, keep_plot_styles
 from spdecore.analysis.gap import GapAnalysis
 from spdecore.job import make_job
-from spdecore.pictures.fields import domain_of
-from spdecore.pictures.paths import sample_paths
 from spdecore.plot import runs, spectral, tables, trajectories
 from spdecore.plot.look import Look
+from spdecore.plot_data.fields import domain_of
+from spdecore.plot_data.paths import sample_paths
 from spdecore.sweeps.published import printed
 from spdecore.sweeps.sheet import Sheet
 from spdecore.sweeps.sweep import plan_of, results_by_cell

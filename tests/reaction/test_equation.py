@@ -9,9 +9,9 @@ from scipy.integrate import quad
 import spdecore
 from spdecore import InputError, Problem
 from spdecore.job import make_model
-from spdecore.pictures.energy import energy_profile
-from spdecore.pictures.fields import domain_of
-from spdecore.pictures.typeset import equation_latex
+from spdecore.plot_data.energy import energy_profile
+from spdecore.plot_data.fields import domain_of
+from spdecore.plot_data.typeset import equation_latex
 from tests.support import estimate, numbers
 
 WELL = {"reaction": "u - u^3", "rest": -1, "ends": "neumann", "modes": 3, "radius": 2}

@@ -14,7 +14,7 @@ from spdecore import InputError
 from spdecore.api import Run
 from spdecore.job import make_endless_job, make_job, make_model
 from spdecore.model.grid import Grid, Windows
-from spdecore.pictures.energy import energy_profile
+from spdecore.plot_data.energy import energy_profile
 from spdecore.results.exit_time import exit_time_of
 from spdecore.sampling.batches import Batch, Source
 from spdecore.sampling.cluster import draw_remotely

@@ -10,7 +10,7 @@ import spdecore
 from spdecore import InputError, Problem
 from spdecore.job import make_model
 from spdecore.model.posing import equation_of
-from spdecore.pictures.typeset import equation_latex
+from spdecore.plot_data.typeset import equation_latex
 from spdecore.spectrum.formula import Formula, read_number
 from spdecore.spectrum.stored import as_it_was_read
 from spdecore.spectrum.text import parse_spectrum

@@ -8,7 +8,7 @@ from spde_dashboard.session.lessons import lessons, read_lesson
 
 import spdecore
 from spdecore.model.problem import model_of
-from spdecore.pictures.energy import energy_profile
+from spdecore.plot_data.energy import energy_profile
 from tests.support import sized
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from spdecore.job import make_job
-from spdecore.pictures.film import CLOUD, FRAMES, make_film
 from spdecore.plot import motion
 from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, layers_of, sentence_of
+from spdecore.plot_data.film import CLOUD, FRAMES, make_film
 from tests.support import EACH_PRESET
 
 SCENES = motion.clouds, motion.plain_cloud, motion.steered_cloud, motion.moving_field

@@ -1,1 +1,0 @@
-"""Numbers for plots: sample paths, fields and curves. Nothing here draws."""
