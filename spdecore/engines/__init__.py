@@ -22,12 +22,15 @@ _MOST_STEPPED = 4096
 
 
 @cache
-def _has_numba() -> bool:
+def _numba_fault() -> str | None:
+    """Why Numba cannot serve here and how to mend that, or None if it can."""
     try:
-        importlib.import_module("numba")
+        numba = importlib.import_module("numba")
     except (ImportError, OSError):
-        return False
-    return True
+        return "Numba cannot be imported here. Install it"
+    if numba.config.DISABLE_JIT:
+        return "NUMBA_DISABLE_JIT has turned Numba's compiler off. Unset it"
+    return None
 
 
 def choose_engine(asked: str | None, model: Model | None = None) -> str:
@@ -37,9 +40,9 @@ def choose_engine(asked: str | None, model: Model | None = None) -> str:
         return asked
     if asked and not has_kernel:
         raise InputError("engine", "No kernel knows these dynamics and event. Use numpy.")
-    if asked and not _has_numba():
-        raise InputError("engine", "Numba cannot be imported here. Install it, or use numpy.")
-    return "numba" if has_kernel and _has_numba() else "numpy"
+    if asked and _numba_fault():
+        raise InputError("engine", f"{_numba_fault()}, or use numpy.")
+    return "numba" if has_kernel and not _numba_fault() else "numpy"
 
 
 def walking_sampler(
