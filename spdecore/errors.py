@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from functools import lru_cache
 
 
 class InputError(ValueError):
@@ -31,6 +32,12 @@ def log_notes(field: str, notes: Iterable[str]) -> None:
     """Tell the user how the setting `field` was read."""
     for note in notes:
         logging.getLogger("spdecore").warning("Note on %s: %s", field, note)
+
+
+@lru_cache(maxsize=256)
+def log_once(field: str, note: str) -> None:
+    """Log a note, unless it was logged lately: each cell of a sweep reads the settings anew."""
+    log_notes(field, [note])
 
 
 def quoted(value: object, limit: int = 40) -> str:

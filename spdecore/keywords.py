@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import TypedDict
 
-from .model.problem import Values
+from .model.problem import Function, Values
 
 
 class ProblemKeywords(TypedDict, total=False):
@@ -21,7 +21,7 @@ class ProblemKeywords(TypedDict, total=False):
     """
     lam: Values | None
     """Noise strengths λₖ. How much noise each mode gets: a number, a formula in k, a list, or
-    both. Default: 1.
+    both. With an equation, a formula may use the wave number q. Default: 1.
     """
     modes: int | str | None
     """Modes N. How many modes are kept. By default the length of a list, or else 100."""
@@ -41,12 +41,14 @@ class ProblemKeywords(TypedDict, total=False):
     """
     step: float | str | None
     """Time step h. Chosen for you when absent, and shortened so that it divides the horizon."""
-    reaction: str | None
+    reaction: Function | None
     """Reaction f(u). A formula in u, such as u - u^3. The decay rates then follow from the
     equation. Default: 0.
     """
     rest: float | str | None
-    """Rest state u₀. A stable zero of the reaction. The ball is centred on it. Default: 0."""
+    """Rest state u₀. A stable zero of the reaction, or a guess at one. The ball is centred on it.
+    Default: 0.
+    """
     diffusion: float | str | None
     """Diffusion D. The factor of the second derivative in space. Default: 1."""
     length: float | str | None

@@ -15,6 +15,7 @@ import param
 from .errors import InputError, quoted
 from .limits import LARGEST, MAX_MODES, SMALLEST
 from .spectrum.formula import FormulaError, read_number
+from .spectrum.functions import PythonFunction
 from .spectrum.text import list_text
 
 Settings = Mapping[str, Any]
@@ -30,6 +31,10 @@ class PerMode(param.String):
     """A value for each mode, held as the text of a formula or a list."""
 
 
+class FormulaOrFunction(param.String):
+    """The text of a formula. Python callers may give a function in its place."""
+
+
 class ModeCount(param.Parameter):
     """A number of modes, or "all"."""
 
@@ -41,7 +46,8 @@ class ProblemSettings(param.Parameterized):
         doc="How fast each mode decays: a formula in k, a list, or both, as in 1, 2, k^2.")
     lam = PerMode(
         "1", label="Noise strengths λₖ",
-        doc="How much noise each mode gets: a number, a formula in k, a list, or both.")
+        doc="How much noise each mode gets: a number, a formula in k, a list, or both. "
+            "With an equation, a formula may use the wave number q.")
     modes = param.Integer(
         None, bounds=(1, MAX_MODES), softbounds=(1, 300), step=1, label="Modes N",
         doc="How many modes are kept. By default the length of a list, or else 100.")
@@ -68,12 +74,12 @@ class ProblemSettings(param.Parameterized):
 class EquationSettings(param.Parameterized):
     """∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise. Giving any of these takes the place of `alpha`."""
 
-    reaction = param.String(
+    reaction = FormulaOrFunction(
         "0", label="Reaction f(u)",
         doc="A formula in u, such as u - u^3. The decay rates then follow from the equation.")
     rest = param.Number(
         0.0, label="Rest state u₀",
-        doc="A stable zero of the reaction. The ball is centred on it.")
+        doc="A stable zero of the reaction, or a guess at one. The ball is centred on it.")
     diffusion = param.Number(
         1.0, **POSITIVE, softbounds=(0.05, 20), label="Diffusion D",
         doc="The factor of the second derivative in space.")
@@ -128,13 +134,18 @@ def python_mark(made: Any) -> str:
     return f"{_PYTHON}{getattr(made, '__name__', type(made).__name__).strip('<>')}>"
 
 
+def storable(settings: Settings) -> dict[str, Any]:
+    """The settings as a file holds them, with a mark in the place of each function."""
+    return {name: python_mark(v) if callable(v) else v for name, v in settings.items()}
+
+
 def python_marks(settings: Settings) -> list[str]:
-    """The names of the settings that hold such a text."""
+    """The names of the settings that hold a mark."""
     return [name for name, v in settings.items() if isinstance(v, str) and v.startswith(_PYTHON)]
 
 
 def refuse_python_marks(settings: Settings) -> None:
-    """Raise `InputError` if any setting holds such a text."""
+    """Raise `InputError` if any setting holds a mark."""
     for name in python_marks(settings):
         message = f"{quoted(settings[name])} only names what was made in Python"
         raise InputError(name, f"{message}, so this cannot be repeated from its settings alone.")
@@ -269,12 +280,19 @@ def _mode_count(setting: ModeCount, value: object) -> int | str:
         raise ValueError("Must be a number of modes, or all") from None
 
 
+def _formula_or_function(setting: FormulaOrFunction, value: Any) -> str | PythonFunction:
+    if isinstance(value, PythonFunction):
+        return value
+    return PythonFunction(value, setting.name) if callable(value) else str(value).strip()
+
+
 _READERS = {
     param.Number: _real,
     param.Integer: _whole,
     param.Selector: _choice,
     param.Boolean: _switch,
     PerMode: _per_mode,
+    FormulaOrFunction: _formula_or_function,
     ModeCount: _mode_count,
     param.Parameter: lambda setting, value: str(value).strip(),
 }

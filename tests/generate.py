@@ -8,7 +8,7 @@ import param
 
 from spdecore.job import ARGUMENTS, GROUPS
 from spdecore.schemes import SCHEMES
-from spdecore.settings import ModeCount, PerMode, default_text, explain, key
+from spdecore.settings import FormulaOrFunction, ModeCount, PerMode, default_text, explain, key
 
 ROOT = Path(__file__).resolve().parents[1]
 TYPES = {
@@ -17,6 +17,7 @@ TYPES = {
     param.Boolean: "bool",
     param.Filename: "str | PathLike[str]",
     PerMode: "Values",
+    FormulaOrFunction: "Function",
     ModeCount: "int | str",
 }
 HEAD = '''"""The settings as typed keywords, for editors. `make generate` writes this file."""
@@ -24,7 +25,7 @@ HEAD = '''"""The settings as typed keywords, for editors. `make generate` writes
 from os import PathLike
 from typing import TypedDict
 
-from .model.problem import Values
+from .model.problem import Function, Values
 '''
 
 

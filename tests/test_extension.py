@@ -10,7 +10,7 @@ from scipy.stats import norm
 import spdecore
 from spdecore import InputError
 from spdecore.dynamics.base import Dynamics
-from spdecore.dynamics.independent import read_modes
+from spdecore.dynamics.independent import IndependentModes, read_modes
 from spdecore.events.ball import Ball
 from spdecore.events.base import Event
 from spdecore.model.posing import pose
@@ -107,6 +107,34 @@ def test_a_result_is_never_taken_for_one_of_the_default_problem(case):
     for again in (lambda: found.problem, lambda: spdecore.estimate(**found.settings())):
         with pytest.raises(InputError, match="made in Python"):
             again()
+
+
+@each_case
+def test_a_result_is_saved_and_opens_but_does_not_repeat(case, tmp_path):
+    found = estimate(case(0.5)[0], scheme="standard", samples=100)
+    found.save(tmp_path / "result.json")
+    loaded = spdecore.load(tmp_path / "result.json")
+    assert loaded.to_dict() == found.to_dict()
+    assert loaded.to_dict()["format"] == 3
+    assert "cannot be repeated" in str(loaded)
+    assert len(loaded.plot()) == 4
+    with pytest.raises(InputError, match="made in Python"):
+        spdecore.estimate(**loaded.settings())
+
+
+def test_a_subclass_is_not_taken_for_its_parent():
+    class Pulled(IndependentModes):
+        def drift(self, x):
+            return 1 - x
+
+    class Slab(Ball):
+        def score(self, x):
+            return np.abs(x[:, 0])
+
+    modes = read_modes({"alpha": [1, 2]})
+    pulled = Pulled(modes.epsilon, modes.lam, modes.start, modes.alpha)
+    assert pose(pulled, Ball(1.0), 1.0, step=0.1).arguments()["dynamics"] == "<Python Pulled>"
+    assert pose(modes, Slab(1.0), 1.0, step=0.1).arguments()["event"] == "<Python Slab>"
 
 
 def test_the_step_must_be_given_and_the_start_inside():

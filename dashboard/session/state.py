@@ -266,13 +266,15 @@ class State(Layout):
         if "tolerance" not in edits and settings["tolerance"] == self._usual_tolerance(self.job):
             settings["tolerance"] = self._usual_tolerance(job)
             job = replace(job, tolerance=settings["tolerance"])
+        rest = job.settings().get("rest")  # the one that was given may have been a guess
+        is_noted = rest != settings["rest"] or edits.keys() & {*_SPECTRA, "ends"}
+        notes = notes_on(job.model) if is_noted else []
         if job.settings() == self.job.settings():
             job = self.job
         else:
             self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
-        self.settings = settings = {**settings, "scheme": job.scheme.name}
+        self.settings = settings = {**settings, "scheme": job.scheme.name, "rest": rest}
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
-        notes = notes_on(job.model) if edits.keys() & {*_SPECTRA} else []
         self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
 
     def _usual_tolerance(self, job: Job) -> float:
@@ -334,7 +336,8 @@ def _consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> di
     is_free = METHOD - chosen - edits.keys()
     moved = [name for name in _DYNAMICS if settings[name] != base[name]]
     for name in (name for name in _SPECTRA if name in moved and "modes" not in edits):
-        old, new = (s[name] and parse_spectrum(s[name], name).length for s in (base, settings))
+        texts = base[name], settings[name]
+        old, new = (t and parse_spectrum(t, name, waves=name == "lam").length for t in texts)
         if new or (old and old == settings["modes"]):
             settings["modes"] = new
     is_new_problem = moved or PROBLEM.keys() & edits.keys()

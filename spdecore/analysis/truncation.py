@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.base import Model
 from ..model.linear.model import LinearModel
-from ..model.posing import linearised
+from ..model.posing import equation_of, linearised
 from ..model.reaction.landscape import integral
 from ..model.reaction.model import ReactionModel
 
@@ -17,10 +17,15 @@ _POINTS_PER_OCTAVE = 4
 def truncation_factor(model: Model, modes: int | None = None) -> float | None:
     """About Π_{k>N} (1 − v_k(T)/max v(T))^{−1/2}, by which later modes would multiply θ.
 
-    It is infinite if Σ λ²/α diverges. It is None for a list, or for decay rates that do not depend
-    on k: those describe a finite system. `modes` asks about another N than the problem's.
+    It is infinite if Σ λ²/α diverges. It is None for what describes a finite system: a list, decay
+    rates that do not depend on k, or the constant mode of an equation alone, which is a plain SDE.
+    `modes` asks about another N than the problem's.
     """
-    factor = _linear_factor(linearised(model, "The cut of the modes"), modes or model.modes)
+    modes = modes or model.modes
+    equation = equation_of(model)
+    if modes == 1 and equation and equation.ends != "dirichlet":
+        return None
+    factor = _linear_factor(linearised(model, "The cut of the modes"), modes)
     if isinstance(model, ReactionModel) and factor is not None and factor < math.inf:
         return math.exp(min(math.log(factor) * _reaction_power(model), 700.0))
     return factor

@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, frozen
-from ..errors import InputError
+from ..errors import InputError, log_once
 from ..limits import LARGEST, SMALLEST
 from ..settings import PROBLEM, Settings, read
 from ..spectrum.text import SpectrumText, list_text, parse_spectrum
+from ..spectrum.values import NO_NOISE, SHARED_NOISE
 from .base import Dynamics, Step
-from .equation import Equation
+from .equation import Equation, WaveFormula
 from .ou import Modes
 
 DEFAULT_MODES = 100
 # Noise this weak changes no digit of any answer, and its square can still be divided by.
 _QUIETEST = 1e-70
 _STIFFEST = 1e70
+_COUNTS_MODES = {
+    "neumann": "k counts the modes from 1, and with neumann ends mode 1 is the constant.",
+    "periodic": "k counts the modes, so a wave's cosine and sine get unequal noise.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,25 +67,52 @@ class IndependentModes(Dynamics):
         return lambda x, normals: decay * x + spread * normals
 
     def arguments(self) -> dict[str, Any]:
-        """The two spectra, or the equation and the noise."""
+        """The two spectra, or the equation and the noise. They do not describe a subclass."""
+        if type(self) is not IndependentModes:
+            return super().arguments()
         alpha, lam = self.spectra
         drift = self.equation.arguments() if self.equation else {"alpha": alpha.text}
         return {**drift, "lam": lam.text}
 
 
-def read_modes(settings: Settings) -> IndependentModes:
-    """Check the spectra, the number of modes and the start, and fill in the defaults."""
+def read_modes(settings: Settings, equation: Equation | None = None) -> IndependentModes:
+    """Check the spectra, the number of modes and the start, and fill in the defaults.
+
+    With an `equation`, that gives the decay rates and the wave numbers.
+    """
     given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
-    alpha = parse_spectrum(given["alpha"], "alpha")
-    lam = parse_spectrum(given["lam"], "lam")
+    alpha = parse_spectrum(equation.spectrum if equation else given["alpha"], "alpha")
+    lam = _read_noise(given["lam"], equation)
     count = _count_modes(alpha, lam, given["modes"])
+    is_one_number = not alpha.head and not alpha.uses("k")
+    if is_one_number and not (given["modes"] or lam.length):
+        note = f"One number gives {count} modes that rate. For one mode, write a list such as [1]."
+        alpha = _noted(alpha, "alpha", note)
     return IndependentModes(
         alpha=_checked_alpha(alpha.values(count)),
-        lam=_checked_lam(lam.values(count)),
+        lam=_checked_lam(lam, count),
         start=_checked_start(given["start"], count),
         epsilon=given["epsilon"],
         typed=(alpha, lam),
+        equation=equation,
     )
+
+
+def _read_noise(text: str, equation: Equation | None) -> SpectrumText:
+    if equation is None:
+        return parse_spectrum(text, "lam")
+    lam = parse_spectrum(text, "lam", waves=True)
+    if lam.formula and lam.uses("q"):
+        return replace(lam, formula=WaveFormula(lam.formula.text, equation))
+    if lam.uses("k") and equation.ends in _COUNTS_MODES:
+        advice = "For the wave number mπ/ℓ, write q, as in 1/(1 + q^2)."
+        return _noted(lam, "lam", f"{_COUNTS_MODES[equation.ends]} {advice}")
+    return lam
+
+
+def _noted(text: SpectrumText, field: str, note: str) -> SpectrumText:
+    log_once(field, note)
+    return replace(text, notes=(*text.notes, note))
 
 
 def _count_modes(alpha: SpectrumText, lam: SpectrumText, stated: int | None) -> int:
@@ -104,16 +136,17 @@ def _count_modes(alpha: SpectrumText, lam: SpectrumText, stated: int | None) -> 
     return count
 
 
-def _require_positive(values: Floats, field: str, largest: float) -> None:
+def _require_positive(values: Floats, field: str, largest: float, advice: str = "") -> None:
     if not SMALLEST <= values[0] <= LARGEST and 0 < values[0] < np.inf:
         raise InputError(field, f"The first value must be between {SMALLEST:g} and {LARGEST:g}.")
     bad = np.flatnonzero(~((values > 0) & (values <= largest)))
     if len(bad):
         k, value = bad[0] + 1, values[bad[0]]
-        if value > 0:
-            raise InputError(field, f"Mode {k} overflows: values must stay below {largest:g}.")
         found = "is not a number" if np.isnan(value) else f"is {value:g}"
-        raise InputError(field, f"Every value must be positive and finite, but mode {k} {found}.")
+        message = f"Every value must be positive and finite, but mode {k} {found}."
+        if value > 0:
+            message = f"Mode {k} overflows: values must stay below {largest:g}."
+        raise InputError(field, f"{message} {advice}".strip())
 
 
 def _checked_alpha(alpha: Floats) -> Floats:
@@ -130,8 +163,16 @@ def _checked_alpha(alpha: Floats) -> Floats:
     return frozen(np.maximum.accumulate(alpha))
 
 
-def _checked_lam(lam: Floats) -> Floats:
-    _require_positive(lam, "lam", LARGEST)
+def _checked_lam(text: SpectrumText, count: int) -> Floats:
+    lam = text.values(count)
+    advice = ""
+    if text.uses("q") and not text.head and not 0 < abs(lam[0]) < np.inf:
+        advice = "A constant mode has q = 0: give its value first, as in 1, 1/q."
+    elif np.any(lam < 0):
+        advice = SHARED_NOISE
+    elif np.any(lam == 0):
+        advice = NO_NOISE
+    _require_positive(lam, "lam", LARGEST, advice)
     return frozen(np.maximum(lam, _QUIETEST))
 
 

@@ -6,7 +6,7 @@ joins the decay rates, and what is left of f couples the modes (`equation`, `rem
     dx_k = (−α_k x_k + R_k(x)) dt + √ε λ_k dW_k.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -81,7 +81,9 @@ class Reaction(Dynamics):
         return advance
 
     def arguments(self) -> dict[str, Any]:
-        """The equation and the noise."""
+        """The equation and the noise. They do not describe a subclass."""
+        if type(self) is not Reaction:
+            return super().arguments()
         return {**self.equation.arguments(), "lam": self.typed[1].text}
 
 
@@ -98,9 +100,9 @@ def read_equation(settings: Settings) -> Reaction | IndependentModes | None:
         )
     radius = read(PROBLEM["radius"], settings.get("radius"))
     equation = Equation.read(settings, radius)
-    linear = read_modes({**settings, "alpha": equation.spectrum})
+    linear = read_modes(settings, equation)
     if equation.degree in (0, 1):
-        return replace(linear, equation=equation)
+        return linear
     if len(linear.alpha) > MAX_COUPLED:
         raise InputError("modes", f"A nonlinear reaction may have at most {MAX_COUPLED} modes.")
     reaction = Reaction(linear.epsilon, linear.lam, linear.start, equation, linear.spectra, radius)

@@ -28,5 +28,5 @@ class Ball(Event):
             raise InputError("start", f"Must lie inside the ball: {sizes}.")
 
     def arguments(self) -> dict[str, Any]:
-        """The radius."""
-        return {"radius": self.level}
+        """The radius, which does not describe a subclass."""
+        return {"radius": self.level} if type(self) is Ball else super().arguments()

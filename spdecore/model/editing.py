@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..spectrum.text import list_text
 from .base import Model
 from .posing import linearised
 
@@ -20,6 +21,8 @@ def with_mode(model: Model, k: int, alpha: float, lam: float) -> dict[str, str |
         differs = np.flatnonzero(old != new)
         if len(differs):
             changes[name] = text.with_head(new[: differs[-1] + 1])
+    if "alpha" in changes and model.dynamics.spectra[1].uses("q"):
+        changes["lam"] = list_text(noise[order])  # the wave numbers go with the equation
     return changes
 
 

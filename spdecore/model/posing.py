@@ -87,8 +87,10 @@ def equation_of(model: Model) -> Equation | None:
 
 
 def notes_on(model: Model) -> list[str]:
-    """Other things that the text of the spectra may have meant."""
-    return [note for text in linearised(model).dynamics.spectra for note in text.notes]
+    """What was assumed in reading the rest state and the spectra."""
+    equation = equation_of(model)
+    notes = [note for text in linearised(model).dynamics.spectra for note in text.notes]
+    return [*equation.notes, *notes] if equation else notes
 
 
 def _checked_step(model: Model) -> Model:

@@ -1,6 +1,6 @@
 """`Problem`: the public class round a `Model`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..arrays import Floats
@@ -10,6 +10,7 @@ from .base import Model
 from .posing import BallModel, linearised, read_model
 
 Values = str | float | Sequence[float] | Floats
+Function = str | Callable[[Any], Any]
 
 
 class Problem:
@@ -19,7 +20,8 @@ class Problem:
 
     Args:
         alpha: The decay rates α_k: a formula in k, a sequence, or text such as "1, 2, k^2".
-        lam: The noise strengths λ_k, in the same forms, or one number for all.
+        lam: The noise strengths λ_k, in the same forms, or one number for all. With an equation,
+            a formula may use the wave number q.
         modes: N. By default the length of a list, or else 100.
         epsilon: The noise level ε.
         horizon: T.
@@ -27,9 +29,11 @@ class Problem:
         start: X(0), padded with zeros.
         exit: "continuous", or "grid" to look at the time steps only.
         step: The longest time step. By default it is chosen.
-        reaction: f, as a formula in u. With the next four it takes the place of `alpha`: the modes
-            are then those of u − rest, where ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise.
-        rest: The constant rest state, a stable zero of f.
+        reaction: f, as a formula in u or a function. With the next four it takes the place of
+            `alpha`: the modes are then those of u − rest, where
+            ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise.
+        rest: The constant rest state, a stable zero of f. For any other value that is no zero, the
+            nearest stable one is used.
         diffusion: D.
         length: The length ℓ of the interval.
         ends: "dirichlet", "neumann" or "periodic".
@@ -52,7 +56,7 @@ class Problem:
     radius: float
     start: Floats
     exit: str
-    reaction: str | None
+    reaction: Function | None
     rest: float | None
     diffusion: float | None
     length: float | None
@@ -71,7 +75,7 @@ class Problem:
         start: Values | None = None,
         exit: str | None = None,
         step: float | str | None = None,
-        reaction: str | None = None,
+        reaction: Function | None = None,
         rest: float | str | None = None,
         diffusion: float | str | None = None,
         length: float | str | None = None,
@@ -97,7 +101,7 @@ class Problem:
         """
         return self._model.settings()
 
-    def replace(self, **changes: Values | None) -> "Problem":
+    def replace(self, **changes: Values | Function | None) -> "Problem":
         """A copy with some arguments changed. A step that was not given is chosen afresh.
 
         >>> Problem(epsilon=0.04).replace(horizon="2pi").horizon

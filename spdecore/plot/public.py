@@ -19,8 +19,9 @@ from ..plot_data.paths import sample_paths
 from ..plot_data.what_if import know_curve, plan_curve
 from ..results.comparison import pooled_error
 from ..results.gap import Gap, analysis_of
-from ..results.result import Result, record_of
+from ..results.result import Result, can_repeat, record_of
 from ..results.solution import QUESTION, Solution
+from ..schemes import SCHEMES
 from ..settings import read
 from ..sweeps.published import printed
 from ..sweeps.sheet import Sheet
@@ -43,7 +44,9 @@ def overview(subject: Result | Gap | Sweep) -> hv.Layout:
     >>> len(spdecore.plot.overview(spdecore.gap(alpha="k^2")))
     4
     """
-    if isinstance(subject, Result):
+    if isinstance(subject, Result) and not can_repeat(subject):
+        parts = [draw(subject) for draw in (convergence, error, exit_times, weights)]
+    elif isinstance(subject, Result):
         is_linear = isinstance(model_of(subject.problem), LinearModel)
         others = (paths, psi) if is_linear else (field, energy)
         parts = [draw(subject) for draw in (convergence, error, *others)]
@@ -73,6 +76,8 @@ def convergence(result: Result) -> hv.Overlay:
     >>> first, second = (spdecore.estimate(epsilon=e, samples=1000) for e in (0.05, 0.04))
     >>> both = spdecore.plot.convergence(first) * spdecore.plot.convergence(second)
     """
+    if not can_repeat(_checked(result)):
+        return finished(runs.convergence(result, None, None, None, _CANCELLED))
     job = _job(result)
     reference = find_reference(job.model)
     cell = printed(job, "probability")
@@ -88,7 +93,8 @@ def error(result: Result) -> hv.Overlay:
 
     >>> figure = spdecore.plot.error(spdecore.estimate(tolerance=0.05))
     """
-    return finished(runs.error(result, printed(_job(result), "relative_error"), _CANCELLED))
+    cell = printed(_job(result), "relative_error") if can_repeat(_checked(result)) else None
+    return finished(runs.error(result, cell, _CANCELLED))
 
 
 def exit_times(result: Result) -> hv.Overlay:
@@ -279,7 +285,7 @@ def race(results: Rivals) -> hv.Overlay:
     >>> figure = spdecore.plot.race(rivals) + spdecore.plot.race_errors(rivals)
     """
     found, labels = _named(results)
-    is_shared = len({result.problem for result in found}) == 1
+    is_shared = all(map(can_repeat, found)) and len({result.problem for result in found}) == 1
     known = find_reference(model_of(found[0].problem)) if is_shared else None
     truth = (known.kind.title(), known.log10_probability) if known else None
     return finished(runs.race(found, labels, truth, _CANCELLED))
@@ -397,7 +403,7 @@ def _named(results: Rivals) -> tuple[list[Result], list[str]]:
     if isinstance(results, Mapping):
         return [_checked(result) for result in results.values()], [str(name) for name in results]
     found = list(results)
-    names = [_job(result).scheme.label for result in found]
+    names = [SCHEMES[record_of(_checked(result)).inputs["scheme"]].label for result in found]
     return found, [n if names.count(n) == 1 else f"{n} ({i})" for i, n in enumerate(names, 1)]
 
 

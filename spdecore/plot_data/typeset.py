@@ -29,8 +29,9 @@ def equation_latex(model: Model) -> tuple[str, str] | None:
     if equation is None:
         return None
     factor = "" if equation.diffusion == 1 else rf"{_number(equation.diffusion)}\,"
-    root = equation.formula.root
-    reaction = "" if root == Node("number") else _typeset(root)[0]
+    reaction = "f(u)"
+    if equation.tree:
+        reaction = "" if equation.tree == Node("number") else _typeset(equation.tree)[0]
     reaction = f"+ {reaction}" if reaction and not reaction.startswith("-") else reaction
     noise = r"\sqrt{\varepsilon}\," + ("" if (model.dynamics.lam == 1).all() else "B") + r"\dot W"
     spread = r"\frac{\partial^2 u}{\partial \xi^2}"

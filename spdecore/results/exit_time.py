@@ -9,9 +9,9 @@ from typing import Any
 
 from ..caution import Caution
 from ..numerals import duration, percent, scientific, short, supported_digits
-from ..settings import STOPS
+from ..settings import STOPS, storable
 from .display import html_table, text_table
-from .result import ENDINGS, Result, equation_rows, format_of, record_of
+from .result import ENDINGS, Result, equation_rows, format_of, python_rows, record_of
 
 KIND = "exit-time"
 
@@ -80,7 +80,7 @@ class ExitTime:
 
         >>> spdecore.exit_time(alpha=[1], epsilon=0.001, samples=100).to_dict()["mean_exit_time"]
         """
-        inputs = dict(self._inputs)
+        inputs = storable(self._inputs)
         inputs["requested_samples"] = inputs.pop("samples")
         return {
             "format": format_of(inputs),
@@ -123,6 +123,7 @@ class ExitTime:
                 "Method",
                 f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}",
             ),
+            *python_rows(s),
             *(("Warning", str(warning)) for warning in self.warnings),
         ]
 

@@ -8,7 +8,7 @@ from ..analysis.verdict import conditions, verdict
 from ..model.linear.model import LinearModel
 from ..model.problem import Problem, model_of
 from ..schemes.scheme2 import Scheme2
-from ..settings import EQUATION
+from ..settings import EQUATION, storable
 from .display import html_table, overview
 
 FORMAT = 1
@@ -69,7 +69,7 @@ class Gap:
         >>> spdecore.gap(preset="no-gap").to_dict()["exit_mode"]
         2
         """
-        inputs = {**self._analysis.linear.arguments(), **self._analysis.model.arguments()}
+        inputs = storable(self._analysis.linear.arguments() | self._analysis.model.arguments())
         found = "regime", "exit_mode", "action", "critical_horizon", "verdict", "suggested_scheme"
         rows = zip(self.psi.tolist(), self.critical_noise_ratios.tolist(), strict=True)
         return {

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,8 @@ from ..caution import Caution
 from ..model.posing import read_model
 from ..model.problem import Problem, problem_of
 from ..numerals import duration, percent, scientific, short, supported_digits
-from ..settings import STOPS, Settings, has_equation
+from ..settings import STOPS, Settings, has_equation, python_marks, storable
+from ..spectrum.reactions import read_reaction
 from .diagnostics import Diagnostics
 from .display import html_table, overview, text_table
 from .rate import ExitRate
@@ -21,8 +23,14 @@ from .warnings import fitted
 if TYPE_CHECKING:
     import pandas
 
-FORMAT = 2
+FORMAT = 3
 """The latest. A result has the lowest format that can hold it: see `format_of`."""
+
+# The names that a reader of format 2 does not know in a formula.
+_LATER_NAMES = re.compile(
+    r"(?<![a-z])(a(rc)?(sin|cos|tan)|tan|sinh|cosh|si?gn|(min|max)(imum)?|pow(er)?|q)(?![a-z])",
+    re.IGNORECASE,
+)
 
 History = tuple[tuple[int, float | None, float | None], ...]
 
@@ -177,7 +185,7 @@ class Result:
         >>> spdecore.estimate(samples=100).to_dict()["scheme"]
         'conditional'
         """
-        inputs = dict(self._record.inputs)
+        inputs = storable(self._record.inputs)
         inputs["requested_samples"] = inputs.pop("samples")
         return {
             "format": format_of(inputs),
@@ -231,8 +239,23 @@ class Result:
 
 
 def format_of(inputs: Settings) -> int:
-    """A release that knows only format 1 must refuse what it would take for another problem."""
+    """The lowest format that holds these inputs. A release that cannot read them must say so."""
+    inputs = storable(inputs)
+    if python_marks(inputs) or _has_later_formula(inputs):
+        return 3
     return 2 if has_equation(inputs) or inputs.get("scheme") in ("profile", "splitting") else 1
+
+
+def _has_later_formula(inputs: Settings) -> bool:
+    if any(_LATER_NAMES.search(str(inputs.get(name))) for name in ("alpha", "lam", "reaction")):
+        return True
+    reaction = str(inputs.get("reaction") or "0")
+    return "=" in reaction or read_reaction(reaction).variables != ("u",)
+
+
+def can_repeat(result: Result) -> bool:
+    """Whether its settings hold its whole problem, and not a mark for a part made in Python."""
+    return not python_marks(record_of(result).inputs)
 
 
 def record_of(result: Result) -> Record:
@@ -282,7 +305,7 @@ def describe(result: Result) -> list[tuple[str, str]]:
     method = f"{s['scheme']}, {s['exit']} exit, {step}, seed {s['seed']}"
     ending = ENDINGS[result.stopped]
     rows += [("Paths", f"{paths} ({ending})"), *equation_rows(s)]
-    return [*rows, ("Problem", problem), ("Method", method)]
+    return [*rows, ("Problem", problem), ("Method", method), *python_rows(s)]
 
 
 def counts_in_words(inputs: Settings, samples: int, hits: int) -> str:
@@ -295,5 +318,15 @@ def equation_rows(s: Settings) -> list[tuple[str, str]]:
     """One row, or none if the problem was given by its spectrum."""
     if not has_equation(s):
         return []
+    reaction = " ".join(storable(s)["reaction"].split())
     space = f"D = {s['diffusion']:g}, ℓ = {s['length']:g}, {s['ends']} ends"
-    return [("Equation", f"f(u) = {' '.join(s['reaction'].split())}, rest {s['rest']:g}, {space}")]
+    if s["ends"] == "dirichlet":
+        space += f" held at {s['rest']:g}"
+    return [("Equation", f"f(u) = {reaction}, rest {s['rest']:g}, {space}")]
+
+
+def python_rows(inputs: Settings) -> list[tuple[str, str]]:
+    """One row if a part of the problem was made in Python, and otherwise none."""
+    parts = " and the ".join(python_marks(storable(inputs)))
+    note = f"The {parts} came from Python, so this cannot be repeated from a file."
+    return [("Note", note)] if parts else []

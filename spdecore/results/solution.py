@@ -16,6 +16,7 @@ from .display import html_table, text_table
 from .result import Result, describe, format_of, headline, uncertainty
 
 KIND = "solution"
+_SHARED_ROWS = ("Exit rate", "Equation", "Problem", "Method", "Note")
 
 
 # fmt: off
@@ -94,7 +95,7 @@ class Solution:
             ("Solution", f"{value} for θ = {self.target:g}"),
             ("95% interval", ends),
             ("θ there", there),
-            *(row for row in describe(self.result) if row[0] in ("Exit rate", "Problem", "Method")),
+            *(row for row in describe(self.result) if row[0] in _SHARED_ROWS),
             ("Time", duration(self.seconds)),
             *(("Warning", str(warning)) for warning in self.warnings),
         ]

@@ -11,7 +11,7 @@ from ..caution import Caution
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
-from ..settings import EQUATION, PROBLEM, STOPS, has_equation, read
+from ..settings import EQUATION, PROBLEM, STOPS, has_equation, python_marks, read
 from ..spectrum.reactions import read_reaction
 from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
@@ -24,6 +24,7 @@ from .solution import QUESTION, Solution
 
 Stored = TypeVar("Stored")
 
+_PYTHON_PARTS = ("reaction", "dynamics", "event")
 _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
 
 
@@ -95,7 +96,12 @@ def _any_kind(stored: dict[str, Any]) -> Result | ExitTime | Solution:
 
 def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
     given = {**stored, "samples": stored["requested_samples"]}
+    marks = {name: given[name] for name in python_marks(given) if name in _PYTHON_PARTS}
+    if marks.keys() != given.keys() & {"dynamics", "event", *marks}:
+        raise ValueError("its dynamics or its event is unknown")
     problem = [*(n for n in PROBLEM if n != "alpha"), *EQUATION] if has_equation(given) else PROBLEM
+    if "dynamics" in marks:
+        problem = [name for name in PROBLEM if name not in ("alpha", "lam")]
     names = [*problem, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
     inputs = {name: given[name] for name in (*names, "seed", "engine") if name != without}
     for name, value in inputs.items():
@@ -104,9 +110,10 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
         inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
     for name in inputs.keys() & {"alpha", "lam"}:
         parse_spectrum(inputs[name], name, waves=has_equation(given))
-    read_reaction(inputs.get("reaction", "0"))
+    if "reaction" not in marks:
+        read_reaction(inputs.get("reaction", "0"))
     inputs["start"] = [_number(x) for x in given["start"]]
-    return inputs
+    return inputs | marks
 
 
 def _exit_time(stored: dict[str, Any]) -> ExitTime:

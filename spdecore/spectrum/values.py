@@ -9,6 +9,14 @@ from .names import MENTION, SCALING
 from .numerals import AMBIGUOUS, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE
 from .table import UNSAVED, Column, Table, refusal, value_of
 
+SHARED_NOISE = (
+    "Each mode needs noise of its own. One source that several modes share is not this problem, "
+    "and taking absolute values gives another answer."
+)
+NO_NOISE = (
+    "Each mode needs noise of its own: give a quiet one a tiny value, such as 1e-9. If these are "
+    "the shares of one source, that is not this problem, and the answer would be another."
+)
 _OTHER_MARK = {".": ",", ",": "."}
 # Why text is no number, by the first pattern that is found in it.
 _CAUSES = {
@@ -32,7 +40,8 @@ def read_values(columns: list[Column], table: Table) -> list[Floats]:
     thousands = _OTHER_MARK[_decimal_mark(columns, table)]
     alpha, *noise = (_without(thousands, column) for column in columns)
     for lam in noise:
-        columns[1].refuse_where(lam <= 0, "is not a positive noise strength. Correct it.")
+        columns[1].refuse_where(lam < 0, f"is not a positive noise strength. {SHARED_NOISE}")
+        columns[1].refuse_where(lam == 0, f"is not a positive noise strength. {NO_NOISE}")
     columns[0].refuse_where(alpha == 0, "is a zero eigenvalue, whose mode never decays. Remove it.")
     negative = alpha < 0
     # The rarer sign is the likelier mistake.

@@ -39,6 +39,9 @@ class Plan:
     ) -> None:
         """A stored plan must open, even if one of its cells could no longer be run."""
         self._is_stored = is_stored
+        if any(map(callable, (settings.get("reaction"), *axes.get("reaction", ())))):
+            message = "A sweep's seeds and file come from the formula, so it takes no function."
+            raise InputError("reaction", f"{message} Give a formula, or call estimate in a loop.")
         self.settings, self.axes, self.tables = settings, axes, tables
         shared: dict[str, list[published.Printed]] = {}
         for cell in published.printed_values() if tables else ():

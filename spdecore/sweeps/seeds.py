@@ -41,7 +41,7 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
     }
     columns = [_rounded(linearised(model).alpha), _rounded(model.dynamics.lam), model.start + 0.0]
     if equation := equation_of(model):  # its α_k may come from differences, with few exact bits
-        meaning |= {**equation.arguments(), "reaction": equation.formula.root}
+        meaning |= {**equation.arguments(), "reaction": equation.tree}
         meaning["scheme"], columns = scheme.name if job.names_scheme else None, columns[1:]
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())

@@ -46,7 +46,7 @@ def test_the_force_is_the_projection_of_the_reaction(ends, reaction):
 @pytest.mark.parametrize(
     ("changes", "field", "words"),
     [
-        ({"rest": 0.5}, "rest", "Stable zeros of f: -1, 1."),
+        ({"rest": 0}, "rest", "Stable zeros of f: -1, 1."),
         ({"rest": 0}, "rest", "unstable"),
         ({"rest": 0, "ends": "dirichlet", "length": 4}, "rest", "= 3.14159"),
         ({"reaction": "0"}, "rest", "not stable"),

@@ -1,6 +1,7 @@
 """A reaction–diffusion equation in the state, in links, in exports and in each controller."""
 
 import json
+import math
 import shlex
 from urllib.parse import parse_qsl
 
@@ -87,7 +88,7 @@ def test_the_conditional_sampler_gives_way_to_a_reaction_and_is_then_refused(sta
     ("name", "bad", "why"),
     [
         ("reaction", "u +", ""),
-        ("reaction", "u - u^3 + 1", "Stable zeros"),
+        ("reaction", "1 + u^2", "No stable zero"),
         ("rest", 0, "unstable"),
         ("modes", 600, "at most 512"),
     ],
@@ -128,7 +129,7 @@ def test_a_short_link_needs_only_the_equation():
 
 @pytest.mark.parametrize(
     ("query", "ignored"),
-    [("reaction=-u^3&alpha=k^3&epsilon=0.1", "alpha"), ("reaction=1-u&epsilon=0.1", "reaction")],
+    [("reaction=-u^3&alpha=k^3&epsilon=0.1", "alpha"), ("reaction=exp(u)&epsilon=0.1", "reaction")],
 )
 def test_a_link_loses_only_its_bad_key(query, ignored):
     state = opened(query)
@@ -190,3 +191,36 @@ def test_a_class_s_limits_hold_for_an_equation(control):
     assert "budget" in finish(run).failure
     with pytest.raises(spdecore.InputError, match="budget"):
         CLASSROOM.check_grid(run.state.settings, {"epsilon": [0.1] * 20, "length": [6] * 20})
+
+
+def test_a_guessed_rest_state_moves_the_field_the_link_and_the_job(state):
+    state.edit(**WELL)
+    for name, value in (("reaction", "u - u^3 + 0.1"), ("rest", -0.9)):
+        setattr(state.draft, name, value)
+        rest = state.job.settings()["rest"]
+        assert rest == pytest.approx(-0.9456492739)
+        assert (state.draft.rest, state.settings["rest"], state.rejected) == (rest, rest, {})
+        assert "nearest stable zero" in state.news[0]
+    again = opened(links.write(state)[0])
+    assert (again.job.settings(), again.news) == (state.job.settings(), [])
+    assert "nearest stable zero, 1," in opened("reaction=1-u").news[0]
+
+
+def test_the_noise_may_use_the_wave_number_until_the_equation_goes(state):
+    state.edit(**{**WELL, "ends": "dirichlet"}, lam="1/k")
+    state.draft.ends = "periodic"
+    assert "write q" in state.news[0]
+    state.draft.lam = "1/(1+q^2)"
+    noise = [1, 1 / (1 + math.pi**2)]
+    assert (state.job.model.dynamics.lam, state.news) == (pytest.approx(noise), [])
+    assert opened(links.write(state)[0]).job.settings() == state.job.settings()
+    assert state.try_edit(**with_mode(state.job.model, 2, 30.0, noise[1])) is None
+    assert (state.given_by, state.job.model.lam) == ("spectrum", pytest.approx(noise))
+
+
+def test_the_result_of_a_python_function_is_refused(state):
+    found = spdecore.estimate(reaction=lambda u: -(u**3), modes=2, horizon=1, samples=2)
+    job = state.job
+    with pytest.raises(spdecore.InputError, match="made in Python"):
+        state.open_result(read_result(found.to_json()))
+    assert (state.job, state.stored) == (job, None)
