@@ -10,8 +10,7 @@ from ..arrays import Floats, frozen
 from ..errors import InputError, log_once
 from ..limits import LARGEST, SMALLEST
 from ..settings import PROBLEM, Settings, read
-from ..spectrum.text import SpectrumText, list_text, parse_spectrum
-from ..spectrum.values import NO_NOISE, SHARED_NOISE
+from ..spectrum.text import NO_NOISE, SHARED_NOISE, SpectrumText, list_text, parse_spectrum
 from .base import Dynamics, Step
 from .equation import Equation, WaveFormula
 from .ou import Modes

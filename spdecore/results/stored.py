@@ -107,7 +107,10 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
     for name, value in inputs.items():
         if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
-        inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
+        if name == "radius" and "event" in marks:  # another event's level may have any sign
+            inputs[name] = _number(value)
+        else:
+            inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
     for name in inputs.keys() & {"alpha", "lam"}:
         parse_spectrum(inputs[name], name, waves=has_equation(given))
     if "reaction" not in marks:

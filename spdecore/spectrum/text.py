@@ -32,6 +32,14 @@ _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000
 # The settings that take no formula, so that their messages must not offer one.
 _LISTS_ONLY = ("start", "spectrum")
+SHARED_NOISE = (
+    "Each mode needs noise of its own. One source that several modes share is not this problem, "
+    "and taking absolute values gives another answer."
+)
+NO_NOISE = (
+    "Each mode needs noise of its own: give a quiet one a tiny value, such as 1e-9. If these are "
+    "the shares of one source, that is not this problem, and the answer would be another."
+)
 _NO_WAVES = (
     "q, the wave number, exists only for the noise of an equation. Use k, the number of the mode."
 )

@@ -8,15 +8,8 @@ from ..arrays import Floats
 from .names import MENTION, SCALING
 from .numerals import AMBIGUOUS, ELLIPSIS, GROUPED, IS_COMPLEX, WHOLE
 from .table import UNSAVED, Column, Table, refusal, value_of
+from .text import NO_NOISE, SHARED_NOISE
 
-SHARED_NOISE = (
-    "Each mode needs noise of its own. One source that several modes share is not this problem, "
-    "and taking absolute values gives another answer."
-)
-NO_NOISE = (
-    "Each mode needs noise of its own: give a quiet one a tiny value, such as 1e-9. If these are "
-    "the shares of one source, that is not this problem, and the answer would be another."
-)
 _OTHER_MARK = {".": ",", ",": "."}
 # Why text is no number, by the first pattern that is found in it.
 _CAUSES = {
