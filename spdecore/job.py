@@ -1,4 +1,4 @@
-"""From flat settings to a checked job. Python, flags, links and files all come through here."""
+"""Turn flat settings into a checked job. Python, flags, links and files all come through here."""
 
 import difflib
 from dataclasses import dataclass, field, replace
@@ -23,6 +23,8 @@ DEFAULT_SECONDS = 120.0
 
 # fmt: off
 class Choices(param.Parameterized):
+    """These settings each name a whole: a preset, a spectrum file or a scheme."""
+
     preset = param.Selector(
         default=None, objects={preset.label: name for name, preset in PRESETS.items()},
         allow_None=True, label="Preset",
@@ -56,7 +58,7 @@ SETTINGS = {name: setting for name, setting in ARGUMENTS.items() if name != "spe
 
 @dataclass(frozen=True)
 class Job:
-    """Everything that a run needs."""
+    """A job is all that a run needs: the model, the scheme, the stops and the seed."""
 
     model: Model
     scheme: Scheme
@@ -70,17 +72,17 @@ class Job:
     """Whether the user did. If not, it was chosen for this model."""
 
     def on(self, model: Model) -> "Job":
-        """The same job on another model."""
+        """Return the same job on another model. A scheme that was chosen is chosen afresh."""
         scheme = self.scheme if self.names_scheme else SCHEMES[model.default_scheme]()
         return replace(self, model=model, scheme=scheme)
 
     @property
     def refines(self) -> bool:
-        """Whether time is refined near the sphere, so that the step only dates the exits."""
+        """This is true if time is refined near the sphere, so that the step only dates exits."""
         return self.scheme.refines(self.model)
 
     def settings(self) -> dict[str, Any]:
-        """The settings that decide the result, with every default filled in."""
+        """Return the settings that decide the result, with every default filled in."""
         return {
             **self.model.settings(),
             **self.scheme.settings(self.model),
@@ -115,7 +117,7 @@ def make_job(settings: Settings, base: Model | None = None) -> Job:
 
 
 def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
-    """The job that finds the mean exit time. The horizon of a preset or of `base` is dropped."""
+    """Make the job for the mean exit time. The horizon of a preset or of `base` is dropped."""
     if settings.get("horizon") is not None:
         raise InputError("horizon", "The mean exit time has no horizon. Leave it out.")
     job = make_job({**settings, "horizon": SMALLEST}, base)
@@ -123,7 +125,7 @@ def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
 
 
 def make_model(settings: Settings, base: Model | None = None) -> Model:
-    """The problem that the settings describe."""
+    """Make the model that the settings describe. They override those of `base`."""
     return _expand_over(settings, base)[1]
 
 
@@ -157,13 +159,13 @@ def expand(settings: Settings) -> dict[str, Any]:
 
 
 def file_settings(table: SpectrumFile) -> dict[str, str]:
-    """A file's columns, as the text of the spectrum fields."""
+    """Return a spectrum file's columns as the text of the settings `alpha` and `lam`."""
     columns = {"alpha": table.alpha, "lam": table.lam}
     return {name: list_text(values) for name, values in columns.items() if values is not None}
 
 
 def changed(settings: Settings, changes: Settings) -> dict[str, Any]:
-    """The settings after some changes, less the options that the new scheme does not use."""
+    """Return the settings after some changes, less the options that the new scheme lacks."""
     merged = {**settings, **changes}
     used = SCHEMES[read(SETTINGS["scheme"], merged.get("scheme"))].options()
     return {k: v for k, v in merged.items() if k not in SCHEME_OPTIONS or k in used}

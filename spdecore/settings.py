@@ -28,19 +28,21 @@ _DECADE = (*range(10, 16), *range(16, 32, 2), 32, 35, 40, 45, 50, 55, 60, 65, 70
 
 
 class PerMode(param.String):
-    """A value for each mode, held as the text of a formula or a list."""
+    """This setting has a value for each mode, held as the text of a formula or a list."""
 
 
 class FormulaOrFunction(param.String):
-    """The text of a formula. Python callers may give a function in its place."""
+    """This setting is the text of a formula, or in Python a function."""
 
 
 class ModeCount(param.Parameter):
-    """A number of modes, or "all"."""
+    """This setting is a number of modes, or "all"."""
 
 
 # fmt: off
 class ProblemSettings(param.Parameterized):
+    """These settings give the modes, the ball, the horizon and the time step."""
+
     alpha = PerMode(
         "k^2", label="Decay rates αₖ",
         doc="How fast each mode decays: a formula in k, a list, or both, as in 1, 2, k^2.")
@@ -72,7 +74,7 @@ class ProblemSettings(param.Parameterized):
 
 
 class EquationSettings(param.Parameterized):
-    """∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise. Giving any of these takes the place of `alpha`."""
+    """These give ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise. Any of them takes the place of `alpha`."""
 
     reaction = FormulaOrFunction(
         "0", label="Reaction f(u)",
@@ -93,6 +95,8 @@ class EquationSettings(param.Parameterized):
 
 
 class StopSettings(param.Parameterized):
+    """These settings end a run, at whichever is met first."""
+
     samples = param.Integer(
         None, bounds=(1, 10**15), label="Paths K", doc="Stop after exactly this many paths.")
     tolerance = param.Number(
@@ -104,6 +108,8 @@ class StopSettings(param.Parameterized):
 
 
 class RunSettings(param.Parameterized):
+    """These settings say how the paths are computed, and change no problem."""
+
     seed = param.Integer(
         1, bounds=(0, 2**53 - 1), label="Seed", doc="The same seed gives the same numbers.")
     workers = param.Integer(
@@ -116,7 +122,7 @@ class RunSettings(param.Parameterized):
 
 
 def declared(owner: type[param.Parameterized]) -> dict[str, param.Parameter]:
-    """A class's params by name, less the name that Param gives to every object."""
+    """Return a class's params by name, less the name that Param gives to every object."""
     return {name: p for name, p in owner.param.objects().items() if name != "name"}
 
 
@@ -125,22 +131,22 @@ EQUATION = declared(EquationSettings)
 
 
 def has_equation(settings: Settings) -> bool:
-    """Whether the dynamics are given as a reaction–diffusion equation, and not as a spectrum."""
+    """Say whether the dynamics are given as an equation, and not as a spectrum."""
     return any(settings.get(name) is not None for name in EQUATION)
 
 
 def python_mark(made: Any) -> str:
-    """The text that stands in a file for a class or a function, which no file can hold."""
+    """Return the text that stands in a file for a class or a function, which no file can hold."""
     return f"{_PYTHON}{getattr(made, '__name__', type(made).__name__).strip('<>')}>"
 
 
 def storable(settings: Settings) -> dict[str, Any]:
-    """The settings as a file holds them, with a mark in the place of each function."""
+    """Return the settings as a file holds them, with a mark in the place of each function."""
     return {name: python_mark(v) if callable(v) else v for name, v in settings.items()}
 
 
 def python_marks(settings: Settings) -> list[str]:
-    """The names of the settings that hold a mark."""
+    """Return the names of the settings that hold a mark from `python_mark`."""
     return [name for name, v in settings.items() if isinstance(v, str) and v.startswith(_PYTHON)]
 
 
@@ -152,25 +158,25 @@ def refuse_python_marks(settings: Settings) -> None:
 
 
 def key(name: str) -> str:
-    """A name as flags and links spell it."""
+    """Spell a setting's name as flags and links do, with hyphens."""
     return name.replace("_", "-")
 
 
 def symbol(setting: param.Parameter) -> str:
-    """Its symbol, or else its whole label."""
+    """Return the symbol that ends the setting's label, or else the whole label."""
     last: str = setting.label.split()[-1]
     return setting.label if last.isalpha() and len(last) > 2 else last
 
 
 def default_text(setting: param.Parameter) -> str:
-    """Its default as a user would type it. Empty if the value is chosen."""
+    """Return the setting's default as a user would type it, or nothing if it is chosen."""
     if setting.default is None:
         return ""
     return "pi" if setting.default == math.pi else str(setting.default).removesuffix(".0")
 
 
 def explain(setting: param.Parameter) -> str:
-    """Its help, with its choices and its default."""
+    """Return the setting's help, with its choices and its default."""
     words = [f"{setting.label}.", setting.doc or ""]
     if isinstance(setting, param.Selector):
         words.append(f"One of: {', '.join(setting.objects)}.")
@@ -180,9 +186,10 @@ def explain(setting: param.Parameter) -> str:
 
 
 def ladder(setting: param.Parameter) -> list[float]:
-    """The round values within its soft bounds, for a slider. Empty if it has none."""
+    """Return the round values within the setting's soft bounds, if it has any, for a slider."""
     low, high = getattr(setting, "softbounds", None) or (1, 0)
-    if step := getattr(setting, "step", None):
+    step = getattr(setting, "step", None)
+    if step:
         rungs = [step * n for n in range(round(low / step), round(high / step) + 1)]
     else:
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high or 1)) + 1)
@@ -195,7 +202,7 @@ def ladder(setting: param.Parameter) -> list[float]:
 
 
 def read(setting: param.Parameter, value: object) -> Any:
-    """Check a Python value or a piece of text. None gives the default."""
+    """Return the checked value of a Python value or a piece of text. None gives the default."""
     if value is None:
         return setting.default
     reader = next(_READERS[kind] for kind in type(setting).__mro__ if kind in _READERS)
@@ -226,8 +233,10 @@ def _constant(text: str) -> float:
 
 
 def _real(setting: param.Number, value: object) -> float:
-    number, (low, high) = _number(value), setting.bounds or (None, None)
-    low, high = -LARGEST if low is None else low, LARGEST if high is None else high
+    number = _number(value)
+    low, high = setting.bounds or (None, None)
+    low = -LARGEST if low is None else low
+    high = LARGEST if high is None else high
     if low == SMALLEST and not 0 < number < math.inf:
         raise ValueError("Must be a positive, finite number")
     excluded = [
@@ -239,8 +248,10 @@ def _real(setting: param.Number, value: object) -> float:
 
 
 def _whole(setting: param.Integer, value: object) -> int:
-    number, (low, high) = _number(value), setting.bounds or (None, None)
-    low, high = -(2**53) if low is None else low, 2**53 if high is None else high
+    number = _number(value)
+    low, high = setting.bounds or (None, None)
+    low = -(2**53) if low is None else low
+    high = 2**53 if high is None else high
     if not (number.is_integer() and low <= number <= high):
         raise ValueError(f"Must be a whole number from {low:,} to {high:,}")
     return int(number)
@@ -253,7 +264,8 @@ def _choice(setting: param.Selector, value: object) -> str:
 
 
 def _switch(setting: param.Boolean, value: object) -> bool:
-    if (word := str(value).strip().lower()) not in ("0", "1", "false", "true"):
+    word = str(value).strip().lower()
+    if word not in ("0", "1", "false", "true"):
         raise ValueError("Must be 0 or 1")
     return word in ("1", "true")
 

@@ -1,4 +1,4 @@
-"""How the state moves: dX = b(X) dt + √ε λ dW.
+"""This package says how the state moves: dX = b(X) dt + √ε λ dW.
 
 `base.Dynamics` needs only the drift b. Two kinds know more. `independent` modes have a Gaussian
 law (`ou`), and so an exact step. A `reaction` couples the modes of its linearisation.
@@ -14,5 +14,5 @@ DYNAMICS = (read_equation, read_modes)
 
 
 def read_dynamics(settings: Settings) -> Dynamics:
-    """The dynamics that these settings describe."""
+    """Return the dynamics that these settings describe, or raise `InputError`."""
     return next(filter(None, (reader(settings) for reader in DYNAMICS)))

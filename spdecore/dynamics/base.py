@@ -1,4 +1,4 @@
-"""What dynamics are: a start, a drift, a noise, and a step that follows from them."""
+"""Define what all dynamics offer: a start, a drift, a noise, and a step that follows from them."""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ Step = Callable[[Floats, Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Dynamics(Value, ABC):
-    """dX_k = b_k(X) dt + √ε λ_k dW_k, from X = `start`. A subclass gives the drift b."""
+    """The state moves by dX_k = b_k(X) dt + √ε λ_k dW_k from `start`. A subclass gives b."""
 
     epsilon: float
     lam: Floats
@@ -24,19 +24,19 @@ class Dynamics(Value, ABC):
 
     @abstractmethod
     def drift(self, x: Floats) -> Floats:
-        """b(x), for each row of x."""
+        """Return the drift b(x) for each row of x."""
 
     @cached_property
     def power(self) -> Floats:
-        """ελ_k²: the variance that each coordinate gains in unit time."""
+        """This is ελ_k², the variance that each coordinate gains in unit time."""
         return self.epsilon * self.lam**2
 
     def power_along(self, directions: Floats) -> Floats:
-        """The variance that is gained in unit time along each row of `directions`."""
+        """Return the variance that is gained in unit time along each row of `directions`."""
         return directions**2 @ self.power
 
     def stepper(self, step: float) -> Step:
-        """A step of this length. This one is Heun's rule, whose bias is of second order."""
+        """Return a function that takes one step of this length by Heun's rule, of second order."""
         spread = math.sqrt(self.epsilon * step) * self.lam
 
         def advance(x: Floats, normals: Floats) -> Floats:
@@ -47,5 +47,5 @@ class Dynamics(Value, ABC):
         return advance
 
     def arguments(self) -> dict[str, Any]:
-        """The settings that name the drift and λ. By default, a mark that no setting does."""
+        """Return the settings that name the drift and λ, or by default a mark that none do."""
         return {"dynamics": python_mark(type(self))}

@@ -1,4 +1,4 @@
-"""The equation as it was typed: its reaction, its rest state and its eigenfunctions."""
+"""Read an equation: its reaction, its rest state and its eigenfunctions."""
 
 import math
 from dataclasses import dataclass, replace
@@ -27,6 +27,8 @@ _ROUNDING = 1e-3
 
 @dataclass(frozen=True)
 class Equation:
+    """This is ∂u/∂t = D ∂²u/∂ξ² + f(u) on an interval, about a stable zero `rest` of f."""
+
     formula: Formula | PythonFunction
     rest: float
     diffusion: float
@@ -39,6 +41,10 @@ class Equation:
 
     @classmethod
     def read(cls, settings: Settings, radius: float) -> "Equation":
+        """Check the equation's settings for a ball of this radius, or raise `InputError`.
+
+        A `rest` that is no zero of f is moved to the nearest stable one, with a note.
+        """
         given = {name: read(setting, settings.get(name)) for name, setting in EQUATION.items()}
         reaction = given.pop("reaction")
         formula = read_reaction(reaction) if isinstance(reaction, str) else reaction
@@ -53,6 +59,7 @@ class Equation:
         return equation
 
     def arguments(self) -> dict[str, Any]:
+        """Return the settings that make this equation again."""
         formula = self.formula
         reaction = formula.text if isinstance(formula, Formula) else formula.function
         others = {name: getattr(self, name) for name in EQUATION if name != "reaction"}
@@ -60,11 +67,11 @@ class Equation:
 
     @property
     def tree(self) -> Node | None:
-        """The parsed reaction, or None if it is a Python function."""
+        """This is the parsed reaction, or None if it is a Python function."""
         return self.formula.root if isinstance(self.formula, Formula) else None
 
     def reaction(self, v: Numbers) -> Floats:
-        """f(rest + v)."""
+        """Return f(rest + v) for each v."""
         v = np.asarray(v, dtype=np.float64)
         if self.tree and self._cancels:
             return evaluate_near(self.tree, self.rest, v)
@@ -72,39 +79,43 @@ class Equation:
 
     @cached_property
     def coefficients(self) -> Floats | None:
-        """Those of f(rest + v) in v, lowest first, if f is a polynomial."""
+        """These are the coefficients of f(rest + v), lowest first, or None for no polynomial."""
         with np.errstate(all="ignore"):
             return _expand(self.tree, self.rest) if self.tree else None
 
     @property
     def degree(self) -> int | None:
+        """This is the degree of f, or None if it is no polynomial."""
         return None if self.coefficients is None else len(self.coefficients) - 1
 
     @cached_property
     def slope(self) -> float:
-        """f′(rest). A small error is harmless: the remainder makes up for it."""
+        """This is f′(rest), or at a kink the mean of the two sides' slopes.
+
+        A small error is harmless: the remainder makes up for it.
+        """
         if self.coefficients is not None:
             return float(self.coefficients[1]) if self.degree else 0.0
         return self._slope_at(0.0)
 
     @property
     def stiffness(self) -> float:
-        """D (π/ℓ)²."""
+        """This is D (π/ℓ)², the rate at which diffusion damps one half-wave."""
         return self.diffusion * (math.pi / self.length) ** 2
 
     @property
     def spectrum(self) -> str:
-        """The decay rates α_k = D (mπ/ℓ)² − f′(rest), as a formula in k."""
+        """This is the text of the decay rates α_k = D (mπ/ℓ)² − f′(rest), as a formula in k."""
         factor = "" if self.stiffness == 1 else f"{self.stiffness!r} "
         shift = f" {'-' if self.slope > 0 else '+'} {abs(self.slope)!r}" if self.slope else ""
         return f"{factor}{_WAVES[self.ends]}^2{shift}"
 
     def waves(self, modes: NDArray[Any]) -> NDArray[Any]:
-        """For the modes k, the m of the wave numbers mπ/ℓ."""
+        """Return each mode's number of half-waves m. Its wave number is mπ/ℓ."""
         return {"dirichlet": modes, "neumann": modes - 1, "periodic": modes // 2 * 2}[self.ends]
 
     def eigenfunctions(self, modes: Ints, points: Floats) -> Floats:
-        """e_k(ξ), orthonormal on (0, ℓ), with a row for each k."""
+        """Return e_k at these points, with a row for each k. They are orthonormal on (0, ℓ)."""
         waves = self.waves(modes)[:, None]
         is_sine = (self.ends == "dirichlet") | ((self.ends == "periodic") & (modes % 2 == 1))
         phase = waves * (math.pi / self.length) * points
@@ -219,7 +230,7 @@ class Equation:
 
 
 class WaveFormula(Formula):
-    """A formula in k and q that is called with k alone. The equation gives each mode's q."""
+    """This formula in k and q is called with k alone, as the equation gives each mode's q."""
 
     def __init__(self, text: str, equation: Equation) -> None:
         super().__init__(text, "k", "q")
@@ -245,7 +256,8 @@ def _expand(node: Node, rest: float) -> Floats | None:
     if all(len(part) == 1 for part in parts):
         constants = tuple(Node("number", value=part[0]) for part in parts)
         return np.array([evaluate(node._replace(parts=constants), np.zeros(1))])
-    left, right = parts[0], parts[-1]
+    left = parts[0]
+    right = parts[-1]
     if node.name in ("+", "-"):
         found = np.polyadd(left[::-1], right[::-1] * (1 if node.name == "+" else -1))[::-1]
     elif node.name == "negative":

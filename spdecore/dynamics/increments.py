@@ -20,7 +20,7 @@ _ROUGH = ("abs", "sign", "floor", "ceil", "min", "max")
 
 
 def evaluate_near(root: Node, point: float, offsets: Floats) -> Floats:
-    """The formula's values at point + offsets."""
+    """Return the formula's values at point + offsets."""
     with np.errstate(all="ignore"):
         value, change = _value_and_change(root, point, offsets)
         return np.asarray(value + change, dtype=np.float64)

@@ -1,4 +1,4 @@
-"""Independent modes, dX_k = −α_k X_k dt + √ε λ_k dW_k, and reading them from two spectra."""
+"""Define independent modes, dX_k = −α_k X_k dt + √ε λ_k dW_k, and read them from two spectra."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -37,36 +37,36 @@ class IndependentModes(Dynamics):
 
     @cached_property
     def law(self) -> Modes:
-        """The Gaussian law, in closed form."""
+        """This is the modes' Gaussian law, in closed form."""
         return Modes(self.alpha, self.power, self.start)
 
     @cached_property
     def spectra(self) -> tuple[SpectrumText, SpectrumText]:
-        """α and λ as text: as they were typed, or else as lists."""
+        """These are α and λ as text: as they were typed, or else as lists."""
         return self.typed or (
             parse_spectrum(list_text(self.alpha), "alpha"),
             parse_spectrum(list_text(self.lam), "lam"),
         )
 
     def with_law(self, law: Modes) -> "IndependentModes":
-        """The dynamics that have this law, at the same ε."""
+        """Return the dynamics that have this law, at the same ε."""
         if law.alpha is self.alpha:
             return replace(self, start=law.start)
         lam = self.lam * np.sqrt(law.power / self.power)
         return IndependentModes(alpha=law.alpha, lam=lam, epsilon=self.epsilon, start=law.start)
 
     def drift(self, x: Floats) -> Floats:
-        """−αx."""
+        """Return the drift −αx for each row of x."""
         return -self.alpha * x
 
     def stepper(self, step: float) -> Step:
-        """The exact step."""
+        """Return a function that takes one exact step of this length."""
         decay = self.law.decay(step)
         spread = np.sqrt(self.law.variance(step))
         return lambda x, normals: decay * x + spread * normals
 
     def arguments(self) -> dict[str, Any]:
-        """The two spectra, or the equation and the noise. They do not describe a subclass."""
+        """Return the two spectra, or the equation and the noise. A subclass gives a mark."""
         if type(self) is not IndependentModes:
             return super().arguments()
         alpha, lam = self.spectra
@@ -140,7 +140,8 @@ def _require_positive(values: Floats, field: str, largest: float, advice: str = 
         raise InputError(field, f"The first value must be between {SMALLEST:g} and {LARGEST:g}.")
     bad = np.flatnonzero(~((values > 0) & (values <= largest)))
     if len(bad):
-        k, value = bad[0] + 1, values[bad[0]]
+        k = bad[0] + 1
+        value = values[bad[0]]
         found = "is not a number" if np.isnan(value) else f"is {value:g}"
         message = f"Every value must be positive and finite, but mode {k} {found}."
         if value > 0:

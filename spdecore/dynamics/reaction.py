@@ -1,4 +1,4 @@
-"""Reaction–diffusion: ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise, on an interval.
+"""Define the dynamics of ∂u/∂t = D ∂²u/∂ξ² + f(u) + √ε noise, on an interval.
 
 Write u = rest + Σ x_k e_k in the eigenfunctions of the second derivative. The slope of f at rest
 joins the decay rates, and what is left of f couples the modes (`equation`, `remainder`):
@@ -25,7 +25,7 @@ from .remainder import Remainder
 
 
 class HeunStep(NamedTuple):
-    """Exponential Heun: the exact linear step with R frozen, and a correction for its change.
+    """Exponential Heun takes the exact linear step with R frozen, then corrects for R's change.
 
     x* = decay·x + first·R(x) + spread·ξ,      first  = (1 − e^(−αh))/α
     x  ← x* + second·(R(x*) − R(x)),           second = (e^(−αh) − 1 + αh)/(α²h)
@@ -38,7 +38,7 @@ class HeunStep(NamedTuple):
 
     @classmethod
     def of(cls, law: Modes, step: float) -> "HeunStep":
-        """The factors for each mode of the linearisation."""
+        """Return the factors of a step of this length, for each mode of the linearisation."""
         first = -np.expm1(-law.alpha * step) / law.alpha
         second = np.where(law.alpha * step < 1e-6, step / 2, (1 - first / step) / law.alpha)
         return cls(law.decay(step), np.sqrt(law.variance(step)), first, second)
@@ -46,7 +46,7 @@ class HeunStep(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reaction(Dynamics):
-    """The modes of an equation whose f is not linear."""
+    """These are the modes of an equation whose f is not linear, and so couples them."""
 
     equation: Equation
     typed: tuple[SpectrumText, SpectrumText]
@@ -56,21 +56,21 @@ class Reaction(Dynamics):
 
     @cached_property
     def linearisation(self) -> IndependentModes:
-        """The dynamics without R."""
+        """These are the same modes without the coupling R."""
         alpha = frozen(self.typed[0].values(len(self.start)))
         return IndependentModes(self.epsilon, self.lam, self.start, alpha, self.typed)
 
     @cached_property
     def remainder(self) -> Remainder:
-        """R, on all the modes."""
+        """This computes the coupling R on all the modes."""
         return Remainder(self.equation, np.arange(1, len(self.start) + 1), self.radius)
 
     def drift(self, x: Floats) -> Floats:
-        """−αx + R(x)."""
+        """Return the drift −αx + R(x) for each row of x."""
         return self.linearisation.drift(x) + self.remainder.force(x)
 
     def stepper(self, step: float) -> Step:
-        """See `HeunStep`."""
+        """Return a function that takes one `HeunStep` of this length."""
         decay, spread, first, second = HeunStep.of(self.linearisation.law, step)
 
         def advance(x: Floats, normals: Floats) -> Floats:
@@ -81,14 +81,14 @@ class Reaction(Dynamics):
         return advance
 
     def arguments(self) -> dict[str, Any]:
-        """The equation and the noise. They do not describe a subclass."""
+        """Return the settings of the equation and the noise. A subclass gives a mark."""
         if type(self) is not Reaction:
             return super().arguments()
         return {**self.equation.arguments(), "lam": self.typed[1].text}
 
 
 def read_equation(settings: Settings) -> Reaction | IndependentModes | None:
-    """The dynamics of these settings, if they give an equation. A linear f couples nothing."""
+    """Return the dynamics of the equation in these settings, or None if they give none."""
     if not has_equation(settings):
         return None
     if settings.get("alpha") is not None:

@@ -1,4 +1,4 @@
-"""What the linearisation leaves out: g(v) = f(rest + v) − f′(rest) v, and its force on the modes.
+"""Compute what the linearisation leaves out, g(v) = f(rest + v) − f′(rest) v, and its force.
 
     R_k(x) = ∫ g(Σ x_j e_j) e_k dξ
 
@@ -15,15 +15,20 @@ from ..errors import InputError
 from .equation import Equation
 
 _TABLE_ERROR = 1e-7
-_FEWEST_CELLS, _MOST_CELLS = 2**12, 2**20
+_FEWEST_CELLS = 2**12
+_MOST_CELLS = 2**20
 _HUGE = 1e60
 
 
 class Remainder:
-    """On the given modes k. Inside the ball |v| ≤ `bound`; beyond that, g is held constant."""
+    """Calling this gives g(v), and `force` gives R on the given modes k.
+
+    Inside the ball |v| ≤ `bound`. Beyond that, g is held constant.
+    """
 
     def __init__(self, equation: Equation, modes: Ints, radius: float) -> None:
-        self.equation, self._modes = equation, modes
+        self.equation = equation
+        self._modes = modes
         everywhere = np.linspace(0, equation.length, 129)
         squares = (equation.eigenfunctions(modes, everywhere) ** 2).sum(axis=0)
         most = 2 * len(modes) / equation.length
@@ -31,8 +36,9 @@ class Remainder:
 
     @cached_property
     def basis(self) -> Floats:
-        """e_k at the midpoints, whose number is a multiple of 8."""
-        equation, degree = self.equation, self.equation.degree
+        """This has a row of e_k at the midpoints for each k. Their number is a multiple of 8."""
+        equation = self.equation
+        degree = self.equation.degree
         top = int(equation.waves(self._modes).max())
         count = max(64, 3 * top) if degree is None else (degree + 1) * top // 2 + 1
         # Between fixed ends an even power is no sum of the waves, and the error falls like count⁻⁴.
@@ -44,17 +50,17 @@ class Remainder:
 
     @property
     def points(self) -> int:
-        """How many values of u each evaluation of R takes."""
+        """This is how many values of u each evaluation of R takes."""
         return int(self.basis.shape[1])
 
     @property
     def width(self) -> float:
-        """The weight of each point."""
+        """This is the weight of each point in the midpoint rule."""
         return self.equation.length / self.points
 
     @cached_property
     def coefficients(self) -> Floats:
-        """Those of g, lowest first. Empty if it is no polynomial."""
+        """These are the coefficients of g, lowest first. There are none for no polynomial."""
         whole = self.equation.coefficients
         return np.zeros(0) if whole is None else whole * (np.arange(len(whole)) != 1)
 
@@ -65,25 +71,26 @@ class Remainder:
         return self.equation.reaction(v) - self.equation.slope * v
 
     def slope(self, v: Floats) -> Floats:
-        """g′, as a secant over a short way, so that it is finite at a jump too."""
+        """Return g′(v), as a secant over a short way, so that it is finite at a jump too."""
         way = 1e-3 * min(self.equation.size, self.bound)
         v = np.clip(v, way - self.bound, self.bound - way)
         return (self(v + way) - self(v - way)) / (2 * way)
 
     def force(self, x: Floats) -> Floats:
-        """R, for each row of x."""
+        """Return the force R on the modes for each row of x."""
         return self(x @ self.basis) @ self.basis.T * self.width
 
     def jacobian(self, x: Floats) -> Floats:
-        """∂R_j/∂x_k, for each row of x."""
+        """Return the matrix ∂R_j/∂x_k for each row of x."""
         return (self.basis * self.slope(x @ self.basis)[..., None, :]) @ self.basis.T * self.width
 
     def table(self) -> Floats:
-        """g at equal steps from −bound to bound, so close that straight lines can join them."""
+        """Return g at equal steps from −bound to bound, so close that lines can join them."""
         cells = _FEWEST_CELLS
         while True:
             v = np.linspace(-self.bound, self.bound, cells + 1)
-            values, usual = self(v), np.abs(v[1:-1]) <= 2 * self.equation.size
+            values = self(v)
+            usual = np.abs(v[1:-1]) <= 2 * self.equation.size
             error = np.abs(np.diff(values, 2))[usual].mean() / 8
             drift = np.abs(self.equation.reaction(v[1:-1][usual])).mean()
             if error <= _TABLE_ERROR * drift or cells >= _MOST_CELLS:
@@ -101,7 +108,8 @@ class Remainder:
             # Close in on the sharpest bends, down to single floats. Only a pole keeps growing.
             bends = np.abs(np.diff(values, 2))
             peaks = 1 + np.flatnonzero((bends[1:-1] >= bends[:-2]) & (bends[1:-1] >= bends[2:]))
-            centres, way = v[1 + peaks[np.argsort(-bends[peaks])[:16]], None], v[1] - v[0]
+            centres = v[1 + peaks[np.argsort(-bends[peaks])[:16]], None]
+            way = v[1] - v[0]
             largest = np.abs(values).max()
             limit = np.full_like(centres, 1e4 * largest)
             for turn in range(18 if len(centres) else 0):
@@ -112,11 +120,13 @@ class Remainder:
                     limit = 1.2 * np.abs(found).max(axis=1, keepdims=True)
                     limit = np.maximum(limit, largest)
                 sharpest = 1 + np.abs(np.diff(found, 2)).argmax(axis=1, keepdims=True)
-                centres, way = np.take_along_axis(near, sharpest, axis=1), way / 8
+                centres = np.take_along_axis(near, sharpest, axis=1)
+                way = way / 8
 
     def _require(self, v: Floats, is_finite: np.ndarray) -> None:
         if not is_finite.all():
-            bad, rest = v[~is_finite], self.equation.rest
+            bad = v[~is_finite]
+            rest = self.equation.rest
             raise InputError(
                 "reaction",
                 f"f is not finite, or vast, near u = {rest + bad[np.abs(bad).argmin()]:.4g}, and "

@@ -1,4 +1,4 @@
-"""Making a model, from settings or from its parts, and asking for the kind that a method needs."""
+"""Make a model from settings or from its parts, and ask for the kind that a method needs."""
 
 import math
 from functools import lru_cache
@@ -36,7 +36,7 @@ def pose(
     exit: str = "continuous",
     step: float | None = None,
 ) -> Model:
-    """The checked model of these parts."""
+    """Check these parts, and return the most specific kind of model that serves them."""
     event.check_start(dynamics.start)
     kind = MODELS.get((type(dynamics), type(event)), Model)
     return _checked_step(kind(dynamics, event, horizon, exit, step))
@@ -58,17 +58,17 @@ def _read(**given: Any) -> Model:
 
 
 def edited(model: Model, **changes: Any) -> Model:
-    """The model after these changes of settings. A step that was not given is chosen afresh."""
+    """Return the model after these changes. A step that was not given is chosen afresh."""
     return read_model({**model.arguments(), **changes})
 
 
 def endless(model: Model) -> Model:
-    """With no horizon, which asks for the mean exit time."""
+    """Return the model with no horizon, which asks for the mean exit time."""
     return _checked_step(in_ball(model, "The mean exit time").varied(horizon=math.inf))
 
 
 def in_ball(model: Model, method: str) -> BallModel:
-    """The model itself. `method` names what needs it to be modes in a ball, for the refusal."""
+    """Return the model if it is modes in a ball, or else refuse it in the name of `method`."""
     if isinstance(model, BallModel):
         return model
     message = f"{method} needs a spectrum or an equation, and the exit from a ball."
@@ -76,18 +76,18 @@ def in_ball(model: Model, method: str) -> BallModel:
 
 
 def linearised(model: Model, method: str = "This") -> LinearModel:
-    """The model without its reaction, if it has one."""
+    """Return the model without its reaction, if it has one."""
     model = in_ball(model, method)
     return model.linear if isinstance(model, ReactionModel) else model
 
 
 def equation_of(model: Model) -> Equation | None:
-    """The equation, linear or not, if the dynamics were given as one."""
+    """Return the model's equation, linear or not, or None if it was not given as one."""
     return model.dynamics.equation if isinstance(model, BallModel) else None
 
 
 def notes_on(model: Model) -> list[str]:
-    """What was assumed in reading the rest state and the spectra."""
+    """Return the sentences on what was assumed in reading the rest state and the spectra."""
     equation = equation_of(model)
     notes = [note for text in linearised(model).dynamics.spectra for note in text.notes]
     return [*equation.notes, *notes] if equation else notes

@@ -1,4 +1,4 @@
-"""`Problem`: the public class round a `Model`."""
+"""Define `Problem`, the public class round a `Model`."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,7 +14,7 @@ Function = str | Callable[[Any], Any]
 
 
 class Problem:
-    """An exit problem, checked once and immutable.
+    """A `Problem` is a question about an exit, checked once and immutable.
 
         dX_k = −α_k X_k dt + √ε λ_k dW_k,   k = 1…N,      θ = P(‖X(t)‖ ≥ L for some t ≤ T)
 
@@ -85,16 +85,16 @@ class Problem:
 
     @property
     def steps(self) -> int:
-        """The number of time steps."""
+        """This is the number of time steps to the horizon."""
         return self._model.steps
 
     @property
     def step(self) -> float:
-        """Their length."""
+        """This is the length of each time step."""
         return self._model.step
 
     def settings(self) -> dict[str, Any]:
-        """The arguments that make this problem again, with the step that is used.
+        """Return the arguments that make this problem again, with the step that is used.
 
         >>> Problem(horizon=1, step=0.3).settings()["step"]
         0.25
@@ -102,7 +102,7 @@ class Problem:
         return self._model.settings()
 
     def replace(self, **changes: Values | Function | None) -> "Problem":
-        """A copy with some arguments changed. A step that was not given is chosen afresh.
+        """Return a copy with some arguments changed. A step not given is chosen afresh.
 
         >>> Problem(epsilon=0.04).replace(horizon="2pi").horizon
         6.283185307179586
@@ -130,14 +130,14 @@ class Problem:
 
 
 def model_of(problem: Problem) -> Model:
-    """The inner value of the public class."""
+    """Return the model inside a `Problem`, or raise `InputError` for anything else."""
     if not isinstance(problem, Problem):
         raise InputError("problem", "Must be a Problem. Give settings by name, as in epsilon=0.04.")
     return problem._model
 
 
 def problem_of(model: Model) -> Problem:
-    """The inverse of `model_of`."""
+    """Wrap a model in the public class `Problem`."""
     return _fill(Problem.__new__(Problem), model)
 
 

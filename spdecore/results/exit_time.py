@@ -1,4 +1,4 @@
-"""The mean time to exit with its error bar, as plain immutable data."""
+"""Define `ExitTime`, the mean time to exit with its error bar, and put it into words."""
 
 import json
 import math
@@ -18,7 +18,7 @@ KIND = "exit-time"
 
 @dataclass(frozen=True, repr=False)
 class ExitTime:
-    """What `exit_time` returns: the mean of the first time at which the norm reaches the radius.
+    """`exit_time` returns this: the mean of the first time at which the norm reaches the radius.
 
     Values that need an exit are None when no path exited. A value past the range of a float is
     None too, and its logarithm still holds.
@@ -51,22 +51,22 @@ class ExitTime:
 
     @property
     def mean_exit_time(self) -> float | None:
-        """The mean."""
+        """This is the estimate of the mean time until the exit."""
         return _power(self.log10_mean_exit_time)
 
     @property
     def rate(self) -> float | None:
-        """The settled rate. It is 1 over the mean when exits are rare and the start is harmless."""
+        """This is the settled exit rate: 1 over the mean, for rare exits and a harmless start."""
         return _power(self.log10_rate)
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """The 95% interval of the mean."""
+        """These are the two ends of the 95% interval of the mean."""
         low, high = map(_power, self.log10_interval or (None, None))
         return None if low is None or high is None else (low, high)
 
     def settings(self) -> dict[str, Any]:
-        """The arguments with which `exit_time` gives these very numbers again.
+        """Return the arguments with which `exit_time` gives these very numbers again.
 
         >>> first = spdecore.exit_time(tolerance=0.05, seed=7)
         >>> spdecore.exit_time(**first.settings()).rate == first.rate
@@ -76,7 +76,7 @@ class ExitTime:
         return {**kept, "samples": max(self.samples, 1)}
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `spdecore exit-time --json` prints.
+        """Return the object that `spdecore exit-time --json` prints.
 
         >>> spdecore.exit_time(alpha=[1], epsilon=0.001, samples=100).to_dict()["mean_exit_time"]
         """
@@ -107,7 +107,8 @@ class ExitTime:
         Path(path).write_text(json.dumps(self.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
 
     def _rows(self) -> list[tuple[str, str]]:
-        s, rows = self._inputs, [("Mean time", mean_in_words(self))]
+        s = self._inputs
+        rows = [("Mean time", mean_in_words(self))]
         if self.log10_interval and self.relative_error is not None:
             digits = supported_digits(self.log10_interval[0], self.relative_error)
             ends = " to ".join(scientific(end, digits) for end in self.log10_interval)
@@ -140,7 +141,7 @@ class ExitTime:
 
 
 def exit_time_of(result: Result) -> ExitTime:
-    """From what the driver reports for a job with no horizon."""
+    """Make an `ExitTime` from the result that the driver reports for a job with no horizon."""
     rate = result.exit_rate.log10_rate if result.exit_rate else None
     inputs = {name: value for name, value in record_of(result).inputs.items() if name != "horizon"}
     log10, interval = record_of(result).mean_time or (None, None)
@@ -149,8 +150,9 @@ def exit_time_of(result: Result) -> ExitTime:
 
 
 def mean_in_words(found: ExitTime) -> str:
-    """The mean to the digits that its error supports, or a sentence if there is none."""
-    log10, error = found.log10_mean_exit_time, found.relative_error
+    """Write the mean to the digits that its error supports, or say why there is none."""
+    log10 = found.log10_mean_exit_time
+    error = found.relative_error
     if log10 is None or error is None:
         return f"No path exited in {found.samples:,} tries"
     return scientific(log10, supported_digits(log10, error))

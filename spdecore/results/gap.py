@@ -1,4 +1,4 @@
-"""The gap analysis, as users get it."""
+"""Define `Gap`, the analysis of the spectral gap as users get it."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ FORMAT = 1
 
 
 class Gap:
-    """What `gap` returns: whether pushing the first mode is enough, for a start at 0.
+    """`gap` returns this. It says whether pushing the first mode is enough, for a start at 0.
 
         S_k = α_k L² / (λ_k² (1 − e^(−2α_k T))),      ψ_k = (S₁ − S_k)/L² + α₁/λ₁²
 
@@ -37,17 +37,22 @@ class Gap:
     """  # noqa: E501
 
     def __init__(self, problem: Problem) -> None:
-        self._analysis = found = GapAnalysis(model_of(problem))
-        self.problem, self.regime = problem, found.regime
-        self.exit_costs, self.psi = found.exit_costs, found.psi
-        self.action, self.exit_mode = found.action, found.exit_mode
+        found = GapAnalysis(model_of(problem))
+        self._analysis = found
+        self.problem = problem
+        self.regime = found.regime
+        self.exit_costs = found.exit_costs
+        self.psi = found.psi
+        self.action = found.action
+        self.exit_mode = found.exit_mode
         self.critical_noise_ratios = found.ratios.critical
         self.critical_horizon = found.critical_horizon
-        self.verdict, self.conditions = " ".join(verdict(found)), conditions(found)
+        self.verdict = " ".join(verdict(found))
+        self.conditions = conditions(found)
         self.suggested_scheme, self._advice = suggestion(found)
 
     def crossings(self, k: int) -> list[float]:
-        """The horizons at which ψ_k = 0, ascending, for a k from 2 to N.
+        """Return the horizons at which ψ_k = 0, ascending, for a k from 2 to N.
 
         >>> len(spdecore.gap(preset="reopening").crossings(2))
         2
@@ -57,14 +62,14 @@ class Gap:
         return self._analysis.crossings(k)
 
     def plot(self) -> Any:
-        """The curves ψ_k(T), the phase diagram and the costs, as a HoloViews layout.
+        """Draw the curves ψ_k(T), the phase diagram and the costs, as a HoloViews layout.
 
         >>> figure = spdecore.gap(preset="reopening").plot()
         """
         return overview(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `spdecore gap --json` prints.
+        """Return the object that `spdecore gap --json` prints.
 
         >>> spdecore.gap(preset="no-gap").to_dict()["exit_mode"]
         2
@@ -99,12 +104,12 @@ class Gap:
 
 
 def analysis_of(gap: Gap) -> GapAnalysis:
-    """The inner value of the public class."""
+    """Return the analysis that the public class keeps inside."""
     return gap._analysis
 
 
 def suggestion(gap: GapAnalysis) -> tuple[str, str]:
-    """The scheme to use, and why."""
+    """Return the name of the scheme to use, and a sentence that says why."""
     model = gap.model
     if not isinstance(model, LinearModel):
         name = model.default_scheme

@@ -1,4 +1,4 @@
-"""An estimate with its error bar, as plain immutable data."""
+"""Define `Result`, an estimate with its error bar, and put it into words."""
 
 import json
 import math
@@ -44,12 +44,14 @@ ENDINGS = {
 
 
 class Histogram(NamedTuple):
+    """A histogram has one value between each two neighbouring edges."""
+
     edges: tuple[float, ...]
     values: tuple[float, ...]
 
 
 class Trace(NamedTuple):
-    """What the plots of a run show."""
+    """A trace holds what the plots of a run show."""
 
     history: History
     exit_times: Histogram
@@ -57,14 +59,14 @@ class Trace(NamedTuple):
 
 
 class MeanTime(NamedTuple):
-    """What a run with no horizon finds in the place of θ."""
+    """A run with no horizon finds this mean exit time in the place of θ."""
 
     log10: float
     log10_interval: tuple[float, float]
 
 
 class Record(NamedTuple):
-    """What a result holds beside its numbers, as it is stored."""
+    """A record is what a result holds beside its numbers, as it is stored."""
 
     inputs: dict[str, Any]
     warnings: tuple[Caution, ...]
@@ -76,7 +78,7 @@ class Record(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `estimate` returns: the mean θ of the weights of K paths, with its error bar.
+    """`estimate` returns this: the mean θ of the weights of K paths, with its error bar.
 
     Values that need an exit are None when no path exited.
 
@@ -113,41 +115,41 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[Caution, ...]:
-        """Why it may not be trusted. Each has a `code`, a `message`, and a `fix` for `settings`."""
+        """These are reasons for doubt. Each has a `code`, a `message`, and a `fix` of settings."""
         # An earlier release stored fixes that left the old scheme's options in place.
         return tuple(fitted(warning, self._record.inputs) for warning in self._record.warnings)
 
     @property
     def probability(self) -> float | None:
-        """θ. It is 0.0 below about 1e-308: use `log10_probability` there."""
+        """This is the estimate of θ. Below about 1e-308 it is 0.0: use `log10_probability`."""
         return None if self.log10_probability is None else 10**self.log10_probability
 
     @property
     def relative_error(self) -> float | None:
-        """The standard error over the estimate."""
+        """This is the standard error over the estimate."""
         per_sample = self.relative_error_per_sample
         return None if per_sample is None else per_sample / math.sqrt(self.samples)
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """The 95% interval."""
+        """These are the two ends of the 95% interval of θ."""
         if self.log10_interval is None:
             return None if self.upper_bound is None else (0.0, self.upper_bound)
         return 10 ** self.log10_interval[0], 10 ** self.log10_interval[1]
 
     @property
     def seed(self) -> int:
-        """The seed that drew the paths."""
+        """This is the seed that drew the paths."""
         return int(self._record.inputs["seed"])
 
     @cached_property
     def problem(self) -> Problem:
-        """The problem, with the step that was used."""
+        """This is the problem that was solved, with the step that was used."""
         return problem_of(read_model(self._record.inputs))
 
     @property
     def history(self) -> "pandas.DataFrame":
-        """The estimate as it grew, in the columns samples, log10_probability and relative_error.
+        """This frame has samples, log10_probability and relative_error as the estimate grew.
 
         A sweep's cell, or the output of `--json`, has its last row only.
 
@@ -160,7 +162,7 @@ class Result:
         return pandas.DataFrame(list(history_of(self)), columns=list(columns)).astype(columns)
 
     def plot(self) -> Any:
-        """The estimate converging, its error, sample paths and the gap, as a HoloViews layout.
+        """Draw the estimate converging, its error, sample paths and the gap, in HoloViews.
 
         With a nonlinear reaction, the last two are an exiting field and the energy profile.
 
@@ -170,7 +172,7 @@ class Result:
         return overview(self)
 
     def settings(self) -> dict[str, Any]:
-        """The arguments with which `estimate` gives these very numbers again.
+        """Return the arguments with which `estimate` gives these very numbers again.
 
         >>> first = spdecore.estimate(tolerance=0.05, seed=7)
         >>> spdecore.estimate(**first.settings()).probability == first.probability
@@ -180,7 +182,7 @@ class Result:
         return {**kept, "samples": max(self.samples, 1)}
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `spdecore estimate --json` prints.
+        """Return the object that `spdecore estimate --json` prints.
 
         >>> spdecore.estimate(samples=100).to_dict()["scheme"]
         'conditional'
@@ -207,7 +209,7 @@ class Result:
         }
 
     def to_json(self) -> str:
-        """`to_dict`, with the data behind the run's plots.
+        """Return `to_dict` as JSON text, with the data behind the run's plots.
 
         >>> "trace" in json.loads(spdecore.estimate(samples=100).to_json())
         True
@@ -239,7 +241,7 @@ class Result:
 
 
 def format_of(inputs: Settings) -> int:
-    """The lowest format that holds these inputs. A release that cannot read them must say so."""
+    """Return the lowest format that holds these inputs, so that older releases refuse them."""
     inputs = storable(inputs)
     if python_marks(inputs) or _has_later_formula(inputs):
         return 3
@@ -254,23 +256,24 @@ def _has_later_formula(inputs: Settings) -> bool:
 
 
 def can_repeat(result: Result) -> bool:
-    """Whether its settings hold its whole problem, and not a mark for a part made in Python."""
+    """Say whether a result holds its whole problem, with no mark for a part made in Python."""
     return not python_marks(record_of(result).inputs)
 
 
 def record_of(result: Result) -> Record:
-    """The inner value of the public class."""
+    """Return the inputs, warnings and trace that the public class keeps inside."""
     return result._record
 
 
 def history_of(result: Result) -> History:
-    """Paths, log₁₀ of the estimate and its relative error, up to the result's own."""
-    trace, last = record_of(result).trace, (result.log10_probability, result.relative_error)
+    """Return rows of paths, log₁₀ of the estimate and its relative error, up to the last."""
+    trace = record_of(result).trace
+    last = result.log10_probability, result.relative_error
     return (*(trace.history[:-1] if trace else ()), (result.samples, *last))
 
 
 def headline(result: Result) -> str:
-    """The estimate to the digits that its error supports, or a sentence if there is none."""
+    """Write the estimate to the digits that its error supports, or say why there is none."""
     if result.log10_probability is None or result.relative_error is None:
         if not result.samples:
             return "No path has finished"
@@ -280,7 +283,7 @@ def headline(result: Result) -> str:
 
 
 def uncertainty(result: Result) -> str:
-    """The 95% interval in words, or why there is none."""
+    """Write the 95% interval in words, or say why there is none."""
     if result.log10_interval and result.log10_probability is not None:
         digits = supported_digits(result.log10_probability, result.relative_error or 0)
         return " to ".join(scientific(end, digits) for end in result.log10_interval)
@@ -290,7 +293,7 @@ def uncertainty(result: Result) -> str:
 
 
 def describe(result: Result) -> list[tuple[str, str]]:
-    """The rows of a result's summary."""
+    """Return the rows of a result's summary, each a label and its text."""
     s = record_of(result).inputs
     rows = [("Probability", headline(result)), ("95% interval", uncertainty(result))]
     if result.relative_error is not None and result.relative_error_per_sample is not None:
@@ -309,13 +312,14 @@ def describe(result: Result) -> list[tuple[str, str]]:
 
 
 def counts_in_words(inputs: Settings, samples: int, hits: int) -> str:
+    """Write how many paths or ensembles were drawn, and how many of them exited."""
     if inputs["scheme"] == "splitting":
         return f"{samples:,} ensembles, of which {hits:,} had an exit"
     return f"{samples:,}, of which {hits:,} exited"
 
 
 def equation_rows(s: Settings) -> list[tuple[str, str]]:
-    """One row, or none if the problem was given by its spectrum."""
+    """Return the summary's row for the equation, or none if the problem is a spectrum."""
     if not has_equation(s):
         return []
     reaction = " ".join(storable(s)["reaction"].split())
@@ -326,7 +330,7 @@ def equation_rows(s: Settings) -> list[tuple[str, str]]:
 
 
 def python_rows(inputs: Settings) -> list[tuple[str, str]]:
-    """One row if a part of the problem was made in Python, and otherwise none."""
+    """Return the summary's note that a part was made in Python, or no row if none was."""
     parts = " and the ".join(python_marks(storable(inputs)))
     note = f"The {parts} came from Python, so this cannot be repeated from a file."
     return [("Note", note)] if parts else []

@@ -1,4 +1,4 @@
-"""The value of a setting at which θ meets a target, as plain immutable data."""
+"""Define `Solution`, the value of a setting at which θ meets a target."""
 
 import json
 import math
@@ -21,6 +21,8 @@ _SHARED_ROWS = ("Exit rate", "Equation", "Problem", "Method", "Note")
 
 # fmt: off
 class Question(param.Parameterized):
+    """These settings say what `solve` looks for, and which probability it must reach."""
+
     unknown = param.Selector(
         default=None, allow_None=True, label="Unknown", doc="The setting to solve for.",
         objects={PROBLEM[name].label: name for name in ("epsilon", "radius", "horizon")})
@@ -34,7 +36,7 @@ QUESTION = declared(Question)
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """What `solve` returns: the ε, L or T at which θ has the given value.
+    """`solve` returns this: the ε, L or T at which θ has the given value.
 
     Attributes:
         unknown: "epsilon", "radius" or "horizon".
@@ -59,11 +61,11 @@ class Solution:
 
     @property
     def value(self) -> float:
-        """The value of the unknown."""
+        """This is the value that was found for the unknown."""
         return float(self.result.settings()[self.unknown])
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `spdecore solve --json` prints.
+        """Return the object that `spdecore solve --json` prints.
 
         >>> spdecore.solve(unknown="radius", probability=1e-6, tolerance=0.05).to_dict()["target"]
         1e-06
@@ -112,8 +114,9 @@ class Solution:
 
 
 def value_in_words(found: Solution) -> tuple[str, str]:
-    """The value, as in ε = 0.0372, and its interval, to the digits that the error supports."""
-    name, log10 = symbol(PROBLEM[found.unknown]), math.log10(found.value)
+    """Write the value, as in ε = 0.0372, and its interval, to the digits that are supported."""
+    name = symbol(PROBLEM[found.unknown])
+    log10 = math.log10(found.value)
     if found.interval is None:
         return f"{name} ≈ {scientific(log10, 2)}", "none: the search was stopped"
     digits = supported_digits(log10, math.log(found.interval[1] / found.interval[0]) / 4)

@@ -1,4 +1,4 @@
-"""Reading a stored result. The file is not trusted: every value's type is checked."""
+"""Read a stored result. The file is not trusted: every value's type is checked."""
 
 import json
 import math
@@ -47,7 +47,7 @@ def load(path: str | os.PathLike[str]) -> Any:
 
 
 def read_result(data: bytes | str) -> Result:
-    """An estimate. A solution stands for the estimate at its value."""
+    """Read an estimate from JSON text. A solution stands for the estimate at its value."""
     found = _checked(_parse(data), _any_kind)
     if isinstance(found, ExitTime):
         raise InputError("result", "This is a mean exit time. Use a saved probability.")
@@ -65,7 +65,7 @@ def _parse(data: bytes | str) -> Any:
 
 
 def from_dict(stored: Any) -> Result:
-    """The inverse of `Result.to_dict`."""
+    """Make a result again from what `Result.to_dict` gave, or raise `InputError`."""
     return _checked(stored, _build)
 
 
@@ -120,22 +120,26 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
 
 
 def _exit_time(stored: dict[str, Any]) -> ExitTime:
-    log10, log10_rate = _maybe(stored["log10_mean_exit_time"]), _maybe(stored["log10_rate"])
+    log10 = _maybe(stored["log10_mean_exit_time"])
+    log10_rate = _maybe(stored["log10_rate"])
     interval = None if log10 is None else _around(log10, stored["log10_interval"])
     error = None if log10 is None else _size(stored["relative_error"])
     if stored["stopped"] not in ENDINGS:
         raise ValueError("its ending is impossible")
     ending = _count(stored["samples"]), _size(stored["seconds"]), stored["stopped"]
-    warnings, inputs = tuple(map(_caution, stored["warnings"])), _inputs(stored, "horizon")
+    warnings = tuple(map(_caution, stored["warnings"]))
+    inputs = _inputs(stored, "horizon")
     return ExitTime(log10, interval, error, log10_rate, *ending, warnings, inputs)
 
 
 def _solution(stored: dict[str, Any]) -> Solution:
     unknown = read(QUESTION["unknown"], str(stored["unknown"]))
     target = read(QUESTION["probability"], _number(stored["target"]))
-    value, ends = _number(stored["value"]), stored["interval"]
+    value = _number(stored["value"])
+    ends = stored["interval"]
     interval = None if ends is None else _around(value, [read(PROBLEM[unknown], e) for e in ends])
-    warnings, result = tuple(map(_caution, stored["warnings"])), from_dict(stored["result"])
+    warnings = tuple(map(_caution, stored["warnings"]))
+    result = from_dict(stored["result"])
     if result.settings()[unknown] != value:
         raise ValueError("its estimate is for another value")
     return Solution(unknown, target, interval, _size(stored["seconds"]), warnings, result)
@@ -158,8 +162,10 @@ def _exit_rate(found: dict[str, Any]) -> ExitRate:
 
 
 def _build(stored: dict[str, Any]) -> Result:
-    inputs, rate = _inputs(stored), stored.get("exit_rate")
-    samples, hits = _count(stored["samples"]), _count(stored["hits"])
+    inputs = _inputs(stored)
+    rate = stored.get("exit_rate")
+    samples = _count(stored["samples"])
+    hits = _count(stored["hits"])
     if hits > samples or stored["stopped"] not in ENDINGS:
         raise ValueError("its counts or its ending are impossible")
     low, high = map(_log10, stored["log10_interval"]) if hits else (0.0, 0.0)
@@ -205,7 +211,8 @@ def _count(value: Any) -> int:
 
 
 def _diagnostics(found: dict[str, Any]) -> Diagnostics:
-    size, share = _size(found["effective_sample_size"]), _size(found["largest_weight_share"])
+    size = _size(found["effective_sample_size"])
+    share = _size(found["largest_weight_share"])
     return Diagnostics(size, share, _maybe(found["tail_index"]), _maybe(found["efficiency"]))
 
 
@@ -219,7 +226,8 @@ def _caution(found: dict[str, Any]) -> Caution:
 
 
 def _histogram(found: dict[str, Any]) -> Histogram:
-    edges, values = tuple(map(_number, found["edges"])), tuple(map(_size, found["values"]))
+    edges = tuple(map(_number, found["edges"]))
+    values = tuple(map(_size, found["values"]))
     if len(values) != max(len(edges) - 1, 0) or list(edges) != sorted(set(edges)):
         raise ValueError("a histogram's edges do not fit its values")
     return Histogram(edges, values)
