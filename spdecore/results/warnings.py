@@ -12,7 +12,7 @@ from ..job import SCHEME_OPTIONS, Job, changed
 from ..limits import LARGEST, MAX_COUPLED, MAX_MODES, MAX_STEPS, SMALLEST
 from ..model.base import Model
 from ..model.linear.model import LinearModel
-from ..model.posing import BallModel, edited, linearised
+from ..model.posing import BallModel, edited, equation_of, linearised
 from ..numerals import percent, short
 from ..schemes.base import Scheme
 from ..schemes.conditional.scheme import Conditional
@@ -147,10 +147,13 @@ def _about_cut(model: Model) -> Iterator[Caution]:
 
 
 def _smoother_noise(model: Model) -> Remedy:
-    """The advice and the fix with the lowest power of k that makes the sum converge."""
+    """The advice and the fix with the lowest power of k, or of q, that makes the sum converge."""
     lam = linearised(model).dynamics.spectra[1]
     assert lam.formula
-    for divisor in ("k", "k^2", "k^3", "k^4"):
+    equation = equation_of(model)
+    # Unless the ends are held, k is no wave number, and would treat a cosine and a sine unequally.
+    base = "(1 + q)" if equation and equation.ends != "dirichlet" else "k"
+    for divisor in (base, f"{base}^2", f"{base}^3", f"{base}^4"):
         fix = {"lam": ", ".join([*map(repr, lam.head), f"({lam.formula.text}) / {divisor}"])}
         with suppress(InputError):  # the formula has grown too long
             if truncation_factor(edited(model, **fix)) != math.inf:
