@@ -26,7 +26,7 @@ class Chances(NamedTuple):
 
 
 class Fate(NamedTuple):
-    """For each node, with a clock that ends the walk at a constant rate. All are logarithms."""
+    """How the walk from each node ends, if a clock ends it at a constant rate. All are logs."""
 
     left: Floats
     """The chance to reach the first node before the clock ends the walk."""
@@ -37,7 +37,7 @@ class Fate(NamedTuple):
 
 
 class Walk:
-    """A walk between the ends of the nodes y, with these heights W/ε and the noise power ελ²."""
+    """A walk between the ends of the nodes y, over the profile W/ε, with the noise power ελ²."""
 
     def __init__(self, y: Floats, rises: Floats, power: float) -> None:
         """`rises` are the differences of W/ε from each node to the next."""
@@ -55,8 +55,10 @@ class Walk:
         return 1 + int(np.abs(self.y[1:-1] - y).argmin())
 
     def chances(self, first: float, last: float, per_octave: int) -> Chances:
-        """ϑ from the time `first` to at least `last`, by squaring the matrix for each octave."""
-        up, down, count = self._up, self._down, len(self.y)
+        """Tabulate ϑ from the time `first` to at least `last`, by one squaring for each octave."""
+        up = self._up
+        down = self._down
+        count = len(self.y)
         step = first / per_octave
         halvings = int(np.clip(math.log2(8 * step * (up + down).max()), 0, _MOST_HALVINGS))
         # Where the drift is too fast even so, the walk is slowed, which changes next to nothing.
@@ -82,12 +84,13 @@ class Walk:
         return Chances(np.array(times[per_octave:]), logs)
 
     def fate(self, horizon: float) -> Fate:
-        """With a clock whose mean time is the horizon, which may be infinite.
+        """Find how the walk ends, if an exponential clock with the mean `horizon` also ends it.
 
-        The nodes are eliminated from the left. Each then has a rate to the right, a rate to the
-        first node, a rate of being ended, and the time that it stands for.
+        The horizon may be infinite. The nodes are eliminated from the left. Each then has a rate to
+        the right, a rate to the first node, a rate of being ended, and the time that it stands for.
         """
-        up, down = np.log(self._up), np.log(self._down)
+        up = np.log(self._up)
+        down = np.log(self._down)
         clock = -math.log(horizon)
         shares = np.full((len(self.y), 4), -np.inf)  # of right, first node, ended, and time
         shares[0, 1] = 0.0

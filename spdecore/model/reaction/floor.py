@@ -13,7 +13,7 @@ from ...arrays import Floats
 from ...dynamics.remainder import Remainder
 
 NODES = 96
-"""On each side of the rest state."""
+"""The number of nodes on each side of the rest state, and so the index of its own node."""
 
 _COARSE_NODES = 24
 _FLIPPED_SHARES = np.array([0.1, 0.25, 0.5, 0.75])
@@ -32,7 +32,8 @@ def find_floor(
     def nodes(end: float, count: int) -> Floats:
         return scale * np.sinh(np.linspace(0, math.asinh(end / scale), count + 1))
 
-    end, jumps = radius, False
+    end = radius
+    jumps = False
     held = nodes(radius, _COARSE_NODES)
     coarse = np.outer(sign * held, np.eye(len(alpha))[0])
     if remainder and len(alpha) > 1:
@@ -56,7 +57,7 @@ def find_floor(
 
 
 def energy(remainder: Remainder, alpha: Floats, x: Floats) -> Floats:
-    """V, for states along the last axis."""
+    """Return the energy V of states whose modes lie along the last axis."""
     work = sum(
         weight * (remainder.force((1 + t) / 2 * x) * x).sum(axis=-1)
         for t, weight in zip(_RAY, _RAY_WEIGHTS, strict=True)
@@ -121,7 +122,6 @@ def _lowest(remainder: Remainder, alpha: Floats, guesses: Floats) -> Floats:
         # Steps that are damped by the steepest fall of g cannot overshoot.
         steepest = np.maximum(-remainder.slope(x @ remainder.basis).min(axis=-1), 0)
         for _ in range(8):
-            x[..., 1:] += ((remainder.force(x) - alpha * x) / (alpha + steepest[..., None]))[
-                ..., 1:
-            ]
+            move = (remainder.force(x) - alpha * x) / (alpha + steepest[..., None])
+            x[..., 1:] += move[..., 1:]
     return x[energy(remainder, alpha, x).argmin(axis=0), np.arange(x.shape[1])]

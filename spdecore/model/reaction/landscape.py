@@ -21,6 +21,7 @@ from .floor import NODES, energy, find_floor
 NEGLIGIBLE = 7.0
 """A way that costs this many ε more than the cheapest carries too little to matter."""
 
+# A dip of fewer ε than this holds no path, and is no well.
 _SHALLOW = 0.5
 
 
@@ -28,9 +29,9 @@ class Climb(NamedTuple):
     """The cheapest way along one side of the valley that takes no longer than the horizon."""
 
     nodes: Ints
-    """From the rest state outwards."""
+    """The valley's nodes on this side, from the rest state outwards."""
     drift: Floats
-    """Outwards."""
+    """b at each of them, counted positive outwards."""
     speed: Floats
     momentum: Floats
     """(speed − drift)/λ²: the cost of each unit of the way."""
@@ -47,17 +48,17 @@ class Valley:
     model: LinearModel
     """The linearisation."""
     remainder: Remainder | None
-    """On the modes `kept`."""
+    """The nonlinear part R of the drift, on the modes `kept`. A linear problem has none."""
     kept: Ints
     """The held mode and then those that settle, counted from 0."""
     floor: Floats
-    """A row for each node."""
+    """The state of least energy, with a row for each node and a column for each kept mode."""
     jumps: bool
     """Whether the floor changes its shape abruptly."""
 
     @classmethod
     def of(cls, model: LinearModel, remainder: Remainder | None, kept: Ints) -> "Valley":
-        """Find the floor on both sides."""
+        """Make the valley along the first of the modes `kept`, with its floor on each side."""
         alpha = model.alpha[kept]
         noise = 12 * math.sqrt(model.epsilon / alpha[0]) * model.lam[kept[0]]
         below, jumps_below = find_floor(remainder, alpha, model.radius, noise, -1.0)
@@ -71,29 +72,39 @@ class Valley:
         return self.floor[:, 0]
 
     @property
+    def start(self) -> float:
+        """The held mode at time 0."""
+        return self.model.start[self.kept[0]]
+
+    @property
+    def starts_off_axis(self) -> bool:
+        """Whether any mode but the held one starts away from rest."""
+        return bool(np.delete(self.model.start, self.kept[0]).any())
+
+    @property
     def rate(self) -> float:
-        """α of the held mode."""
+        """The decay rate α of the held mode."""
         return float(self.model.alpha[self.kept[0]])
 
     @property
     def lam_squared(self) -> float:
-        """λ² of the held mode."""
+        """The squared noise strength λ² of the held mode."""
         return float(self.model.lam[self.kept[0]] ** 2)
 
     @cached_property
     def norms(self) -> Floats:
-        """‖x‖ at each node."""
+        """The distance ‖x‖ from rest at each node."""
         return np.linalg.norm(self.floor, axis=1)
 
     @cached_property
     def drift(self) -> Floats:
-        """b at each node."""
+        """The drift b of the held mode at each node."""
         force = self.remainder.force(self.floor)[:, 0] if self.remainder else 0.0
         return force - self.rate * self.y
 
     @cached_property
     def profile(self) -> Floats:
-        """W at each node."""
+        """The energy profile W at each node, which is 0 at rest."""
         # The integral of b would blur a jump, and add up its errors over several wells.
         has_dip = np.count_nonzero(np.diff(self.drift > 0)) > 2
         if self.remainder and (self.jumps or has_dip):
@@ -115,13 +126,13 @@ class Valley:
 
     @cached_property
     def fate(self) -> Fate:
-        """That of the walk from the start, with a clock whose mean time is the horizon."""
+        """How the walk from the start ends, with a clock whose mean time is the horizon."""
         walk = self.walk(self.model.horizon)
-        start = walk.node(self.model.start[self.kept[0]])
+        start = walk.node(self.start)
         return Fate(*(column[start] for column in walk.fate(self.model.horizon)))
 
     def walk(self, time: float) -> Walk:
-        """The walk along it. The other modes have the energy that they gain in this time."""
+        """Return the random walk along it, with the other modes' variance at this time."""
         model = self.model
         # They take up room, so the sphere is reached before the end of the valley.
         room = model.radius**2 - np.delete(model.law.variance(time), self.kept[0]).sum()
@@ -132,7 +143,7 @@ class Valley:
 
     @cached_property
     def climbs(self) -> list[Climb]:
-        """Those of the two sides that matter, the cheaper first."""
+        """The climbs of the sides that matter, one or both, with the cheaper first."""
         model = self.model
         both = [self._climb(-1), self._climb(1)]
         if len(self.wells) > 1 and not any(climb.hamiltonian for climb in both):
@@ -149,16 +160,17 @@ class Valley:
         return float(max(self.norms[c.nodes[self.uphill(c)]].max() for c in self.climbs))
 
     def uphill(self, climb: Climb) -> Mask:
-        """The nodes up to the last one that costs anything. From there a path rolls out."""
+        """Mark a climb's nodes up to the last that costs anything. From there a path rolls out."""
         spent = integral(climb.momentum, np.abs(self.y[climb.nodes]))
         return np.append(True, spent[:-1] <= spent[-1] - 0.05 * min(self.model.epsilon, spent[-1]))
 
     def _climb(self, sign: int) -> Climb:
-        model, horizon = self.model, self.model.horizon
+        model = self.model
+        horizon = self.model.horizon
         nodes = NODES + sign * np.arange(NODES + 1)
         way = sign * self.y[nodes]
         drift = sign * self.drift[nodes]
-        ahead = way >= min(sign * model.start[self.kept[0]], way[-2])
+        ahead = way >= min(sign * self.start, way[-2])
         # Where the drift vanishes, noise carries the path on at no cost.
         squares = drift**2 + self.rate * model.epsilon * self.lam_squared
         tried = (way[-1] / horizon) ** 2 * np.geomspace(1, 1e-8, 100)

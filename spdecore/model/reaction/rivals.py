@@ -14,24 +14,28 @@ def has_rival(valley: Valley) -> bool:
     This is the spectral gap, asked of the landscape. Each test bounds a way in which the second
     moment of the weights can exceed θ².
     """
-    model, remainder = valley.model, valley.remainder
+    model = valley.model
+    remainder = valley.remainder
     assert remainder
     if model.modes == 1:
         return False
     if model.lam[1:].max() > model.lam[0] or model.start[1:].any():
         return True
-    epsilon, alpha = model.epsilon, model.alpha[valley.kept]
+    epsilon = model.epsilon
+    alpha = model.alpha[valley.kept]
     for side in valley.climbs:
         uphill = valley.uphill(side)
-        nodes, p = side.nodes[uphill], side.momentum[uphill]
+        nodes = side.nodes[uphill]
+        p = side.momentum[uphill]
         if len(nodes) < 3:
             return True
-        floor, way = valley.floor[nodes], np.abs(valley.y[nodes])
+        floor = valley.floor[nodes]
+        way = np.abs(valley.y[nodes])
         # The walls must stand, and not give way faster than the other modes can follow.
         walls = np.linalg.eigvalsh((np.diag(alpha) - remainder.jacobian(floor))[:, 1:, 1:])[:, 0]
-        if (walls <= 0).any() or (
-            -p * valley.lam_squared * np.gradient(walls, way) > walls**2
-        ).any():
+        if (walls <= 0).any():
+            return True
+        if (-p * valley.lam_squared * np.gradient(walls, way) > walls**2).any():
             return True
         # Where the floor bends, the noise of the other modes enters the weights.
         bend = (np.gradient(floor[:, 1:], way, axis=0) ** 2).sum(axis=1)
@@ -48,7 +52,9 @@ def has_rival(valley: Valley) -> bool:
 
 def _sideways(valley: Valley, points: Floats, k: int) -> Floats:
     """The cost of going straight from each point to the sphere along the kth of the kept modes."""
-    model, remainder, mode = valley.model, valley.remainder, valley.kept[k]
+    model = valley.model
+    remainder = valley.remainder
+    mode = valley.kept[k]
     assert remainder
     room = np.maximum(model.radius**2 - (points**2).sum(axis=1), 0) + points[:, k] ** 2
     ways = np.sqrt(room) * np.array([[-1.0], [1.0]]) - points[:, k]

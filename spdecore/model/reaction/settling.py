@@ -39,12 +39,11 @@ def find_settling(valley: Valley, others: list[Valley], fall: float) -> Settling
     A start that is off the floor takes the time `fall` to come down to it.
     """
     trials = [_Trial(each) for each in (valley, *others)]
-    start = valley.model.start[valley.kept[0]]
-    for well in sorted(valley.wells, key=lambda node: abs(valley.y[node] - start)):
-        settled, length = trials[0].first_guess(well)
+    for well in sorted(valley.wells, key=lambda node: abs(valley.y[node] - valley.start)):
+        settled, multiple = trials[0].first_guess(well)
         settled = max(settled, 2 * fall)
-        while length * settled <= trials[0].times[-1]:
-            found = Settling(settled, length * settled, well)
+        while multiple * settled <= trials[0].times[-1]:
+            found = Settling(settled, multiple * settled, well)
             elsewhere = found._replace(well=NODES)
             if trials[0].holds(found) and all(trial.holds(elsewhere) for trial in trials[1:]):
                 return found
@@ -66,7 +65,9 @@ class _Trial:
 
     def first_guess(self, well: int) -> tuple[float, int]:
         """When the rate from this well seems to have settled, and how many times that to draw."""
-        valley, model, times = self.valley, self.valley.model, self.times
+        valley = self.valley
+        model = self.valley.model
+        times = self.times
         hazards = self._hazards(self.walk.node(valley.y[well]))
         lifetime = times[hazards > math.log(_LIFETIME_HAZARD)].min(initial=math.inf)
         energies = np.array([model.law.variance(time).sum() for time in times])
@@ -74,7 +75,8 @@ class _Trial:
 
         # Once few paths are left, their rate is lost in rounding, and no longer matters.
         known = hazards < math.log(10)
-        times, hazards = times[known], hazards[known]
+        times = times[known]
+        hazards = hazards[known]
         rates = np.diff(np.exp(hazards - hazards.max(initial=-1e300))) / np.diff(times)
         is_moving = np.abs(rates - rates[-1:]) > DRIFT * rates[-1:]
         settled = float(times[1:][is_moving].max(initial=self.times[0]))
@@ -91,7 +93,7 @@ class _Trial:
     def holds(self, windows: Settling) -> bool:
         """Whether these windows give the walk's answer, from wherever a path may come to be."""
         valley = self.valley
-        starts = [valley.model.start[valley.kept[0]]]
+        starts = [valley.start]
         if valley.model.modes > 1:  # the walk then knows only roughly which wells are visited
             starts += [valley.y[well] for well in valley.wells if self._may_visit(windows, well)]
         log_rate = self._log_rate(windows)
@@ -100,13 +102,13 @@ class _Trial:
 
     def _may_visit(self, windows: Settling, well: int) -> bool:
         """Whether the way to this well may cost little more than an exit, with any mode's noise."""
-        valley, model = self.valley, self.valley.model
+        valley = self.valley
+        model = self.valley.model
         heights = valley.profile - valley.profile[windows.well]
         low, high = sorted((windows.well, well))
         visit = heights[low : high + 1].max() * valley.lam_squared / model.lam.max() ** 2
         leave = min(heights[: windows.well + 1].max(), heights[windows.well :].max())
-        is_off_floor = np.delete(model.start, valley.kept[0]).any()
-        return bool(is_off_floor or visit < leave + NEGLIGIBLE * model.epsilon)
+        return bool(valley.starts_off_axis or visit < leave + NEGLIGIBLE * model.epsilon)
 
     def _hazards(self, node: int) -> Floats:
         """log(−log(1 − ϑ)) at each time."""
@@ -116,7 +118,8 @@ class _Trial:
         """The exits of the second window, over the time that is spent inside during it."""
         logs = self.logs[:, self.walk.node(self.valley.y[windows.well])]
         within = slice(self._place(windows.settled), self._place(windows.last) + 1)
-        times, logs = self.times[within], np.minimum(logs[within], 0.0)
+        times = self.times[within]
+        logs = np.minimum(logs[within], 0.0)
         growth = -math.expm1(logs[0] - logs[-1])
         inside = _time_inside(times, logs).sum()
         return logs[-1] + math.log(growth / inside) if growth > 0 and inside > 0 else math.inf

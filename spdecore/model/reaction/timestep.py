@@ -26,13 +26,16 @@ _STABLE = 0.7
 
 @dataclass(frozen=True)
 class ReactionScales(ExitScales):
+    """The scales of a linear problem with the same drift at the sphere, and Heun's own error."""
+
     curvature: float
     """The bias that the reaction adds, over h²."""
 
     @classmethod
     def along(cls, valley: Valley, horizon: float) -> "ReactionScales":
         """The scales of the exits along this valley, up to the horizon."""
-        model, held = valley.model, valley.kept[0]
+        model = valley.model
+        held = valley.kept[0]
         ends = (-climb.drift[-1] / abs(valley.y[climb.nodes[-1]]) for climb in valley.climbs)
         rate = max(*ends, 1e-3 * valley.rate)
         alpha = model.alpha + max(0.0, rate - valley.rate)
@@ -41,21 +44,26 @@ class ReactionScales(ExitScales):
         return cls(**vars(linear), curvature=max(_curvature(valley, c) for c in valley.climbs))
 
     def bias(self, step: float) -> float:
+        """Estimate the relative bias of θ at this step, from the exit rule and Heun's rule."""
         return super().bias(step) + self.curvature * step**2
 
     def is_stiff(self, horizon: float) -> bool:
-        """Refining time near the sphere needs Gaussian bridges."""
+        """Never treat it as stiff, as refining time near the sphere needs Gaussian bridges."""
         return False
 
     def default_steps(self, horizon: float, exit: str) -> int:
+        """Count the steps that meet the linear rules and keep Heun's bias to about 0.3%."""
         step = math.sqrt(_TARGET_BIAS / max(self.curvature, SMALLEST))
         return min(max(super().default_steps(horizon, exit), count_steps(horizon, step)), MAX_STEPS)
 
 
 def _curvature(valley: Valley, climb: Climb) -> float:
-    model, remainder = valley.model, valley.remainder
+    model = valley.model
+    remainder = valley.remainder
     assert remainder
-    way, p, speed = np.abs(valley.y[climb.nodes]), climb.momentum, climb.speed
+    way = np.abs(valley.y[climb.nodes])
+    p = climb.momentum
+    speed = climb.speed
     slope = np.gradient(climb.drift, way)
     r = slope + valley.rate
     shares = valley.lam_squared * p / np.maximum(2 * speed, 1e-300)
