@@ -48,7 +48,7 @@ class Bench(Pool):
                 future, (source, batches, _) = self.queue.popleft()
                 self.queue.rotate(place)
                 try:
-                    done, set_up = source.draw(batches, 1e-9)
+                    done, set_up, _ = source.draw(batches, 1e-9)
                 except Exception as error:
                     future.set_exception(error)
                     continue
