@@ -10,6 +10,7 @@ from .analysis.reference import Reference, find_reference
 from .errors import InputError
 from .job import ARGUMENTS, ENDLESS, GROUPS, Job, make_endless_job, make_job, make_model
 from .keywords import Keywords, ProblemKeywords
+from .model.base import Model
 from .model.problem import Problem, model_of, problem_of
 from .plot_data.paths import SamplePaths, whole_paths
 from .results.exit_time import ExitTime, exit_time_of
@@ -30,7 +31,8 @@ _POLL_SECONDS = 0.05
 
 def _takes(names: Iterable[str]) -> Callable[[Function], Function]:
     """Spell `**settings` out for `help` and for notebooks, as `keywords` does for editors."""
-    kind, types = inspect.Parameter.KEYWORD_ONLY, Keywords.__annotations__
+    kind = inspect.Parameter.KEYWORD_ONLY
+    types = Keywords.__annotations__
     keywords = [inspect.Parameter(n, kind, default=None, annotation=types.get(n)) for n in names]
     lines = (f"{name}: {explain(ARGUMENTS[name])}" for name in names)
     listed = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
@@ -44,6 +46,11 @@ def _takes(names: Iterable[str]) -> Callable[[Function], Function]:
         return function
 
     return decorate
+
+
+def _base(problem: Problem | None) -> Model | None:
+    """The model whose parts the settings override, if a problem was given."""
+    return None if problem is None else model_of(problem)
 
 
 @_takes(ARGUMENTS)
@@ -80,7 +87,7 @@ def run(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> "Run
     >>> result.stopped
     'tolerance'
     """
-    return Run(make_job(settings, None if problem is None else model_of(problem)))
+    return Run(make_job(settings, _base(problem)))
 
 
 @_takes(ENDLESS)
@@ -99,7 +106,7 @@ def exit_time(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -
     >>> round(exit_time(alpha=[1], epsilon=0.04).log10_mean_exit_time, 1)
     10.1
     """
-    job = make_endless_job(settings, None if problem is None else model_of(problem))
+    job = make_endless_job(settings, _base(problem))
     return exit_time_of(Run(job).finish())
 
 
@@ -129,7 +136,7 @@ def solve(
     >>> round(solve(unknown="epsilon", probability=1e-9, horizon=1000).value, 4)
     0.0336
     """
-    search = Search(unknown, probability, settings, None if problem is None else model_of(problem))
+    search = Search(unknown, probability, settings, _base(problem))
     return search.finish(lambda job: Run(job).finish())
 
 
@@ -149,7 +156,7 @@ def gap(problem: Problem | None = None, /, **settings: Unpack[ProblemKeywords]) 
     >>> found.regime, found.exit_mode
     ('no-gap', 2)
     """
-    return Gap(problem_of(make_model(settings, None if problem is None else model_of(problem))))
+    return Gap(problem_of(make_model(settings, _base(problem))))
 
 
 @_takes(GROUPS["Problem"])
@@ -170,7 +177,7 @@ def reference(
     >>> reference(alpha=[1], epsilon=0.002).kind
     'exact'
     """
-    return find_reference(make_model(settings, None if problem is None else model_of(problem)))
+    return find_reference(make_model(settings, _base(problem)))
 
 
 @_takes(ARGUMENTS)
@@ -190,7 +197,7 @@ def sample_paths(
     >>> paths.states.shape  # path, time, mode
     (5, 101, 3)
     """
-    return whole_paths(make_job(settings, None if problem is None else model_of(problem)), count)
+    return whole_paths(make_job(settings, _base(problem)), count)
 
 
 @_takes(ARGUMENTS)
@@ -251,10 +258,10 @@ class Run:
         try:
             while self._runs.busy:
                 self._runs.poll(_POLL_SECONDS)
-                if (result := self._runs.results.get(0)) and not (
-                    result is shown or result.stopped
-                ):
-                    yield (shown := result)
+                result = self._runs.results.get(0)
+                if result and result is not shown and not result.stopped:
+                    shown = result
+                    yield result
             yield self.finish()
         finally:
             self.__exit__()

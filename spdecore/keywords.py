@@ -7,6 +7,8 @@ from .model.problem import Function, Values
 
 
 class ProblemKeywords(TypedDict, total=False):
+    """The settings that describe a problem."""
+
     preset: str | None
     """Preset. A whole problem to start from. Other settings override it. One of: paper, paper-
     tied, paper-narrow, interval, rectangle, box, fractional, mass, power-noise, smooth-noise,
@@ -60,6 +62,8 @@ class ProblemKeywords(TypedDict, total=False):
 
 
 class Keywords(ProblemKeywords, total=False):
+    """All the settings: the problem, the scheme, the stops and the run."""
+
     scheme: str | None
     """Scheme. How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen.
     One of: standard, unmollified, scheme1, scheme2, conditional, profile, splitting. Default:

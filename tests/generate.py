@@ -41,8 +41,10 @@ def keywords():
     problem = "".join(map(field, GROUPS["Problem"]))
     rest = "".join(field(name) for name in ARGUMENTS if name not in GROUPS["Problem"])
     return (
-        f"{HEAD}\n\nclass ProblemKeywords(TypedDict, total=False):\n{problem}"
-        f"\n\nclass Keywords(ProblemKeywords, total=False):\n{rest}"
+        f"{HEAD}\n\nclass ProblemKeywords(TypedDict, total=False):\n"
+        f'    """The settings that describe a problem."""\n\n{problem}'
+        "\n\nclass Keywords(ProblemKeywords, total=False):\n"
+        f'    """All the settings: the problem, the scheme, the stops and the run."""\n\n{rest}'
     )
 
 

@@ -1,4 +1,4 @@
-"""Imports run one way, modules keep to their own private names, and a name means one thing."""
+"""Imports run one way, private names stay private, and a name has one meaning and a docstring."""
 
 import ast
 from collections import defaultdict
@@ -170,3 +170,25 @@ def test_no_class_name_has_two_meanings(packages):
             if isinstance(node, ast.ClassDef):
                 homes[node.name].append(module)
     assert {name: found for name, found in homes.items() if len(found) > 1} == {}
+
+
+def public_definitions(node, prefix):
+    """The dotted name and the node of each public class, function and method, however guarded."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            yield from public_definitions(child, prefix)
+        elif not child.name.startswith("_"):
+            yield f"{prefix}.{child.name}", child
+            if isinstance(child, ast.ClassDef):
+                yield from public_definitions(child, f"{prefix}.{child.name}")
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_module_and_public_definition_has_a_docstring(package):
+    found = []
+    for module in inside(package):
+        tree = modules()[module][1][0]
+        found += [(module, tree), *public_definitions(tree, module)]
+    assert len(found) > 100
+    too_short = [name for name, node in found if len((ast.get_docstring(node) or "").split()) < 3]
+    assert too_short == []

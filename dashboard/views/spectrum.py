@@ -97,7 +97,8 @@ class ModeTable(pn.viewable.Viewer):
     def _show(self) -> None:
         model = linearised(self.state.job.model)
         for place, (mode, line) in enumerate(zip(self._modes, self._rows, strict=True)):
-            line.visible = (k := self._number(place)) <= model.modes
+            k = self._number(place)
+            line.visible = k <= model.modes
             if line.visible:
                 line[0].label = f"α of mode {k}"
                 line[1].label = f"λ of mode {k}"

@@ -1,4 +1,4 @@
-"""What the modes past N would add."""
+"""The error of the Galerkin truncation: the factor that the modes past N would put on θ."""
 
 import math
 
@@ -36,16 +36,20 @@ def _linear_factor(model: LinearModel, modes: int) -> float | None:
     if not (alpha.formula and alpha.formula.varies and lam.formula):
         return None
     count = max(4096, 2 * modes, 4 * len(alpha.head), 4 * len(lam.head))
-    k, widths = np.arange(1.0, count + 1), np.ones(count)
-    rates, noise = alpha.values(count), lam.values(count)
+    k = np.arange(1.0, count + 1)
+    widths = np.ones(count)
+    rates = alpha.values(count)
+    noise = lam.values(count)
     # A sum may look flat for millions of modes and still converge, so sample it far out too. The
     # eigenvalues of a box are known only by counting them.
     if not (alpha.formula.boxes or lam.formula.boxes):
         octaves = np.arange(_FAR_OCTAVES * _POINTS_PER_OCTAVE + 1) / _POINTS_PER_OCTAVE
         edges = count * 2**octaves
         far = np.sqrt(edges[:-1] * edges[1:]).round()
-        k, widths = np.append(k, far), np.append(widths, np.diff(edges))
-        rates, noise = np.append(rates, alpha.formula(far)), np.append(noise, lam.formula(far))
+        k = np.append(k, far)
+        widths = np.append(widths, np.diff(edges))
+        rates = np.append(rates, alpha.formula(far))
+        noise = np.append(noise, lam.formula(far))
     with np.errstate(all="ignore"):
         terms = np.where(np.isinf(rates), 0.0, noise**2 / rates)
         variance = terms * -np.expm1(-2 * rates * model.horizon)
@@ -57,10 +61,12 @@ def _linear_factor(model: LinearModel, modes: int) -> float | None:
 
     # The sums over the last two octaves give the rate at which the series converges.
     end = widths.sum()
-    earlier, later = terms[(k > end / 4) & (k <= end / 2)].sum(), terms[k > end / 2].sum()
+    earlier = terms[(k > end / 4) & (k <= end / 2)].sum()
+    later = terms[k > end / 2].sum()
     if later >= 0.995 * earlier and later > 0:
         return math.inf
-    top, past = variance[:modes].max(), slice(modes, None)
+    top = variance[:modes].max()
+    past = slice(modes, None)
     beyond = min(later**2 / (earlier - later), 2000 * top) / top if later > 0 else 0.0
     shares = np.minimum(variance[past], 0.999 * top) / top
     return math.exp(min((beyond - np.log1p(-shares) @ widths[past]) / 2, 700.0))
@@ -75,7 +81,8 @@ def _reaction_power(model: ReactionModel) -> float:
     valley = model.way_out
     assert valley.remainder
     climb = valley.climbs[0]
-    floor, way = valley.floor[climb.nodes], np.abs(valley.y[climb.nodes])
+    floor = valley.floor[climb.nodes]
+    way = np.abs(valley.y[climb.nodes])
     slopes = valley.remainder.slope(floor @ valley.remainder.basis).mean(axis=1)
     push = climb.momentum * valley.lam_squared
     on_the_way = integral(np.gradient(slopes, way) * push / np.maximum(climb.speed, 1e-300), way)

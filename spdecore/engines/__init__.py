@@ -18,7 +18,7 @@ from .push import FormulaPush, PushTable
 from .shells import Shells
 from .walker import Walker
 
-_MOST_STEPPED = 4096
+_MOST_STEPPED_MODES = 4096
 
 
 @cache
@@ -34,7 +34,11 @@ def _numba_fault() -> str | None:
 
 
 def choose_engine(asked: str | None, model: Model | None = None) -> str:
-    """The engine that will serve this model, or else any that settings can describe."""
+    """Return "numba" or "numpy": the one asked for, or else the fastest that serves the model.
+
+    With no model, it answers for modes in a ball. It raises `InputError` if "numba" is asked for
+    and cannot serve.
+    """
     has_kernel = model is None or isinstance(model, BallModel)
     if asked == "numpy":
         return asked
@@ -51,15 +55,15 @@ def walking_sampler(
     push: FormulaPush | PushTable | None = None,
     shells: Shells | None = None,
 ) -> Sampler:
-    """The walker, or the kernel that does its work on this model."""
+    """Return the NumPy walker, or the compiled kernel that does its work on this model."""
     if isinstance(model, LinearModel) and not isinstance(push, PushTable) and not shells:
         if engine == "numpy":
             return Walker(model, push, dates_by_lot=False)
         from .compiled.independent import IndependentKernel
 
         return IndependentKernel(model, push)
-    if model.modes > _MOST_STEPPED:
-        message = f"This scheme steps every mode, and takes at most {_MOST_STEPPED:,}."
+    if model.modes > _MOST_STEPPED_MODES:
+        message = f"This scheme steps every mode, and takes at most {_MOST_STEPPED_MODES:,}."
         raise InputError("scheme", f"{message} Use fewer modes, or the conditional sampler.")
     if engine == "numpy" or not isinstance(model, BallModel):
         return Walker(model, push, shells)

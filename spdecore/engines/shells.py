@@ -15,7 +15,9 @@ class Shells(NamedTuple):
     every: int
     """The steps between two resamplings."""
     total: int
+    """The number of shells."""
     low: float
+    """The score at which the first shell begins."""
     density: float
     """Shells for each unit of the score."""
 

@@ -1,6 +1,6 @@
 """The NumPy walker: any dynamics, to any event, plainly, under a push or under splitting.
 
-A sample is one path, or with shells one ensemble. Its score is the sum of the weights that exit,
+A sample is one path, or with shells one ensemble. Its value is the sum of the weights that exit,
 
     θ = E Σ_exits w,
 
@@ -28,6 +28,7 @@ class Moment(NamedTuple):
     parents: Ints
     """The row that each had in the moment before."""
     samples: Ints
+    """The sample that each belongs to. The paths of an ensemble share one."""
     x: Floats
     log_weights: Floats
     exited: Mask
@@ -57,14 +58,15 @@ class Walker:
         self.largest_batch, self.path_cost = batch_and_cost(model, self._paths, points)
 
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Draws:
-        """Score so many samples."""
+        """Draw `size` samples, and return the log weight that exits in each, and an exit step."""
         draws = Draws.blank(size)
         best = np.full(size, -np.inf)
         for moment in self.walk(rng, size):
             if interrupt:
                 break
             if moment.exited.any():
-                samples, logs = moment.samples[moment.exited], moment.log_weights[moment.exited]
+                samples = moment.samples[moment.exited]
+                logs = moment.log_weights[moment.exited]
                 np.logaddexp.at(draws.log_weights, samples, logs)
                 lots = logs + rng.gumbel(size=len(logs)) if self.dates_by_lot else logs
                 np.maximum.at(best, samples, lots)
@@ -88,7 +90,8 @@ class Walker:
                 log_weights = log_weights - (q * (pushed + q / 2)).sum(axis=1)
                 pushed += q
             x = advance(x, normals)
-            before, score = score, model.event.score(x)
+            before = score
+            score = model.event.score(x)
             exited = model.exited(rng, before, score, x)
             yield Moment(j, parents, samples, x, log_weights, exited)
 
@@ -97,12 +100,15 @@ class Walker:
                 return
             log_weights = log_weights[parents]
             if self.shells and j % self.shells.every == 0:
-                inside = samples[parents], score[parents], log_weights
-                chosen, log_weights = resample(self.shells, rng, *inside)
+                chosen, log_weights = resample(
+                    self.shells, rng, samples[parents], score[parents], log_weights
+                )
                 parents = parents[chosen]
             elif len(parents) == len(x):
                 continue
-            x, samples, score = x[parents], samples[parents], score[parents]
+            x = x[parents]
+            samples = samples[parents]
+            score = score[parents]
 
 
 def batch_and_cost(model: Model, paths: int = 1, points: int = 0) -> tuple[int, float]:

@@ -10,4 +10,4 @@ from .base import Event
 __all__ = ["EVENTS", "Ball", "Event"]
 
 EVENTS: dict[str, type[Event]] = {"ball": Ball}
-"""The events that settings can name. Each is made from the radius L, which is its level."""
+"""The events by name, each made from its level L. No setting chooses one: flags give the ball."""

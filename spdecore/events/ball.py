@@ -13,7 +13,7 @@ class Ball(Event):
     """The score is the norm, and the level is the radius."""
 
     def score(self, x: Floats) -> Floats:
-        """‖x‖."""
+        """The norm ‖x‖ of each row of x."""
         return norms(x)
 
     def gradient(self, x: Floats, score: Floats) -> Floats:

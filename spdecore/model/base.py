@@ -15,6 +15,7 @@ from ..limits import MAX_STEPS, SMALLEST
 from ..numerals import rounded_down
 from .grid import Grid, Windows
 
+# The windows of a second try are so many times longer.
 _FURTHER = 8
 
 
@@ -37,7 +38,7 @@ class Model(Value):
         return self.given_grid or self.plan_grid()
 
     def plan_grid(self) -> Grid:
-        """Nothing is known here of the scales of time, so the step must be given."""
+        """Divide the horizon by the step that was given. Only a subclass can choose one."""
         if self.asked_step is None:
             raise InputError("step", "None can be chosen for these dynamics and event. Give one.")
         return Grid.over(self.horizon, self.asked_step)
@@ -64,12 +65,12 @@ class Model(Value):
 
     @property
     def radius(self) -> float:
-        """L, the level of the event."""
+        """The level L of the event, which for a ball is its radius."""
         return self.event.level
 
     @property
     def step(self) -> float:
-        """h, the length of a step."""
+        """The length h of a time step."""
         return self.grid.step
 
     @property
@@ -79,7 +80,7 @@ class Model(Value):
 
     @property
     def windows(self) -> Windows | None:
-        """Those of the grid, if the exit rate stands for its later steps."""
+        """The steps that are drawn at a long horizon, or None if all of them are."""
         return self.grid.windows
 
     @property
@@ -119,7 +120,7 @@ class Model(Value):
         raise InputError("horizon", f"{message} Use a horizon of at most that.")
 
     def first_steps(self, steps: int, dynamics: Dynamics) -> Self:
-        """So many steps of this grid, under these dynamics."""
+        """Return the model cut to so many steps of this grid, under these dynamics."""
         horizon = steps * self.step
         grid = Grid(horizon / steps, steps, self.grid.refined)
         return replace(
@@ -127,7 +128,7 @@ class Model(Value):
         )
 
     def varied(self, **changes: Any) -> Self:
-        """With another epsilon, radius, horizon, exit or step. The values are not checked."""
+        """Return it with another epsilon, radius, horizon, exit or step, which are not checked."""
         value = {**self.arguments(), **changes}
         dynamics = replace(self.dynamics, epsilon=value["epsilon"])
         event = replace(self.event, level=value["radius"])
@@ -154,7 +155,7 @@ class Model(Value):
         }
 
     def settings(self) -> dict[str, Any]:
-        """`arguments`, with the step that is used."""
+        """Return `arguments`, with the step that is used filled in."""
         return {**self.arguments(), "step": max(self.step, SMALLEST)}
 
     def __eq__(self, other: object) -> bool:

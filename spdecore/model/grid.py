@@ -22,7 +22,7 @@ class Windows:
     drift: float
     """How far the logarithm of the rate may still move after it counts as settled."""
     resting: Dynamics
-    """Those of the paths that measure the rate. They start at rest, as far as they ever move."""
+    """The dynamics of the paths that measure the rate. They start at rest, as far as they move."""
     start_paths: int
     """For each of those, how many paths go from the true start. With none, the two are the same."""
 
@@ -33,7 +33,7 @@ class Grid:
 
     step: float
     steps: int
-    """0 if there is no horizon."""
+    """The number of steps, or 0 if the horizon is infinite."""
     refined: bool = False
     """Whether a sampler may refine time near the exit, so that the step only dates the exits."""
     windows: Windows | None = None

@@ -105,7 +105,8 @@ def clouds(film: Film | None) -> Animation:
     optimal = scene.dots("Optimal", "Optimal", INK, 11, marker="diamond")
     if film is None:
         return scene.blank(_DRAWING)
-    radius, colour = film.job.model.radius, scheme_colour(film.job.scheme.name)
+    radius = film.job.model.radius
+    colour = scheme_colour(film.job.scheme.name)
     ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
     scene.cue(trails, "trail", film.drawn, _LONG_TRAIL, colour=colour)
     label = _name(film) + ": none of these exits" * (not film.drawn.exits)
@@ -146,7 +147,8 @@ def _cloud(film: Film | None, title: str, track: Footage | None, colour: str) ->
     count = scene.add(hv.Labels, "Count", "", ("text",), text_color=INK, text_font_size="15px")
     if film is None or track is None:
         return scene.blank(_NO_OTHER if film else _DRAWING)
-    radius, size = film.job.model.radius, len(track.ends)
+    radius = film.job.model.radius
+    size = len(track.ends)
     ball.show(radius * _CIRCLE.real, radius * _CIRCLE.imag)
     scene.cue(trails, "trail", track, _LONG_TRAIL)
     scene.cue(short_trails, "trail", track, _SHORT_TRAIL)

@@ -9,21 +9,23 @@ from ..model.reaction.model import first_valley
 
 
 class EnergyProfile(NamedTuple):
-    """From the sphere through the rest state to the sphere. A height S is climbed like e^(−S/ε)."""
+    """The energy across the ball along mode 1. A height S is climbed with a chance e^(−S/ε)."""
 
     y: Floats
-    """x₁."""
+    """The values of mode 1, from the sphere through the rest state to the sphere."""
     energy: Floats
     """W(y), with the other modes settled."""
     parabola: Floats
-    """α₁y²/λ₁²."""
+    """The linearisation's profile, α₁y²/λ₁²."""
     barrier: tuple[float, float]
     """y and W at the top of the lower side."""
 
 
 def energy_profile(model: Model) -> EnergyProfile:
+    """Return the profile of the model's valley along mode 1, with the lower of its barriers."""
     valley = first_valley(in_ball(model, "This picture"))
-    y, energy = valley.y, valley.profile
+    y = valley.y
+    energy = valley.profile
     sides = (side.nonzero()[0] for side in (y > 0, y < 0))
     right, left = (int(side[energy[side].argmax()]) for side in sides)
     top = left if energy[left] < energy[right] * (1 - 1e-9) else right

@@ -52,7 +52,7 @@ def _number(value: float) -> str:
     return r"\pi" if value == math.pi else digits
 
 
-def _bound(node: Node, least: int, may_be_negative: bool = False) -> str:
+def _bracketed(node: Node, least: int, may_be_negative: bool = False) -> str:
     """In brackets, if it holds together less tightly than its place needs."""
     text, binding = _typeset(node)
     is_safe = binding >= least and (may_be_negative or not text.startswith("-"))
@@ -61,23 +61,26 @@ def _bound(node: Node, least: int, may_be_negative: bool = False) -> str:
 
 def _typeset(node: Node) -> tuple[str, int]:
     """The text, and how tightly it holds together."""
-    name, parts = node.name, node.parts
+    name = node.name
+    parts = node.parts
     if name == "number":
-        return (text := _number(node.value)), _PRODUCT if "^" in text else _ATOM
+        text = _number(node.value)
+        return text, _PRODUCT if "^" in text else _ATOM
     if name in _SYMBOLS:
         return _SYMBOLS[name], _ATOM
     if name == "negative":
-        return f"-{_bound(parts[0], _PRODUCT)}", _PRODUCT
+        return f"-{_bracketed(parts[0], _PRODUCT)}", _PRODUCT
     if name in ("+", "-"):
-        return f"{_typeset(parts[0])[0]} {name} {_bound(parts[1], _PRODUCT)}", _SUM
+        return f"{_typeset(parts[0])[0]} {name} {_bracketed(parts[1], _PRODUCT)}", _SUM
     if name == "*":
-        left, right = _bound(parts[0], _PRODUCT, True), _bound(parts[1], _PRODUCT)
+        left = _bracketed(parts[0], _PRODUCT, True)
+        right = _bracketed(parts[1], _PRODUCT)
         has_dot = right[0].isdigit() or right.startswith(r"\frac")
         return left + (r" \cdot " if has_dot else r"\,") + right, _PRODUCT
     if name == "/":
         return rf"\frac{{{_typeset(parts[0])[0]}}}{{{_typeset(parts[1])[0]}}}", _POWER
     if name == "^":
-        return f"{_bound(parts[0], _ATOM)}^{{{_typeset(parts[1])[0]}}}", _POWER
+        return f"{_bracketed(parts[0], _ATOM)}^{{{_typeset(parts[1])[0]}}}", _POWER
     arguments = ", ".join(_typeset(part)[0] for part in parts)
     if name in _FENCES:
         opening, closing = _FENCES[name]

@@ -49,7 +49,8 @@ class ExitRate:
     def __str__(self) -> str:
         if self.log10_rate is None:
             return f"unknown: no path exited after t = {short(self.settled_after, 2)}"
-        rate, time = scientific(self.log10_rate, 2), short(self.settled_after, 2)
+        rate = scientific(self.log10_rate, 2)
+        time = short(self.settled_after, 2)
         return f"{rate}, used from t = {time} on, which adds {percent(self.error)} to the interval"
 
 
@@ -68,9 +69,12 @@ class Moments:
 
     @classmethod
     def of(cls, draws: Draws, windows: Windows) -> "Moments":
+        """Sum over these draws, whose exit steps the windows divide into early and late."""
         scored = draws.log_weights > -math.inf
-        logs, steps = draws.log_weights[scored], draws.exit_steps[scored]
-        log_scale, is_late = float(logs.max(initial=-1e300)), steps > windows.settled
+        logs = draws.log_weights[scored]
+        steps = draws.exit_steps[scored]
+        log_scale = float(logs.max(initial=-1e300))
+        is_late = steps > windows.settled
         left = np.where(is_late, windows.last, windows.settled) - steps
         f = np.exp(logs - log_scale) * [~is_late, ~is_late * left, is_late, is_late * left]
         return cls(len(scored), log_scale, f.sum(axis=1), np.einsum("ik,jk->ij", f, f))
@@ -78,18 +82,21 @@ class Moments:
     def __add__(self, other: "Moments") -> "Moments":
         low, high = sorted((self, other), key=lambda moments: moments.log_scale)
         factor = math.exp(low.log_scale - high.log_scale)
-        first, second = high.first + factor * low.first, high.second + factor**2 * low.second
+        first = high.first + factor * low.first
+        second = high.second + factor**2 * low.second
         return Moments(self.paths + other.paths, high.log_scale, first, second)
 
     @property
     def means(self) -> Floats:
+        """The means over the paths of the weight times each of the four numbers."""
         return self.first / self.paths * math.exp(self.log_scale)
 
     def log_mean(self, which: int) -> float:
+        """Return the log of one of `means`, even where the mean itself would underflow."""
         return _log(self.first[which] / self.paths) + self.log_scale
 
     def variance(self, slopes: Floats) -> float:
-        """That of slopes · (the mean of f)."""
+        """Return the variance of slopes · (the mean of f), for the delta method."""
         spread = slopes @ self.second @ slopes - (slopes @ self.first) ** 2 / self.paths
         return max(0.0, float(spread)) / (self.paths * max(self.paths - 1, 1))
 
@@ -103,19 +110,22 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class RateSummary(Estimate):
-    """It estimates θ, or the mean exit time if the model has no horizon.
+    """A summary that estimates θ from the exit rate, or the mean exit time if T is infinite.
 
     Its samples are the paths from rest. `start` is None where those are the paths from the start.
     """
 
     model: Model
     every: Summary
+    """The summary of all exits of the paths from rest."""
     late: Summary
+    """The same, of their exits in the second window alone."""
     rest: Moments
     start: Moments | None
 
     @classmethod
     def of(cls, model: Model, rest: Draws, start: Draws | None = None) -> "RateSummary":
+        """Summarise a batch of paths from rest, and one from the start if that differs."""
         windows = model.windows
         assert windows
         late = np.where(rest.exit_steps > windows.settled, rest.log_weights, -math.inf)
@@ -129,7 +139,8 @@ class RateSummary(Estimate):
 
     def __add__(self, other: "RateSummary") -> "RateSummary":
         start = self.start and other.start and self.start + other.start
-        every, late = self.every + other.every, self.late + other.late
+        every = self.every + other.every
+        late = self.late + other.late
         return RateSummary(self.model, every, late, self.rest + other.rest, start)
 
     def __post_init__(self) -> None:
@@ -137,6 +148,7 @@ class RateSummary(Estimate):
 
     @property
     def windows(self) -> Windows:
+        """The model's windows, which it always has here."""
         assert self.model.windows
         return self.model.windows
 
@@ -148,27 +160,32 @@ class RateSummary(Estimate):
 
     @property
     def effective_size(self) -> float:
+        """The effective size of `weights`. For a mean time, the survivors may limit it too."""
         if self.model.horizon < math.inf or self.weights is self.every:
             return self.weights.effective_size
         return min(self.late.effective_size, self.survival * self._early.paths)
 
     @property
     def log_mean(self) -> float:
+        """The natural log of θ, or of the mean exit time."""
         return self._answer.log
 
     @property
     def error_per_sample(self) -> float:
+        """The relative standard error, times the square root of the number of samples."""
         return self._answer.error * math.sqrt(self.samples) if self.samples > 1 else 1.0
 
     @property
     def survival(self) -> float:
-        """S."""
+        """The chance S that a path from the start is still inside after the first window."""
         left = 1 - float(self._early.means[0])
         return left if left > _NONE_LEFT else 0.0
 
     @property
     def exit_rate(self) -> ExitRate:
-        step, log_rate = self.model.step, self._log_step_hazard
+        """The settled rate of exits and the times of its windows, as a result reports them."""
+        step = self.model.step
+        log_rate = self._log_step_hazard
         log10 = (log_rate - math.log(step)) / math.log(10) if self.late.hits else None
         times = self.windows.settled * step, self.windows.last * step
         return ExitRate(log10, *times, self.windows.drift)
@@ -240,7 +257,8 @@ class RateSummary(Estimate):
 
     @cached_property
     def _hazard(self) -> Reading:
-        (log_p, slopes), later = self._step_chance, self.model.steps - self.windows.settled
+        log_p, slopes = self._step_chance
+        later = self.model.steps - self.windows.settled
         log = self._log_hazard(later)
         by_early = _exp(self._early.log_scale - log) / self.survival
         by_p = _exp(math.log(later) + log_p - log) / -math.expm1(log_p)

@@ -16,17 +16,25 @@ _MOST_WEIGHT_BINS = 60
 
 
 class Reporter:
+    """Makes the results of one job, as often as its summary grows."""
+
     def __init__(self, job: Job, counts_exits: bool, standing: tuple[Caution, ...]) -> None:
         """`standing` are the warnings that were known before any path was drawn."""
-        self.job, self.counts_exits, self.standing = job, counts_exits, standing
+        self.job = job
+        self.counts_exits = counts_exits
+        self.standing = standing
         self.inputs = job.settings()
         self.grid = {"steps": job.model.steps, "refined": job.refines}
 
     def result(
         self, summary: Estimate, history: History | None, seconds: float, stopped: str | None
     ) -> Result:
-        """With no history, the result holds no data for plots. With no horizon, it has no θ."""
-        hits, samples = summary.hits, summary.samples
+        """Return the result so far, with its interval, diagnostics and warnings.
+
+        With no history, it holds no data for plots. With no horizon, it has a mean time and no θ.
+        """
+        hits = summary.hits
+        samples = summary.samples
         diagnostics = Diagnostics.of(summary.weights) if hits else None
         log10 = interval = mean_time = None
         if hits and self.job.model.horizon == math.inf:
@@ -37,11 +45,11 @@ class Reporter:
             interval = self._log10_interval(summary)
         rate = summary.exit_rate if isinstance(summary, RateSummary) else None
         is_bounded = self.counts_exits and samples and not hits and not rate
-        warnings = *self.standing, *about_sample(self.job, summary, diagnostics, stopped)
+        found = *self.standing, *about_sample(self.job, summary, diagnostics, stopped)
+        warnings = tuple(fitted(warning, self.inputs) for warning in found)
         trace = None
         if history is not None:
             trace = Trace(history, self._exit_times(summary), _weights(summary.weights))
-        warnings = tuple(fitted(warning, self.inputs) for warning in warnings)
         return Result(
             _record=Record(self.inputs, warnings, trace, self.grid, mean_time),
             log10_probability=log10,
@@ -62,12 +70,14 @@ class Reporter:
             return low / math.log(10), high / math.log(10)
         if self.counts_exits:
             # Wilson's interval, which stays honest for few exits and for few survivors.
-            k, n = summary.hits, summary.samples
+            k = summary.hits
+            n = summary.samples
             high = (k + Z95**2 / 2 + Z95 * math.sqrt(k * (n - k) / n + Z95**2 / 4)) / (n + Z95**2)
             low = k**2 / (n * (n + Z95**2) * high)
             return math.log10(low), 0.0 if k == n else math.log10(high)
         # Symmetric in the logarithm: never negative, and skewed the way that weights are.
-        centre, half = summary.log_mean / math.log(10), Z95 * summary.relative_error / math.log(10)
+        centre = summary.log_mean / math.log(10)
+        half = Z95 * summary.relative_error / math.log(10)
         return min(0.0, centre) - half, min(0.0, centre + half)
 
     def _exit_times(self, summary: Estimate) -> Histogram:
@@ -75,9 +85,11 @@ class Reporter:
         if not summary.hits or model.horizon == math.inf:
             return Histogram((), ())
         if isinstance(summary, RateSummary):
-            edges, shares = np.linspace(0, model.horizon, TIME_BINS + 1), summary.time_shares()
+            edges = np.linspace(0, model.horizon, TIME_BINS + 1)
+            shares = summary.time_shares()
         else:
-            edges, shares = time_edges(model.steps) * model.step, summary.weights.time_shares
+            edges = time_edges(model.steps) * model.step
+            shares = summary.weights.time_shares
         return Histogram(tuple(edges.tolist()), tuple(shares.tolist()))
 
 

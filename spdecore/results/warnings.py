@@ -31,27 +31,30 @@ _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
 _NARROW = 0.003
 _REFINED_BIAS = 0.002
+# By how many powers of ten a fix may move a setting, in the order in which they are tried.
+_DECADES = 1, 2, 3, 4, 6, 9, 12, 18, 27
 # The factor on θ that the modes past N may hold, and the N to offer. With a reaction it is rough.
 _CUTS = 1.02, (100, 1000, 10_000, MAX_MODES)
 _COUPLED_CUTS = 1.1, (4, 8, 16, 32, 64, 128, 256, MAX_COUPLED)
 
 
 def fitted(warning: Caution, settings: Settings) -> Caution:
-    """With a fix that also clears the options among these which its scheme does not use."""
+    """Return the warning with a fix that also clears the options that its scheme would refuse."""
     unused = settings.keys() - changed(settings, warning.fix).keys()
     return replace(warning, fix=warning.fix | {n: None for n in SCHEME_OPTIONS if n in unused})
 
 
 def about_settings(job: Job) -> Iterator[Caution]:
-    """What is known before any path is drawn."""
+    """Yield the warnings that need no paths: on the scheme, the step, the modes and the rate."""
     found: list[Caution] = []
     for part in job.model.drawn:
         found += job.scheme.cautions(part)
         if isinstance(part, BallModel):
             found += _about_step(part, job.scheme)
     if isinstance(job.model, BallModel):
-        found += _about_cut(job.model)
-    if not (windows := job.model.windows):
+        found += _about_truncation(job.model)
+    windows = job.model.windows
+    if not windows:
         yield from found
         return
     for warning in {warning.code: warning for warning in found}.values():
@@ -67,7 +70,7 @@ def about_settings(job: Job) -> Iterator[Caution]:
 
 def _before_the_drift(model: Model) -> Remedy:
     """The advice and the fix that lead to a horizon within which the slow mode hardly moves."""
-    for power in (1, 2, 3, 4, 6, 9, 12, 18, 27) if model.horizon < math.inf else ():
+    for power in _DECADES if model.horizon < math.inf else ():
         horizon = max(float(f"{model.horizon / 10**power:.3g}"), SMALLEST)
         windows = model.varied(horizon=horizon, step=None).windows
         if windows is None or windows.drift <= _COARSE_BIAS:
@@ -77,16 +80,22 @@ def _before_the_drift(model: Model) -> Remedy:
 
 def _about_step(model: BallModel, scheme: Scheme) -> Iterator[Caution]:
     if model.exit == "grid":
-        if (loss := model.scales.grid_loss(model.step)) > _COARSE_LOSS:
+        loss = model.scales.grid_loss(model.step)
+        if loss > _COARSE_LOSS:
             message = (
                 f"At h = {short(model.step)} the grid misses about {percent(loss)} of the exits."
             )
-            advice, fix = "Count exits between steps", {"exit": "continuous", "step": None}
-            if _step_harm(between := model.varied(**fix), scheme):
+            advice = "Count exits between steps"
+            fix = {"exit": "continuous", "step": None}
+            between = model.varied(**fix)
+            if _step_harm(between, scheme):
                 then, more = _within_step_limit(between, scheme)
-                advice, fix = ". ".join(filter(None, (advice, then))), {**fix, **more}
+                advice = ". ".join(filter(None, (advice, then)))
+                fix = {**fix, **more}
             yield Caution("coarse-step", message, advice, fix)
-    elif harm := _step_harm(model, scheme):
+        return
+    harm = _step_harm(model, scheme)
+    if harm:
         message = f"The step h = {short(model.step)} is coarse, and {harm}."
         if not _step_harm(model.varied(step=None), scheme):
             yield Caution("coarse-step", message, "Let the step be chosen", {"step": None})
@@ -102,10 +111,12 @@ def _can_refine(model: Model) -> bool:
 
 
 def _step_harm(model: BallModel, scheme: Scheme) -> str | None:
+    """Say what harm the model's step does, as the end of a sentence, or None if it does none."""
     scales = model.scales
     if scheme.refines(model) and _can_refine(model):
         return None
-    if (bias := scales.bias(model.step)) > _COARSE_BIAS:
+    bias = scales.bias(model.step)
+    if bias > _COARSE_BIAS:
         return "may bias the estimate " + (f"by about {percent(bias)}" if bias < 0.3 else "badly")
     if isinstance(scheme, Conditional) and model.step > 4 * min(scales.dwell, scales.briefest):
         return "an exit is over within it, so the weights vary widely"
@@ -115,7 +126,7 @@ def _step_harm(model: BallModel, scheme: Scheme) -> str | None:
 def _within_step_limit(model: BallModel, scheme: Scheme) -> Remedy:
     """The advice and the fix that lead to a nearby problem whose exits the steps can resolve."""
     changes = (("horizon", "Shorten the horizon", 0.1), ("epsilon", "Raise the noise", 10.0))
-    for power in (1, 2, 3, 4, 6, 9, 12, 18, 27):
+    for power in _DECADES:
         for name, advice, factor in changes:
             value = float(f"{getattr(model, name) * factor**power:.3g}")
             fix = {name: min(max(value, SMALLEST), LARGEST), "step": None}
@@ -124,7 +135,7 @@ def _within_step_limit(model: BallModel, scheme: Scheme) -> Remedy:
     return "", {}
 
 
-def _about_cut(model: Model) -> Iterator[Caution]:
+def _about_truncation(model: Model) -> Iterator[Caution]:
     factor = truncation_factor(model)
     allowed, counts = _CUTS if isinstance(model, LinearModel) else _COUPLED_CUTS
     if factor is None or factor <= allowed:
@@ -164,7 +175,7 @@ def _smoother_noise(model: Model) -> Remedy:
 def about_sample(
     job: Job, summary: Estimate, diagnostics: Diagnostics | None, stopped: str | None
 ) -> Iterator[Caution]:
-    """What the paths drawn so far show."""
+    """Yield the warnings that the paths give: few exits, heavy weights, bias or a spent budget."""
     more_paths = {"samples": max(10 * summary.samples, 10_000), "tolerance": None}
     remedy: Remedy = "Draw more paths", {**more_paths, "max_seconds": None}
     if isinstance(job.scheme, Splitting):  # each of its samples is a whole ensemble
@@ -175,6 +186,7 @@ def about_sample(
         # No sampler gets an error bar from a handful of paths.
         more = remedy[1] if stopped and summary.samples < _FEW_PATHS else {}
         remedy = USE_CONDITIONAL[0], {**USE_CONDITIONAL[1], **more}
+    cause = _heavy_weights(summary.weights, diagnostics) if diagnostics else None
     if diagnostics is None:
         message = f"No path exited in {summary.samples:,} tries."
         yield Caution("no-exits", message if summary.samples else "No path has finished.", *remedy)
@@ -182,7 +194,7 @@ def about_sample(
         noun = "ensemble" if isinstance(job.scheme, Splitting) else "path"
         exits = f"{summary.hits} {noun}{'s' * (summary.hits > 1)}"
         yield Caution("few-exits", f"Only {exits} exited: too few for an error bar.", *remedy)
-    elif cause := _heavy_weights(summary.weights, diagnostics):
+    elif cause:
         message = f"A few paths carry the estimate ({cause}), so its error bar may be too small."
         yield Caution("heavy-weights", message, *remedy)
     elif summary.effective_size < min(_FEW_EXITS, diagnostics.effective_sample_size):
@@ -206,7 +218,8 @@ def about_sample(
 
 def _about_fine_error(model: BallModel, scheme: Scheme, summary: Estimate) -> Iterator[Caution]:
     """Whether the interval has become so narrow that the step's small bias makes it miss."""
-    error, part = summary.relative_error, model.drawn[0]
+    error = summary.relative_error
+    part = model.drawn[0]
     if model.exit == "grid" or not 0 < error < _COARSE_BIAS or _step_harm(part, scheme):
         return
     is_refined = scheme.refines(part)
@@ -228,7 +241,8 @@ def _about_fine_error(model: BallModel, scheme: Scheme, summary: Estimate) -> It
 
 
 def _heavy_weights(summary: Summary, diagnostics: Diagnostics) -> str | None:
-    size, index = diagnostics.effective_sample_size, diagnostics.tail_index
+    size = diagnostics.effective_sample_size
+    index = diagnostics.tail_index
     if size < min(_FEW_EFFECTIVE, summary.hits / 3):
         return f"{summary.hits:,} exits are worth {size:.0f} of equal weight"
     if diagnostics.largest_weight_share > 0.05 and size < summary.hits / 3:

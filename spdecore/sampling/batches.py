@@ -22,7 +22,7 @@ from ..schemes.base import Scheme
 
 
 class Guards(NamedTuple):
-    """Each may refuse a job, by raising."""
+    """Callbacks by which a server may refuse a costly job during its set-up, by raising."""
 
     admit: Callable[[Sampler], None] | None = None
     """Called once the cost of the sampler is known."""
@@ -38,17 +38,23 @@ _BRIEF_NANOSECONDS = 1e8
 
 
 class Batch(NamedTuple):
+    """Some samples of a run. The number, counted from 0, fixes their random stream."""
+
     number: int
     size: int
 
 
 class Done(NamedTuple):
+    """A batch that has been drawn, with its summary and the seconds of computing that it took."""
+
     batch: Batch
     summary: Estimate
     seconds: float
 
 
 class SetUp(NamedTuple):
+    """What a worker learnt in making a job's samplers, and the seconds that this took."""
+
     engine: str
     largest_batch: int
     counts_exits: bool
@@ -57,6 +63,8 @@ class SetUp(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What one task returns: its batches, and the set-up if it was the job's first task."""
+
     batches: list[Done]
     set_up: SetUp | None = None
     timed_out: bool = False
@@ -67,7 +75,8 @@ class Tally:
     """The sizes of a run's batches, their sum so far, and the rule that ends it."""
 
     def __init__(self, job: Job, largest_batch: int) -> None:
-        self.job, self.largest_batch = job, largest_batch
+        self.job = job
+        self.largest_batch = largest_batch
         self.summary: Estimate = Summary()
         self.stopped: str | None = None
         self.history: list[tuple[int, float | None, float | None]] = []
@@ -75,17 +84,19 @@ class Tally:
         self.issued = self.issued_paths = self.merged = 0
 
     def next_batch(self) -> Batch | None:
-        """Batches start small and grow, so that the first estimate comes at once."""
+        """Issue the next batch, or None at the end. Sizes start small, for an early estimate."""
         size = min(self.largest_batch, max(_FIRST_BATCH, self.issued_paths // 32 * 8))
         if self.job.samples is not None:
             size = min(size, self.job.samples - self.issued_paths)
         if self.stopped or size == 0:
             return None
-        self.issued, self.issued_paths = self.issued + 1, self.issued_paths + size
-        return Batch(self.issued - 1, size)
+        batch = Batch(self.issued, size)
+        self.issued += 1
+        self.issued_paths += size
+        return batch
 
     def add(self, batch: Estimate) -> None:
-        """Batches must come in order."""
+        """Merge the next batch's summary, and set `stopped` if that ends the run. Order matters."""
         self.summary = summary = self.summary + batch if self.merged else batch
         self.merged += 1
         if len(self.history) > 1 and self.history[-1][0] < 1.04 * self.history[-2][0]:
@@ -115,7 +126,8 @@ def prepare(
     began = time.perf_counter()
     sampler = scheme.sampler(model, engine)
     seconds = time.perf_counter() - began
-    if load := getattr(sampler, "compile", None):
+    load = getattr(sampler, "compile", None)
+    if load:
         load(on_compile or _announce)
     return sampler, seconds
 
@@ -125,7 +137,7 @@ def _announce() -> None:
 
 
 class Samplers:
-    """One for each problem that a job draws: one, or two at a long horizon with a start."""
+    """A job's samplers, one for each of `model.drawn`: two at a long horizon with a start."""
 
     def __init__(self, job: Job, on_compile: Callable[[], None] | None) -> None:
         self._model = model = job.model
@@ -141,6 +153,7 @@ class Samplers:
         self.sample_cost = sum(s.path_cost * share for s, share in self._shared)
 
     def draw(self, rng: np.random.Generator, size: int, interrupt: Interrupt) -> Estimate:
+        """Draw `size` samples with each sampler, and return their summary."""
         draws = [sampler.draw(rng, share * size, interrupt) for sampler, share in self._shared]
         if self._model.windows:
             return RateSummary.of(self._model, *draws)
@@ -151,7 +164,9 @@ class Source:
     """A job's supply of paths. Threads share one; each other process makes its own."""
 
     def __init__(self, job: Job, guards: Guards | None = None) -> None:
-        self.job, self._guards, self.interrupt = job, guards or Guards(), Interrupt()
+        self.job = job
+        self._guards = guards or Guards()
+        self.interrupt = Interrupt()
         self._samplers: Samplers | None = None
         self._under_way: dict[Batch, float] = {}
 
@@ -166,7 +181,7 @@ class Source:
         return self._samplers
 
     def draw(self, batches: tuple[Batch, ...], seconds: float) -> Outcome:
-        """With no batches named, it sets the run up and draws the first ones for `seconds`."""
+        """Draw these batches. With none, set the run up and draw its first ones for `seconds`."""
         if self.interrupt:
             return Outcome([])
         samplers = self.set_up()
@@ -177,18 +192,23 @@ class Source:
             for sampler in samplers.each:
                 self._guards.admit(sampler)
         began = time.thread_time()
-        warnings, found = tuple(about_settings(job)), list[Done]()
-        set_up = samplers.seconds + time.thread_time() - began
-        tally, left = Tally(job, samplers.largest_batch), min(seconds, job.max_seconds or seconds)
-        while left > 0 and not self.interrupt and (batch := tally.next_batch()):
+        warnings = tuple(about_settings(job))
+        found: list[Done] = []
+        spent = samplers.seconds + time.thread_time() - began
+        tally = Tally(job, samplers.largest_batch)
+        left = min(seconds, job.max_seconds or seconds)
+        while left > 0 and not self.interrupt:
+            batch = tally.next_batch()
             # The run's clock starts when this returns, so no time limit could cut a long batch.
-            if batch.size * samplers.sample_cost > _BRIEF_NANOSECONDS:
+            if batch is None or batch.size * samplers.sample_cost > _BRIEF_NANOSECONDS:
                 break
-            found.append(done := self._compute(samplers, batch))
+            done = self._compute(samplers, batch)
+            found.append(done)
             tally.add(done.summary)
             left -= done.seconds
-        facts = samplers.largest_batch, samplers.each[0].counts_exits
-        return Outcome(found, SetUp(samplers.engine, *facts, warnings, set_up))
+        counts_exits = samplers.each[0].counts_exits
+        set_up = SetUp(samplers.engine, samplers.largest_batch, counts_exits, warnings, spent)
+        return Outcome(found, set_up)
 
     def _compute(self, samplers: Samplers, batch: Batch) -> Done:
         began = time.thread_time()

@@ -23,7 +23,7 @@ source_for = lru_cache(8)(Source)
 
 
 def draw_remotely(release: str, job: Job, batches: tuple[Batch, ...], seconds: float) -> Outcome:
-    """Runs on a worker."""
+    """Do `Source.draw` on a Dask worker, which must have the same release as the client."""
     if release != VERSION:
         raise RuntimeError(f"it has spdecore {VERSION}")
     source = source_for(job)
@@ -60,6 +60,8 @@ def _greet(address: str) -> None:
 
 
 class Cluster(Pool):
+    """A pool of Dask workers. Whatever goes wrong with them is raised as an `InputError`."""
+
     task_seconds = 0.5
     tasks_per_thread = 2
 
@@ -87,18 +89,22 @@ class Cluster(Pool):
         self._counted = -_RECOUNT_SECONDS
 
     def submit(self, source: Source, batches: tuple[Batch, ...], seconds: float) -> Future[Outcome]:
+        """Send the job and these batches to a worker, which makes a source of its own."""
         arguments = VERSION, source.job, batches, seconds
         return self._call(self._client.submit, draw_remotely, *arguments, pure=False)
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
+        """Fetch a task's outcome from the cluster."""
         return self._call(future.result)
 
     def refresh(self) -> None:
+        """Count the workers' threads again, at most once a second."""
         if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
             self.threads = sum(self._call(self._client.nthreads).values())
             self._counted = time.monotonic()
 
     def close(self) -> None:
+        """Disconnect from the scheduler, and leave the cluster running."""
         self._client.close()
 
     def _call(self, function: Callable[..., Any], *arguments: object, **options: object) -> Any:

@@ -13,7 +13,7 @@ from .batches import UNSETTLED, Batch, Done, Guards, Outcome, Source, Tally
 
 
 class Driver:
-    """Not thread-safe: its owner holds a lock.
+    """Hands out one job's batches, merges them in order, and stops it. Its owner holds a lock.
 
     `budget` limits the seconds of computing. A `queued` job is one of many, so no wait counts
     against it: its time is that spent on the batches that it used, and it keeps no data for plots.
@@ -22,44 +22,61 @@ class Driver:
     def __init__(
         self, job: Job, budget: float | None, guards: Guards | None, queued: bool = False
     ) -> None:
-        self.job, self.source = job, Source(job, guards)
+        self.job = job
+        self.source = Source(job, guards)
         self.computed = 0.0
         self.error: Exception | None = None
-        self._budget, self._guards, self._queued = budget, guards, queued
+        self._budget = budget
+        self._guards = guards
+        self._queued = queued
         self._tally = Tally(job, 1)
         self._reporter: Reporter | None = None
-        self._early: dict[int, Done] = {}
+        self._unmerged: dict[int, Done] = {}
         self._is_begun = self._is_paused = False
         self._seconds = 0.0
         self._running_since: float | None = None
 
     @property
     def finished(self) -> bool:
+        """Whether the run has stopped, for any reason."""
         return self._tally.stopped is not None
 
     @property
     def samples(self) -> int:
+        """The number of samples that have been merged so far."""
         return self._tally.summary.samples
 
     @property
     def share_done(self) -> float:
+        """A guess at how much of the run is done, from 0 to 1."""
         return min(1.0, self.samples / self._expected_paths())
 
     def claim(self, seconds: float) -> tuple[Batch, ...] | None:
-        """Batches for about so long, and at least one. The first claim is empty: the set-up."""
+        """Hand out batches for about so many seconds, or None if there are none to draw now.
+
+        The first claim is an empty tuple, which asks a worker for the set-up.
+        """
         self.check_time()
         if self.finished or (self._is_begun and self._reporter is None):
             return None
         if not self._is_begun:
             self._is_begun = True
             return ()
-        tally, enough = self._tally, self._expected_paths()
+        tally = self._tally
+        enough = self._expected_paths()
         if tally.issued_paths >= enough and tally.issued > tally.merged:
             return None
         # A coarse clock can make the rate look infinite.
-        limit = min(tally.issued_paths + seconds * self._rate(), 16 * tally.issued_paths, enough)
+        limit = min(
+            tally.issued_paths + seconds * self._samples_per_second(),
+            16 * tally.issued_paths,
+            enough,
+        )
         group: list[Batch] = []
-        while (tally.issued_paths < limit or not group) and (batch := tally.next_batch()):
+        while tally.issued_paths < limit or not group:
+            batch = tally.next_batch()
+            if batch is None:
+                break
             group.append(batch)
         return tuple(group) or None
 
@@ -69,7 +86,8 @@ class Driver:
             return
         if outcome.timed_out:
             self.stop("time")
-        if set_up := outcome.set_up:
+        set_up = outcome.set_up
+        if set_up:
             job = replace(self.job, engine=set_up.engine)
             self._reporter = Reporter(job, set_up.counts_exits, set_up.warnings)
             self._tally.largest_batch = set_up.largest_batch
@@ -78,8 +96,9 @@ class Driver:
             self.computed += set_up.seconds
             self._seconds += set_up.seconds + sum(done.seconds for done in outcome.batches)
             self._set_clock()
-        self._early.update((done.batch.number, done) for done in outcome.batches)
-        while not self.finished and (done := self._early.pop(self._tally.merged, None)):
+        self._unmerged.update((done.batch.number, done) for done in outcome.batches)
+        while not self.finished and self._tally.merged in self._unmerged:
+            done = self._unmerged.pop(self._tally.merged)
             self.computed += done.seconds
             self._tally.add(done.summary)
             self.check_time()
@@ -101,11 +120,12 @@ class Driver:
         return again
 
     def pause(self, paused: bool) -> None:
-        """Hold the clock."""
+        """Stop or restart the clock, so that a pause does not count against `max_seconds`."""
         self._is_paused = paused
         self._set_clock()
 
     def stop(self, reason: str) -> None:
+        """End the run, and interrupt the batches under way. The first reason given is kept."""
         self._tally.stopped = self._tally.stopped or reason
         self.source.interrupt.set()
         self._set_clock()
@@ -119,7 +139,8 @@ class Driver:
 
     def result(self) -> Result | None:
         """The result so far. None during the set-up."""
-        reporter, tally = self._reporter, self._tally
+        reporter = self._reporter
+        tally = self._tally
         if reporter is None and self.finished:
             engine = choose_engine(self.job.engine, self.job.model)
             reporter = Reporter(replace(self.job, engine=engine), False, ())
@@ -139,15 +160,16 @@ class Driver:
         is_running = self._reporter and not (self._is_paused or self.finished)
         self._running_since = time.perf_counter() if is_running else None
 
-    def _rate(self) -> float:
+    def _samples_per_second(self) -> float:
         return self.samples / max(self.computed, 1e-9)
 
     def _expected_paths(self) -> float:
         """A guess at where the run will stop. It only keeps workers from running far past that."""
-        job, summary = self.job, self._tally.summary
+        job = self.job
+        summary = self._tally.summary
         stops = [job.samples or math.inf]
         if job.max_seconds and self._queued:
-            stops.append(job.max_seconds * self._rate())
+            stops.append(job.max_seconds * self._samples_per_second())
         if job.tolerance and summary.hits:
             for_error = min(summary.error_per_sample / job.tolerance, 1e30) ** 2
             for_exits = summary.samples * ENOUGH_EXITS / max(summary.effective_size, 1)

@@ -20,11 +20,12 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def usable_cores() -> int:
+    """Count the cores on which this process may run."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _yield(niceness: int) -> None:
+def _lower_priority(niceness: int) -> None:
     """Let a page's own thread, and a browser on the same machine, go first."""
     if sys.platform == "linux":  # elsewhere this would lower the whole process
         with suppress(OSError):
@@ -40,20 +41,23 @@ class Pool:
 
     def __init__(self, threads: int | None = None, niceness: int = 0) -> None:
         self.threads = threads or usable_cores()
-        self.executor = ThreadPoolExecutor(self.threads, "spdecore", _yield, (niceness,))
+        self.executor = ThreadPoolExecutor(self.threads, "spdecore", _lower_priority, (niceness,))
         self.changed = threading.Condition()
         self.busy: set[Runs[Any]] = set()
 
     def submit(self, source: Source, batches: tuple[Batch, ...], seconds: float) -> Future[Outcome]:
+        """Queue a task that calls `source.draw` with these arguments."""
         return self.executor.submit(source.draw, batches, seconds)
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
+        """Return a finished task's outcome, or raise what the task raised."""
         return future.result()
 
     def refresh(self) -> None:
         """Count the threads again, where they can come and go."""
 
     def close(self) -> None:
+        """Take no more tasks, and let the threads end without waiting for them."""
         self.executor.shutdown(wait=False)
 
 
@@ -78,14 +82,18 @@ class Runs(Generic[Key]):
         self.computed: dict[Key, float] = {}
         self.error: Exception | None = None
         self.over_budget = self._is_paused = self._is_pumping = False
-        self._pool, self._together, self._total = pool, together, total
+        self._pool = pool
+        self._together = together
+        self._total = total
         self._waiting = ((key, Driver(job, each, guards, not together)) for key, job in jobs)
         self._open: dict[Key, Driver] = dict(self._waiting) if together else {}
-        self._is_exhausted, self._tasks, self._spent = together, 0, 0.0
+        self._is_exhausted = together
+        self._tasks = 0
+        self._spent = 0.0
 
     @property
     def busy(self) -> bool:
-        """Until `poll` has seen every job end."""
+        """Whether there is a job whose end `poll` has not yet seen."""
         return bool(self._open) or not self._is_exhausted
 
     @property
@@ -106,12 +114,14 @@ class Runs(Generic[Key]):
                 self._pool.changed.wait(wait)
             for key, driver in list(self._open.items()):
                 driver.check_time()
-                known, self.computed[key] = self.results.get(key), driver.computed
+                known = self.results.get(key)
+                self.computed[key] = driver.computed
                 # Read once: a signal handler may cancel between any two of these lines.
                 has_ended = driver.finished
                 has_grown = driver.samples > (known.samples if known else 0)
                 is_due = has_ended or (has_grown and unfinished and self._together)
-                if is_due and not driver.error and (result := driver.result()):
+                result = driver.result() if is_due and not driver.error else None
+                if result:
                     self.results[key] = result
                 if has_ended:
                     self.error = self.error or driver.error
@@ -120,13 +130,17 @@ class Runs(Generic[Key]):
         return ended
 
     def pause(self, paused: bool) -> None:
-        """Tasks that are under way still come back. It goes on at the next `poll`."""
+        """Stop or resume handing out tasks. Those under way still come back.
+
+        After a pause, work goes on at the next `poll`.
+        """
         with self._pool.changed:
             self._is_paused = paused
             for driver in self._open.values():
                 driver.pause(paused)
 
     def cancel(self, reason: str = "cancelled") -> None:
+        """Stop the open jobs for this reason, and drop those that have not begun."""
         with self._pool.changed:
             self._is_exhausted = True
             for driver in list(self._open.values()):
@@ -134,6 +148,7 @@ class Runs(Generic[Key]):
             self._pool.changed.notify_all()
 
     def _pump(self) -> None:
+        """Submit tasks, and fail the open jobs if the pool cannot take them. Hold the lock."""
         if self._is_pumping:  # a task that is done at once lands inside the loop that sent it
             return
         self._pool.busy.add(self)
@@ -141,7 +156,8 @@ class Runs(Generic[Key]):
             self._is_pumping = True
             self._fill()
         except Exception as error:  # a cluster that is gone, or Python shutting down
-            self.error, self._is_exhausted = self.error or error, True
+            self.error = self.error or error
+            self._is_exhausted = True
             for driver in self._open.values():
                 self._fail(driver, error)
         finally:
@@ -150,11 +166,16 @@ class Runs(Generic[Key]):
             self._pool.busy.discard(self)
 
     def _fill(self) -> None:
-        pool, users = self._pool, len(self._pool.busy)
+        """Submit tasks until this user's share of the pool is full."""
+        pool = self._pool
+        users = len(self._pool.busy)
         seconds = 1e-9 if self._together or users > 1 else pool.task_seconds
         # Some work is queued even with no thread, which is how an adaptive cluster knows to grow.
         places = -(-pool.tasks_per_thread * max(pool.threads, 1) // users)
-        while self._tasks < places and not self._is_paused and (task := self._claim(seconds)):
+        while self._tasks < places and not self._is_paused:
+            task = self._claim(seconds)
+            if task is None:
+                break
             driver, batches = task
             future = pool.submit(driver.source, batches, seconds)
             self._tasks += 1
@@ -165,16 +186,22 @@ class Runs(Generic[Key]):
         if self._together:
             drivers.sort(key=lambda driver: driver.computed)
         for driver in chain(drivers, self._opened()):
-            if (batches := driver.claim(seconds)) is not None:
+            batches = driver.claim(seconds)
+            if batches is not None:
                 return driver, batches
         return None
 
     def _opened(self) -> Iterator[Driver]:
-        while not self._is_exhausted and (item := next(self._waiting, None)):
+        """Open the waiting jobs, one each time that another is asked for."""
+        while not self._is_exhausted:
+            item = next(self._waiting, None)
+            if item is None:
+                break
             yield self._open.setdefault(*item)
         self._is_exhausted = True
 
     def _land(self, driver: Driver, future: Future[Outcome]) -> None:
+        """Give a finished task's outcome to its driver, and submit more."""
         try:
             outcome = self._pool.outcome(future)
             with self._pool.changed:

@@ -30,7 +30,8 @@ from ..spectrum.text import parse_spectrum
 
 _LIKELIEST = 0.9999
 _SPAN = 0.3
-_PROBE_ERROR, _PROBE_PATHS = 0.03, 30_000
+_PROBE_ERROR = 0.03
+_PROBE_PATHS = 30_000
 _FEWEST_PATHS = 3000
 _BENT = 2.0
 _MOST_TRIES = 40
@@ -38,6 +39,8 @@ _HALVINGS = 7
 
 
 class Point(NamedTuple):
+    """A place x on the axis, y = log(−log(1 − θ)) there, and the standard error of y."""
+
     x: float
     y: float
     error: float = 0.0
@@ -51,7 +54,9 @@ class Axis:
 
     def __init__(self, model: Model, unknown: str) -> None:
         self.model = model = in_ball(model, "Solving for a setting")
-        self.unknown, self._offset, self._sign = unknown, 0.0, 1
+        self.unknown = unknown
+        self._offset = 0.0
+        self._sign = 1
         if unknown == "horizon":
             self._scale = 1 / float(linearised(model).alpha[0])
         else:
@@ -59,7 +64,8 @@ class Axis:
         if unknown == "epsilon":
             self._scale = model.epsilon * model.radius**2 / self._scale
         elif unknown == "radius":
-            self._scale, self._sign = math.sqrt(self._scale), -1
+            self._scale = math.sqrt(self._scale)
+            self._sign = -1
             self._offset = float(np.hypot.reduce(np.abs(model.start)))
         ends = (
             max(SMALLEST, 1e-9 * self._offset),
@@ -68,28 +74,31 @@ class Axis:
         self.low, self.high = sorted(self._sign * math.log(end / self._scale) for end in ends)
 
     def value(self, x: float) -> float:
+        """Return the value of the unknown setting at x."""
         value = self._offset + self._scale * math.exp(self._sign * self.clip(x))
         return min(max(value, SMALLEST), LARGEST)
 
     def place(self, value: float) -> float:
-        """The inverse of `value`."""
+        """Return the x at which the unknown has this value."""
         return self.clip(self._sign * math.log((value - self._offset) / self._scale))
 
     def clip(self, x: float) -> float:
+        """Return the place nearest to x within the range that may be searched."""
         return min(max(x, self.low), self.high)
 
     def rough(self, x: float) -> float:
-        """About y, with no sampling."""
+        """Return the model's guess at y for this x, with no sampling."""
         return self.model.varied(**{self.unknown: self.value(x)}).rough_log_hazard
 
     def guess(self, y: float, within: float, x: float = 0.0) -> float:
         """The x at which `rough` is y, or the end of the range that comes nearest."""
         points: list[Point] = []
         for _ in range(_MOST_TRIES):
-            points.append(Point(x := self.clip(x), self.rough(x)))
+            x = self.clip(x)
+            points.append(Point(x, self.rough(x)))
             if abs(points[-1].y - y) < within or self.is_beyond(points[-1], y):
                 break
-            x = _next(points, y)
+            x = _next_place(points, y)
         return points[-1].x
 
     def is_beyond(self, point: Point, y: float) -> bool:
@@ -97,7 +106,7 @@ class Axis:
         return point.x == (self.high if point.y < y else self.low)
 
 
-def _next(points: list[Point], y: float) -> float:
+def _next_place(points: list[Point], y: float) -> float:
     """Where to look for y: within the bracket if there is one, and else ever farther out."""
     below = max((p for p in points if p.y < y), default=None)
     above = min((p for p in points if p.y >= y), default=None)
@@ -142,20 +151,24 @@ class Search:
         self._refusals: dict[float, InputError] = {}
         """Why the axis was cut, for each place at which it was."""
         self._interval: tuple[float, float] | None = None
-        self._runs, self._seconds = 0, 0.0
+        self._runs = 0
+        self._seconds = 0.0
         self.solution: Solution | None = None
         self._steps = self._solve()
         self.job: Job | None = next(self._steps)
 
     def finish(self, compute: Callable[[Job], Result]) -> Solution:
+        """Run each job of the search with `compute`, and return the solution."""
         while self.job:
             self.add(compute(self.job))
         assert self.solution
         return self.solution
 
     def add(self, result: Result) -> None:
+        """Take the last result of `job`, and set the next `job` or else the `solution`."""
         self._seconds += result.seconds
-        self.job, warnings = None, result.warnings
+        self.job = None
+        warnings = result.warnings
         if result.stopped not in ("time", "cancelled"):
             try:
                 self.job = self._steps.send(result)
@@ -167,11 +180,14 @@ class Search:
             message = "The time ran out before the search had ended."
             late = Caution("budget", message, "Allow more time", longer)
             warnings = (*(warning for warning in warnings if warning.code != "budget"), late)
-        numbers = self._interval, self._seconds
-        self.solution = Solution(self.unknown, self.target, *numbers, warnings, result)
+        self.solution = Solution(
+            self.unknown, self.target, self._interval, self._seconds, warnings, result
+        )
 
     def _solve(self) -> Generator[Job, Result, None]:
-        hazard, asked, goal = math.exp(self._goal), self._asked, self._goal
+        hazard = math.exp(self._goal)
+        asked = self._asked
+        goal = self._goal
         # Near θ = 1 it takes a much smaller error in θ to fix y.
         leverage = min(1.0, 3 * hazard * (1 - self.target) / self.target)
         probe = replace(asked, tolerance=_PROBE_ERROR, samples=_PROBE_PATHS)
@@ -184,12 +200,15 @@ class Search:
         span = min(_SPAN, 1 / hazard)
         for side in (probe, precise):
             low, middle, high = yield from self._enclose(span, side, precise)
-            if found := _root(low, middle, high, goal):
-                self._set_interval(found[0] - found[1], found[0] + found[1])
-                check = yield from self._run(found[0], asked, asked.seed)
+            found = _root(low, middle, high, goal)
+            if found:
+                root, half = found
+                self._set_interval(root - half, root + half)
+                check = yield from self._run(root, asked, asked.seed)
                 if leverage < 1 or abs(check.y - goal) <= 3 * max(check.error, middle.error):
                     return
-            span, self._interval = min(span, 8 * middle.error), None
+            span = min(span, 8 * middle.error)
+            self._interval = None
             self._points = [p for p in self._points if abs(p.y - goal) > 4 * p.error]
         # With no slope to go by, the interval ends where θ is measured to be too low and too high.
         low, middle, high = yield from self._enclose(3.5 * middle.error, precise, precise)
@@ -200,7 +219,8 @@ class Search:
         """Points about `span` below the goal, at it, and above it."""
         low = yield from self._seek(self._goal - span, 0.45 * span, side)
         high = yield from self._seek(self._goal + span, 0.45 * span, side)
-        return [low, (yield from self._seek(self._goal, 0.3 * span, centre, fresh=True)), high]
+        middle = yield from self._seek(self._goal, 0.3 * span, centre, fresh=True)
+        return [low, middle, high]
 
     def _set_interval(self, *places: float) -> None:
         values = [self._axis.value(x) for x in places]
@@ -217,7 +237,9 @@ class Search:
                 ends = [point for point in points if self._axis.is_beyond(point, y)]
                 if not fresh and (abs(best.y - y) <= within or ends):
                     return best
-                x = self._axis.clip(_next(points, y) if len(points) > 1 else self._first_move(y))
+                x = self._axis.clip(
+                    _next_place(points, y) if len(points) > 1 else self._first_move(y)
+                )
             point = yield from self._run(self._accepted(x), job)
             points.append(point)
             is_short = abs(point.y - self._goal) > 4 * point.error
@@ -266,9 +288,10 @@ class Search:
 
     def _first_move(self, y: float) -> float:
         """Trust the rough formula for the slope, though not for the level."""
-        (x, found, _), axis = self._points[0], self._axis
+        x, found, _ = self._points[0]
+        axis = self._axis
         moved = axis.guess(axis.rough(x) + y - found, 0.02, x) if math.isfinite(found) else x
-        return moved if (moved - x) * (y - found) > 0 else _next(self._points, y)
+        return moved if (moved - x) * (y - found) > 0 else _next_place(self._points, y)
 
     def _run(self, x: float, job: Job, seed: int | None = None) -> Steps:
         self._runs += 1
@@ -280,21 +303,25 @@ class Search:
         if result.log10_probability is None or result.relative_error is None:
             return Point(x, -math.inf)
         log = result.log10_probability * math.log(10)
-        if (y := log_hazard(log)) == math.inf:
+        y = log_hazard(log)
+        if y == math.inf:
             return Point(x, y)
         return Point(x, y, result.relative_error * math.exp(log - y) / -math.expm1(log))
 
     def _out_of_reach(self, point: Point) -> InputError:
-        name, value = symbol(PROBLEM[self.unknown]), self._axis.value(point.x)
-        if refusal := self._refusals.get(point.x):
+        name = symbol(PROBLEM[self.unknown])
+        value = self._axis.value(point.x)
+        refusal = self._refusals.get(point.x)
+        if refusal:
             message = f"θ = {self.target:g} lies past {name} = {value:.3g}, where runs are refused."
             return InputError(refusal.field, f"{message} {refusal.message}")
         is_short = point.y < self._goal
-        size = "largest" if value > self._axis.value((self._axis.low + self._axis.high) / 2) else ""
+        middle = self._axis.value((self._axis.low + self._axis.high) / 2)
+        size = "largest" if value > middle else "smallest"
         found = headline(self._last) if self._last.hits else "too small to see"
         return InputError(
             "probability",
-            f"No {name} gives θ = {self.target:g}. At the {size or 'smallest'} possible, "
+            f"No {name} gives θ = {self.target:g}. At the {size} possible, "
             f"{name} = {value:.6g}, θ is {'only' if is_short else 'still'} {found}. Ask for a "
             f"{'smaller' if is_short else 'larger'} probability, or change another setting.",
         )
@@ -335,13 +362,15 @@ def _root(low: Point, middle: Point, high: Point, y: float) -> tuple[float, floa
     if not slopes or not 0 < max(slopes) < _BENT * min(slopes):
         return None
     first, last = sides if len(sides) == 2 else (sides[0], middle)
-    slope, miss = (last.y - first.y) / (last.x - first.x), y - middle.y
+    slope = (last.y - first.y) / (last.x - first.x)
+    miss = y - middle.y
     slope_error = math.hypot(first.error, last.error) / abs(last.y - first.y)
     return middle.x + miss / slope, Z95 * math.hypot(middle.error, miss * slope_error) / slope
 
 
 def _read_question(unknown: object, probability: object) -> tuple[str, float]:
-    name, target = read(QUESTION["unknown"], unknown), read(QUESTION["probability"], probability)
+    name = read(QUESTION["unknown"], unknown)
+    target = read(QUESTION["probability"], probability)
     if name is None:
         raise InputError("unknown", "Name the setting to solve for: epsilon, radius or horizon.")
     if target is None:

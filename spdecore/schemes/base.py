@@ -20,22 +20,22 @@ class Scheme(param.Parameterized):
 
     @classmethod
     def options(cls) -> dict[str, param.Parameter]:
-        """Its params, by name."""
+        """Return the params that are its options, by name."""
         return declared(cls)
 
     def values(self) -> dict[str, Any]:
-        """The name and the options, as they were given."""
+        """Return its name and its options as settings, as they were given."""
         return {"scheme": self.name, **{name: getattr(self, name) for name in self.options()}}
 
     def settings(self, model: Model) -> dict[str, Any]:
-        """`values`, with those that are chosen for the user filled in."""
+        """Return `values`, with the options that are chosen for this model filled in."""
         return self.values()
 
     def check(self, model: Model) -> None:
         """Refuse a model that it cannot draw, by raising `InputError`."""
 
     def sampler(self, model: Model, engine: str) -> Sampler:
-        """Plan the draws, for the engine "numpy" or "numba"."""
+        """Return a sampler of the model's paths, on the engine "numpy" or "numba"."""
         raise InputError("scheme", f"{self.name} has no sampler. Give its class that method.")
 
     def pushed_modes(self, model: Model) -> int:

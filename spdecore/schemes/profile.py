@@ -42,19 +42,19 @@ class Profile(Scheme):
     )
 
     def pushed_modes(self, model: Model) -> int:
-        """Mode 1 alone."""
+        """Return 1, as only mode 1 is pushed."""
         return 1
 
     def check(self, model: Model) -> None:
-        """It needs a valley."""
+        """Refuse a model that has no valley, which is any but modes in a ball."""
         in_ball(model, "The scheme profile")
 
     def sampler(self, model: Model, engine: str) -> Sampler:
-        """Walk under the tabulated push."""
+        """Return a sampler that steps paths under the tabulated push."""
         return walking_sampler(model, engine, plan_push(in_ball(model, "The scheme profile")))
 
     def cautions(self, model: Model) -> Iterator[Caution]:
-        """Where there are other ways out."""
+        """Warn if paths may exit by another way than the valley of mode 1."""
         if isinstance(model, LinearModel):
             yield from gap_cautions(model, 1)
         elif isinstance(model, ReactionModel) and not model.has_gap:
@@ -75,7 +75,8 @@ def plan_push(model: BallModel) -> PushTable:
     walk = valley.walk(model.horizon + grace)
     times, logs = walk.chances(grace, model.horizon + grace, _ROWS_PER_OCTAVE)
     y = walk.y
-    middles, pushes = (y[1:] + y[:-1]) / 2, diffusion * np.diff(logs) / np.diff(y)
+    middles = (y[1:] + y[:-1]) / 2
+    pushes = diffusion * np.diff(logs) / np.diff(y)
 
     # Far past the barrier a path rolls out by itself, and the columns are better spent inside.
     reach = 8 * valley.reach

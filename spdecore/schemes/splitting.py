@@ -27,12 +27,13 @@ from ..model.reaction.model import ReactionModel
 from .base import Scheme
 
 _PATHS_PER_SHELL = 16
-_FEWEST_SHELLS, _MOST_SHELLS = 12, 200
+_FEWEST_SHELLS = 12
+_MOST_SHELLS = 200
 _PILOT_PATHS = 256
 
 
 class Splitting(Scheme):
-    """It needs no knowledge of the way out, and serves any dynamics and any event."""
+    """Weighted-ensemble splitting, which needs no way out and serves any dynamics and event."""
 
     name = param.String("splitting")
     label = "Splitting"
@@ -42,7 +43,7 @@ class Splitting(Scheme):
     )
 
     def sampler(self, model: Model, engine: str) -> Sampler:
-        """Walk ensembles through shells that suit the model."""
+        """Return a sampler that steps ensembles through shells that suit the model."""
         return walking_sampler(model, engine, shells=plan_shells(model))
 
 
@@ -69,7 +70,8 @@ def plan_shells(model: Model) -> Shells:
 
 
 def _known_ascent(model: BallModel) -> Ascent:
-    high, steepness = model.radius, 2 * model.scales.gamma * model.radius
+    high = model.radius
+    steepness = 2 * model.scales.gamma * model.radius
     if isinstance(model, ReactionModel):
         valley = model.way_out
         # Another way out may have its barrier further from the centre.
@@ -81,7 +83,9 @@ def _known_ascent(model: BallModel) -> Ascent:
 
 def _sampled_ascent(model: Model) -> Ascent:
     """From a few plain paths, as if their scores were Gaussian. Their seed is always the same."""
-    means, variances, powers = [], [], []
+    means = []
+    variances = []
+    powers = []
     for moment in Walker(model).walk(np.random.default_rng(0), _PILOT_PATHS):
         score = model.event.score(moment.x)
         means.append(score.mean())

@@ -20,14 +20,14 @@ AdmitGrid = Callable[[Settings, Mapping[str, Sequence[Any]]], None]
 """Given a grid's shared settings and its axes, raises InputError if it is too large."""
 
 TABLE_PATHS = 20_000
-"""A tolerance would be no use as the default: in many printed cells no path exits."""
+"""The default paths of a table's cell. A tolerance would not do: in many cells no path exits."""
 
 
 class Plan:
-    """Making one checks every cell. In a grid, the last axis changes fastest.
+    """The cells of a sweep, each with a job and a seed. Making a plan checks every cell.
 
-    `settings` are those that all cells share. Two plans have the same `identity` when they have
-    the same cells in the same places.
+    In a grid, the last axis changes fastest. `settings` are those that all cells share. Two plans
+    have the same `identity` when they have the same cells in the same places.
     """
 
     def __init__(
@@ -42,7 +42,9 @@ class Plan:
         if any(map(callable, (settings.get("reaction"), *axes.get("reaction", ())))):
             message = "A sweep's seeds and file come from the formula, so it takes no function."
             raise InputError("reaction", f"{message} Give a formula, or call estimate in a loop.")
-        self.settings, self.axes, self.tables = settings, axes, tables
+        self.settings = settings
+        self.axes = axes
+        self.tables = tables
         shared: dict[str, list[published.Printed]] = {}
         for cell in published.printed_values() if tables else ():
             if cell.table in tables:
@@ -58,7 +60,8 @@ class Plan:
         """The varied values of a cell. For a table, these are all the settings that it fixes."""
         if self.tables:
             return dict(self._printed[i][0].settings)
-        i, found = range(len(self))[i], {}
+        i = range(len(self))[i]
+        found = {}
         for name, values in reversed(self.axes.items()):
             i, place = divmod(i, len(values))
             found[name] = values[place]
@@ -84,7 +87,7 @@ class Plan:
         return replace(job, seed=cell_seed(job, settings.get("max_seconds")))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `plan_from_dict` needs."""
+        """Return the plan as plain values for a file, which `plan_from_dict` reads back."""
         if self.tables:
             return {"tables": list(self.tables), "settings": self.settings}
         axes = [[name, list(values)] for name, values in self.axes.items()]
@@ -92,7 +95,7 @@ class Plan:
 
 
 def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Plan:
-    """Every combination of the values. A scheme's option goes to the schemes that use it."""
+    """Plan a cell for each combination of values. An option goes to the schemes that use it."""
     axes = read_axes(vary)
     given = {name: value for name, value in settings.items() if value is not None}
     first = {name: values[0] for name, values in axes.items()}
@@ -113,7 +116,7 @@ def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Pl
 
 
 def plan_tables(tables: Sequence[int] | int | str, settings: Settings) -> Plan:
-    """The cells of these tables. One that several tables share comes once."""
+    """Plan the cells of these published tables. One that several tables share comes once."""
     numbers = read_tables(tables)
     given = {name: value for name, value in settings.items() if value is not None}
     for name in [name for name in given if name not in STOPS and name not in RUN]:

@@ -20,7 +20,8 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
     Values that are chosen for the user (the step, M, z, the time limit, a reaction's scheme) count
     as not given, because another version or another machine might choose differently.
     """
-    model, scheme = job.model, job.scheme
+    model = job.model
+    scheme = job.scheme
     meaning = {
         "seed": job.seed,
         "epsilon": model.epsilon,
@@ -40,9 +41,11 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
         "engine": job.engine,
     }
     columns = [_rounded(linearised(model).alpha), _rounded(model.dynamics.lam), model.start + 0.0]
-    if equation := equation_of(model):  # its α_k may come from differences, with few exact bits
+    equation = equation_of(model)
+    if equation:  # its α_k may come from differences, with few exact bits
         meaning |= {**equation.arguments(), "reaction": equation.tree}
-        meaning["scheme"], columns = scheme.name if job.names_scheme else None, columns[1:]
+        meaning["scheme"] = scheme.name if job.names_scheme else None
+        columns = columns[1:]
     given = {name: value for name, value in meaning.items() if value is not None}
     digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode())
     for values in columns:

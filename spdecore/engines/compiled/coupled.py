@@ -1,5 +1,13 @@
 """The walker on coupled modes, compiled: the paths of a group or an ensemble step as lanes.
 
+It draws from the law of the NumPy `walker`. A sample is the sum of the weights that exit,
+
+    θ = E Σ_exits w,
+
+where a push that shifts a step's normal ξ by q multiplies w by exp(−qξ − q²/2), and a resampling
+shares a shell's weight equally among the paths that it keeps. See "The step" and "`splitting`" in
+docs/reaction-diffusion.md, and "Exit rules" in docs/methods.md.
+
 The reaction is data, so one kernel serves every f: four coefficients for a cubic, and a table for
 anything else. Most of the time goes to the two products between modes and points. Each mode is even
 or odd about the middle of the interval, so the two kinds are kept apart, on half of the points.
@@ -35,7 +43,10 @@ _NO_TABLE = PushTable(np.zeros(0), np.zeros((0, 2)), np.zeros(0, dtype=np.int64)
 
 
 class Stepping(NamedTuple):
-    """A `HeunStep` and more for each mode. `push` and `cost` are those of the pushed modes."""
+    """For each mode, the coefficients of a `HeunStep`, the start and the noise power ελ².
+
+    `push` and `cost` have an entry only for each pushed mode.
+    """
 
     decay: Floats
     spread: Floats
@@ -48,7 +59,10 @@ class Stepping(NamedTuple):
 
 
 class Coupling(NamedTuple):
-    """R. In each array of modes, mode k has the row [parity[k], slot[k]]."""
+    """The nonlinear part R of the drift, as two matrices and a cubic or a table between them.
+
+    In each array of modes, mode k has the row [parity[k], slot[k]].
+    """
 
     parity: Ints
     slot: Ints
@@ -60,7 +74,7 @@ class Coupling(NamedTuple):
 
     @classmethod
     def of(cls, remainder: Remainder | None, modes: int) -> "Coupling":
-        """With no remainder, a coupling on no points, which the kernel skips."""
+        """Lay a remainder out for the kernel. With none it has no points, and is skipped."""
         basis = remainder.basis if remainder else np.zeros((modes, 0))
         half = basis.shape[1] // 2
         parity = ((basis * basis[:, ::-1]).sum(axis=1) < 0).astype(np.int64)
@@ -68,9 +82,12 @@ class Coupling(NamedTuple):
         to_modes = np.zeros((2, (slot.max() // TILE_ROWS + 1) * TILE_ROWS, half))
         to_modes[parity, slot] = basis[:, :half]
         to_points = to_modes[:, : slot.max() + 1].transpose(0, 2, 1).copy()
-        cubic, table, bound = np.zeros(4), np.zeros(0), 0.0
+        cubic = np.zeros(4)
+        table = np.zeros(0)
+        bound = 0.0
         if remainder:
-            to_modes, bound = to_modes * remainder.width, remainder.bound
+            to_modes = to_modes * remainder.width
+            bound = remainder.bound
             if 0 < len(remainder.coefficients) <= len(cubic):
                 cubic[: len(remainder.coefficients)] = remainder.coefficients
             else:
@@ -79,6 +96,8 @@ class Coupling(NamedTuple):
 
 
 class ExitRule(NamedTuple):
+    """The time grid and the sphere, against which each step is tested for an exit."""
+
     steps: int
     step: float
     radius: float
@@ -109,6 +128,7 @@ class CoupledLanes(NamedTuple):
 
     @classmethod
     def make(cls, coupling: Coupling, shells: Shells, count: int) -> "CoupledLanes":
+        """Allocate zeroed, aligned arrays for at least `count` paths."""
         # Rows whose length is an odd number of cache lines do not evict each other.
         length = -(-count // _CHUNK) * _CHUNK + TILE_COLUMNS
         _, rows, half = coupling.to_modes.shape
@@ -136,7 +156,7 @@ def _clip(value: float, low: float, high: float) -> float:
 
 
 @inline
-def _between(table: Floats, place: float) -> float:
+def _interpolate(table: Floats, place: float) -> float:
     place = _clip(place, 0.0, len(table) - 1.000001)
     cell = np.int32(place)
     return table[cell] + (place - cell) * (table[cell + 1] - table[cell])
@@ -145,23 +165,32 @@ def _between(table: Floats, place: float) -> float:
 @inline
 def _react(coupling: Coupling, even: Floats, odd: Floats) -> None:
     """From the even and odd parts of v to those of g(v), doubled."""
-    bound, table = coupling.bound, coupling.table
+    bound = coupling.bound
+    table = coupling.table
     if len(table):
         density = (len(table) - 1) / (2 * bound)
         for i in range(len(even)):
-            left = _between(table, (even[i] + odd[i] + bound) * density)
-            right = _between(table, (even[i] - odd[i] + bound) * density)
-            even[i], odd[i] = left + right, left - right
+            left = _interpolate(table, (even[i] + odd[i] + bound) * density)
+            right = _interpolate(table, (even[i] - odd[i] + bound) * density)
+            even[i] = left + right
+            odd[i] = left - right
     else:
-        a, b, c, d = coupling.cubic[0], coupling.cubic[1], coupling.cubic[2], coupling.cubic[3]
+        a = coupling.cubic[0]
+        b = coupling.cubic[1]
+        c = coupling.cubic[2]
+        d = coupling.cubic[3]
         for i in range(len(even)):
-            v, w = _clip(even[i] + odd[i], -bound, bound), _clip(even[i] - odd[i], -bound, bound)
-            left, right = a + v * (b + v * (c + v * d)), a + w * (b + w * (c + w * d))
-            even[i], odd[i] = left + right, left - right
+            v = _clip(even[i] + odd[i], -bound, bound)
+            w = _clip(even[i] - odd[i], -bound, bound)
+            left = a + v * (b + v * (c + v * d))
+            right = a + w * (b + w * (c + w * d))
+            even[i] = left + right
+            odd[i] = left - right
 
 
 @called
 def _force(coupling: Coupling, x: Floats, field: Floats, flat: Floats, out: Floats, n: int) -> None:
+    """Write R(x) to `out` for the first n lanes: to the points, through g, and back."""
     for lane in range(0, n, _CHUNK):
         for parity in range(2):
             matrix = coupling.to_points[parity]
@@ -180,28 +209,39 @@ def _force(coupling: Coupling, x: Floats, field: Floats, flat: Floats, out: Floa
 def _step(
     stepping: Stepping, coupling: Coupling, lanes: CoupledLanes, stream: Stream, width: int
 ) -> None:
-    is_coupled, norm, before = coupling.bound > 0, lanes.norm, lanes.before
+    """Take one exponential Heun step in each lane, with its push, and update the norms."""
+    is_coupled = coupling.bound > 0
+    norm = lanes.norm
+    before = lanes.before
     if is_coupled:
         _force(coupling, lanes.x, lanes.field, lanes.flat_field, lanes.force, width)
     for k in range(len(stepping.start)):
         row = coupling.parity[k], coupling.slot[k]
-        x, force, noise = lanes.x[row], lanes.force[row], normals(stream, width)
+        x = lanes.x[row]
+        force = lanes.force[row]
+        noise = normals(stream, width)
         if k < len(stepping.push):
-            push, log_weight = stepping.push[k], lanes.log_weight
+            push = stepping.push[k]
+            log_weight = lanes.log_weight
             for i in range(width):
                 q = push * (lanes.gain[i] * x[i] + lanes.offset[i])
                 log_weight[i] -= q * (noise[i] + 0.5 * q)
                 noise[i] += q
-        decay, first, spread = stepping.decay[k], stepping.first[k], stepping.spread[k]
+        decay = stepping.decay[k]
+        first = stepping.first[k]
+        spread = stepping.spread[k]
         for i in range(width):
             x[i] = decay * x[i] + first * force[i] + spread * noise[i]
     if is_coupled:
         _force(coupling, lanes.x, lanes.field, lanes.flat_field, lanes.spare, width)
     for i in range(width):
-        before[i], norm[i] = norm[i], 0.0
+        before[i] = norm[i]
+        norm[i] = 0.0
     for k in range(len(stepping.start)):
         row = coupling.parity[k], coupling.slot[k]
-        x, force, later = lanes.x[row], lanes.force[row], lanes.spare[row]
+        x = lanes.x[row]
+        force = lanes.force[row]
+        later = lanes.spare[row]
         second = stepping.second[k] if is_coupled else 0.0
         for i in range(width):
             value = x[i] + second * (later[i] - force[i])
@@ -220,6 +260,7 @@ def _exits(
     stream: Stream,
     i: int,
 ) -> bool:
+    """Whether lane i has crossed the sphere, at the end of the step or within it."""
     after = lanes.norm[i]
     depths = (rule.radius - lanes.before[i]) * (rule.radius - after)
     if depths > rule.gate or depths <= 0:
@@ -231,11 +272,12 @@ def _exits(
 
 
 @inline
-def _score(draws: Draws, stream: Stream, sample: int, log_weight: float, step: int) -> None:
+def _record_exit(draws: Draws, stream: Stream, sample: int, log_weight: float, step: int) -> None:
     """An ensemble adds its exits up, and reports the step of one of them, chosen by weight."""
     known = draws.log_weights[sample]
     if draws.exit_steps[sample] == 0:
-        draws.log_weights[sample], draws.exit_steps[sample] = log_weight, step
+        draws.log_weights[sample] = log_weight
+        draws.exit_steps[sample] = step
         return
     total = (known if known > log_weight else log_weight) + log(1 + exp(-abs(known - log_weight)))
     draws.log_weights[sample] = total
@@ -246,7 +288,8 @@ def _score(draws: Draws, stream: Stream, sample: int, log_weight: float, step: i
 @inline
 def _sort(shells: Shells, lanes: CoupledLanes, live: int) -> int:
     """Put the lanes in `order` by shell. Returns how many shells hold any."""
-    ends, shell = lanes.shell_end, lanes.shell
+    ends = lanes.shell_end
+    shell = lanes.shell
     for s in range(shells.total):
         ends[s] = 0
     for i in range(live):
@@ -257,7 +300,9 @@ def _sort(shells: Shells, lanes: CoupledLanes, live: int) -> int:
     occupied = passed = 0
     for s in range(shells.total):
         occupied += ends[s] > 0
-        ends[s], passed = passed, passed + ends[s]
+        held = ends[s]
+        ends[s] = passed
+        passed += held
     for i in range(live):
         lanes.order[ends[shell[i]]] = i
         ends[shell[i]] += 1
@@ -276,8 +321,11 @@ def _gather(values: Floats, parent: Ints, work: Floats, count: int) -> None:
 def _resample(
     shells: Shells, coupling: Coupling, lanes: CoupledLanes, stream: Stream, live: int
 ) -> int:
+    """Do as `shells.resample` does, for one ensemble. Returns the new number of live lanes."""
     share = shells.paths // _sort(shells, lanes, live)
-    order, logs, weights = lanes.order, lanes.before, lanes.work
+    order = lanes.order
+    logs = lanes.before
+    weights = lanes.work
     for n in range(live):
         logs[n] = lanes.log_weight[order[n]]
     begin = made = 0
@@ -286,7 +334,8 @@ def _resample(
         if end == begin:
             continue
         # Paths that stayed in the shell weigh the same, so most exponentials are not needed.
-        top, total = logs[begin], 0.0
+        top = logs[begin]
+        total = 0.0
         for n in range(begin, end):
             top = logs[n] if logs[n] > top else top
         for n in range(begin, end):
@@ -294,13 +343,17 @@ def _resample(
             weights[n] = weights[n - 1] if is_same else exp(logs[n] - top)
             total += weights[n]
         pitch = total / share
-        log_weight, n, tooth = top + log(pitch), begin, pitch * uniform(stream)
+        log_weight = top + log(pitch)
+        n = begin
+        tooth = pitch * uniform(stream)
         for _ in range(share):
             while tooth > weights[n] and n < end - 1:
                 tooth -= weights[n]
                 n += 1
-            lanes.parent[made], lanes.log_weight[made] = order[n], log_weight
-            made, tooth = made + 1, tooth + pitch
+            lanes.parent[made] = order[n]
+            lanes.log_weight[made] = log_weight
+            made += 1
+            tooth += pitch
         begin = end
     _gather(lanes.norm, lanes.parent, lanes.work, made)
     for k in range(len(coupling.slot)):
@@ -312,6 +365,7 @@ def _resample(
 def _begin(
     stepping: Stepping, coupling: Coupling, shells: Shells, lanes: CoupledLanes, base: int
 ) -> None:
+    """Put every lane at the start, for the samples from the number `base` on."""
     energy = 0.0
     for k in range(len(stepping.start)):
         x = lanes.x[coupling.parity[k], coupling.slot[k]]
@@ -320,16 +374,20 @@ def _begin(
             x[i] = stepping.start[k]
     log_weight = -log(float(shells.paths)) if shells.every else 0.0
     for i in range(len(lanes.norm)):
-        lanes.norm[i], lanes.log_weight[i] = math.sqrt(energy), log_weight
+        lanes.norm[i] = math.sqrt(energy)
+        lanes.log_weight[i] = log_weight
         lanes.sample[i] = base if shells.every else base + i
 
 
 @inline
 def _remove(coupling: Coupling, lanes: CoupledLanes, i: int, last: int) -> None:
+    """Drop lane i, by moving the last live lane into its place."""
     for k in range(len(coupling.slot)):
         x = lanes.x[coupling.parity[k], coupling.slot[k]]
-        x[i], x[last] = x[last], 0.0
-    lanes.log_weight[i], lanes.norm[i] = lanes.log_weight[last], lanes.norm[last]
+        x[i] = x[last]
+        x[last] = 0.0
+    lanes.log_weight[i] = lanes.log_weight[last]
+    lanes.norm[i] = lanes.norm[last]
     lanes.sample[i] = lanes.sample[last]
 
 
@@ -348,7 +406,10 @@ def _march(
     draws: Draws,
     interrupt: Flag,
 ) -> None:
-    size, y, energy = len(draws.log_weights), lanes.x[0, 0], lanes.work
+    """Fill `draws`, by stepping `group` samples at a time until they exit or time ends."""
+    size = len(draws.log_weights)
+    y = lanes.x[0, 0]
+    energy = lanes.work
     for base in range(0, size, group):
         live = min(group, size - base) * shells.paths
         _begin(stepping, coupling, shells, lanes, base)
@@ -359,7 +420,7 @@ def _march(
             if len(table.rows):
                 row = table.values[table.rows[j - 1]]
                 for i in range(live):
-                    lanes.offset[i] = _between(row, (y[i] - table.low) * table.density)
+                    lanes.offset[i] = _interpolate(row, (y[i] - table.low) * table.density)
             elif steer:
                 for i in range(width):
                     energy[i] = 0.0
@@ -374,7 +435,7 @@ def _march(
             # From the last lane down, so that a lane that is moved has had its test.
             for i in range(live - 1, -1, -1):
                 if _exits(stepping, coupling, rule, lanes, stream, i):
-                    _score(draws, stream, lanes.sample[i], lanes.log_weight[i], j)
+                    _record_exit(draws, stream, lanes.sample[i], lanes.log_weight[i], j)
                     live -= 1
                     _remove(coupling, lanes, i, live)
             if shells.every and live and j % shells.every == 0:
@@ -416,7 +477,7 @@ class CoupledKernel(KernelSampler):
     def arguments(
         self, rng: np.random.Generator, draws: Draws, interrupt: Interrupt
     ) -> tuple[object, ...]:
-        """What `_march` is given, for these draws."""
+        """Return the arguments of `_march`, with fresh lanes and a stream seeded from `rng`."""
         group = 1 if self.shells.every else max(1, min(_MOST_LANES, len(draws.log_weights)))
         lanes = CoupledLanes.make(self.coupling, self.shells, group * self.shells.paths)
         return (

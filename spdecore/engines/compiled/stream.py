@@ -55,10 +55,16 @@ def _fill(state: NDArray[U], buffer: Floats, rounds: int) -> None:
     for turn in range(rounds):
         out = buffer[turn * _ROUND :]
         for i in range(_WIDTH):
-            a, b, c, d = state[i], state[i + _WIDTH], state[i + 2 * _WIDTH], state[i + 3 * _WIDTH]
+            a = state[i]
+            b = state[i + _WIDTH]
+            c = state[i + 2 * _WIDTH]
+            d = state[i + 3 * _WIDTH]
             first, a, b, c, d = _advance(a, b, c, d)
             second, a, b, c, d = _advance(a, b, c, d)
-            state[i], state[i + _WIDTH], state[i + 2 * _WIDTH], state[i + 3 * _WIDTH] = a, b, c, d
+            state[i] = a
+            state[i + _WIDTH] = b
+            state[i + 2 * _WIDTH] = c
+            state[i + 3 * _WIDTH] = d
             out[i] = from_bits(first)
             out[i + _WIDTH] = from_bits(second)
         # Three short loops keep more work in flight than one long one.
