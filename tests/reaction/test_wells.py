@@ -35,7 +35,7 @@ def endless(case):
 
 def closed_mean_time(case):
     """From 0, with one mode, as the integral of the Green function."""
-    y = np.linspace(-case.radius, case.radius, 200_001)
+    y = np.linspace(-case.radius, case.radius, 400_003)[1::2]  # the middles of equal cells
     heights = case.energy(y[:, None]) / case.epsilon
     # The Green function is the product of the two resistances, over their sum.
     from_left = np.logaddexp.accumulate(heights)
