@@ -81,7 +81,7 @@ def _rows(found: Sweep) -> Iterator[str]:
     for i, result in enumerate(found):
         place = [quoted(value)[1:-1] for value in plan_of(found).coordinates(i).values()]
         error = "" if result.relative_error is None else percent(result.relative_error)
-        estimate = headline(result) if result.hits else "no exit"
+        estimate = headline(result) if result.hits else "no exit" if result.samples else "no path"
         codes = ", ".join(warning.code for warning in result.warnings)
         rows.append([*place, estimate, error, f"{result.samples:,}", codes])
     return _aligned(rows)

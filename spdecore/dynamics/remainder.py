@@ -80,6 +80,20 @@ class Remainder:
         """Return the force R on the modes for each row of x."""
         return self(x @ self.basis) @ self.basis.T * self.width
 
+    def work(self, x: Floats) -> Floats:
+        """∫ G(v) dξ, where G′ = g and G(0) = 0, for each row of x. Its gradient is R."""
+        v = x @ self.basis
+        held = np.clip(v, -self.bound, self.bound)
+        beyond = self(held) * (v - held)
+        return (np.interp(held, *self._antiderivative) + beyond).sum(axis=-1) * self.width
+
+    @cached_property
+    def _antiderivative(self) -> tuple[Floats, Floats]:
+        """Values of v that crowd about 0, and G at each, by the midpoint rule."""
+        v = self.bound * np.sinh(np.linspace(-5, 5, 2 * _FEWEST_CELLS + 1)) / math.sinh(5)
+        sums = np.append(0, np.cumsum(self((v[1:] + v[:-1]) / 2) * np.diff(v)))
+        return v, sums - sums[_FEWEST_CELLS]
+
     def jacobian(self, x: Floats) -> Floats:
         """Return the matrix ∂R_j/∂x_k for each row of x."""
         return (self.basis * self.slope(x @ self.basis)[..., None, :]) @ self.basis.T * self.width

@@ -101,7 +101,11 @@ class Walker:
             log_weights = log_weights[parents]
             if self.shells and j % self.shells.every == 0:
                 chosen, log_weights = resample(
-                    self.shells, rng, samples[parents], score[parents], log_weights
+                    self.shells,
+                    rng,
+                    samples[parents],
+                    self.shells.of_paths(score, x)[parents],
+                    log_weights,
                 )
                 parents = parents[chosen]
             elif len(parents) == len(x):

@@ -44,8 +44,8 @@ def curve(
     now = sketch.line("Now", "Now", GREY, 1.5, "dashed")
     guide = sketch.line("Guide", "", BAD, 1.5)
     mark = sketch.dots("Solution", "Solution", BAD, 11)
-    if found is None:
-        return sketch.say(waiting)
+    if found is None or found.refusal:
+        return sketch.say(found.refusal if found else waiting)
     rows = _rows(found)
     if not rows.size:
         return sketch.say(waiting)

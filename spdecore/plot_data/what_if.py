@@ -44,6 +44,8 @@ class Curve(NamedTuple):
     span: tuple[float, float]
     results: tuple[Result, ...] = ()
     known: tuple[Known, ...] = ()
+    refusal: str = ""
+    """Why no point can be run, if none can."""
 
 
 def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve, list[Job]]:
@@ -69,14 +71,16 @@ def plan_curve(job: Job, along: str, log10_through: float = 0.0) -> tuple[Curve,
     order = dict.fromkeys(values[i] for stride in _STRIDES for i in range(0, _POINTS, stride))
     quick = make_job({**_STOPS, "engine": job.engine}, model)
     jobs = []
+    refusal = ""
     for seed, value in enumerate(order, job.seed):
         try:
             varied = edited(model, **{along: value})
             varied.check_grid()
-        except InputError:  # the step that was asked for, or a second well, rules this value out
+        except InputError as error:  # the user's step, or a second well, rules this value out
+            refusal = error.message
             continue
         jobs.append(replace(quick.on(varied), seed=seed % 2**53))
-    return Curve(along, now, (min(values), max(values))), jobs
+    return Curve(along, now, (min(values), max(values)), refusal="" if jobs else refusal), jobs
 
 
 def know_curve(jobs: Sequence[Job], along: str, seconds: float = math.inf) -> tuple[Known, ...]:

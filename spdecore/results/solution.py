@@ -94,7 +94,7 @@ class Solution:
         value, ends = value_in_words(self)
         there = f"{headline(self.result)} ({uncertainty(self.result)})"
         return [
-            ("Solution", f"{value} for θ = {self.target:g}"),
+            ("Solution" if self.interval else "Last tried", f"{value} for θ = {self.target:g}"),
             ("95% interval", ends),
             ("θ there", there),
             *(row for row in describe(self.result) if row[0] in _SHARED_ROWS),

@@ -75,6 +75,8 @@ def _checked(stored: Any, build: Callable[[dict[str, Any]], Stored]) -> Stored:
     if not 1 <= stored["format"] <= FORMAT:
         message = f"This has format {stored['format']}, and format {FORMAT} is the latest known."
         raise InputError("result", f"{message} Upgrade spdecore.")
+    if "regime" in stored:
+        raise InputError("result", "This is a gap analysis, and no result. Use a saved estimate.")
     try:
         if stored["format"] > format_of(stored.get("result", stored)):
             message = f"This has format {stored['format']}, but not what that format holds here."

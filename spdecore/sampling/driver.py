@@ -132,9 +132,12 @@ class Driver:
 
     def check_time(self) -> None:
         """Stop if a limit has been reached, even in the middle of a batch."""
-        elapsed = self._elapsed() + (self.source.seconds_under_way if self._queued else 0.0)
-        limits = (elapsed, self.job.max_seconds), (self.computed, self._budget)
+        if self.finished:
+            return
+        under_way = self.source.seconds_under_way if self._queued else 0.0
+        limits = (self._elapsed() + under_way, self.job.max_seconds), (self.computed, self._budget)
         if any(limit is not None and used >= limit for used, limit in limits):
+            self.computed += under_way
             self.stop("time")
 
     def result(self) -> Result | None:

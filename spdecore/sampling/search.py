@@ -314,7 +314,10 @@ class Search:
         refusal = self._refusals.get(point.x)
         if refusal:
             message = f"θ = {self.target:g} lies past {name} = {value:.3g}, where runs are refused."
-            return InputError(refusal.field, f"{message} {refusal.message}")
+            # Its last sentence is advice on the settings of one run, the unknown among them.
+            why = refusal.message.rpartition(". ")[0] or refusal.message.rstrip(".")
+            advice = "Ask for another probability, or change another setting."
+            return InputError("probability", f"{message} {why}. {advice}")
         is_short = point.y < self._goal
         middle = self._axis.value((self._axis.low + self._axis.high) / 2)
         size = "largest" if value > middle else "smallest"

@@ -23,6 +23,7 @@ from ..engines.walker import Walker
 from ..limits import SMALLEST
 from ..model.base import Model
 from ..model.posing import BallModel, linearised
+from ..model.reaction.landscape import NEGLIGIBLE
 from ..model.reaction.model import ReactionModel
 from .base import Scheme
 
@@ -30,6 +31,8 @@ _PATHS_PER_SHELL = 16
 _FEWEST_SHELLS = 12
 _MOST_SHELLS = 200
 _PILOT_PATHS = 256
+_ONE_SECTOR = [(0, 1.0)]
+_CROWDING = 2.0
 
 
 class Splitting(Scheme):
@@ -62,11 +65,33 @@ def plan_shells(model: Model) -> Shells:
     """Equally wide shells, across each of which the chance falls by at most about e²."""
     ascent = _known_ascent(model) if isinstance(model, BallModel) else _sampled_ascent(model)
     height = ascent.high - ascent.low
-    total = int(np.clip(ascent.steepness * height / 2, _FEWEST_SHELLS, _MOST_SHELLS))
-    width = height / total
+    bands = int(np.clip(ascent.steepness * height / 2, _FEWEST_SHELLS, _MOST_SHELLS))
+    width = height / bands
     crossing = (width / 2) ** 2 / (ascent.diffusion * model.step)
     every = int(np.clip(crossing, 1, model.steps / 16 + 1))
-    return Shells(_PATHS_PER_SHELL * total, every, total, ascent.low, 1 / width)
+    sectors = _sectors(model) if isinstance(model, ReactionModel) else _ONE_SECTOR
+    modes, signs = map(np.array, zip(*sectors, strict=True))
+    paths = _PATHS_PER_SHELL * bands * len(sectors)
+    return Shells(paths, every, bands, ascent.low, 1 / width, modes, signs)
+
+
+def _sectors(model: ReactionModel) -> list[tuple[int, float]]:
+    """A mode and a sign for each side of each valley, if the sides must be kept apart.
+
+    Within a shell, heavy paths crowd light ones out. So a way out is lost if another side is far
+    lower at the same norm, though it leads to no exit.
+    """
+    cheapest = model.way_out.climbs[0].cost
+    sides = [(valley, sign) for valley in model.valleys for sign in (-1, 1)]
+    must_part = len(model.way_out.wells) > 1
+    for valley in model.valleys:
+        for climb in valley.climbs:
+            nodes = climb.nodes[valley.uphill(climb)]
+            lowest = np.min([other.height_at(valley.norms[nodes], s) for other, s in sides], axis=0)
+            excess = (valley.profile[nodes] - lowest).max() - (climb.cost - cheapest)
+            matters = climb.cost < cheapest + NEGLIGIBLE * model.epsilon
+            must_part |= matters and excess > _CROWDING * model.epsilon
+    return [(int(v.kept[0]), float(sign)) for v, sign in sides] if must_part else _ONE_SECTOR
 
 
 def _known_ascent(model: BallModel) -> Ascent:

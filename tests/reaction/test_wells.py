@@ -14,6 +14,7 @@ from spdecore import InputError
 from spdecore.api import Run
 from spdecore.job import make_endless_job, make_job, make_model
 from spdecore.model.grid import Grid, Windows
+from spdecore.plot.sketch import sentence_of
 from spdecore.plot_data.energy import energy_profile
 from spdecore.results.exit_time import exit_time_of
 from spdecore.sampling.batches import Batch, Source
@@ -64,8 +65,8 @@ def test_a_start_in_another_well_exits_at_the_rate_of_that_well():
 def test_a_mean_that_a_few_trapped_paths_carry_is_refused_with_its_size():
     with pytest.raises(InputError, match="second stable state") as caught:
         spdecore.exit_time(**endless(TRAP), **HOW)
-    digits = float(re.search(r"about ([\d.]+) × 10²⁶", caught.value.message)[1])
-    assert digits * 1e26 == pytest.approx(closed_mean_time(TRAP), rel=0.1)
+    digits = float(re.search(r"roughly (\d) × 10²⁶", caught.value.message)[1])
+    assert digits == round(closed_mean_time(TRAP) / 1e26)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,9 @@ def test_a_mean_that_a_few_trapped_paths_carry_is_refused_with_its_size():
 def test_the_advice_of_a_refusal_can_be_taken(case, ask):
     with pytest.raises(InputError, match="second stable state") as caught:
         ask(**case.settings(), **HOW)
-    radius, horizon = map(float, re.findall(r"at most ([\d.e+]*\d)", caught.value.message))
+    radius, horizon = map(
+        float, re.findall(r"(?:such as|at most) ([\d.e+]*\d)", caught.value.message)
+    )
     assert ask(**{**case.settings(), "radius": radius}, samples=8, **HOW).samples == 8
     assert estimate(**{**case.settings(), "horizon": horizon}, samples=1).samples == 1
 
@@ -145,6 +148,37 @@ def test_the_barrier_of_a_long_interval_is_that_of_one_wall(length, barrier):
     settings = {"reaction": "u - u^3", "rest": -1, "ends": "neumann", "modes": 16}
     model = make_model({**settings, "length": length, "radius": 1.8 * math.sqrt(length)})
     assert energy_profile(model).barrier[1] == pytest.approx(barrier, abs=0.001)
+
+
+def test_the_barrier_among_many_wells_of_any_formula():
+    settings = {"reaction": "-sin(u)", "ends": "neumann", "length": 1, "modes": 1, "radius": 40}
+    assert energy_profile(make_model(settings)).barrier[1] == pytest.approx(4, rel=1e-3)
+
+
+def test_a_shape_that_sinks_for_ever_is_no_floor():
+    """Such a floor would leave the ball, and ask for a step hundreds of times too short."""
+    settings = {"reaction": "exp(u) - 1 - 2u", "ends": "periodic", "length": 2.7, "modes": 4}
+    job = make_job({**settings, "epsilon": 0.047, "radius": 4.11, "horizon": 7100})
+    assert job.model.valley.norms.max() < 1.01 * 4.11
+    assert (job.scheme.name, job.model.step > 0.01) == ("profile", True)
+
+
+@pytest.mark.parametrize("engine", ["numba", "numpy"])
+def test_splitting_keeps_a_way_out_that_a_well_on_the_other_side_would_crowd(engine):
+    case = Wells((-0.8, 0, 0.5, 1), 2.5, epsilon=0.03, radius=1.345, horizon=3.0, start=(0.0,))
+    found = estimate(**case.settings(), scheme="splitting", engine=engine, samples=50)
+    assert_matches(found, case.probability(), STEP_BIAS)
+
+
+def test_the_step_resolves_a_stiff_well_on_the_side_that_does_not_exit():
+    settings = {"ends": "neumann", "length": 1, "modes": 1, "epsilon": 0.08, "radius": 1.5}
+    reaction = "-u + u^2 - 300 (u + 0.5) exp(-((u + 0.5)/0.037)^2)"
+    assert 300 * make_model({**settings, "reaction": reaction, "horizon": 90}).step < 0.2
+
+
+def test_a_curve_with_no_point_that_can_be_run_says_why():
+    problem = spdecore.Problem(**replace(DOUBLE, radius=2.8, epsilon=0.03, horizon=1e9).settings())
+    assert "second stable state" in sentence_of(spdecore.plot.curve(problem))
 
 
 def test_the_costs_of_a_reaction_are_called_those_of_its_linearisation():

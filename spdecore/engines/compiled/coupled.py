@@ -38,7 +38,9 @@ _CHUNK = 2 * TILE_COLUMNS
 # A crossing between two steps is not tossed for when its chance is below e^−30.
 _UNLIKELY = 30.0
 # A kernel takes no None, so these stand for it.
-_NO_SHELLS = Shells(paths=1, every=0, total=1, low=0.0, density=0.0)
+_NO_SHELLS = Shells(
+    paths=1, every=0, bands=1, low=0.0, density=0.0, modes=np.zeros(1, np.int64), signs=np.ones(1)
+)
 _NO_TABLE = PushTable(np.zeros(0), np.zeros((0, 2)), np.zeros(0, dtype=np.int64), 0.0, 0.0)
 
 
@@ -139,7 +141,7 @@ class CoupledLanes(NamedTuple):
             field.reshape(2, half * _CHUNK),
             *_aligned(6, length),
             *np.zeros((4, length), dtype=np.int64),
-            np.zeros(shells.total, dtype=np.int64),
+            np.zeros(shells.bands * len(shells.modes), dtype=np.int64),
         )
 
 
@@ -286,19 +288,32 @@ def _record_exit(draws: Draws, stream: Stream, sample: int, log_weight: float, s
 
 
 @inline
-def _sort(shells: Shells, lanes: CoupledLanes, live: int) -> int:
+def _sector(shells: Shells, coupling: Coupling, lanes: CoupledLanes, i: int) -> int:
+    found = 0
+    farthest = -math.inf
+    for sector in range(len(shells.modes)):
+        k = shells.modes[sector]
+        along = shells.signs[sector] * lanes.x[coupling.parity[k], coupling.slot[k], i]
+        if along > farthest:
+            found = sector
+            farthest = along
+    return found
+
+
+@inline
+def _sort(shells: Shells, coupling: Coupling, lanes: CoupledLanes, live: int) -> int:
     """Put the lanes in `order` by shell. Returns how many shells hold any."""
     ends = lanes.shell_end
     shell = lanes.shell
-    for s in range(shells.total):
+    for s in range(len(lanes.shell_end)):
         ends[s] = 0
     for i in range(live):
-        shell[i] = int(
-            _clip((lanes.norm[i] - shells.low) * shells.density, 0.0, shells.total - 1.0)
-        )
+        band = int(_clip((lanes.norm[i] - shells.low) * shells.density, 0.0, shells.bands - 1.0))
+        sector = _sector(shells, coupling, lanes, i) if len(shells.modes) > 1 else 0
+        shell[i] = band + shells.bands * sector
         ends[shell[i]] += 1
     occupied = passed = 0
-    for s in range(shells.total):
+    for s in range(len(lanes.shell_end)):
         occupied += ends[s] > 0
         held = ends[s]
         ends[s] = passed
@@ -322,14 +337,14 @@ def _resample(
     shells: Shells, coupling: Coupling, lanes: CoupledLanes, stream: Stream, live: int
 ) -> int:
     """Do as `shells.resample` does, for one ensemble. Returns the new number of live lanes."""
-    share = shells.paths // _sort(shells, lanes, live)
+    share = shells.paths // _sort(shells, coupling, lanes, live)
     order = lanes.order
     logs = lanes.before
     weights = lanes.work
     for n in range(live):
         logs[n] = lanes.log_weight[order[n]]
     begin = made = 0
-    for s in range(shells.total):
+    for s in range(len(lanes.shell_end)):
         end = lanes.shell_end[s]
         if end == begin:
             continue

@@ -1,6 +1,6 @@
 """The floor of a valley: with one mode held at y, the state of least energy in the others.
 
-The drift is −∇V/2, with the energy V(x) = Σ α_k x_k² − 2 ∫₀¹ R(tx)·x dt. The floor is followed out
+The drift is −∇V/2, with the energy V(x) = Σ α_k x_k² − 2 ∫ G(v) dξ. The floor is followed out
 from the rest state. On a long interval a lower one can lie apart from that, where part of the
 interval has flipped, so such shapes are tried too.
 """
@@ -17,7 +17,9 @@ NODES = 96
 
 _COARSE_NODES = 24
 _FLIPPED_SHARES = np.array([0.1, 0.25, 0.5, 0.75])
-_RAY, _RAY_WEIGHTS = np.polynomial.legendre.leggauss(8)
+# A shape counts as a floor if it comes to rest, and at most so many radii from the centre.
+_FARTHEST = 1.25
+_AT_REST = 0.002
 
 
 def find_floor(
@@ -52,17 +54,13 @@ def find_floor(
         above = np.minimum(np.searchsorted(held, fine), _COARSE_NODES)
         guesses = np.stack([coarse[np.maximum(above - 1, 0)], coarse[above]])
         guesses[..., 0] = floor[:, 0]
-        floor = _lowest(remainder, alpha, guesses)
+        floor = _lowest(remainder, alpha, floor, guesses, radius)
     return floor, jumps
 
 
 def energy(remainder: Remainder, alpha: Floats, x: Floats) -> Floats:
     """Return the energy V of states whose modes lie along the last axis."""
-    work = sum(
-        weight * (remainder.force((1 + t) / 2 * x) * x).sum(axis=-1)
-        for t, weight in zip(_RAY, _RAY_WEIGHTS, strict=True)
-    )
-    return x**2 @ alpha - work
+    return x**2 @ alpha - 2 * remainder.work(x)
 
 
 def _scale(
@@ -107,16 +105,22 @@ def _lower_floor(
     shapes = (places < _FLIPPED_SHARES[:, None]) @ remainder.basis.T
     shapes = shapes[np.abs(shapes[:, 0]) > 0.1 * np.linalg.norm(shapes, axis=1)]
     guesses = floor[:, :1] * (shapes / shapes[:, :1])[:, None]
-    lower = _lowest(remainder, alpha, np.concatenate([floor[None], guesses]))
+    lower = _lowest(remainder, alpha, floor, np.concatenate([floor[None], guesses]), radius)
     is_inside = np.linalg.norm(lower, axis=1) <= radius
     heights = energy(remainder, alpha, floor)
     is_lower = heights - energy(remainder, alpha, lower) > 1e-3 * np.abs(heights).max()
-    is_bent = np.abs(np.diff(lower[:, 1:], 2, axis=0)).max() > 0.02 * radius
+    bends = np.abs(np.diff(lower[:, 1:], 2, axis=0)).max(axis=1)
+    is_bent = (bends[is_inside[2:]] > 0.02 * radius).any()
     return lower if is_bent or (is_lower & is_inside).any() else None
 
 
-def _lowest(remainder: Remainder, alpha: Floats, guesses: Floats) -> Floats:
-    """Let the guesses, of shape (guess, node, mode), sink, and keep the lowest for each node."""
+def _lowest(
+    remainder: Remainder, alpha: Floats, floor: Floats, guesses: Floats, radius: float
+) -> Floats:
+    """Let the guesses, of shape (guess, node, mode), sink. The lowest replaces the floor's node.
+
+    Where V has no lower bound a guess may sink for ever, and is passed over.
+    """
     x = guesses.copy()
     for _ in range(6):
         # Steps that are damped by the steepest fall of g cannot overshoot.
@@ -124,4 +128,7 @@ def _lowest(remainder: Remainder, alpha: Floats, guesses: Floats) -> Floats:
         for _ in range(8):
             move = (remainder.force(x) - alpha * x) / (alpha + steepest[..., None])
             x[..., 1:] += move[..., 1:]
+    is_still = np.abs(move[..., 1:]).max(axis=-1) < _AT_REST * radius
+    is_near = np.linalg.norm(x, axis=-1) < _FARTHEST * radius
+    x = np.where((is_still & is_near)[..., None], x, floor)
     return x[energy(remainder, alpha, x).argmin(axis=0), np.arange(x.shape[1])]

@@ -70,12 +70,13 @@ def refusal(
     nearest = min(valley.wells[1:], key=lambda well: valley.norms[well])
     message = (
         f"The ball holds a second stable state, at the distance {valley.norms[nearest]:.3g} "
-        "from rest, so exits come at no single rate."
+        "from rest. Paths stay in it for so long that exits come at no single rate."
     )
     if model.horizon == math.inf and model.modes == 1:
-        mean = scientific(float(valley.fate.time) / math.log(10), 2)
-        message += f" By the backward equation the mean time is about {mean}."
+        mean = scientific(float(valley.fate.time) / math.log(10), 1)
+        message += f" By the backward equation the mean time is roughly {mean}."
     radius = rounded_down(0.9 * valley.norms[nearest])
+    smaller = f"Use a radius that leaves it out, such as {radius:g}"
     if np.linalg.norm(model.start) >= radius:
-        return InputError("start", f"{message} Start nearer to rest, or {shorter}.")
-    return InputError("radius", f"{message} Use a radius of at most {radius:g}, or {shorter}.")
+        smaller += ", with a start inside that"
+    return InputError("radius", f"{message} {smaller}, or {shorter}.")

@@ -131,6 +131,19 @@ class Valley:
         start = walk.node(self.start)
         return Fate(*(column[start] for column in walk.fate(self.model.horizon)))
 
+    def height_at(self, norms: Floats, sign: int) -> Floats:
+        """W at these norms, on the side that has this sign."""
+        side = slice(NODES, None, sign)
+        return np.interp(norms, np.maximum.accumulate(self.norms[side]), self.profile[side])
+
+    def within_reach(self, node: int) -> Mask:
+        """The nodes that cost little more to reach from this one than an exit, at any noise."""
+        heights = self.profile - self.profile[node]
+        left = np.maximum.accumulate(heights[node::-1])
+        right = np.maximum.accumulate(heights[node:])
+        costs = np.append(left[:0:-1], right) * self.lam_squared / self.model.lam.max() ** 2
+        return costs < min(left[-1], right[-1]) + NEGLIGIBLE * self.model.epsilon
+
     def walk(self, time: float) -> Walk:
         """Return the random walk along it, with the other modes' variance at this time."""
         model = self.model

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Floats, log_hazard
 from .floor import NODES
-from .landscape import NEGLIGIBLE, Valley
+from .landscape import Valley
 
 DRIFT = 1e-3
 """How far the logarithm of the rate may still move after it counts as settled."""
@@ -85,7 +85,7 @@ class _Trial:
             settled = math.inf if lifetime < math.inf else 16 * self.relaxation
         # A floor that bends is longer than the walk takes it to be.
         stretch = np.linalg.norm(np.diff(valley.floor, axis=0), axis=1) / np.diff(valley.y)
-        settled *= float(np.minimum(stretch, 10).reshape(2, -1).mean(axis=1).max()) ** 2
+        settled *= float(stretch.reshape(2, -1).mean(axis=1).max()) ** 2
         settled = max(settled, 4 * self.relaxation) * (1.5 if model.start.any() else 1.0)
         is_brief = lifetime < settled and _LIFETIMES * lifetime <= self.times[-1]
         return (lifetime, _LIFETIMES) if is_brief else (min(settled, lifetime), 3)
@@ -102,13 +102,7 @@ class _Trial:
 
     def _may_visit(self, windows: Settling, well: int) -> bool:
         """Whether the way to this well may cost little more than an exit, with any mode's noise."""
-        valley = self.valley
-        model = self.valley.model
-        heights = valley.profile - valley.profile[windows.well]
-        low, high = sorted((windows.well, well))
-        visit = heights[low : high + 1].max() * valley.lam_squared / model.lam.max() ** 2
-        leave = min(heights[: windows.well + 1].max(), heights[windows.well :].max())
-        return bool(valley.starts_off_axis or visit < leave + NEGLIGIBLE * model.epsilon)
+        return self.valley.starts_off_axis or bool(self.valley.within_reach(windows.well)[well])
 
     def _hazards(self, node: int) -> Floats:
         """log(−log(1 − ϑ)) at each time."""

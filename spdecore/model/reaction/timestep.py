@@ -15,6 +15,7 @@ import numpy as np
 from ...limits import MAX_STEPS, SMALLEST
 from ..grid import count_steps
 from ..linear.timestep import ExitScales
+from .floor import NODES
 from .landscape import Climb, Valley, integral
 
 _TARGET_BIAS = 0.003
@@ -41,7 +42,8 @@ class ReactionScales(ExitScales):
         alpha = model.alpha + max(0.0, rate - valley.rate)
         alpha[held] = rate
         linear = ExitScales.of(replace(model.law, alpha=alpha), model.radius, horizon)
-        return cls(**vars(linear), curvature=max(_curvature(valley, c) for c in valley.climbs))
+        on_the_way_out = max(_curvature(valley, climb) for climb in valley.climbs)
+        return cls(**vars(linear), curvature=max(on_the_way_out, _curvature_in_wells(valley)))
 
     def bias(self, step: float) -> float:
         """Estimate the relative bias of θ at this step, from the exit rule and Heun's rule."""
@@ -79,3 +81,21 @@ def _curvature(valley: Valley, climb: Climb) -> float:
     deciding = np.abs(slopes[np.append(True, valley.uphill(climb))]).mean(axis=1).max()
     bias = (inside + at_sphere) / (12 * model.epsilon) + _PREFACTOR * deciding**2
     return float(max(bias, _TARGET_BIAS * (min(slopes.min(), 0) / _STABLE) ** 2))
+
+
+def _curvature_in_wells(valley: Valley) -> float:
+    """The bias, over h², of the time that paths spend in the other wells that they can reach."""
+    assert valley.remainder
+    reached = valley.within_reach(int(np.abs(valley.y - valley.start).argmin()))
+    wells = [well for well in valley.wells[1:] if reached[well]]
+    if not wells:
+        return 0.0
+    # Between the wells, each slope is climbed by the paths that go against it.
+    between = slice(min(NODES, *wells), max(NODES, *wells) + 1)
+    p = 2 * np.abs(valley.drift) / valley.lam_squared
+    slope = np.gradient(valley.drift, valley.y)
+    r = slope + valley.rate
+    climbing = integral((p * np.abs(r * (slope - 2 * r)))[between], valley.y[between])[-1]
+    slopes = valley.remainder.slope(valley.floor[wells] @ valley.remainder.basis)
+    deciding = np.abs(slopes).mean(axis=1).max()
+    return float(climbing / (12 * valley.model.epsilon) + _PREFACTOR * deciding**2)
