@@ -6,9 +6,10 @@ half the step, drawn to the horizon.
 
 import math
 import sys
-import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,9 @@ from .common import Targets, arguments, codes
 
 # These say nothing of the number: the modes that are left out are left out of the truth too.
 HARMLESS = {"few-modes", "divergent-spectrum", "budget"}
-QUESTIONS = ("estimate", "estimate", "estimate", "exit-time", "exit-time", "solve")
+SHORT_OF_TIME = {"no-exits", "few-exits", "unfinished"}
+# "splitting" asks estimate for that scheme. Otherwise the default is used.
+QUESTIONS = ("estimate", "estimate", "splitting", "exit-time", "exit-time", "solve")
 TOLERANCE = 0.03
 SLACK = 0.05
 ENSEMBLES = 64
@@ -55,7 +58,7 @@ def plain_paths(case, seed):
 def stops(case, how, endless=False):
     """An ensemble is so dear that a few dozen must do."""
     settings = {**case.settings(), "horizon": None} if endless else case.settings()
-    job = (make_endless_job if endless else make_job)(settings)
+    job = (make_endless_job if endless else make_job)({**settings, **how})
     return {**settings, **how, "samples": ENSEMBLES if job.scheme.name == "splitting" else None}
 
 
@@ -96,14 +99,15 @@ def solve(case, how):
 def ask(number, given):
     """The question, the case, and its answer or the refusal. One with no truth is drawn again."""
     question = QUESTIONS[number % len(QUESTIONS)]
-    function = {"estimate": estimate, "exit-time": exit_time, "solve": solve}[question]
+    function = {"exit-time": exit_time, "solve": solve}.get(question, estimate)
     rng = np.random.default_rng([given.seed, number])
     modes = int(rng.choice([1, 2, 2, 4, 6] if question == "estimate" else [1, 2]))
     how = {"seed": int(rng.integers(10**9)), "workers": 1, "tolerance": TOLERANCE}
+    how["scheme"] = "splitting" if question == "splitting" else None
     while True:
         case = random_wells(rng, modes)
-        if modes > 2:
-            case = replace(case, horizon=float(f"{math.exp(rng.uniform(1, 6)):.3g}"))
+        if modes > 2 or question == "splitting":  # their paths must be drawn to the horizon
+            case = replace(case, horizon=float(f"{math.exp(rng.uniform(1, 5)):.3g}"))
         try:
             return question, case, function(case, {**how, "max_seconds": given.seconds})
         except Unresolved:
@@ -115,9 +119,10 @@ def ask(number, given):
 def main():
     given = arguments(__doc__, cases=300, first=0, seed=1, seconds=20.0)
     counts, refusals, targets = Counter(), Counter(), Targets()
-    for number in range(given.first, given.first + given.cases):
-        began = time.process_time()
-        question, case, answer = ask(number, given)
+    numbers = range(given.first, given.first + given.cases)
+    with ProcessPoolExecutor(given.workers or 1) as pool:
+        answers = list(pool.map(partial(ask, given=given), numbers))
+    for number, (question, case, answer) in zip(numbers, answers, strict=True):
         wells = len(case.stable_states())
         counts[f"{wells} in the ball"] += 1
         if isinstance(answer, spdecore.InputError):
@@ -128,17 +133,19 @@ def main():
             doubts = answer.warnings - HARMLESS
             is_far = abs(answer.miss) > 4 * answer.error + SLACK
             counts["warned" if doubts else "far" if is_far else "right"] += 1
+            counts["short"] += bool(doubts) and doubts <= SHORT_OF_TIME
             counts["covered"] += not doubts and abs(answer.miss) <= 1.96 * answer.error + 1e-3
             flag = "FAR " * (is_far and not doubts)
             verdict = (
                 f"{flag}{answer.miss:+.3f} ± {answer.error:.3f} {answer.method} {doubts or ''}"
             )
         shape = f"{question}, N = {case.modes}, {wells} wells, T = {case.horizon:g}"
-        print(f"{number} {shape}, {time.process_time() - began:.0f} s: {verdict}", flush=True)
+        print(f"{number} {shape}: {verdict}")
     targets.add("Far wrong with no warning", str(counts["far"]), "0", not counts["far"])
     targets.add("Right, with no warning", str(counts["right"]))
     targets.add("  of those, within the 95% interval", str(counts["covered"]))
     targets.add("Warned", str(counts["warned"]))
+    targets.add("  of those, only for too few paths in the time allowed", str(counts["short"]))
     for (question, why), count in sorted(refusals.items()):
         targets.add(f"Refused: {question}, {why}", str(count))
     targets.add("With 1, 2, 3 wells", ", ".join(str(counts[f"{n} in the ball"]) for n in (1, 2, 3)))

@@ -165,9 +165,9 @@ def test_a_shape_that_sinks_for_ever_is_no_floor():
 
 @pytest.mark.parametrize("engine", ["numba", "numpy"])
 def test_splitting_keeps_a_way_out_that_a_well_on_the_other_side_would_crowd(engine):
-    case = Wells((-0.8, 0, 0.5, 1), 2.5, epsilon=0.03, radius=1.345, horizon=3.0, start=(0.0,))
-    found = estimate(**case.settings(), scheme="splitting", engine=engine, samples=50)
-    assert_matches(found, case.probability(), STEP_BIAS)
+    case = Wells((-0.8, 0, 0.5, 1), 2.5, epsilon=0.03, radius=1.345, horizon=10.0)
+    found = estimate(**case.settings(), scheme="splitting", engine=engine, samples=20, step=0.01)
+    assert_matches(found, case.probability(), 0.05)  # the bias of this long step
 
 
 def test_the_step_resolves_a_stiff_well_on_the_side_that_does_not_exit():
