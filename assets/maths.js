@@ -28,9 +28,17 @@ function hideFormulas(element) {
   return spans
 }
 
+// TeX can make links, images and styles. A lesson's formula may neither run nor fetch anything.
+function inert(formula) {
+  for (const link of formula.querySelectorAll("a")) link.replaceWith(...link.childNodes)
+  for (const image of formula.querySelectorAll("image")) image.remove()
+  for (const part of formula.querySelectorAll("svg [style]")) part.removeAttribute("style")
+  return formula
+}
+
 function typeset(span) {
   const tex = span.textContent.slice(2, -2), display = span.textContent.startsWith("$$")
-  span.replaceChildren(mathJax().tex2svg(tex, {display}))
+  span.replaceChildren(inert(mathJax().tex2svg(tex, {display})))
   Object.assign(span, {role: "math", ariaLabel: tex})
 }
 

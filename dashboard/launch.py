@@ -4,6 +4,8 @@ import os
 import re
 import socket
 import sys
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -30,6 +32,10 @@ def serve(
             metavar="NAME[:PORT]",
             help="A proxy's name, to which a server on localhost also answers. Can be repeated.",
         ),
+    ] = None,
+    lessons: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="A folder of your own lessons. Can be repeated."),
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
     processes: Annotated[
@@ -60,6 +66,7 @@ def serve(
 
     if classroom:
         SERVICE.limits = CLASSROOM
+    add_lessons(lessons or ())
     is_forked = classroom and sys.platform == "linux"
     processes = processes or (min(SERVICE.pool.threads, 4) if is_forked else 1)
     SERVICE.split(processes)
@@ -95,9 +102,23 @@ def serve(
     server.io_loop.start()
 
 
+def add_lessons(folders: Iterable[Path]) -> None:
+    """Offer these folders' lessons, and print their faults. A missing folder ends the program."""
+    from .session.lessons import course
+    from .session.service import SERVICE
+
+    for folder in folders:
+        try:
+            faults = course().add(folder.expanduser(), SERVICE.limits)
+        except OSError as error:
+            _refuse(f"--lessons: Cannot list {folder} ({error.strerror}). Give a folder.")
+        for fault in faults:
+            print(f"Warning: --lessons {folder}: {fault}", file=sys.stderr)
+
+
 def _refuse(reason: str) -> NoReturn:
     print(f"Error: {reason}", file=sys.stderr)
-    raise typer.Exit(2) from None
+    raise SystemExit(2) from None
 
 
 def _url(host: str, port: int) -> str:

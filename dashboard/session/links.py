@@ -12,6 +12,7 @@ from spdecore import InputError
 from spdecore import frontend as core
 from spdecore.frontend import edited
 
+from .lessons import lessons
 from .rivals import parse_rivals
 from .state import EDITABLE, METHOD, Layout, State, usual_rivals
 
@@ -124,11 +125,18 @@ def _free_the_step(state: State) -> None:
         state.settings = {**state.settings, "step": None}
 
 
+def _lesson_named(text: str) -> str:
+    for name in lessons():
+        if name.casefold() == text.strip().casefold():
+            return name
+    raise InputError("lesson", f"This server has no lesson {core.quoted(text)}.")
+
+
 def _layout_value(name: str, text: str) -> Any:
     if len(text) > LONGEST:
         raise InputError(name, "It is too long.")
     if name == "rivals":
         parse_rivals(text)
-    if name == "lesson" and text in _LAYOUT[name].objects:  # a file's name may have capitals
-        return text
+    if name == "lesson":
+        return _lesson_named(text)
     return core.read(_LAYOUT[name], "default" if (name, text) == ("theme", "light") else text)

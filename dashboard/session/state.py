@@ -47,7 +47,6 @@ OWN = "own"
 PREDICTING, TRYING, EXPLAINED = range(3)
 _PRESETS = {**SETTINGS["preset"].names, "Your own (upload or build)": OWN}
 _TABLES = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
-_LESSONS = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
 _SPECTRA = ("alpha", "lam")
 _DYNAMICS = (*_SPECTRA, *EQUATION)
 _WITH_DYNAMICS = (*_DYNAMICS, "modes", "start")
@@ -70,6 +69,10 @@ Draft = settings_class("Draft", EDITABLE)
 def usual_rivals(job: Job) -> str:
     """Return the rivals that Compare offers for this job until the visitor chooses others."""
     return _RIVALS if isinstance(job.model, LinearModel) else "standard;scheme2;profile;splitting"
+
+
+def _lesson_menu() -> dict[str, str]:
+    return {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
 
 
 # fmt: off
@@ -96,7 +99,7 @@ class Layout(param.Parameterized):
     columns = param.String("horizon=1,2,4,8")
     cell_paths = param.Integer(20_000, bounds=(1, 10**9), label="Paths a cell")
     table_seed = param.Integer(1, bounds=(0, 2**53 - 1), label="Seed")
-    lesson = param.Selector(objects=_LESSONS)
+    lesson = param.Selector(objects=_lesson_menu())
     stage = param.Integer(PREDICTING, bounds=(PREDICTING, EXPLAINED))
 # fmt: on
 
@@ -119,6 +122,7 @@ class State(Layout):
 
     def __init__(self, limits: Limits) -> None:
         super().__init__()
+        self.param.lesson.objects = _lesson_menu()  # the server may have added a folder
         self.limits = limits
         self.draft = Draft()
         self.settings = _complete({**PRESETS["paper"].settings, "tolerance": limits.tolerance})
@@ -141,6 +145,8 @@ class State(Layout):
 
     def edit(self, **changes: Any) -> None:
         """Apply those changes that are valid, and retry any values that were rejected before."""
+        if self.tab == "learn" and "scheme" in changes:  # a lesson's text meets each one afresh
+            changes = {**lessons()[self.lesson].options, **changes}
         replaced = {*changes, *_displaced(changes)}
         waiting = {name: value for name, value in self._waiting.items() if name not in replaced}
         self._apply(self.settings, self.chosen, {**waiting, **changes})
@@ -164,6 +170,10 @@ class State(Layout):
         """Take a preset's problem, and keep the stops and the settings of the run."""
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
         self._apply(_complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
+
+    def use_lesson(self) -> None:
+        """Take the lesson's settings, and keep nothing of those from before."""
+        self.replace(lessons()[self.lesson].settings)
 
     def open_result(self, result: Result) -> None:
         """Take a saved result's settings, and show its own numbers until the next change."""

@@ -1,6 +1,7 @@
 """The Learn tab: look, predict, try, and read why."""
 
 from functools import partial
+from html import escape
 from typing import Any
 
 import panel as pn
@@ -8,29 +9,36 @@ import panel_material_ui as pmui
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from ..session.lessons import lessons
+from spdecore.frontend import SETTINGS, Job
+
+from ..session.lessons import course, lessons
 from ..session.simulation import Simulation
 from ..session.state import EXPLAINED, PREDICTING, TRYING, State
 from .base import Session, Tab, grid
 from .catalogue import PICTURES
 from .fields import form, setting_widgets
 from .motion import tile
-from .parts import FIELD, button, column, maths, row
+from .parts import FIELD, Notice, Notices, button, column, maths, row
 
 _HEIGHT = "max(240px, min(460px, (100vh - 60px - 70px * var(--zoom, 1)) / var(--plots) - 20px))"
 
 
 def _typeset(latex: str, options: dict[str, bool]) -> str:
-    # MathJax reads the page's markup, in which an escaped < would reach it as an &.
-    latex = latex.replace("<", r"\lt ").replace(">", r"\gt ")
-    return ("$${}$$" if options["display_mode"] else r"\({}\)").format(latex)
+    return ("$${}$$" if options["display_mode"] else r"\({}\)").format(escape(latex))
 
 
-_MARKDOWN = MarkdownIt().use(dollarmath_plugin, renderer=_typeset)
+# A lesson may come from anyone. Its HTML stays text, and an image would be fetched from elsewhere.
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+_MARKDOWN.use(dollarmath_plugin, renderer=_typeset, allow_labels=False, double_inline=True)
 
 
 def _prose(markdown: str) -> str:
     return f'<div class="prose">{_MARKDOWN.render(markdown)}</div>'
+
+
+def _answer(choice: str, was_chosen: bool) -> str:
+    mark = '<b class="good">✓ You were right.</b> ' if was_chosen else ""
+    return f'<p class="prose answer">{mark}The answer: <b>{escape(choice)}</b></p>'
 
 
 class LearnTab(Tab):
@@ -48,7 +56,8 @@ class LearnTab(Tab):
         self._story = maths("", css_classes=["story"], visible=stage != EXPLAINED)
         self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
         self._choices = column(visible=stage == PREDICTING)
-        self._controls = form(visible=stage > 0)
+        self._controls = form()
+        self._departed = Notices()
         self._figures = grid(narrowest="100%")
         self._next = button(
             "Next lesson", self._open_next, variant="contained", end_icon="arrow_forward"
@@ -64,14 +73,19 @@ class LearnTab(Tab):
             button("Start over", partial(self._go, PREDICTING), visible=stage > 0),
         )
         menu = pmui.Select.from_param(self.state.param.lesson, **{**FIELD, "margin": (6, 0, 0, 0)})
+        # A form's own `display` would override `visible`, so a plain column hides it.
+        fields = column(self._controls, visible=stage != PREDICTING)
         words = column(
-            *(menu, self._story, self._choices, self._controls, self._why, actions),
+            *(menu, self._departed, self._story, self._choices, fields, self._why, actions),
+            Notices(notices=[Notice(f"Not loaded. {fault}", True) for fault in course().faults]),
             styles={"flex": "2 1 380px", "gap": "14px", "max-width": "min(100%, 56em)"},
         )
         self._side = column(self._figures)
         self.layout = row(words, self._side, wrap=True, align="flex-start")
         self.layout.styles = {**self.layout.styles, "gap": "16px 28px"}
-        pn.bind(self._arrange, self.state.param.lesson, self.state.param.stage, watch=True)()
+        p = self.state.param
+        pn.bind(self._arrange, p.lesson, p.stage, watch=True)()
+        pn.bind(self._note_departures, p.lesson, p.stage, p.job, watch=True)()
 
     @property
     def shows_run(self) -> bool:
@@ -87,17 +101,24 @@ class LearnTab(Tab):
 
     def _choose(self, guess: int) -> None:
         self._guess = self.state.lesson, guess
-        self.state.replace({"seed": self.state.job.seed, **lessons()[self.state.lesson].settings})
+        self.state.use_lesson()
         self._go(TRYING)
+
+    def _note_departures(self, name: str, stage: int, job: Job) -> None:
+        names = [] if stage == PREDICTING else lessons()[name].departures(job, self.state.settings)
+        labels = [SETTINGS[setting].label for setting in names]
+        listed = ", ".join(labels[:3]) + (", …" if labels[3:] else ".")
+        message = f"This is no longer the lesson's problem. Changed: {listed}"
+        offer = Notice(message, True, "Use the lesson's", self.state.use_lesson)
+        self._departed.notices = [offer] if names else []
 
     def _arrange(self, name: str, stage: int) -> None:
         lesson = lessons()[name]
         is_open = stage != PREDICTING
-        mark = "**You were right.** " if self._guess == (name, lesson.answer) else ""
-        answer = f"{mark}The answer: *{lesson.choices[lesson.answer - 1]}*"
+        answer = _answer(lesson.choices[lesson.answer - 1], self._guess == (name, lesson.answer))
         with pn.io.hold():
             self._story.object = _prose(lesson.sections["Try" if is_open else "Predict"])
-            self._why.object = _prose(f"{answer}\n\n{lesson.sections['Why']}")
+            self._why.object = answer + _prose(lesson.sections["Why"])
             self._next.visible = stage == EXPLAINED and name != list(lessons())[-1]
             if is_open:
                 for control in set(lesson.controls) - self._widgets.keys():

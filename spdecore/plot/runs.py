@@ -5,12 +5,17 @@ With no result yet, each says `waiting`.
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 import holoviews as hv
 import numpy as np
 
+from ..analysis.exact import exact_log10
 from ..analysis.reference import Reference
 from ..arrays import Floats
+from ..model.base import Model
+from ..model.posing import edited, linearised
+from ..model.problem import model_of
 from ..numerals import percent, scientific
 from ..plot_data.estimates import Track, is_doubtful, misses
 from ..results.result import Result, record_of
@@ -38,6 +43,7 @@ def convergence(
     """Draw the estimate and its 95% band against the number of paths, with any known values.
 
     `printed` is the paper's value. `check` is an independent run, which stands in for a reference.
+    Where an exact reference holds for a time grid, the value with continuous exit is drawn too.
     """
     sketch = Sketch("The estimate", ("samples", f"{_samples(result)} K"), _THETA, "x")
     shade = sketch.band("Band", "95% band")
@@ -45,6 +51,7 @@ def convergence(
     last = sketch.dots("Last")
     truth = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
     paper = sketch.line("Paper", "Paper", BAD, 2, "dotted")
+    unbroken = sketch.line("Continuous", "Exact, at any time", INK, 1.5)
     if result is None or not result.hits:
         return sketch.say(_no_exit(result, waiting))
     track = Track.of(result)
@@ -64,16 +71,39 @@ def convergence(
         digits, margin = (4, 0.02) if reference.kind == "exact" else (2, 0.15)
         value = reference.log10_probability
         margins[value] = margin
-        label = f"{reference.kind.title()}: {scientific(value, digits)}"
+        label = f"{_truth_label(reference.kind.title(), result)}: {scientific(value, digits)}"
         truth.show(across, [value] * 2, label=label)
     elif check and check.log10_probability is not None:
         value = check.log10_probability
         margins[value] = 4 * (check.relative_error or 0)
         truth.show(across, [value] * 2, label=f"Independent run: {scientific(value, 2)}")
 
+    levels = list(margins)
+    if reference and reference.kind == "exact" and _is_on_grid(result):
+        continuous = _continuous(model_of(result.problem))
+        if continuous is not None:
+            levels.append(continuous)
+            label = f"Exact, at any time: {scientific(continuous, 4)}"
+            unbroken.show(across, [continuous] * 2, label=label)
+
     sketch.title = _verdict(result, any(misses(result, *known) for known in margins.items()))
     recent = min(len(track.paths) // 3, int(np.searchsorted(track.paths, 600)))
-    return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *margins]))
+    return sketch.draw(*across, *_steady([*track.low[recent:], *track.high[recent:], *levels]))
+
+
+def _is_on_grid(result: Result) -> bool:
+    return bool(record_of(result).inputs.get("exit") == "grid")
+
+
+def _truth_label(label: str, result: Result) -> str:
+    """A grid's own value leaves out the exits between its steps, so it is not called exact."""
+    return "This grid's value" if label == "Exact" and _is_on_grid(result) else label
+
+
+@lru_cache(maxsize=32)
+def _continuous(model: Model) -> float | None:
+    """The exact log₁₀ θ with continuous exit. A live plot asks for it with every batch."""
+    return exact_log10(linearised(edited(model, exit="continuous", step=None)))
 
 
 def _samples(result: Result | None) -> str:
@@ -181,7 +211,8 @@ def race(
     across = _path_span(tracks)
     ends = [end[-1] for t in tracks for end in (t.low, t.high)]
     if truth:
-        level.show(across, [truth[1]] * 2, label=truth[0])
+        label = _truth_label(truth[0], next(filter(None, results)))
+        level.show(across, [truth[1]] * 2, label=label)
         ends.append(truth[1])
     return sketch.draw(*across, *_steady([min(ends) - 0.08, max(ends) + 0.08]))
 

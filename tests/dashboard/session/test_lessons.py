@@ -3,8 +3,10 @@
 from functools import cache
 
 import pytest
-from spde_dashboard.resources import ASSETS
-from spde_dashboard.session.lessons import lessons, read_lesson
+from spde_dashboard.session import links
+from spde_dashboard.session.lessons import course, lessons
+from spde_dashboard.session.service import Limits
+from spde_dashboard.session.state import State
 
 import spdecore
 from spdecore.model.problem import model_of
@@ -50,17 +52,38 @@ def test_a_claim_holds(lesson, claim):
     assert set(claim.get("warns", ())) <= {warning.code for warning in result.warnings}
 
 
-@pytest.mark.parametrize(
-    ("good", "bad"),
-    [
-        ("## Why", "## So"),
-        ("answer = 3", "answer = 4"),
-        ('"paths"', '"path"'),
-        ("= 0.12,", "= -1,"),
-    ],
-)
-def test_a_faulty_lesson_names_its_file(tmp_path, good, bad):
-    text = (ASSETS / "lessons" / "1-plain-monte-carlo.md").read_text("utf-8")
-    (path := tmp_path / "7-mine.md").write_text(text.replace(good, bad), "utf-8")
-    with pytest.raises(ValueError, match=r"7-mine\.md"):
-        read_lesson(path)
+def test_every_built_in_lesson_loads():
+    assert course().faults == []
+
+
+def departures(state):
+    return lessons()[state.lesson].departures(state.job, state.settings)
+
+
+@pytest.mark.parametrize("name", list(lessons()))
+def test_a_lesson_is_left_by_a_preset_and_not_by_its_own_fields(state, name):
+    lesson = lessons()[name]
+    state.param.update(tab="learn", lesson=name)
+    for changes in (claim.get("with", {}) for claim in lesson.claims):
+        state.use_lesson()
+        state.edit(**changes)
+        reloaded = State(Limits())
+        links.read(reloaded, links.write(state)[0])
+        assert set(departures(state)) == changes.keys() - set(lesson.controls)
+        assert departures(reloaded) == departures(state)
+    state.use_preset("reopening")
+    assert "alpha" in departures(state)
+    state.edit(seed=77)
+    state.use_lesson()
+    assert state.job.settings() == lesson.job.settings()
+
+
+@pytest.mark.parametrize(("tab", "is_kept"), [("learn", False), ("simulate", True)])
+def test_in_a_lesson_a_scheme_inherits_no_option(state, tab, is_kept):
+    state.param.update(tab=tab, lesson="long-horizons")
+    state.use_lesson()
+    state.draft.scheme = "scheme2"
+    state.draft.kappa = 0.2
+    assert state.job.settings()["kappa"] == 0.2
+    state.draft.scheme = "scheme1"
+    assert (state.job.settings()["kappa"] == 0.2) == (state.draft.kappa == 0.2) == is_kept
