@@ -9,6 +9,7 @@ import param
 
 from spdecore.frontend import LinearModel, headline, percent, short, uncertainty
 
+from ..session.lessons import Lesson
 from ..session.simulation import DONE, WARMING, Simulation
 from .parts import Notice, Notices, column, text
 
@@ -39,10 +40,11 @@ def headline_markup(run: Simulation) -> str:
             bound = uncertainty(result) if result.upper_bound else "no bound"
             stats.append((bound, "at 95% confidence"))
     if result:
-        is_split = run.job.scheme.name == "splitting"
-        stats.append((f"{result.samples:,}", "ensembles" if is_split else "paths"))
-    # A gap of the linearisation says nothing of the way out of a reaction.
-    if isinstance(run.job.model, LinearModel) and isinstance(run.gap.model, LinearModel):
+        sample = "ensemble" if run.job.scheme.name == "splitting" else "path"
+        stats.append((f"{result.samples:,}", sample + "s" * (result.samples > 1)))
+    # A gap of the linearisation says nothing of the way out of a reaction. One mode has none.
+    has_gap = isinstance(run.gap.model, LinearModel) and run.gap.model.modes > 1
+    if isinstance(run.job.model, LinearModel) and has_gap:
         tone, regime = _REGIMES[run.gap.regime]
         where = "for a start at 0" if run.job.model.start.any() else "at this horizon"
         stats.append((f'<span class="{tone}">{regime}</span>', where))
@@ -56,6 +58,34 @@ def headline_markup(run: Simulation) -> str:
     )
     caption = '<div class="caption">Probability of an exit before T</div>'
     return f'<div class="headline"><div><span {number}</span>{caption}</div>{cells}</div>'
+
+
+def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
+    """Return what should be said about a run. In a lesson, no button leads out of its problem."""
+    if run.status == WARMING:
+        return [Notice(_WARMING)]
+    result = run.result
+    model = run.job.model
+    notices = [Notice(run.failure, True)] if run.failure else []
+    warnings = {warning.code: warning for warning in result.warnings} if result else {}
+    # Every run begins with too few exits; that is news only if it stays so.
+    is_early = result and not result.stopped and (lesson or result.seconds < _PATIENCE_SECONDS)
+    for code, warning in warnings.items():
+        if not ((code in _EARLY_WARNINGS and is_early) or (code == "budget" and run.failure)):
+            is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
+            changes = {name for name, value in warning.fix.items() if value is not None}
+            leaves = lesson and not changes <= set(lesson.controls)
+            fix = partial(run.state.edit, **warning.fix) if is_new and not leaves else None
+            notices.append(Notice(warning.message, True, warning.advice, fix))
+    remark = run.job.scheme.remark(model)
+    if remark:
+        notices.append(Notice(remark))
+    if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
+        loss = percent(model.scales.grid_loss(model.step))
+        message = f"As in the paper, the time grid hides some exits: about {loss} of them."
+        count_all = partial(run.state.edit, exit="continuous")
+        notices.append(Notice(message, False, "Count every exit", count_all))
+    return notices
 
 
 class Headline(pn.viewable.Viewer):
@@ -75,32 +105,8 @@ class Headline(pn.viewable.Viewer):
     )
     def _draw(self) -> None:
         self._number.object = headline_markup(self.run)
-        self._notices.notices = (
-            [Notice(_WARMING)] if self.run.status == WARMING else self._remarks()
-        )
-
-    def _remarks(self) -> list[Notice]:
-        run = self.run
-        result = self.run.result
-        model = self.run.job.model
-        notices = [Notice(run.failure, True)] if run.failure else []
-        warnings = {warning.code: warning for warning in result.warnings} if result else {}
-        # Every run begins with too few exits; that is news only if it stays so.
-        is_early = result and not result.stopped and result.seconds < _PATIENCE_SECONDS
-        for code, warning in warnings.items():
-            if not ((code in _EARLY_WARNINGS and is_early) or (code == "budget" and run.failure)):
-                is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
-                fix = partial(run.state.edit, **warning.fix) if is_new else None
-                notices.append(Notice(warning.message, True, warning.advice, fix))
-        remark = run.job.scheme.remark(model)
-        if remark:
-            notices.append(Notice(remark))
-        if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
-            loss = percent(model.scales.grid_loss(model.step))
-            message = f"As in the paper, the time grid hides some exits: about {loss} of them."
-            count_all = partial(run.state.edit, exit="continuous")
-            notices.append(Notice(message, False, "Count every exit", count_all))
-        return notices
+        # A lesson shows them under its text, where they do not push its plots off the screen.
+        self._notices.notices = [] if self.run.state.tab == "learn" else remarks(self.run)
 
     def __panel__(self) -> Any:
         return self.layout

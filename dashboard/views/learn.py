@@ -11,12 +11,13 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from spdecore.frontend import SETTINGS, Job
 
-from ..session.lessons import course, lessons
+from ..session.lessons import Lesson, course, lessons
 from ..session.simulation import Simulation
 from ..session.state import EXPLAINED, PREDICTING, TRYING, State
 from .base import Session, Tab, grid
 from .catalogue import PICTURES
 from .fields import form, setting_widgets
+from .headline import remarks
 from .motion import tile
 from .parts import FIELD, Notice, Notices, button, column, maths, row
 
@@ -36,9 +37,14 @@ def _prose(markdown: str) -> str:
     return f'<div class="prose">{_MARKDOWN.render(markdown)}</div>'
 
 
-def _answer(choice: str, was_chosen: bool) -> str:
-    mark = '<b class="good">✓ You were right.</b> ' if was_chosen else ""
-    return f'<p class="prose answer">{mark}The answer: <b>{escape(choice)}</b></p>'
+def _answer(lesson: Lesson, guess: int | None) -> str:
+    mark = ""
+    if guess == lesson.answer:
+        mark = '<b class="good">✓ You were right.</b> '
+    elif guess:
+        mark = f'<span class="muted">You said: {escape(lesson.choices[guess - 1])}</span><br>'
+    answer = escape(lesson.choices[lesson.answer - 1])
+    return f'<p class="prose answer">{mark}The answer: <b>{answer}</b></p>'
 
 
 class LearnTab(Tab):
@@ -50,13 +56,15 @@ class LearnTab(Tab):
         self._setting = Simulation(State(self.state.limits), session.service)
         self.controllers = [self._setting]
         stage = self.state.param.stage.rx()
-        self._guess: tuple[str, int] | None = None
+        self._guesses = dict[str, int]()
         self._widgets = dict[str, list[Any]]()
         self._plots = dict[tuple[bool, str], Any]()
         self._story = maths("", css_classes=["story"], visible=stage != EXPLAINED)
         self._why = maths("", css_classes=["why"], visible=stage == EXPLAINED)
         self._choices = column(visible=stage == PREDICTING)
-        self._controls = form()
+        self._controls = form(margin=(6, 0, 0, 0))
+        self._controls.styles = {**self._controls.styles, "gap": "16px 8px"}
+        self._remarks = Notices()
         self._departed = Notices()
         self._figures = grid(narrowest="100%")
         self._next = button(
@@ -72,20 +80,24 @@ class LearnTab(Tab):
             self._next,
             button("Start over", partial(self._go, PREDICTING), visible=stage > 0),
         )
-        menu = pmui.Select.from_param(self.state.param.lesson, **{**FIELD, "margin": (6, 0, 0, 0)})
+        menu = pmui.Select.from_param(self.state.param.lesson, **{**FIELD, "margin": (12, 0, 0, 0)})
         # A form's own `display` would override `visible`, so a plain column hides it.
         fields = column(self._controls, visible=stage != PREDICTING)
         words = column(
             *(menu, self._departed, self._story, self._choices, fields, self._why, actions),
-            Notices(notices=[Notice(f"Not loaded. {fault}", True) for fault in course().faults]),
+            self._remarks,
             styles={"flex": "2 1 380px", "gap": "14px", "max-width": "min(100%, 56em)"},
         )
+        faults = [Notice(f"Not loaded. {fault}", True) for fault in course().faults]
+        words.append(Notices(notices=faults))
         self._side = column(self._figures)
         self.layout = row(words, self._side, wrap=True, align="flex-start")
         self.layout.styles = {**self.layout.styles, "gap": "16px 28px"}
         p = self.state.param
         pn.bind(self._arrange, p.lesson, p.stage, watch=True)()
         pn.bind(self._note_departures, p.lesson, p.stage, p.job, watch=True)()
+        run = session.simulation.param
+        pn.bind(self._remark, p.stage, run.result, run.status, run.failure, watch=True)()
 
     @property
     def shows_run(self) -> bool:
@@ -100,9 +112,14 @@ class LearnTab(Tab):
         self.state.lesson = names[names.index(self.state.lesson) + 1]
 
     def _choose(self, guess: int) -> None:
-        self._guess = self.state.lesson, guess
+        self._guesses[self.state.lesson] = guess
         self.state.use_lesson()
         self._go(TRYING)
+
+    def _remark(self, stage: int, *_: object) -> None:
+        lesson = lessons()[self.state.lesson]
+        is_open = stage != PREDICTING
+        self._remarks.notices = remarks(self.session.simulation, lesson) if is_open else []
 
     def _note_departures(self, name: str, stage: int, job: Job) -> None:
         names = [] if stage == PREDICTING else lessons()[name].departures(job, self.state.settings)
@@ -115,7 +132,7 @@ class LearnTab(Tab):
     def _arrange(self, name: str, stage: int) -> None:
         lesson = lessons()[name]
         is_open = stage != PREDICTING
-        answer = _answer(lesson.choices[lesson.answer - 1], self._guess == (name, lesson.answer))
+        answer = _answer(lesson, self._guesses.get(name))
         with pn.io.hold():
             self._story.object = _prose(lesson.sections["Try" if is_open else "Predict"])
             self._why.object = answer + _prose(lesson.sections["Why"])

@@ -8,6 +8,7 @@ from spde_dashboard.views.report import report_html
 from spde_dashboard.views.simulate import diagnostics_markup
 
 import spdecore
+from spdecore import plot
 from spdecore.plot.files import plotted_csv
 from spdecore.plot.sketch import axes_of, sentence_of
 from spdecore.results.diagnostics import HEAVY_TAIL
@@ -62,3 +63,16 @@ def test_text_from_a_stored_file_stays_text_in_the_report(control):
     page = report_html(finish(run))
     assert attack not in page
     assert "&lt;img src=x&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("rule", "label"), [("grid", "This grid's value"), ("continuous", "Exact")]
+)
+def test_only_the_value_with_continuous_exit_is_called_exact(rule, label):
+    result = spdecore.estimate(alpha=[1], exit=rule, step=0.01, samples=200)
+    exact = spdecore.reference(result.problem, exit="continuous").log10_probability
+    lines = plot.convergence(result).traverse(specs=["Curve.Truth", "Curve.Continuous"])
+    levels = {line.label.split(":")[0]: line.dimension_values(1)[0] for line in lines if len(line)}
+    assert [v for name, v in levels.items() if "Exact" in name] == [pytest.approx(exact)]
+    assert (levels[label] < exact - 0.01) == (rule == "grid")
+    assert plot.race([result]).traverse(specs="Curve.Truth")[0].label == label
