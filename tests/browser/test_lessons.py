@@ -10,9 +10,10 @@ from spde_dashboard.session.state import TABS
 from tests.browser.site import Server, free_port
 from tests.dashboard.session.test_lesson_files import LESSON
 
-NOTHING_HIDDEN_IS_PAINTED = """() => [...Bokeh.index.all_views()].every((view) =>
-    view.model.visible !== false || !view.el?.isConnected ||
-    getComputedStyle(view.el).display === "none")"""
+HIDDEN_BUT_PAINTED = """() => [...Bokeh.index.all_views()]
+    .filter((view) => view.model.visible === false && view.el?.checkVisibility())
+    .filter(({el}) => el.offsetWidth && el.offsetHeight)
+    .map((view) => `${view.model.type}: ${view.el.className}`)"""
 MARKUP = r"""
 <img src=x onerror="window.ran = 1"> <script>window.ran = 1</script> [go](javascript:window.ran=1)
 ![picture](/picture.png) $\href{javascript:window.ran=1}{x} < \style{background:url(/a.png)}{y}$
@@ -60,7 +61,7 @@ def test_no_style_shows_a_part_that_is_hidden(visit):
         v.tab(label)
         v.wait_url(f"tab={tab}")
         expect(v.page.get_by_role("figure").filter(visible=True).first).to_be_visible()
-        assert v.page.wait_for_function(NOTHING_HIDDEN_IS_PAINTED)
+        assert v.page.evaluate(HIDDEN_BUT_PAINTED) == [], tab
 
 
 @pytest.mark.parametrize("command", ["spde-dashboard", "panel serve"])
