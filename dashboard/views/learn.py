@@ -33,8 +33,8 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("i
 _MARKDOWN.use(dollarmath_plugin, renderer=_typeset, allow_labels=False, double_inline=True)
 
 
-def _prose(markdown: str) -> str:
-    return f'<div class="prose">{_MARKDOWN.render(markdown)}</div>'
+def _prose(markdown: str, lead: str = "") -> str:
+    return f'<div class="prose">{lead}{_MARKDOWN.render(markdown)}</div>'
 
 
 def _answer(lesson: Lesson, guess: int | None) -> str:
@@ -44,7 +44,7 @@ def _answer(lesson: Lesson, guess: int | None) -> str:
     elif guess:
         mark = f'<span class="muted">You said: {escape(lesson.choices[guess - 1])}</span><br>'
     answer = escape(lesson.choices[lesson.answer - 1])
-    return f'<p class="prose answer">{mark}The answer: <b>{answer}</b></p>'
+    return f"<p>{mark}The answer: <b>{answer}</b></p>"
 
 
 class LearnTab(Tab):
@@ -135,7 +135,7 @@ class LearnTab(Tab):
         answer = _answer(lesson, self._guesses.get(name))
         with pn.io.hold():
             self._story.object = _prose(lesson.sections["Try" if is_open else "Predict"])
-            self._why.object = answer + _prose(lesson.sections["Why"])
+            self._why.object = _prose(lesson.sections["Why"], answer)
             self._next.visible = stage == EXPLAINED and name != list(lessons())[-1]
             if is_open:
                 for control in set(lesson.controls) - self._widgets.keys():
