@@ -1,34 +1,33 @@
 """The Matplotlib options that match a picture's Bokeh ones. Importing this is slow."""
 
 import math
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import holoviews.plotting.mpl
 import numpy as np
-from matplotlib import ticker
+from matplotlib import colors, ticker
 
 from ..numerals import short
 from .bokeh_style import StyleHook
+from .equivalents import translated
 from .look import INK, Look
 
-_POINTS = 0.72  # to a pixel of the page
-_SHARED: tuple[str, ...] = "color", "alpha", "cmap", "clim", "symmetric"
-_MARKERS = {"triangle": "^", "diamond": "d"}
+_SHARED = "color", "alpha", "cmap", "clim", "symmetric", "line_width", "line_dash", "size", "marker"
+_LETTERS = 12.7  # of a legend, to an inch
+_OUTSIDE = {
+    "top": {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 2.2},
+    "right": {"loc": "center left", "bbox_to_anchor": (1, 0.5), "ncols": 1},
+    "left": {"loc": "center right", "bbox_to_anchor": (0, 0.5), "ncols": 1, "borderaxespad": 7},
+}
 _ALIGN = {"text_align": "horizontalalignment", "text_baseline": "verticalalignment"}
 
 
 def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
     """Return the Matplotlib options that match one layer's Bokeh style."""
-    options = {k: v for k, v in style.items() if k in _SHARED}
-    if type(layer) is hv.Curve:
-        dash = style["line_dash"]
-        line = "solid" if dash == "solid" else "dashed" if dash[0] > 2 else "dotted"
-        return {**options, "linewidth": _POINTS * style["line_width"], "linestyle": line}
-    if isinstance(layer, hv.Scatter):
-        marker = _MARKERS.get(style.get("marker", ""), "o")
-        return {**options, "s": (_POINTS * style["size"]) ** 2, "marker": marker}
+    options = translated(layer, {k: v for k, v in style.items() if k in _SHARED}, "matplotlib")
+    if type(layer) is hv.Curve or isinstance(layer, hv.Scatter):
+        return options
     if isinstance(layer, hv.Labels):
         align = {theirs: style.get(ours, "center") for ours, theirs in _ALIGN.items()}
         weight = style.get("text_font_style", "normal")
@@ -38,8 +37,8 @@ def layer_options(layer: hv.Element, style: dict[str, Any]) -> dict[str, Any]:
     if isinstance(layer, hv.Text):
         return {"color": Look().muted}
     fill = {"alpha": style["fill_alpha"]} if "cmap" not in style else {}
-    if isinstance(layer, hv.Area):
-        fill["facecolor"] = options["color"]
+    if "cmap" in style:
+        options.pop("facecolor", None)
     return {**options, **fill, "linewidth": 0}
 
 
@@ -47,10 +46,8 @@ def frame_options(frame: dict[str, Any], hook: StyleHook, labels: list[str]) -> 
     """Return the Matplotlib options for a picture's title, axes and legend, from its Bokeh ones."""
     options = {k: frame[k] for k in ("title", "logx", "logy", "show_grid", "xaxis", "yaxis")}
     options |= {k: frame[k] for k in ("xticks", "yticks", "xlim", "ylim") if k in frame}
-    columns = max(1, min(len(labels), 66 // (5 + max(map(len, labels), default=0))))
-    legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
-    legend["borderaxespad"] = 3.6 + any("\n" in text for _, text in frame.get("xticks", ()))
-    shape = 1 if hook.equal_axes else frame["height"] / frame["width"]
+    tick_lines = 1 + any("\n" in text for _, text in frame.get("xticks", ()))
+    shape = frame["height"] / frame["width"]
     return {
         **options,
         # HoloViews miscounts an aspect when only one axis is logarithmic.
@@ -60,28 +57,81 @@ def frame_options(frame: dict[str, Any], hook: StyleHook, labels: list[str]) -> 
         "fontsize": {"title": 11, "labels": 10, "ticks": 9, "legend": 9},
         "gridstyle": {"grid_color": "#888888", "grid_alpha": 0.15},
         "show_frame": False,
-        "legend_opts": {**legend, "frameon": False, "fontsize": 9, "columnspacing": 1.2},
-        "hooks": [partial(_style_axes, hook.y_is_log10, shape)],
+        "legend_opts": legend_options(labels, frame["width"] / 100, tick_lines),
+        "hooks": [AxesHook(hook.y_is_log10, hook.equal_axes, shape, tick_lines)],
     }
 
 
-def _style_axes(y_powers: bool, shape: float, plot: Any, element: Any) -> None:
-    axes = plot.handles["axis"]
-    for name, axis, powers in (("x", axes.xaxis, False), ("y", axes.yaxis, y_powers)):
-        if getattr(plot, f"{name}ticks") is None:
-            is_log = powers or axis.get_scale() == "log"
-            axis.set_major_locator(_RoundTicks(powers) if is_log else _even())
-            if getattr(plot, f"{name}formatter") is None:
-                axis.set_major_formatter(_power if powers else _number)
-    axes.set_box_aspect(shape)
-    axes.minorticks_off()
-    axes.set_axisbelow(True)
-    axes.spines[:].set_color("#aaaaaa")
-    axes.tick_params(color="#aaaaaa", labelcolor=Look().muted)
-    axes.tick_params(which="minor", left=False, bottom=False, labelleft=False, labelbottom=False)
-    axes.title.set_fontweight("bold")
-    for text in axes.texts:
-        text.set_clip_on(False)
+def legend_options(
+    labels: list[str], inches: float, tick_lines: int, position: str = "bottom"
+) -> dict[str, Any]:
+    """Return the arguments of a legend that fits a panel of this width, at a `legend_position`."""
+    legend = {"frameon": False, "columnspacing": 1.2, "ncols": _columns(labels, inches)}
+    if position == "bottom":
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        return {**legend, **below, "borderaxespad": 2.6 + tick_lines}
+    corner = position.replace("top_", "upper ").replace("bottom_", "lower ")
+    return legend | _OUTSIDE.get(position, {"loc": corner if " " in corner else "best", "ncols": 1})
+
+
+def _columns(labels: list[str], inches: float) -> int:
+    """The fewest columns that give the fewest rows. Matplotlib fills them one after another."""
+    widths = [5 + len(label) for label in dict.fromkeys(labels)]
+    for rows in range(1, len(widths)):
+        count = math.ceil(len(widths) / rows)
+        if sum(map(max, np.array_split(widths, count))) <= _LETTERS * inches:
+            return count
+    return 1
+
+
+class AxesHook(NamedTuple):
+    """A HoloViews hook that gives Matplotlib's axes their shape, ticks and colours."""
+
+    y_is_log10: bool
+    equal_axes: bool
+    shape: float
+    """The height over the width."""
+    tick_lines: int
+    """The lines of text in a tick of the x axis."""
+
+    def __call__(self, plot: Any, element: Any) -> None:
+        axes = plot.handles["axis"]
+        for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+            powers = self.y_is_log10 and name == ("x" if plot.invert_axes else "y")
+            if getattr(plot, f"{name}ticks") is None:
+                is_log = powers or axis.get_scale() == "log"
+                axis.set_major_locator(_RoundTicks(powers) if is_log else _even())
+                if getattr(plot, f"{name}formatter") is None:
+                    axis.set_major_formatter(_power if powers else _number)
+        if not plot.data_aspect and plot.aspect not in ("equal", "square"):
+            axes.set_aspect("auto")
+            axes.set_box_aspect(1 if self.equal_axes else self.shape)
+        else:
+            axes.set_box_aspect(None)
+        axes.minorticks_off()
+        axes.set_axisbelow(True)
+        axes.spines[:].set_color("#aaaaaa")
+        axes.tick_params(color="#aaaaaa", labelcolor=_look_on(axes.figure).muted)
+        axes.title.set_fontweight("bold")
+        for text in axes.texts:
+            text.set_clip_on(False)
+        _recolour(axes, _look_on(axes))
+
+
+def _look_on(background: Any) -> Look:
+    *rgb, _ = background.get_facecolor()
+    return Look(dark=sum(rgb) < 1.2)
+
+
+def _recolour(axes: Any, look: Look) -> None:
+    """Replace the neutral colours, which suit a light background, with those of this look."""
+    swaps = {INK: look.ink, Look().muted: look.muted}
+    for artist in (*axes.lines, *axes.texts):
+        if colour := swaps.get(colors.to_hex(artist.get_color())):
+            artist.set_color(colour)
+    for shapes in axes.collections:
+        if {colors.to_hex(face) for face in shapes.get_facecolor()} == {INK}:
+            shapes.set_color(look.ink)
 
 
 def _even() -> ticker.MaxNLocator:

@@ -18,6 +18,7 @@ from ..plot_data.fields import domain_of
 from ..plot_data.paths import sample_paths
 from ..plot_data.what_if import know_curve, plan_curve
 from ..results.comparison import pooled_error
+from ..results.exit_time import ExitTime
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, can_repeat, record_of
 from ..results.solution import QUESTION, Solution
@@ -26,7 +27,7 @@ from ..settings import read
 from ..sweeps.published import printed
 from ..sweeps.sheet import Sheet
 from ..sweeps.sweep import Sweep, plan_of, results_by_cell
-from . import runs, spectral, tables, trajectories, what_if
+from . import runs, spectral, tables, trajectories, waiting, what_if
 from .finish import finished, spaced
 
 ProblemLike = Problem | Gap | Result
@@ -35,15 +36,17 @@ Rivals = Iterable[Result] | Mapping[str, Result]
 _CANCELLED = "No path has finished."
 
 
-def overview(subject: Result | Gap | Sweep) -> hv.Layout:
-    """The usual pictures of a result, a gap or a sweep, as their method `plot` gives them.
+def overview(subject: Result | Gap | Sweep | ExitTime) -> hv.Layout | hv.Overlay:
+    """The usual pictures of a result, a gap, a sweep or an exit time, as its `plot` gives them.
 
     Args:
-        subject: What `estimate`, `gap` or `sweep` returned.
+        subject: What `estimate`, `gap`, `sweep` or `exit_time` returned. The last has one picture.
 
     >>> len(spdecore.plot.overview(spdecore.gap(alpha="k^2")))
     4
     """
+    if isinstance(subject, ExitTime):
+        return finished(waiting.exit_chance(subject))
     if isinstance(subject, Result) and not can_repeat(subject):
         parts = [draw(subject) for draw in (convergence, error, exit_times, weights)]
     elif isinstance(subject, Result):

@@ -10,7 +10,7 @@ from typing import Any
 from ..caution import Caution
 from ..numerals import duration, percent, scientific, short, supported_digits
 from ..settings import STOPS, storable
-from .display import html_table, text_table
+from .display import html_table, overview, text_table
 from .result import ENDINGS, Result, equation_rows, format_of, python_rows, record_of
 
 KIND = "exit-time"
@@ -105,6 +105,13 @@ class ExitTime:
         >>> spdecore.exit_time(samples=100).save("time.json")
         """
         Path(path).write_text(json.dumps(self.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+
+    def plot(self) -> Any:
+        """Draw the chance of an exit against time that the settled rate implies, and the mean.
+
+        >>> figure = spdecore.exit_time(samples=1000).plot()
+        """
+        return overview(self)
 
     def _rows(self) -> list[tuple[str, str]]:
         s = self._inputs

@@ -14,6 +14,7 @@ from ..results.result import Result, record_of
 from ..settings import EQUATION, has_equation
 from ..spectrum.text import list_text
 from .agreement import compare
+from .latex import latex
 from .plan import Plan
 
 if TYPE_CHECKING:
@@ -84,6 +85,15 @@ class Sweep(Sequence[Result]):
             return text.getvalue()
         Path(path).write_text(text.getvalue(), encoding="utf-8")
         return None
+
+    def to_latex(self) -> str:
+        """The table as LaTeX, with the digits that each error supports and with warnings marked.
+
+        >>> found = spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, progress=False)
+        >>> found.to_latex().count("tabular")
+        2
+        """
+        return latex(self._plan, self._results)
 
     def plot(self) -> Any:
         """The cells as a table, and as curves, in a HoloViews layout.
