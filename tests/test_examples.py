@@ -20,9 +20,10 @@ def kernel():
 def test_saving_first_and_running_a_cell_again_lose_no_plot(tmp_path):
     picture = "spdecore.plot.psi(spdecore.Problem(modes=2))"
     own = "from matplotlib import pyplot\npyplot.plot([1, 2])"
-    sources = f"import spdecore\nspdecore.plot.save({picture}, 'a.png')", own, picture, picture
+    saving = f"import spdecore\nspdecore.plot.save({picture}, {str(tmp_path / 'a.png')!r})"
+    sources = saving, own, picture, picture
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": ROOT}}).execute()
     shown = [[kind for out in cell.outputs for kind in out.data] for cell in notebook.cells]
     assert [kinds.count("image/png") for kinds in shown] == [0, 1, 0, 0]
     for kinds in shown[2:]:
