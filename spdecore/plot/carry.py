@@ -47,7 +47,7 @@ def for_matplotlib(figure: Any, size: Size | None) -> Any:
 
 def _with(part: Any, options: Options, backend: str) -> Any:
     options = accepted(part, options, backend)
-    return part.opts(backend=backend, clone=True, **options) if options else part
+    return part.clone().opts(backend=backend, **options) if options else part
 
 
 def _carried(source: str, target: str, part: Any) -> Any:

@@ -74,10 +74,10 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
 
 def pixels(part: Any) -> tuple[float, float]:
     """Return the width and the height that a picture, or the largest of a layout, has in Bokeh."""
-    if not isinstance(part, hv.Overlay | hv.Element):
-        sizes = [pixels(inner) for inner in part if inner is not None] or [(_WIDTH, _HEIGHT)]
+    if isinstance(part, hv.Layout):
+        sizes = [pixels(inner) for inner in part] or [(_WIDTH, _HEIGHT)]
         return max(size[0] for size in sizes), max(size[1] for size in sizes)
-    frames = part.traverse(options_of)
+    frames = part.traverse(options_of, [hv.Overlay, hv.Element])
     hooks = [hook for frame in frames for hook in frame.get("hooks", ())]
     widths = [frame.get("frame_width") or frame.get("width") for frame in frames]
     widths += [hook.width for hook in hooks if isinstance(hook, WidthHook)]
@@ -103,7 +103,8 @@ def spaced(layout: hv.Layout) -> hv.Layout:
     ours = {"hspace": 0.35, "vspace": 0.45, "sublabel_format": "", "fig_inches": size}
     theirs = layout.opts.get(backend="matplotlib", defaults=False).kwargs
     theirs = {name: value for name, value in theirs.items() if not isinstance(value, _Room)}
-    return layout.opts(backend="matplotlib", clone=True, **{**ours, "shared_axes": False, **theirs})
+    # `clone=True` would fail on an `hv.Empty`.
+    return layout.clone().opts(backend="matplotlib", **{**ours, "shared_axes": False, **theirs})
 
 
 def _style_for_matplotlib(overlay: hv.Overlay, frame: dict[str, Any]) -> None:

@@ -115,6 +115,12 @@ def test_an_option_changes_the_drawing(options, result, saved):
     assert not np.array_equal(before, pixels(saved(figure, "png", dpi=40)))
 
 
+def test_a_layout_may_have_a_gap_and_a_table(result, saved):
+    figure = plot.error(result) + hv.Empty() + hv.Table([(1, "cell")], "a", "b")
+    assert {"Standard error", "cell", "Row"} <= {*words(saved(figure.opts(title="Row"), "svg"))}
+    assert Image.open(saved(figure.cols(1), "png", dpi=40)).height > 400
+
+
 def test_the_files_own_backend_wins_and_the_figure_is_untouched(result, saved):
     figure = plot.error(result).opts(title="Screen", xlabel="Across", xticks=FixedTicker(ticks=[1]))
     figure.opts(backend="matplotlib", title="Print", ylabel="Upward")
