@@ -98,7 +98,8 @@ def _named(layers: list[Any]) -> list[Any]:
     named = []
     for layer in layers:
         if layer.label and is_rival(layer):
-            seen[key := (layer.group, layer.label)] += 1
+            key = layer.group, layer.label
+            seen[key] += 1
             layer = layer.relabel(numbered(layer.label, seen[key]))
         named.append(layer)
     # Bokeh draws all the layers of one label in its entry, and Matplotlib only the first.

@@ -63,9 +63,8 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
         shared = {k: v for k, v in frame.items() if k != "legend_position" or k in known}
         layer.opts(backend="bokeh", **shared)
     mark_rivals(layers)
-    # The title follows the label, so that `relabel` changes it.
-    overlay = hv.Overlay(layers, label=picture.label)
-    overlay.opts(backend="bokeh", **{**frame, "title": "{label}"})
+    # It has no label, which would change released paths into a layout, such as `.Overlay.I`.
+    overlay = hv.Overlay(layers).opts(backend="bokeh", **frame)
     if for_matplotlib:
         _style_for_matplotlib(overlay, {**frame, "width": width})
         _show_in_notebooks()
@@ -117,7 +116,7 @@ def _style_for_matplotlib(overlay: hv.Overlay, frame: dict[str, Any]) -> None:
         style = layer_options(layer, options_of(layer))
         layer.opts(backend="matplotlib", **accepted(layer, options, "matplotlib") | style)
         note_given(layer)
-    overlay.opts(backend="matplotlib", **{**options, "title": "{label}"})
+    overlay.opts(backend="matplotlib", **options)
     note_given(overlay)
 
 

@@ -9,13 +9,13 @@ from tests.browser.site import ROOT
 
 def sheet(name, figures, columns=3):
     layout = hv.Layout(figures).cols(columns)
-    plot.save(layout, ROOT / "docs" / "plot_data" / f"{name}.png")
+    plot.save(layout, ROOT / "docs" / "pictures" / f"{name}.png")
 
 
 def main():
-    (ROOT / "docs" / "plot_data").mkdir(exist_ok=True)
+    (ROOT / "docs" / "pictures").mkdir(exist_ok=True)
     result = spdecore.estimate(scheme="scheme2")
-    plot.save(result.plot(), ROOT / "docs" / "plot_data" / "overview.png")
+    plot.save(result.plot(), ROOT / "docs" / "pictures" / "overview.png")
     of_result = plot.amplitudes, plot.field, plot.control, plot.exit_times, plot.weights
     missed = spdecore.estimate(preset="no-gap", scheme="scheme2", samples=20_000)
     sheet("result", [*(draw(result) for draw in of_result), plot.convergence(missed)])

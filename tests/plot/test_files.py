@@ -77,7 +77,7 @@ def test_options_reach_each_format(result, saved):
 def test_options_reach_overlays_layouts_and_the_users_own_elements(result, other, saved):
     own = hv.Scatter([(100, 20)], label="Own").opts(color=RED, size=40, marker="square")
     both = (plot.error(result) * plot.error(other) * own).opts(title="Both", logx=False)
-    row = (both + plot.weights(result).relabel("Named {0}")).opts(title="Row")
+    row = (both + plot.weights(result).opts(title="Named {{0}}")).opts(title="Row")
     assert {"Both", "Named {0}", "Row", "Own", "800"} <= {*words(saved(row, "svg"))}
     # The legend holds a second square.
     assert count(saved(row, "png", dpi=100), RED) == pytest.approx(2 * 40**2, rel=0.15)

@@ -34,6 +34,10 @@ def draw(name, result):
     return getattr(plot, name)([result] if name.startswith("race") else result)
 
 
+def title(picture):
+    return picture.opts.get(backend="bokeh").kwargs["title"]
+
+
 @pytest.fixture(scope="module")
 def result():
     return estimate(scheme="scheme2", horizon=4, epsilon=0.08)
@@ -43,7 +47,7 @@ def result():
 def test_both_backends_draw_a_result(name, result, tmp_path):
     picture = draw(name, result)
     assert not picture.traverse(specs=hv.Text)
-    assert hv.render(picture, backend="bokeh").title.text == picture.label != ""
+    assert hv.render(picture, backend="bokeh").title.text == title(picture)
     plot.save(picture, tmp_path / "figure.svg")
 
 

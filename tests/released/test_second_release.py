@@ -138,3 +138,7 @@ def test_the_step_of_a_stiff_file_or_link_still_means_that_time_is_refined():
     state = State(Limits())
     links.read(state, LINKS[2])
     assert state.job.refines
+
+
+def test_the_paths_into_an_overview_stay():
+    assert spdecore.gap(alpha=[1, 4]).plot().keys()[:2] == [("Overlay", "I"), ("Overlay", "II")]
