@@ -117,7 +117,7 @@ def ask(number, given):
 
 
 def main():
-    given = arguments(__doc__, cases=300, first=0, seed=1, seconds=20.0)
+    given = arguments(__doc__, cases=300, first=0, seed=1, seconds=15.0)
     counts, refusals, targets = Counter(), Counter(), Targets()
     numbers = range(given.first, given.first + given.cases)
     with ProcessPoolExecutor(given.workers or 1) as pool:
