@@ -46,7 +46,7 @@ def test_an_installed_copy_runs_by_itself(source, tmp_path):
 
     script = (
         "import spde_dashboard.resources as r, spde_dashboard.session.lessons as l, spdecore;"
-        "from spdecore.analysis.published import printed_values as cells;"
+        "from spdecore.sweeps.published import printed_values as cells;"
         "print(spdecore.__file__, r.ASSETS, len(l.lessons()), len(cells()), sep='\\n')"
     )
     core, assets, lessons, cells = run(sys.executable, "-c", script, **there).splitlines()
