@@ -1,15 +1,19 @@
 """What a scheme is: its options, what it refuses, its samplers and its warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 import param
 
+from ..arrays import Floats
 from ..caution import Caution
 from ..engines.base import Sampler
 from ..errors import InputError
 from ..model.base import Model
 from ..settings import declared
+
+FirstPush = Callable[[Floats, Floats], Floats]
+"""(t, x₁) → u₁, on arrays that broadcast together. The drift of mode 1 gains λ₁u₁."""
 
 
 class Scheme(param.Parameterized):
@@ -41,6 +45,15 @@ class Scheme(param.Parameterized):
     def pushed_modes(self, model: Model) -> int:
         """How many of the first modes it pushes."""
         return 0
+
+    def first_push(self, model: Model) -> FirstPush | None:
+        """The push in continuous time, or None unless the scheme is a push on mode 1 alone."""
+        return None
+
+    @property
+    def push_depends_on_time(self) -> bool:
+        """Whether `first_push` may change with t."""
+        return False
 
     def refines(self, model: Model) -> bool:
         """Whether it refines time near the exit, so that the step only dates the exits."""

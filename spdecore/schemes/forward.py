@@ -16,6 +16,7 @@ import param
 
 from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
+from ..arrays import Floats
 from ..caution import USE_CONDITIONAL, Caution
 from ..dynamics.ou import tilt
 from ..engines import walking_sampler
@@ -27,7 +28,7 @@ from ..model.linear.model import LinearModel
 from ..model.posing import linearised
 from ..numerals import short
 from ..settings import FRACTION, ModeCount
-from .base import Scheme
+from .base import FirstPush, Scheme
 
 
 class ForwardScheme(Scheme):
@@ -62,6 +63,22 @@ class ForwardScheme(Scheme):
         cost = pushed.alpha / linear.lam[: len(pushed)] ** 2
         push = FormulaPush(factor, cost, type(self).control, self.constants(linear))
         return walking_sampler(model, engine, push)
+
+    def first_push(self, model: Model) -> FirstPush | None:
+        """Return u₁ of the control, unless other modes are pushed too."""
+        if self.pushed_modes(model) > 1:
+            return None
+        linear = linearised(model)
+        constants = self.constants(linear)
+        cost = first_cost(linear)
+        strength = 2 * linear.alpha[0] / linear.lam[0]
+
+        def push(t: Floats, x: Floats) -> Floats:
+            t, x = np.broadcast_arrays(t, x)
+            gain, offset = self.control(x, cost * x**2, model.horizon - t, constants)
+            return np.asarray(strength * (gain * x + offset))
+
+        return push
 
     def cautions(self, model: Model) -> Iterator[Caution]:
         """Warn wherever the paper's guarantee does not hold."""

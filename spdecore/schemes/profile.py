@@ -9,11 +9,13 @@ favours the lower side, and grows as time runs out, all with nothing to tune.
 See "`profile`" in docs/reaction-diffusion.md.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import param
 
+from ..arrays import Floats
 from ..caution import USE_SPLITTING, Caution
 from ..dynamics.reaction import HeunStep
 from ..engines import walking_sampler
@@ -23,7 +25,7 @@ from ..model.base import Model
 from ..model.linear.model import LinearModel
 from ..model.posing import BallModel, in_ball
 from ..model.reaction.model import ReactionModel, first_valley
-from .base import Scheme
+from .base import FirstPush, Scheme
 from .forward import gap_cautions
 
 _COLUMNS = 1024
@@ -40,6 +42,7 @@ class Profile(Scheme):
         r" \partial_\tau \vartheta = \tfrac{\lambda_1^2}{2}"
         r"\big(\varepsilon\,\partial_y^2 \vartheta - W'(y)\,\partial_y \vartheta\big)"
     )
+    push_depends_on_time = True
 
     def pushed_modes(self, model: Model) -> int:
         """Return 1, as only mode 1 is pushed."""
@@ -53,6 +56,21 @@ class Profile(Scheme):
         """Return a sampler that steps paths under the tabulated push."""
         return walking_sampler(model, engine, plan_push(in_ball(model, "The scheme profile")))
 
+    def first_push(self, model: Model) -> FirstPush:
+        """Return u₁ as the sampler looks it up: from the nearest row, and straight in x₁."""
+        model = in_ball(model, "The scheme profile")
+        values, columns, borders, grace = _tabulate(model)
+        lam = math.sqrt(first_valley(model).lam_squared)
+
+        def push(t: Floats, x: Floats) -> Floats:
+            rows = np.searchsorted(borders, grace + model.horizon - t)
+            place = np.interp(x, columns, np.arange(_COLUMNS))
+            left = np.minimum(place.astype(int), _COLUMNS - 2)
+            rise = values[rows, left + 1] - values[rows, left]
+            return np.asarray((values[rows, left] + (place - left) * rise) / lam)
+
+        return push
+
     def cautions(self, model: Model) -> Iterator[Caution]:
         """Warn if paths may exit by another way than the valley of mode 1."""
         if isinstance(model, LinearModel):
@@ -65,8 +83,8 @@ class Profile(Scheme):
             yield Caution("no-gap", message, *USE_SPLITTING)
 
 
-def plan_push(model: BallModel) -> PushTable:
-    """The push at each step, from the backward equation along the valley of mode 1."""
+def _tabulate(model: BallModel) -> tuple[Floats, Floats, Floats, float]:
+    """λu₁ by time left and x₁, the x₁, the times between rows, and the time added to T."""
     valley = first_valley(model)
     diffusion = model.epsilon * valley.lam_squared
     # The ideal push is infinite at the horizon, so aim a little past it.
@@ -81,12 +99,19 @@ def plan_push(model: BallModel) -> PushTable:
     # Far past the barrier a path rolls out by itself, and the columns are better spent inside.
     reach = 8 * valley.reach
     columns = np.linspace(max(y[0], -reach), min(y[-1], reach), _COLUMNS)
+    values = np.array([np.interp(columns, middles, row) for row in pushes])
+    return values, columns, (times[1:] + times[:-1]) / 2, grace
+
+
+def plan_push(model: BallModel) -> PushTable:
+    """The push at each step, from the backward equation along the valley of mode 1."""
+    values, columns, borders, grace = _tabulate(model)
     left = grace + model.step * (np.arange(model.steps, 0, -1) - 0.5)
-    step = HeunStep.of(valley.model.law[:1], model.step)
+    step = HeunStep.of(first_valley(model).model.law[:1], model.step)
     return PushTable(
         factor=step.first / step.spread,
-        values=np.array([np.interp(columns, middles, row) for row in pushes]),
-        rows=np.searchsorted((times[1:] + times[:-1]) / 2, left),
+        values=values,
+        rows=np.searchsorted(borders, left),
         low=float(columns[0]),
         density=float(1 / (columns[1] - columns[0])),
     )

@@ -61,6 +61,7 @@ class Scheme1(Mollified):
         r"{1/M + 1 - e^{2\alpha_1(t-T)}} - c z^2"
     )
     control = staticmethod(control)
+    push_depends_on_time = True
 
     def settings(self, model: Model) -> dict[str, Any]:
         """The options, with the defaults M = ε^(−κ) and z = L filled in."""

@@ -1,11 +1,12 @@
 """Plain Monte Carlo: no push, and every exit weighs 1."""
 
+import numpy as np
 import param
 
 from ..engines import walking_sampler
 from ..engines.base import Sampler
 from ..model.base import Model
-from .base import Scheme
+from .base import FirstPush, Scheme
 
 
 class Standard(Scheme):
@@ -18,3 +19,7 @@ class Standard(Scheme):
     def sampler(self, model: Model, engine: str) -> Sampler:
         """Walk any dynamics to any event."""
         return walking_sampler(model, engine)
+
+    def first_push(self, model: Model) -> FirstPush:
+        """Return the push that is 0 everywhere."""
+        return lambda t, x: np.zeros(np.broadcast(t, x).shape)
