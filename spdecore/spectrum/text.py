@@ -28,6 +28,7 @@ _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
 _THIN_GROUPS = re.compile(r"\b[0-9]{1,3}(?:(?:[\u2009\u202f]|\\,)[0-9]{3})+\b")
 _TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?[kq])?)")
+_THEN = "then "
 _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000
 # The settings that take no formula, so that their messages must not offer one.
@@ -83,7 +84,7 @@ class SpectrumText:
         tail = self.formula.text
         if not self.formula.varies:
             # A last item without k would end the list.
-            tail = f"{tail} k^0"
+            tail = f"{_THEN}{tail}"
         return f"{values.strip('[]')}, {tail}"
 
 
@@ -160,6 +161,8 @@ def _parse(
                 raise FormulaError(f"{quoted(item)} {IS_COMPLEX}")
             head.append(value.real)
             continue
+        if place == len(items) and item.startswith(_THEN):
+            return head, Formula(item.removeprefix(_THEN), *variables)
         formula = Formula(item, *variables)
         if formula.varies and place == len(items):
             return head, formula

@@ -78,6 +78,14 @@ def test_changing_one_mode_keeps_the_others(text):
     assert after.length == before.length
 
 
+@pytest.mark.parametrize(("constant", "value"), [("1", 1), ("0.25", 0.25), ("1/2", 0.5)])
+def test_a_constant_goes_on_in_words_after_an_edit(constant, value):
+    once = parse_spectrum(constant, "lam").with_head([3, 0.7])
+    assert once == f"3, 0.7, then {constant}"
+    twice = parse_spectrum(parse_spectrum(once, "lam").with_head([2]), "lam")
+    assert (twice.values(4).tolist(), twice.notes) == ([2, 0.7, value, value], ())
+
+
 @pytest.mark.parametrize(
     "sides", [(2.0,), (1.0, 1.0), (1.0, 7.0), (1.0, 1.0, 1.0), (1.0, 2.0, 3.5)]
 )
