@@ -19,9 +19,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .analysis.reference import Reference
-from .api import Run, estimate, exit_time, gap, reference, run, sample_paths, solve, sweep
+from .api import Run, assess, estimate, exit_time, gap, reference, run, sample_paths, solve, sweep
 from .errors import InputError
 from .model.problem import Problem
+from .results.assessment import Assessment
 from .results.exit_time import ExitTime
 from .results.gap import Gap
 from .results.result import Result
@@ -34,6 +35,7 @@ from .version import VERSION
 __version__ = VERSION
 
 __all__ = [
+    "Assessment",
     "ExitTime",
     "Gap",
     "InputError",
@@ -43,6 +45,7 @@ __all__ = [
     "Run",
     "Solution",
     "Sweep",
+    "assess",
     "estimate",
     "exit_time",
     "gap",

@@ -13,6 +13,7 @@ from .keywords import Keywords, ProblemKeywords
 from .model.base import Model
 from .model.problem import Problem, model_of, problem_of
 from .plot_data.paths import SamplePaths, whole_paths
+from .results.assessment import ASSESSED, Assessment, assess_job, make_assessed_job
 from .results.exit_time import ExitTime, exit_time_of
 from .results.gap import Gap
 from .results.result import Result
@@ -138,6 +139,30 @@ def solve(
     """
     search = Search(unknown, probability, settings, _base(problem))
     return search.finish(lambda job: Run(job).finish())
+
+
+@_takes(ASSESSED)
+def assess(problem: Problem | None = None, /, **settings: Unpack[Keywords]) -> Assessment:
+    """Compute θ, and the true error per sample of a push u on mode 1, with no sampling.
+
+        error per sample = √(Q/θ² − 1),      where Q is the mean of the squared weights
+
+    Both solve a backward equation. They are exact for one or two modes, and approximate for more.
+    They are the limit of short steps: at its default step a run's error is somewhat larger.
+
+    Args:
+        problem: The problem. Settings override its parts, and can stand in for it.
+        **settings: The problem and the scheme, as for `estimate`. With no scheme named it is
+            scheme2, or profile for a reaction.
+
+    Raises:
+        InputError: For a bad value, for a scheme that is no push on mode 1, and for a problem that
+            the solver cannot resolve.
+
+    >>> round(assess(alpha=[1], scheme="scheme2").relative_error_per_sample, 2)
+    1.32
+    """
+    return assess_job(make_assessed_job(settings, _base(problem)))
 
 
 @_takes(GROUPS["Problem"])

@@ -12,6 +12,7 @@ import sys
 import typer
 
 from ..version import VERSION
+from .assess import assess
 from .console import encodable
 from .estimate import estimate
 from .exit_time import exit_time
@@ -20,7 +21,7 @@ from .solve import solve
 from .sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (estimate, exit_time, solve, gap, sweep):
+for command in (estimate, exit_time, solve, assess, gap, sweep):
     app.command()(command)
 
 

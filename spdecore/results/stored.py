@@ -15,7 +15,8 @@ from ..settings import EQUATION, PROBLEM, STOPS, has_equation, python_marks, rea
 from ..spectrum.reactions import read_reaction
 from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
-from . import exit_time, solution
+from . import assessment, exit_time, solution
+from .assessment import Assessment
 from .diagnostics import Diagnostics
 from .exit_time import ExitTime
 from .rate import ExitRate
@@ -29,7 +30,7 @@ _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read a `Result`, an `ExitTime` or a `Solution`, from `save`, the dashboard or `--json`.
+    """Read a `Result`, `ExitTime`, `Solution` or `Assessment`, from `save`, the page or `--json`.
 
     Args:
         path: The JSON file. One that is no whole result raises `InputError`.
@@ -51,6 +52,8 @@ def read_result(data: bytes | str) -> Result:
     found = _checked(_parse(data), _any_kind)
     if isinstance(found, ExitTime):
         raise InputError("result", "This is a mean exit time. Use a saved probability.")
+    if isinstance(found, Assessment):
+        raise InputError("result", "This is an assessment, and no run. Use a saved estimate.")
     return found.result if isinstance(found, Solution) else found
 
 
@@ -78,7 +81,8 @@ def _checked(stored: Any, build: Callable[[dict[str, Any]], Stored]) -> Stored:
     if "regime" in stored:
         raise InputError("result", "This is a gap analysis, and no result. Use a saved estimate.")
     try:
-        if stored["format"] > format_of(stored.get("result", stored)):
+        is_assessment = stored.get("kind") == assessment.KIND
+        if not is_assessment and stored["format"] > format_of(stored.get("result", stored)):
             message = f"This has format {stored['format']}, but not what that format holds here."
             raise InputError("result", f"{message} Upgrade spdecore.")
         return build(stored)
@@ -88,7 +92,9 @@ def _checked(stored: Any, build: Callable[[dict[str, Any]], Stored]) -> Stored:
         raise InputError("result", f"This result is damaged ({error}).") from None
 
 
-def _any_kind(stored: dict[str, Any]) -> Result | ExitTime | Solution:
+def _any_kind(stored: dict[str, Any]) -> Result | ExitTime | Solution | Assessment:
+    if stored.get("kind") == assessment.KIND:
+        return _assessment(stored)
     if stored.get("kind") not in (None, exit_time.KIND, solution.KIND):
         raise ValueError("its kind is unknown")
     if stored.get("kind") == solution.KIND:
@@ -96,8 +102,8 @@ def _any_kind(stored: dict[str, Any]) -> Result | ExitTime | Solution:
     return _exit_time(stored) if stored.get("kind") else _build(stored)
 
 
-def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
-    given = {**stored, "samples": stored["requested_samples"]}
+def _inputs(stored: dict[str, Any], *without: str) -> dict[str, Any]:
+    given = stored if "samples" in without else {**stored, "samples": stored["requested_samples"]}
     marks = {name: given[name] for name in python_marks(given) if name in _PYTHON_PARTS}
     if marks.keys() != given.keys() & {"dynamics", "event", *marks}:
         raise ValueError("its dynamics or its event is unknown")
@@ -105,7 +111,7 @@ def _inputs(stored: dict[str, Any], without: str = "") -> dict[str, Any]:
     if "dynamics" in marks:
         problem = [name for name in PROBLEM if name not in ("alpha", "lam")]
     names = [*problem, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
-    inputs = {name: given[name] for name in (*names, "seed", "engine") if name != without}
+    inputs = {name: given[name] for name in (*names, "seed", "engine") if name not in without}
     for name, value in inputs.items():
         if value is None and name not in STOPS:
             raise ValueError(f"{name} is empty")
@@ -132,6 +138,25 @@ def _exit_time(stored: dict[str, Any]) -> ExitTime:
     warnings = tuple(map(_caution, stored["warnings"]))
     inputs = _inputs(stored, "horizon")
     return ExitTime(log10, interval, error, log10_rate, *ending, warnings, inputs)
+
+
+def _assessment(stored: dict[str, Any]) -> Assessment:
+    chosen = ["step"] if stored["step"] is None else []
+    inputs = _inputs(stored, *chosen, *STOPS, "seed", "engine") | dict.fromkeys(chosen)
+    error = stored["relative_error_per_sample"]
+    second = _maybe(stored["log10_second_moment"])
+    if type(stored["exact"]) is not bool or (error is None) != (second is None):
+        raise ValueError("its values do not fit together")
+    return Assessment(
+        exact=stored["exact"],
+        log10_probability=_log10(stored["log10_probability"]),
+        relative_error_per_sample=math.inf if error is None else _size(error),
+        log10_second_moment=second,
+        accuracy=_size(stored["accuracy"]),
+        kept_modes=tuple(map(_count, stored["kept_modes"])),
+        warnings=tuple(map(_caution, stored["warnings"])),
+        _inputs=inputs,
+    )
 
 
 def _solution(stored: dict[str, Any]) -> Solution:

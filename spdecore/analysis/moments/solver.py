@@ -1,0 +1,161 @@
+"""Solve for θ and Q on finer and finer levels, until their extrapolation has settled.
+
+Level k has k times the nodes of level 1 along each axis, and k² times its steps. So the errors in
+space and in time are both series in 1/k², and Richardson's rule removes their first two terms from
+the logarithms. The change from one extrapolation to the next is the estimate of the error.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .chain import FirstPush
+from .plan import RAREST, TOO_FINE, Levels, TooRareError
+from .problem import FewModes, UnresolvedError
+
+LARGEST_ERROR = 1e6
+"""An error per sample beyond this is only said to be over it."""
+
+_LEVELS = 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128
+_LOG_LARGEST_RATIO = 2 * math.log(LARGEST_ERROR)
+# An error per sample below this is found to a share of this, and not of itself.
+_SMALL_ERROR = 0.1
+
+
+class Effort(NamedTuple):
+    """How hard to try."""
+
+    tolerance: float
+    """The relative change of θ, and of the error per sample, at which to stop."""
+    operations: float
+    """The most work. An operation takes about a nanosecond."""
+    order: int
+    """How many levels each extrapolation takes."""
+
+
+FINE = Effort(1e-3, 6e9, 3)
+"""For an answer: its real error is usually ten times below the tolerance."""
+QUICK = Effort(3e-2, 1e9, 2)
+"""For optimisers, scans and drags: good to about 1%."""
+
+
+class TwoMoments(NamedTuple):
+    """The first two moments of the weights, as natural logarithms."""
+
+    log_probability: float
+    log_second: float
+    """It is infinite if all that is known is that the error per sample is over `LARGEST_ERROR`."""
+    change: float
+    """The relative change of θ or of the error per sample, if larger, in the last refinement."""
+
+    @property
+    def error_per_sample(self) -> float:
+        """√(Q/θ² − 1), the deviation of a weight over its mean."""
+        return _error(self.log_second - 2 * self.log_probability)
+
+
+def solve_moments(
+    problem: FewModes,
+    push: FirstPush | None = None,
+    depends_on_time: bool = False,
+    effort: Effort = FINE,
+) -> TwoMoments:
+    """Find θ, and the second moment Q under a push. With no push, Q is θ.
+
+    If the work runs out first, the result has a `change` above the tolerance. If there is then no
+    estimate of the error at all, it raises `UnresolvedError`.
+    """
+    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
+        plan = Levels(problem, push, depends_on_time, effort.operations)
+        firsts = Limit(effort.order)
+        ratios = Limit(effort.order)
+        is_over = plan.explodes
+        found = None
+        for level in _LEVELS:
+            try:
+                first, second = plan.solve(level, push is not None and not is_over)
+            except UnresolvedError:
+                if found is None or not found.change < math.inf:
+                    raise
+                break
+            firsts.add(level, first)
+            ratios.add(level, second - 2 * first)
+            log_probability = min(firsts.value, 0.0)
+            change = firsts.change
+            is_over = is_over or ratios.is_above(_LOG_LARGEST_RATIO)
+            if push is None:
+                log_second = log_probability
+            elif is_over:
+                log_second = math.inf
+            else:
+                log_second = 2 * log_probability + max(ratios.value, 0.0)
+                change = max(change, _change_of_error(ratios))
+            found = TwoMoments(log_probability, log_second, change)
+            if change <= effort.tolerance:
+                break
+    if found is None or not found.change < math.inf:
+        raise UnresolvedError(TOO_FINE)
+    if found.log_probability < RAREST:
+        raise TooRareError
+    return found
+
+
+class Limit:
+    """The limit of the values at successive levels, by Richardson's rule in 1/k²."""
+
+    def __init__(self, order: int) -> None:
+        self._order = order
+        self._rows: list[tuple[int, float]] = []
+
+    def add(self, level: int, value: float) -> None:
+        """Take the value at the next level. NaN is a failure, after which all starts again."""
+        self._rows = [] if math.isnan(value) else [*self._rows, (level, value)]
+
+    @property
+    def value(self) -> float:
+        """The extrapolation of the last levels."""
+        return self._best()[1]
+
+    @property
+    def change(self) -> float:
+        """How far the last level moved it. It is infinite until there are levels enough."""
+        return self._best()[0]
+
+    def is_above(self, bound: float) -> bool:
+        """Whether the limit is clearly above a bound, though it may have no digit right yet."""
+        if len(self._rows) < 2:
+            return False
+        (_, before), (_, last) = self._rows[-2:]
+        return min(before, last) == math.inf or min(before, last) - 3 * abs(last - before) > bound
+
+    def _best(self) -> tuple[float, float]:
+        """Smooth problems gain from one more level in each extrapolation, and rough ones do not."""
+        rows = self._rows
+        best = math.inf, _extrapolated(rows[-self._order :])
+        for order in range(self._order, min(self._order + 2, len(rows))):
+            value = _extrapolated(rows[-order:])
+            change = abs(value - _extrapolated(rows[-order - 1 : -1]))
+            if change < best[0]:
+                best = change, value
+        return best
+
+
+def _extrapolated(rows: list[tuple[int, float]]) -> float:
+    if not rows:
+        return math.nan
+    return sum(
+        value * math.prod(k**2 / (k**2 - other**2) for other, _ in rows if other != k)
+        for k, value in rows
+    )
+
+
+def _error(log_ratio: float) -> float:
+    return float(np.exp(log_ratio / 2)) * math.sqrt(-math.expm1(-max(log_ratio, 0.0)))
+
+
+def _change_of_error(ratios: Limit) -> float:
+    """The relative change of the error per sample that a change of log(Q/θ²) makes."""
+    if ratios.change == math.inf:
+        return math.inf
+    return ratios.change / (2 * max(-math.expm1(-max(ratios.value, 0.0)), _SMALL_ERROR**2))

@@ -1,0 +1,266 @@
+"""Define `Assessment`, the true error of a scheme, and make one for a job."""
+
+import json
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..analysis.moments import (
+    FINE,
+    LARGEST_ERROR,
+    Effort,
+    Reduction,
+    TwoMoments,
+    UnresolvedError,
+    reduce_modes,
+    solve_moments,
+)
+from ..caution import Caution
+from ..errors import InputError
+from ..job import GROUPS, Job, make_job
+from ..model.base import Model
+from ..model.linear.model import LinearModel
+from ..model.posing import in_ball, read_model
+from ..model.problem import Problem, problem_of
+from ..numerals import percent, scientific, short, supported_digits
+from ..schemes.standard import Standard
+from ..settings import Settings, storable
+from .display import html_table, text_table
+from .result import equation_rows, python_rows
+
+KIND = "assessment"
+FORMAT = 3
+OVER = "over 10⁶"
+ASSESSED = [*GROUPS["Problem"], *GROUPS["Scheme"]]
+"""The settings that `assess` takes."""
+
+# A change in the last refinement above the first earns a warning, and above the second a refusal.
+_UNSETTLED = 0.01
+_USELESS = 0.3
+# From this doubt on, the modes that are left out earn a warning.
+_ROUGH = 0.15
+_NAMES_A_SCHEME = "scheme", "push", "subsolution"
+
+
+@dataclass(frozen=True, repr=False)
+class Assessment:
+    """`assess` returns this: θ, and the true error per sample of a scheme, with no sampling.
+
+    Each input, such as `epsilon` or `scheme`, is an attribute too.
+
+    Attributes:
+        exact: Whether the numbers are right to `accuracy`. They are for one or two modes, unless
+            there is a warning. With more modes they are approximate.
+        log10_probability: log₁₀ θ.
+        relative_error_per_sample: √(Q/θ² − 1), in the limit of short steps. It is infinite if all
+            that is known is that it is over 10⁶.
+        log10_second_moment: log₁₀ Q, the mean squared weight, or None if the error is infinite.
+        accuracy: The relative change of θ and of the error in the solver's last refinement.
+        kept_modes: The modes k that were solved for. Others count by their energy.
+        warnings: Why the numbers may be far from those of a run, or from the truth.
+
+    >>> found = spdecore.assess(alpha=[1, 1.5], scheme="scheme2")
+    >>> found.exact, round(found.relative_error_per_sample)
+    (True, 189)
+    """
+
+    exact: bool
+    log10_probability: float
+    relative_error_per_sample: float
+    log10_second_moment: float | None
+    accuracy: float
+    kept_modes: tuple[int, ...]
+    warnings: tuple[Caution, ...]
+    _inputs: dict[str, Any]
+
+    format = FORMAT
+    kind = KIND
+
+    def __getattr__(self, name: str) -> Any:
+        inputs = vars(self).get("_inputs", {})
+        if name not in inputs:
+            raise AttributeError(f"'Assessment' object has no attribute {name!r}")
+        return inputs[name]
+
+    @property
+    def probability(self) -> float:
+        """This is θ. Below about 1e-308 it loses digits: use `log10_probability`."""
+        return 10**self.log10_probability
+
+    @cached_property
+    def problem(self) -> Problem:
+        """This is the problem that was assessed."""
+        return problem_of(read_model(self._inputs))
+
+    def settings(self) -> dict[str, Any]:
+        """Return the arguments with which `assess` gives this again, and `estimate` samples it.
+
+        >>> spdecore.assess(alpha=[1]).settings()["scheme"]
+        'scheme2'
+        """
+        return dict(self._inputs)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `spdecore assess --json` prints. An infinite error is None.
+
+        >>> spdecore.assess(alpha=[1]).to_dict()["kind"]
+        'assessment'
+        """
+        error = self.relative_error_per_sample
+        return {
+            "format": self.format,
+            "kind": self.kind,
+            "exact": self.exact,
+            "probability": self.probability,
+            "log10_probability": self.log10_probability,
+            "relative_error_per_sample": error if error < math.inf else None,
+            "log10_second_moment": self.log10_second_moment,
+            "accuracy": self.accuracy,
+            "kept_modes": list(self.kept_modes),
+            "warnings": [dict(vars(warning)) for warning in self.warnings],
+            **storable(self._inputs),
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON that `spdecore.load` reads.
+
+        >>> spdecore.assess(alpha=[1]).save("assessment.json")
+        """
+        Path(path).write_text(json.dumps(self.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+
+    def _rows(self) -> list[tuple[str, str]]:
+        s = self._inputs
+        error = self.relative_error_per_sample
+        size = f"N = {s['modes']}, ε = {s['epsilon']:g}, T = {s['horizon']:g}, L = {s['radius']:g}"
+        method = "the backward equation"
+        if s["modes"] > len(self.kept_modes):
+            kept = " and ".join(map(str, self.kept_modes))
+            method += f" of modes {kept}, with the others' mean energy"
+        paths = scientific(math.log10(max(error / 0.01, 1) ** 2), 2) if error < math.inf else None
+        return [
+            ("True error", f"{error_in_words(self)} per sample, at a short step"),
+            ("Paths for 1%", paths or "over 10¹⁶"),
+            ("Probability", scientific(self.log10_probability, self._digits)),
+            *equation_rows(s),
+            ("Problem", size),
+            ("Scheme", s["scheme"]),
+            ("Method", f"{'exact' if self.exact else 'approximate'}: {method}"),
+            *python_rows(s),
+            *(("Warning", str(warning)) for warning in self.warnings),
+        ]
+
+    @property
+    def _digits(self) -> int:
+        return min(3, supported_digits(0, self.accuracy)) if self.exact else 2
+
+    def __str__(self) -> str:
+        return text_table(self._rows())
+
+    def __repr__(self) -> str:
+        probability = scientific(self.log10_probability, self._digits)
+        notes = ["exact" if self.exact else "approximate", *(w.code for w in self.warnings)]
+        numbers = f"{error_in_words(self)} per sample, θ = {probability}"
+        return f"<Assessment {numbers}, {', '.join(notes)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+
+def error_in_words(found: Assessment) -> str:
+    """Write the error per sample to the digits that are supported."""
+    error = found.relative_error_per_sample
+    if error > LARGEST_ERROR:
+        return OVER
+    if error < 0.01:
+        return "under 0.01"
+    return short(error, 3) if found.exact else f"about {short(error, 2)}"
+
+
+def make_assessed_job(settings: Settings, base: Model | None = None) -> Job:
+    """Make the job to assess. With no scheme named it has scheme2, or profile for a reaction."""
+    if any(settings.get(name) is not None for name in _NAMES_A_SCHEME):
+        return make_job(settings, base)
+    job = make_job({**settings, "scheme": "scheme2"}, base)
+    if isinstance(job.model, LinearModel):
+        return job
+    return make_job({**settings, "scheme": "profile"}, base)
+
+
+def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
+    """Assess the job's scheme on its model, or raise `InputError` if that cannot be done."""
+    model = in_ball(job.model, "assess")
+    scheme = job.scheme
+    if model.modes > 2 and not isinstance(model, LinearModel):
+        raise InputError(
+            "modes",
+            "A reaction couples the modes, and assess solves for at most two. "
+            "Keep 1 or 2 modes, or use estimate.",
+        )
+    push = scheme.first_push(model)
+    if push is None and scheme.pushed_modes(model) > 1:
+        raise InputError("forced", "assess is for a push on mode 1 alone. Push 1 mode.")
+    if push is None:
+        raise InputError(
+            "scheme",
+            f"assess is for a push on mode 1, and {scheme.name} is none. Use scheme2, scheme1, "
+            f"unmollified, profile, standard or your own push. For {scheme.name}, use estimate.",
+        )
+    try:
+        few = reduce_modes(model)
+        pushed = None if isinstance(scheme, Standard) else push
+        found = solve_moments(few.problem, pushed, scheme.push_depends_on_time, effort)
+        if found.change > _USELESS:
+            raise UnresolvedError("its values had not settled on the finest mesh that is allowed")
+    except UnresolvedError as error:
+        raise _refusal(job, str(error)) from None
+    warnings = tuple(_cautions(model, few, found, effort))
+    return Assessment(
+        exact=model.modes <= 2 and not warnings,
+        log10_probability=found.log_probability / math.log(10),
+        relative_error_per_sample=found.error_per_sample,
+        log10_second_moment=(
+            found.log_second / math.log(10) if found.log_second < math.inf else None
+        ),
+        accuracy=found.change,
+        kept_modes=few.kept,
+        warnings=warnings,
+        _inputs={**model.arguments(), **scheme.settings(model)},
+    )
+
+
+def _refusal(job: Job, reason: str) -> InputError:
+    """Name the setting that is likeliest to help."""
+    message = f"This cannot be assessed: {reason}."
+    for word, field, advice in (
+        ("horizon", "horizon", "Shorten the horizon, or use a push that does not depend on t"),
+        ("no number", "push", "Change the push"),
+        ("left out", "modes", "Keep fewer modes, lower the noise, or use estimate"),
+        ("start", "start", "Move the start, or use estimate"),
+        ("well", "horizon", "Shorten the horizon, or keep 1 mode"),
+    ):
+        if word in reason:
+            return InputError(field, f"{message} {advice}.")
+    fewer = ", keep 1 mode" if job.model.modes > 1 else ""
+    return InputError("epsilon", f"{message} Raise the noise{fewer} or use a milder push.")
+
+
+def _cautions(model: Model, few: Reduction, found: TwoMoments, effort: Effort) -> Iterator[Caution]:
+    if found.change > max(_UNSETTLED, effort.tolerance):
+        message = f"The values still moved by {percent(found.change)} on the finest mesh."
+        yield Caution("unconverged", message)
+    if few.doubt > _ROUGH:
+        message = (
+            f"Modes other than {' and '.join(map(str, few.kept))} matter here, and count only by "
+            "their mean energy. The probability and the error may be far off."
+        )
+        yield Caution("many-modes", message, "Keep 2 modes for exact values", {"modes": 2})
+    if model.exit == "grid":
+        message = (
+            "These values are the limit of short steps, in which the grid misses no exit. A run "
+            "with exit=grid has a smaller probability."
+        )
+        yield Caution("grid-exit", message, "Count exits between steps", {"exit": "continuous"})
