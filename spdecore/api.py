@@ -20,7 +20,7 @@ from .results.result import Result
 from .results.solution import Solution
 from .sampling.scheduler import Pool, Runs
 from .sampling.search import Search
-from .settings import RUN, explain, read
+from .settings import RUN, explain, overridden, read
 from .sweeps.plan import plan_grid, plan_tables
 from .sweeps.running import run_plan
 from .sweeps.sweep import Sweep
@@ -251,7 +251,7 @@ def sweep(
     >>> sweep(vary={"epsilon": [0.09, 0.06], "horizon": [2, 4]}, samples=1000, progress=False)
     <Sweep of epsilon × horizon: 4 of 4 cells>
     """
-    shared = {**({} if problem is None else model_of(problem).arguments()), **settings}
+    shared = overridden({} if problem is None else model_of(problem).arguments(), settings)
     if table is not None and vary is not None:
         raise InputError("table", "A published table has its own axes. Give a table or vary.")
     if table is not None:

@@ -19,6 +19,7 @@ from .job import (
     file_settings,
     make_endless_job,
     make_job,
+    named_numbers,
 )
 from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
 from .model.editing import with_mode, with_ratios
@@ -43,6 +44,7 @@ from .sampling.batches import Guards, prepare
 from .sampling.scheduler import Pool, Runs
 from .sampling.search import Search
 from .schemes import SCHEMES
+from .schemes.scheme2 import Scheme2
 from .settings import (
     EQUATION,
     PROBLEM,

@@ -1,9 +1,10 @@
 """The settings as typed keywords, for editors. `make generate` writes this file."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TypedDict
 
-from .model.problem import Function, Values
+from .model.problem import Function, Let, Values
 
 
 class ProblemKeywords(TypedDict, total=False):
@@ -59,15 +60,27 @@ class ProblemKeywords(TypedDict, total=False):
     """Boundary conditions. What holds at the two ends of the interval. One of: dirichlet,
     neumann, periodic. Default: dirichlet.
     """
+    let: Let | None
+    """Named numbers. Values for names in any formula, as in a=0.3. Repeat it, or write
+    a=0.3,b=2.
+    """
 
 
 class Keywords(ProblemKeywords, total=False):
     """All the settings: the problem, the scheme, the stops and the run."""
 
     scheme: str | None
-    """Scheme. How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen.
-    One of: standard, unmollified, scheme1, scheme2, conditional, profile, splitting. Default:
-    conditional.
+    """Scheme. How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen,
+    and for a push or a subsolution, custom. One of: standard, unmollified, scheme1, scheme2,
+    conditional, profile, splitting, custom. Default: conditional.
+    """
+    push: Function | None
+    """Push u₁. Your own push: a formula in x (mode 1) and t, such as 2x tanh(8x^2). The drift
+    gains λ₁u₁. It may use alpha, lam, epsilon, T and L.
+    """
+    subsolution: str | Sequence[str] | None
+    """Subsolution Fᵢ. In place of a push: formulas in x and t, between semicolons. With U their
+    soft minimum, u₁ = −λ₁ ∂U/∂x.
     """
     kappa: float | str | None
     """Quiet zone κ. The push fades out where x₁² is below ε^κ: a larger κ pushes sooner. Default:
@@ -77,6 +90,10 @@ class Keywords(ProblemKeywords, total=False):
     """Sharpness M. How sharply Scheme 1 aims at its target. By default ε^(-κ)."""
     z: float | str | None
     """Target z. The point that Scheme 1 aims at. By default the radius."""
+    delta: float | str | None
+    """Softness δ. The δ of the soft minimum: the larger, the more gently the push sets in. By
+    default 2ε.
+    """
     forced: int | str | None
     """Modes pushed m. How many of the first modes are pushed, or all. Default: 1."""
     samples: int | str | None

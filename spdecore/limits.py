@@ -6,6 +6,9 @@ MAX_COUPLED = 512
 MAX_STEPS = 1_000_000
 MAX_CELLS = 100_000
 MAX_FORMULA = 200
+MAX_SUBSOLUTION = 600
+MAX_PIECES = 8
+MAX_NAMED_NUMBERS = 20
 MAX_FILE_BYTES = 10_000_000
 
 # Squares and ratios of numbers in this range stay far from overflow.

@@ -6,6 +6,7 @@ chosen for the user. `softbounds` give a slider, which is logarithmic unless the
 
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -13,9 +14,11 @@ from typing import Any
 import param
 
 from .errors import InputError, quoted
-from .limits import LARGEST, MAX_MODES, SMALLEST
-from .spectrum.formula import FormulaError, read_number
+from .limits import LARGEST, MAX_MODES, MAX_NAMED_NUMBERS, SMALLEST
+from .spectrum.brackets import split_outside
+from .spectrum.formula import NAME, FormulaError, is_free_name, read_number
 from .spectrum.functions import PythonFunction
+from .spectrum.named import NO_NUMBERS, NamedNumbers, names_in
 from .spectrum.text import list_text
 
 Settings = Mapping[str, Any]
@@ -24,6 +27,7 @@ Settings = Mapping[str, Any]
 POSITIVE = {"bounds": (SMALLEST, LARGEST)}
 FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
 _PYTHON = "<Python "
+_LONGEST_NAME = 24
 _DECADE = (*range(10, 16), *range(16, 32, 2), 32, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90)
 
 
@@ -31,8 +35,16 @@ class PerMode(param.String):
     """This setting has a value for each mode, held as the text of a formula or a list."""
 
 
-class FormulaOrFunction(param.String):
+class FormulaOrFunction(param.Parameter):
     """This setting is the text of a formula, or in Python a function."""
+
+
+class Pieces(param.String):
+    """This setting is some formulas, held as one text with semicolons between them."""
+
+
+class Assignments(param.Parameter):
+    """This setting gives numbers to names, as in a=0.3. It is held as a dictionary."""
 
 
 class ModeCount(param.Parameter):
@@ -94,6 +106,14 @@ class EquationSettings(param.Parameterized):
         label="Boundary conditions", doc="What holds at the two ends of the interval.")
 
 
+class NamedSettings(param.Parameterized):
+    """This setting serves the formulas of the problem and of the scheme alike."""
+
+    let = Assignments(
+        None, label="Named numbers",
+        doc="Values for names in any formula, as in a=0.3. Repeat it, or write a=0.3,b=2.")
+
+
 class StopSettings(param.Parameterized):
     """These settings end a run, at whichever is met first."""
 
@@ -128,6 +148,74 @@ def declared(owner: type[param.Parameterized]) -> dict[str, param.Parameter]:
 
 PROBLEM, STOPS, RUN = map(declared, (ProblemSettings, StopSettings, RunSettings))
 EQUATION = declared(EquationSettings)
+NAMED = declared(NamedSettings)
+FORMULAS = ("alpha", "lam", "reaction", "push", "subsolution")
+"""The settings in which named numbers may stand."""
+# No number may have one of these names, or `--vary NAME` would have two meanings. The paper's
+# kappa, M and z are free, so that its schemes can be typed out.
+_SETTINGS = {*PROBLEM, *EQUATION, *STOPS, *RUN, *NAMED, *FORMULAS}
+_SETTINGS |= {"preset", "spectrum", "scheme", "delta", "forced"}
+
+
+def numbers_in(settings: Settings) -> NamedNumbers:
+    """Return the checked named numbers of these settings."""
+    given = settings.get("let")
+    if isinstance(given, NamedNumbers):
+        return given
+    return NO_NUMBERS if given is None else NamedNumbers(read(NAMED["let"], given))
+
+
+def used_numbers(settings: Settings) -> dict[str, float]:
+    """Return those of the settings' named numbers that stand in any of their formulas."""
+    return dict(numbers_in(settings).used_by(*map(settings.get, FORMULAS)))
+
+
+def refuse_unused_numbers(given: Settings, formulas: Iterable[object]) -> None:
+    """Raise `InputError` if `given` has a named number that stands in none of the formulas."""
+    numbers = numbers_in(given)
+    names = names_in(formulas) if numbers else set()
+    for name in (name for name in numbers if name not in names):
+        alike = [other for other in sorted(names) if other.lower() == name.lower()]
+        advice = f"Case counts, and one has {alike[0]}." if alike else "Leave it out."
+        raise InputError("let", f"No formula uses {quoted(name)}. {advice}")
+
+
+def overridden(base: Settings, changes: Settings) -> dict[str, Any]:
+    """Return `base` after these changes. Its named numbers stay, as long as they are used."""
+    merged = {**base, **changes}
+    if base.get("let"):
+        kept = used_numbers({**merged, "let": base["let"]})
+        merged["let"] = {**kept, **numbers_in(changes)} or None
+    return merged
+
+
+def can_name_number(name: str) -> bool:
+    """Say whether a number may have this name."""
+    with suppress(InputError):
+        _check_name(name)
+        return True
+    return False
+
+
+def number_setting(name: str) -> param.Number:
+    """Return a param that stands for a named number, to read its values and to label them."""
+    setting = param.Number(
+        1.0, bounds=(-LARGEST, LARGEST), inclusive_bounds=(True, True), label=name
+    )
+    setting.name = name
+    return setting
+
+
+def _check_name(name: object) -> None:
+    """Raise `InputError` unless a number may have this name."""
+    if not isinstance(name, str) or not re.fullmatch(NAME, name) or len(name) > _LONGEST_NAME:
+        advice = "Use a short word or a Greek letter, such as a, gain, b2 or κ."
+        raise InputError("let", f"{quoted(name)} cannot be a name. {advice}")
+    if name in _SETTINGS or name.lower() in PROBLEM:
+        advice = f"Give it as --{key(name.lower())}, or choose another name."
+        raise InputError("let", f"{quoted(name)} is a setting. {advice}")
+    if not is_free_name(name):
+        raise InputError("let", f"{quoted(name)} has a meaning in formulas. Choose another name.")
 
 
 def has_equation(settings: Settings) -> bool:
@@ -208,6 +296,8 @@ def read(setting: param.Parameter, value: object) -> Any:
     reader = next(_READERS[kind] for kind in type(setting).__mro__ if kind in _READERS)
     try:
         return reader(setting, value)
+    except InputError:
+        raise
     except FormulaError as error:
         raise InputError(setting.name, f"Must be a number. {error}") from None
     except ValueError as error:
@@ -298,6 +388,40 @@ def _formula_or_function(setting: FormulaOrFunction, value: Any) -> str | Python
     return PythonFunction(value, setting.name) if callable(value) else str(value).strip()
 
 
+def _pieces(setting: Pieces, value: Any) -> str:
+    pieces = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(piece, str | int | float) for piece in pieces):
+        raise ValueError("Must be formulas between semicolons. Only a push may be a function")
+    return "; ".join(str(piece).strip() for piece in pieces)
+
+
+def _assignments(setting: Assignments, value: Any) -> dict[str, float] | None:
+    """A mapping, or text such as "a=0.3,b=2", or a list of such texts."""
+    pairs = list(value.items()) if isinstance(value, Mapping) else _split_assignments(value)
+    if len(pairs) > MAX_NAMED_NUMBERS:
+        raise InputError("let", f"There may be at most {MAX_NAMED_NUMBERS} named numbers.")
+    found: dict[str, float] = {}
+    for name, number in pairs:
+        _check_name(name)
+        if name in found:
+            raise InputError("let", f"{name} is given twice. For several values, use --vary.")
+        try:
+            found[name] = read(number_setting(name), "" if number is None else number) + 0.0
+        except InputError as error:
+            raise InputError("let", str(error)) from None
+    return dict(sorted(found.items())) or None
+
+
+def _split_assignments(value: Any) -> list[tuple[str, str]]:
+    texts = value if isinstance(value, list | tuple) else [value]
+    if all(isinstance(text, str) for text in texts):
+        pieces = split_outside(",".join(texts), "[,;]")
+        parts = [piece.partition("=") for piece in pieces if piece.strip()]
+        if all(equals for _, equals, _ in parts):
+            return [(name.strip(), number.strip()) for name, _, number in parts]
+    raise ValueError("Must give each name one value, as in a=0.3")
+
+
 _READERS = {
     param.Number: _real,
     param.Integer: _whole,
@@ -305,6 +429,8 @@ _READERS = {
     param.Boolean: _switch,
     PerMode: _per_mode,
     FormulaOrFunction: _formula_or_function,
+    Pieces: _pieces,
+    Assignments: _assignments,
     ModeCount: _mode_count,
     param.Parameter: lambda setting, value: str(value).strip(),
 }

@@ -8,7 +8,16 @@ import param
 
 from spdecore.job import ARGUMENTS, GROUPS
 from spdecore.schemes import SCHEMES
-from spdecore.settings import FormulaOrFunction, ModeCount, PerMode, default_text, explain, key
+from spdecore.settings import (
+    Assignments,
+    FormulaOrFunction,
+    ModeCount,
+    PerMode,
+    Pieces,
+    default_text,
+    explain,
+    key,
+)
 
 ROOT = Path(__file__).resolve().parents[1]
 TYPES = {
@@ -18,14 +27,17 @@ TYPES = {
     param.Filename: "str | PathLike[str]",
     PerMode: "Values",
     FormulaOrFunction: "Function",
+    Pieces: "str | Sequence[str]",
+    Assignments: "Let",
     ModeCount: "int | str",
 }
 HEAD = '''"""The settings as typed keywords, for editors. `make generate` writes this file."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TypedDict
 
-from .model.problem import Function, Values
+from .model.problem import Function, Let, Values
 '''
 
 

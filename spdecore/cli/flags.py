@@ -13,7 +13,7 @@ import typer
 from ..errors import InputError
 from ..job import ARGUMENTS, GROUPS
 from ..results.display import overview
-from ..settings import explain, key
+from ..settings import Assignments, explain, key
 from ..spectrum.files import load_spectrum
 
 Command = Callable[..., None]
@@ -52,13 +52,15 @@ def save_plot(subject: object, name: str | None) -> None:
 def _flag(name: str) -> inspect.Parameter:
     setting = ARGUMENTS[name]
     group = next(title for title in GROUPS if name in GROUPS[title])
-    word = {param.Filename: "FILE", param.Selector: "NAME"}.get(type(setting), "VALUE")
+    words = {param.Filename: "FILE", param.Selector: "NAME", Assignments: "NAME=VALUE"}
+    word = words.get(type(setting), "VALUE")
     # Values stay text here, so that flags, fields and links share one reader and its messages.
     option = typer.Option(
         f"--{key(name)}", help=explain(setting), metavar=word, rich_help_panel=group
     )
     kind = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, kind, default=None, annotation=Annotated[str | None, option])
+    text: Any = list[str] if isinstance(setting, Assignments) else str
+    return inspect.Parameter(name, kind, default=None, annotation=Annotated[text | None, option])
 
 
 def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:

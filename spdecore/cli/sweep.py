@@ -28,8 +28,8 @@ def _option(flag: str, word: str, text: str) -> Any:
 # fmt: off
 _Vary = Annotated[list[str] | None, _option(
     "--vary", "NAME=VALUES",
-    "A setting and its values, as in epsilon=0.09,0.06. Repeat it for a grid. Put ; between "
-    "values that hold commas, as in 'alpha=k^2; 1,2,k^2'.")]
+    "A setting or a named number, and its values, as in epsilon=0.09,0.06. Repeat it for a grid. "
+    "Put ; between values that hold commas, as in 'alpha=k^2; 1,2,k^2'.")]
 _Table = Annotated[list[str] | None, _option(
     "--table", "N", "Redo published tables instead: 5, or 3,5, or all. 20,000 paths by default.")]
 _Out = Annotated[str | None, _option(

@@ -1,6 +1,7 @@
 """Read an equation: its reaction, its rest state and its eigenfunctions."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints, Numbers, bisect
 from ..errors import InputError, log_once
 from ..limits import LARGEST, SMALLEST
-from ..settings import EQUATION, Settings, read
+from ..settings import EQUATION, Settings, numbers_in, read
 from ..spectrum.formula import Formula, Node, evaluate
 from ..spectrum.functions import PythonFunction
 from ..spectrum.reactions import read_reaction
@@ -47,7 +48,8 @@ class Equation:
         """
         given = {name: read(setting, settings.get(name)) for name, setting in EQUATION.items()}
         reaction = given.pop("reaction")
-        formula = read_reaction(reaction) if isinstance(reaction, str) else reaction
+        numbers = numbers_in(settings)
+        formula = read_reaction(reaction, numbers) if isinstance(reaction, str) else reaction
         equation = cls(formula, **given, size=radius / math.sqrt(given["length"]))
         equation._check_reaction()
         if not equation._is_at_zero():
@@ -64,6 +66,11 @@ class Equation:
         reaction = formula.text if isinstance(formula, Formula) else formula.function
         others = {name: getattr(self, name) for name in EQUATION if name != "reaction"}
         return {"reaction": reaction, **others}
+
+    @property
+    def numbers(self) -> Mapping[str, float]:
+        """These are the named numbers that the reaction uses."""
+        return self.formula.numbers if isinstance(self.formula, Formula) else {}
 
     @property
     def tree(self) -> Node | None:
@@ -232,8 +239,8 @@ class Equation:
 class WaveFormula(Formula):
     """This formula in k and q is called with k alone, as the equation gives each mode's q."""
 
-    def __init__(self, text: str, equation: Equation) -> None:
-        super().__init__(text, "k", "q")
+    def __init__(self, formula: Formula, equation: Equation) -> None:
+        super().__init__(formula.text, "k", "q", numbers=formula.numbers)
         self._equation = equation
 
     def __call__(self, *values: Numbers) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Floats, frozen
 from ..errors import InputError, log_once
 from ..limits import LARGEST, SMALLEST
-from ..settings import PROBLEM, Settings, read
+from ..settings import PROBLEM, Settings, numbers_in, read
+from ..spectrum.named import NamedNumbers
 from ..spectrum.text import NO_NOISE, SHARED_NOISE, SpectrumText, list_text, parse_spectrum
 from .base import Dynamics, Step
 from .equation import Equation, WaveFormula
@@ -70,8 +71,14 @@ class IndependentModes(Dynamics):
         if type(self) is not IndependentModes:
             return super().arguments()
         alpha, lam = self.spectra
-        drift = self.equation.arguments() if self.equation else {"alpha": alpha.text}
-        return {**drift, "lam": lam.text}
+        return typed_arguments(self.equation or alpha, lam)
+
+
+def typed_arguments(drift: Equation | SpectrumText, lam: SpectrumText) -> dict[str, Any]:
+    """Return the settings of an equation or the decay rates, the noise, and any named numbers."""
+    found = drift.arguments() if isinstance(drift, Equation) else {"alpha": drift.text}
+    numbers = dict(sorted({**drift.numbers, **lam.numbers}.items()))
+    return {**found, "lam": lam.text, **({"let": numbers} if numbers else {})}
 
 
 def read_modes(settings: Settings, equation: Equation | None = None) -> IndependentModes:
@@ -80,8 +87,10 @@ def read_modes(settings: Settings, equation: Equation | None = None) -> Independ
     With an `equation`, that gives the decay rates and the wave numbers.
     """
     given = {name: read(setting, settings.get(name)) for name, setting in PROBLEM.items()}
-    alpha = parse_spectrum(equation.spectrum if equation else given["alpha"], "alpha")
-    lam = _read_noise(given["lam"], equation)
+    numbers = numbers_in(settings)
+    rates = equation.spectrum if equation else given["alpha"]
+    alpha = parse_spectrum(rates, "alpha", numbers=numbers)
+    lam = _read_noise(given["lam"], equation, numbers)
     count = _count_modes(alpha, lam, given["modes"])
     is_one_number = not alpha.head and not alpha.uses("k")
     if is_one_number and not (given["modes"] or lam.length):
@@ -97,12 +106,12 @@ def read_modes(settings: Settings, equation: Equation | None = None) -> Independ
     )
 
 
-def _read_noise(text: str, equation: Equation | None) -> SpectrumText:
+def _read_noise(text: str, equation: Equation | None, numbers: NamedNumbers) -> SpectrumText:
     if equation is None:
-        return parse_spectrum(text, "lam")
-    lam = parse_spectrum(text, "lam", waves=True)
+        return parse_spectrum(text, "lam", numbers=numbers)
+    lam = parse_spectrum(text, "lam", waves=True, numbers=numbers)
     if lam.formula and lam.uses("q"):
-        return replace(lam, formula=WaveFormula(lam.formula.text, equation))
+        return replace(lam, formula=WaveFormula(lam.formula, equation))
     if lam.uses("k") and equation.ends in _COUNTS_MODES:
         advice = "For the wave number mπ/ℓ, write q, as in 1/(1 + q^2)."
         return _noted(lam, "lam", f"{_COUNTS_MODES[equation.ends]} {advice}")

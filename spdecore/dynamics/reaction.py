@@ -19,7 +19,7 @@ from ..settings import EQUATION, PROBLEM, Settings, has_equation, read
 from ..spectrum.text import SpectrumText
 from .base import Dynamics, Step
 from .equation import Equation
-from .independent import IndependentModes, read_modes
+from .independent import IndependentModes, read_modes, typed_arguments
 from .ou import Modes
 from .remainder import Remainder
 
@@ -84,7 +84,7 @@ class Reaction(Dynamics):
         """Return the settings of the equation and the noise. A subclass gives a mark."""
         if type(self) is not Reaction:
             return super().arguments()
-        return {**self.equation.arguments(), "lam": self.typed[1].text}
+        return typed_arguments(self.equation, self.typed[1])
 
 
 def read_equation(settings: Settings) -> Reaction | IndependentModes | None:

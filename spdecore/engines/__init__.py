@@ -14,7 +14,7 @@ from ..model.base import Model
 from ..model.linear.model import LinearModel
 from ..model.posing import BallModel
 from .base import Sampler
-from .push import FormulaPush, PushTable
+from .push import Push, PushTable
 from .shells import Shells
 from .walker import Walker
 
@@ -52,7 +52,7 @@ def choose_engine(asked: str | None, model: Model | None = None) -> str:
 def walking_sampler(
     model: Model,
     engine: str,
-    push: FormulaPush | PushTable | None = None,
+    push: Push | None = None,
     shells: Shells | None = None,
 ) -> Sampler:
     """Return the NumPy walker, or the compiled kernel that does its work on this model."""

@@ -36,7 +36,7 @@ class FormulaPush(NamedTuple):
 
 
 class PushTable(NamedTuple):
-    """q₁ = factor·λu₁, with λu₁ joined by straight lines in x₁, and constant beyond the ends."""
+    """q₁ = factor·value, with values joined by straight lines in x₁, and constant past the ends."""
 
     factor: Floats
     values: Floats
@@ -47,10 +47,26 @@ class PushTable(NamedTuple):
     """Columns for each unit of x₁."""
 
     def at(self, step: int, y: Floats) -> Floats:
-        """Look up λu₁ at the values y of x₁, for a step that is counted from 1."""
+        """Look the push up at the values y of x₁, for a step that is counted from 1."""
         row = self.values[self.rows[step - 1]]
         return np.interp((y - self.low) * self.density, np.arange(len(row)), row)
 
     def shift(self, x: Floats, step: int, time_left: float) -> Floats:
         """The shift q of this step's normals, with a row for each path."""
         return self.factor * self.at(step, x[:, :1])
+
+
+class FunctionPush(NamedTuple):
+    """q₁ = factor·u₁(t, x₁), for any function of arrays, at the start of each step."""
+
+    factor: Floats
+    function: Callable[[Any, Floats], Floats]
+    step_length: float
+    depends_on_time: bool
+
+    def shift(self, x: Floats, step: int, time_left: float) -> Floats:
+        """The shift q of this step's normals, with a row for each path."""
+        return self.factor * self.function(np.float64((step - 1) * self.step_length), x[:, :1])
+
+
+Push = FormulaPush | PushTable | FunctionPush

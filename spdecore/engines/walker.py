@@ -17,7 +17,7 @@ from ..arrays import Floats, Ints, Mask
 from ..dynamics.reaction import Reaction
 from ..model.base import Model
 from .base import Draws, Interrupt
-from .push import FormulaPush, PushTable
+from .push import Push
 from .shells import Shells, resample
 
 
@@ -44,7 +44,7 @@ class Walker:
     def __init__(
         self,
         model: Model,
-        push: FormulaPush | PushTable | None = None,
+        push: Push | None = None,
         shells: Shells | None = None,
         dates_by_lot: bool = True,
     ) -> None:

@@ -14,7 +14,15 @@ from ..events import EVENTS
 from ..events.ball import Ball
 from ..events.base import Event
 from ..limits import MAX_STEPS
-from ..settings import EQUATION, PROBLEM, Settings, read, refuse_python_marks
+from ..settings import (
+    EQUATION,
+    PROBLEM,
+    Settings,
+    numbers_in,
+    overridden,
+    read,
+    refuse_python_marks,
+)
 from .base import Model
 from .linear.model import LinearModel
 from .reaction.model import ReactionModel
@@ -46,7 +54,8 @@ def read_model(settings: Settings) -> Model:
     """Check the problem's settings among these, and fill in the defaults."""
     refuse_python_marks(settings)
     given = {**PROBLEM, **EQUATION}.items()
-    return _read(**{n: read(p, settings[n]) for n, p in given if settings.get(n) is not None})
+    values = {n: read(p, settings[n]) for n, p in given if settings.get(n) is not None}
+    return _read(**values, let=numbers_in(settings).used_by(*values.values()))
 
 
 @lru_cache(maxsize=1)
@@ -59,7 +68,7 @@ def _read(**given: Any) -> Model:
 
 def edited(model: Model, **changes: Any) -> Model:
     """Return the model after these changes. A step that was not given is chosen afresh."""
-    return read_model({**model.arguments(), **changes})
+    return read_model(overridden(model.arguments(), changes))
 
 
 def endless(model: Model) -> Model:

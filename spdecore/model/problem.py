@@ -1,16 +1,17 @@
 """Define `Problem`, the public class round a `Model`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..settings import EQUATION, PROBLEM
+from ..settings import EQUATION, NAMED, PROBLEM, overridden, refuse_unused_numbers
 from .base import Model
 from .posing import BallModel, linearised, read_model
 
 Values = str | float | Sequence[float] | Floats
-Function = str | Callable[[Any], Any]
+Function = str | Callable[..., Any]
+Let = str | Mapping[str, float | str]
 
 
 class Problem:
@@ -37,10 +38,11 @@ class Problem:
         diffusion: D.
         length: The length ℓ of the interval.
         ends: "dirichlet", "neumann" or "periodic".
+        let: Values for names in the formulas, as in {"a": 0.3}.
 
     An argument that is left out has the default of `estimate`, and bad input raises `InputError`.
-    Each is an attribute too, with arrays for `alpha`, `lam` and `start`. The last five are None
-    without an equation; with one, `alpha` holds the decay rates of its linearisation.
+    Each is an attribute too, with arrays for `alpha`, `lam` and `start`. `reaction` and the next
+    four are None without an equation; with one, `alpha` holds the decay rates of its linearisation.
 
     >>> Problem(alpha="k^2", lam=1, modes=4, epsilon=0.04, horizon=8).alpha
     array([ 1.,  4.,  9., 16.])
@@ -61,6 +63,7 @@ class Problem:
     diffusion: float | None
     length: float | None
     ends: str | None
+    let: dict[str, float] | None
     _model: Model
 
     def __init__(
@@ -80,8 +83,10 @@ class Problem:
         diffusion: float | str | None = None,
         length: float | str | None = None,
         ends: str | None = None,
+        let: Let | None = None,
     ) -> None:
         _fill(self, read_model(locals()))
+        refuse_unused_numbers({"let": let}, (alpha, lam, reaction))
 
     @property
     def steps(self) -> int:
@@ -101,13 +106,13 @@ class Problem:
         """
         return self._model.settings()
 
-    def replace(self, **changes: Values | Function | None) -> "Problem":
+    def replace(self, **changes: Values | Function | Let | None) -> "Problem":
         """Return a copy with some arguments changed. A step not given is chosen afresh.
 
         >>> Problem(epsilon=0.04).replace(horizon="2pi").horizon
         6.283185307179586
         """
-        return Problem(**{**self._model.arguments(), **changes})
+        return Problem(**overridden(self._model.arguments(), changes))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A Problem cannot be changed. Use problem.replace({name}=...).")
@@ -143,7 +148,7 @@ def problem_of(model: Model) -> Problem:
 
 def _fill(problem: Problem, model: Model) -> Problem:
     given = model.arguments()
-    shown = {name: given.get(name) for name in (*PROBLEM, *EQUATION) if name != "step"}
+    shown = {name: given.get(name) for name in (*PROBLEM, *EQUATION, *NAMED) if name != "step"}
     alpha = linearised(model).alpha if isinstance(model, BallModel) else None
     shown |= {"alpha": alpha, "lam": model.dynamics.lam, "start": model.start}
     vars(problem).update(shown, _model=model)

@@ -82,7 +82,7 @@ class Gap:
             **{name: getattr(self, name) for name in found},
             "conditions": [condition._asdict() for condition in self.conditions],
             **{name: inputs[name] for name in ("alpha", "lam", "epsilon", "horizon", "radius")},
-            **{name: inputs[name] for name in EQUATION if name in inputs},
+            **{name: inputs[name] for name in (*EQUATION, "let") if name in inputs},
             "modes": [
                 {"k": k, "psi": psi, "crossings": self.crossings(k), "critical_noise_ratio": ratio}
                 for k, (psi, ratio) in enumerate(rows, 2)

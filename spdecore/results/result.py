@@ -243,6 +243,8 @@ class Result:
 def format_of(inputs: Settings) -> int:
     """Return the lowest format that holds these inputs, so that older releases refuse them."""
     inputs = storable(inputs)
+    if any(inputs.get(name) is not None for name in ("let", "push", "subsolution", "delta")):
+        return 3
     if python_marks(inputs) or _has_later_formula(inputs):
         return 3
     return 2 if has_equation(inputs) or inputs.get("scheme") in ("profile", "splitting") else 1
@@ -308,7 +310,7 @@ def describe(result: Result) -> list[tuple[str, str]]:
     method = f"{s['scheme']}, {s['exit']} exit, {step}, seed {s['seed']}"
     ending = ENDINGS[result.stopped]
     rows += [("Paths", f"{paths} ({ending})"), *equation_rows(s)]
-    return [*rows, ("Problem", problem), ("Method", method), *python_rows(s)]
+    return [*rows, ("Problem", problem), ("Method", method), *formula_rows(s), *python_rows(s)]
 
 
 def counts_in_words(inputs: Settings, samples: int, hits: int) -> str:
@@ -327,6 +329,18 @@ def equation_rows(s: Settings) -> list[tuple[str, str]]:
     if s["ends"] == "dirichlet":
         space += f" held at {s['rest']:g}"
     return [("Equation", f"f(u) = {reaction}, rest {s['rest']:g}, {space}")]
+
+
+def formula_rows(inputs: Settings) -> list[tuple[str, str]]:
+    """Return the summary's rows for the user's own scheme and named numbers, if there are any."""
+    given = storable(inputs)
+    rows = [("Push", f"u₁ = {given['push']}")] if given.get("push") else []
+    if given.get("subsolution"):
+        rows.append(("Pieces", given["subsolution"]))
+    numbers = {**(given.get("let") or {}), "δ": given.get("delta")}
+    values = [f"{name} = {value:g}" for name, value in numbers.items() if value is not None]
+    rows += [("Where", ", ".join(values))] if values else []
+    return [(label, " ".join(text.split())) for label, text in rows]
 
 
 def python_rows(inputs: Settings) -> list[tuple[str, str]]:

@@ -11,7 +11,8 @@ from ..caution import Caution
 from ..errors import InputError
 from ..job import SCHEME_OPTIONS, SETTINGS
 from ..limits import MAX_FILE_BYTES
-from ..settings import EQUATION, PROBLEM, STOPS, has_equation, python_marks, read
+from ..schemes import SCHEMES
+from ..settings import EQUATION, NAMED, PROBLEM, STOPS, has_equation, numbers_in, python_marks, read
 from ..spectrum.reactions import read_reaction
 from ..spectrum.stored import as_it_was_read
 from ..spectrum.text import parse_spectrum
@@ -25,7 +26,7 @@ from .solution import QUESTION, Solution
 
 Stored = TypeVar("Stored")
 
-_PYTHON_PARTS = ("reaction", "dynamics", "event")
+_PYTHON_PARTS = ("reaction", "push", "dynamics", "event")
 _TOO_LARGE = f"A result file may have at most {MAX_FILE_BYTES // 10**6} MB."
 
 
@@ -110,7 +111,7 @@ def _inputs(stored: dict[str, Any], *without: str) -> dict[str, Any]:
     problem = [*(n for n in PROBLEM if n != "alpha"), *EQUATION] if has_equation(given) else PROBLEM
     if "dynamics" in marks:
         problem = [name for name in PROBLEM if name not in ("alpha", "lam")]
-    names = [*problem, "scheme", *(n for n in SCHEME_OPTIONS if n in given), *STOPS]
+    names = [*problem, "scheme", *(n for n in (*SCHEME_OPTIONS, *NAMED) if n in given), *STOPS]
     inputs = {name: given[name] for name in (*names, "seed", "engine") if name not in without}
     for name, value in inputs.items():
         if value is None and name not in STOPS:
@@ -119,10 +120,13 @@ def _inputs(stored: dict[str, Any], *without: str) -> dict[str, Any]:
             inputs[name] = _number(value)
         else:
             inputs[name] = read(SETTINGS[name], as_it_was_read(name, value))
+    numbers = numbers_in(inputs)
     for name in inputs.keys() & {"alpha", "lam"}:
-        parse_spectrum(inputs[name], name, waves=has_equation(given))
+        parse_spectrum(inputs[name], name, waves=has_equation(given), numbers=numbers)
+    if "push" not in marks:
+        SCHEMES[inputs["scheme"]].read(inputs)
     if "reaction" not in marks:
-        read_reaction(inputs.get("reaction", "0"))
+        read_reaction(inputs.get("reaction", "0"), numbers)
     inputs["start"] = [_number(x) for x in given["start"]]
     return inputs | marks
 

@@ -40,8 +40,10 @@ _COUPLED_CUTS = 1.1, (4, 8, 16, 32, 64, 128, 256, MAX_COUPLED)
 
 def fitted(warning: Caution, settings: Settings) -> Caution:
     """Return the warning with a fix that also clears the options that its scheme would refuse."""
-    unused = settings.keys() - changed(settings, warning.fix).keys()
-    return replace(warning, fix=warning.fix | {n: None for n in SCHEME_OPTIONS if n in unused})
+    after = changed(settings, warning.fix)
+    cleared = {name: None for name in SCHEME_OPTIONS if name in settings and name not in after}
+    numbers = {"let": after.get("let")} if after.get("let") != settings.get("let") else {}
+    return replace(warning, fix=warning.fix | cleared | numbers)
 
 
 def about_settings(job: Job) -> Iterator[Caution]:

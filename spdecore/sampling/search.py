@@ -17,7 +17,7 @@ import numpy as np
 from ..arrays import log_hazard
 from ..caution import Caution
 from ..errors import InputError
-from ..job import DEFAULT_TOLERANCE, Job, expand, make_job
+from ..job import DEFAULT_TOLERANCE, Job, expand, outline_job
 from ..limits import LARGEST, SMALLEST
 from ..model.base import Model
 from ..model.posing import edited, in_ball, linearised
@@ -25,7 +25,7 @@ from ..numerals import short
 from ..results.result import Result, headline
 from ..results.solution import QUESTION, Solution
 from ..results.summary import Z95
-from ..settings import PROBLEM, Settings, read, symbol
+from ..settings import PROBLEM, Settings, overridden, read, symbol
 from ..spectrum.text import parse_spectrum
 
 _LIKELIEST = 0.9999
@@ -344,7 +344,7 @@ def _any_job(unknown: str, settings: Settings, base: Model | None) -> Job:
 
     Any value will do, if it fits with the start and the reaction.
     """
-    given = expand({**base.arguments(), **settings} if base else settings)
+    given = expand(overridden(base.arguments(), settings) if base else settings)
     horizon = SMALLEST if unknown == "horizon" else read(PROBLEM["horizon"], given.get("horizon"))
     brief = {**settings, "horizon": SMALLEST}
     start = parse_spectrum(read(PROBLEM["start"], given.get("start")), "start")
@@ -353,8 +353,8 @@ def _any_job(unknown: str, settings: Settings, base: Model | None) -> Job:
     job = None
     for value in firsts:
         with suppress(InputError):
-            job = job or make_job({**brief, unknown: value}, base)
-    job = job or make_job({**brief, unknown: last}, base)
+            job = job or outline_job({**brief, unknown: value}, base)
+    job = job or outline_job({**brief, unknown: last}, base)
     return replace(job, model=job.model.varied(horizon=horizon))
 
 

@@ -8,6 +8,7 @@ The control is u_k = (2α_k/λ_k)(gain·x_k + offset). A scheme's function
 See "Schemes that push" in docs/methods.md.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
@@ -17,7 +18,7 @@ import param
 from ..analysis.costs import is_short_horizon
 from ..analysis.gap import GapAnalysis
 from ..arrays import Floats
-from ..caution import USE_CONDITIONAL, Caution
+from ..caution import USE_CONDITIONAL, USE_SPLITTING, Caution
 from ..dynamics.ou import tilt
 from ..engines import walking_sampler
 from ..engines.base import Sampler
@@ -26,8 +27,9 @@ from ..errors import InputError
 from ..model.base import Model
 from ..model.linear.model import LinearModel
 from ..model.posing import linearised
+from ..model.reaction.model import ReactionModel
 from ..numerals import short
-from ..settings import FRACTION, ModeCount
+from ..settings import FRACTION, POSITIVE, ModeCount
 from .base import FirstPush, Scheme
 
 
@@ -105,13 +107,33 @@ class ForwardScheme(Scheme):
             yield Caution("scheme-conditions", f"{message}.", *remedy)
 
 
-class Mollified(ForwardScheme):
+class Softened(Scheme):
+    """A scheme whose push is the slope of a soft minimum, as soft as the option `delta` says."""
+
+    delta = param.Number(
+        None, **POSITIVE, softbounds=(0.002, 1), label="Softness δ", precedence=0.5,
+        doc="The δ of the soft minimum: the larger, the more gently the push sets in. "
+            "By default 2ε.",
+    )  # fmt: skip
+
+    def softness(self, model: Model) -> float:
+        """The δ that is used on this model."""
+        return float(self.delta or 2 * model.epsilon)
+
+
+class Mollified(Softened, ForwardScheme):
     """A scheme whose push is softened near the origin, by the option `kappa`."""
 
     kappa = param.Number(
         0.6, **FRACTION, softbounds=(0, 1), step=0.05, label="Quiet zone κ",
         doc="The push fades out where x₁² is below ε^κ: a larger κ pushes sooner.",
     )  # fmt: skip
+
+    def remark(self, model: Model) -> str | None:
+        """Say so if δ is not the paper's."""
+        if math.isclose(self.softness(model), 2 * model.epsilon):
+            return None
+        return f"The paper's guarantee is for δ = 2ε, which is {short(2 * model.epsilon)} here."
 
 
 class SeveralModes(ForwardScheme):
@@ -130,6 +152,18 @@ class SeveralModes(ForwardScheme):
 def first_cost(model: LinearModel) -> float:
     """The constant c = α₁/λ₁². Given time, mode 1 reaches y at the cost cy²."""
     return float(model.alpha[0] / model.lam[0] ** 2)
+
+
+def valley_cautions(model: Model) -> Iterator[Caution]:
+    """The warnings on any push of mode 1 alone, with or without a reaction."""
+    if isinstance(model, LinearModel):
+        yield from gap_cautions(model, 1)
+    elif isinstance(model, ReactionModel) and not model.has_gap:
+        message = (
+            "Exits may leave the valley of mode 1, which alone is pushed. The estimate can be "
+            "far off, with a small error bar."
+        )
+        yield Caution("no-gap", message, *USE_SPLITTING)
 
 
 def gap_cautions(model: LinearModel, pushed: int) -> Iterator[Caution]:

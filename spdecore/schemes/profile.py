@@ -16,17 +16,16 @@ import numpy as np
 import param
 
 from ..arrays import Floats
-from ..caution import USE_SPLITTING, Caution
+from ..caution import Caution
 from ..dynamics.reaction import HeunStep
 from ..engines import walking_sampler
 from ..engines.base import Sampler
 from ..engines.push import PushTable
 from ..model.base import Model
-from ..model.linear.model import LinearModel
 from ..model.posing import BallModel, in_ball
-from ..model.reaction.model import ReactionModel, first_valley
+from ..model.reaction.model import first_valley
 from .base import FirstPush, Scheme
-from .forward import gap_cautions
+from .forward import valley_cautions
 
 _COLUMNS = 1024
 _ROWS_PER_OCTAVE = 32
@@ -73,14 +72,7 @@ class Profile(Scheme):
 
     def cautions(self, model: Model) -> Iterator[Caution]:
         """Warn if paths may exit by another way than the valley of mode 1."""
-        if isinstance(model, LinearModel):
-            yield from gap_cautions(model, 1)
-        elif isinstance(model, ReactionModel) and not model.has_gap:
-            message = (
-                "Exits may leave the valley of mode 1, which alone is pushed. The estimate can be "
-                "far off, with a small error bar."
-            )
-            yield Caution("no-gap", message, *USE_SPLITTING)
+        return valley_cautions(model)
 
 
 def _tabulate(model: BallModel) -> tuple[Floats, Floats, Floats, float]:

@@ -1,6 +1,6 @@
 """Scheme 1: a push that knows how much time is left.
 
-With e = exp(α₁(t − T)), U is the soft minimum, at temperature 2ε, of
+With e = exp(α₁(t − T)), U is the soft minimum, at temperature δ, of
 
     F₁ = c(L² − y²)      F₂, F₃ = c(z ∓ ey)²/(1/M + 1 − e²) + c(L² − z²)
 
@@ -66,7 +66,7 @@ class Scheme1(Mollified):
     def settings(self, model: Model) -> dict[str, Any]:
         """The options, with the defaults M = ε^(−κ) and z = L filled in."""
         return {
-            **self.values(),
+            **super().settings(model),
             "M": self.M or model.epsilon**-self.kappa,
             "z": self.z or model.radius,
         }
@@ -76,9 +76,9 @@ class Scheme1(Mollified):
         return 2 / float(model.alpha[0]) * math.log(self.settings(model)["M"])
 
     def constants(self, model: LinearModel) -> Constants:
-        """The numbers that `control` needs: α₁, c/2ε, 1/M, z and t*."""
+        """The numbers that `control` needs: α₁, c/δ, 1/M, z and t*."""
         used = self.settings(model)
-        inverse_temperature = first_cost(model) / (2 * model.epsilon)
+        inverse_temperature = first_cost(model) / self.softness(model)
         return (
             float(model.alpha[0]),
             inverse_temperature,
@@ -91,7 +91,7 @@ class Scheme1(Mollified):
         """Say so if t* covers the whole horizon, as M then has no effect."""
         model = linearised(model)
         if self.handover(model) < model.horizon:
-            return None
+            return super().remark(model)
         return (
             f"Scheme 1 is the unmollified push for the last t* = {self.handover(model):.3g}, "
             f"which is all of T = {model.horizon:g}. M has an effect only below "

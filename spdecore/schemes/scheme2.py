@@ -1,6 +1,6 @@
 """Scheme 2: the unmollified push, faded out near the origin.
 
-u = −B∇U, where U is the soft minimum, at temperature 2ε, of cL² − Σ α_k x_k²/λ_k² and the
+u = −B∇U, where U is the soft minimum, at temperature δ, of cL² − Σ α_k x_k²/λ_k² and the
 constant c(L² − ε^κ).
 """
 
@@ -11,8 +11,16 @@ import param
 
 from ..engines.elementwise import exp
 from ..engines.push import Constants
+from ..model.base import Model
 from ..model.linear.model import LinearModel
+from ..model.posing import linearised
+from ..spectrum.named import NamedNumbers
+from ..spectrum.pushes import read_pieces
 from .forward import Mollified, SeveralModes, first_cost
+from .subsolution import SoftMinimum
+
+PIECES = "alpha/lam^2 (L^2 - x^2); alpha/lam^2 (L^2 - epsilon^kappa)"
+"""The scheme on mode 1, as a subsolution is typed."""
 
 
 def control(y: Any, energy: Any, time_left: Any, constants: Constants) -> tuple[Any, Any]:
@@ -34,8 +42,20 @@ class Scheme2(SeveralModes, Mollified):
     control = staticmethod(control)
 
     def constants(self, model: LinearModel) -> Constants:
-        """The numbers that `control` needs: the quiet zone's energy cε^κ, and 1/2ε."""
-        return first_cost(model) * model.epsilon**self.kappa, 0.5 / model.epsilon
+        """The numbers that `control` needs: the quiet zone's energy cε^κ, and 1/δ."""
+        return first_cost(model) * model.epsilon**self.kappa, 1 / self.softness(model)
+
+    def written_out(self) -> dict[str, Any]:
+        """Return the settings of the scheme `custom` that pushes mode 1 as this one does."""
+        found = {"scheme": "custom", "subsolution": PIECES, "let": {"kappa": self.kappa}}
+        return found if self.delta is None else {**found, "delta": self.delta}
+
+    def soft_minimum(self, model: Model) -> SoftMinimum | None:
+        """Return the soft minimum of its two pieces, unless other modes are pushed too."""
+        if self.pushed_modes(model) > 1:
+            return None
+        pieces = read_pieces(PIECES, NamedNumbers({"kappa": self.kappa}))
+        return SoftMinimum(pieces, self.softness(model), linearised(model))
 
     def broken_condition(self, model: LinearModel) -> tuple[str, dict[str, Any] | None] | None:
         """Report a κ that voids the guarantee, with the nearest that would do, if any."""

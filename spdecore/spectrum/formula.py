@@ -12,8 +12,9 @@ Superscripts, LaTeX and the spellings of NumPy, MATLAB and Mathematica are first
 
 import math
 import re
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -24,7 +25,10 @@ from ..limits import MAX_FORMULA
 from .boxes import box_modes
 from .numerals import AMBIGUOUS, GROUPED, UNSIGNED, plain, to_number
 
-_TOKEN = re.compile(rf"{UNSIGNED}|[a-z_]+[0-9]*|\S")
+NAME = r"[A-Za-z_]+[0-9]*|[Α-Ωα-ωϑϕϵµ]"
+"""The pattern of a name: a word that may end in digits, or one Greek letter."""
+
+_TOKEN = re.compile(rf"{UNSIGNED}|{NAME}|\S")
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 _FUNCTIONS: dict[str, np.ufunc] = {
     "exp": np.exp,
@@ -64,6 +68,7 @@ _MAX_NESTING = 40
 
 RESERVED = frozenset({*_CONSTANTS, *_FUNCTIONS, *_OTHER_NAMES, "box", "frac"})
 """The names that the grammar gives a meaning, which no variable may have."""
+_COORDINATES = ("k", "q", "u", "x", "t")
 
 _SUPERSCRIPT = re.compile("[⁺⁻⁽⁾⁰¹²³⁴-⁹ᵏᐟ]+")
 # What is left of 10⁻² when it is copied from a PDF.
@@ -107,21 +112,36 @@ class FormulaError(ValueError):
 
 
 class UnknownWordError(FormulaError):
-    """A formula holds `word`, a name or a sign that has no meaning where it stands."""
+    """A formula holds `word`, a name or a sign that has no meaning where it stands.
 
-    def __init__(self, word: str, advice: str) -> None:
-        super().__init__(f"{quoted(word)} is not understood here. {advice}")
+    If a named number could stand there, `name` is the word as it was typed.
+    """
+
+    def __init__(self, word: str, advice: str, name: str | None = None) -> None:
+        super().__init__(f"{quoted(name or word)} is not understood here. {advice}")
         self.word = word
+        self.name = name
 
 
-def words_of(text: str) -> list[str]:
+def is_free_name(name: str) -> bool:
+    """Say whether this is a name, and one to which no kind of formula gives a meaning."""
+    taken = (*RESERVED, *_COORDINATES, "inf", "nan")
+    return bool(re.fullmatch(NAME, name)) and name.lower() not in taken and name not in ("L", "π")
+
+
+def words_of(text: str, cased: Collection[str] = ()) -> list[str]:
     """Split a formula into its numbers, names and signs, in the grammar's own spelling."""
-    return [_OTHER_NAMES.get(word, word) for word in _TOKEN.findall(spelled(text))]
+    return [_OTHER_NAMES.get(word, word) for word in _TOKEN.findall(spelled(text, cased))]
 
 
-def spelled(text: str) -> str:
-    """Rewrite superscripts, LaTeX and other programs' notation in the grammar's own spelling."""
-    text = _SUPERSCRIPT.sub(lambda run: f"^({normalize('NFKC', run[0])})", text.lower())
+def spelled(text: str, cased: Collection[str] = ()) -> str:
+    """Rewrite superscripts, LaTeX and other programs' notation in the grammar's own spelling.
+
+    All becomes lower case, except the names in `cased` and those that differ from them in case.
+    """
+    kept = {name.lower() for name in cased}
+    text = re.sub(rf"{NAME}|\S", lambda w: w[0] if w[0].lower() in kept else w[0].lower(), text)
+    text = _SUPERSCRIPT.sub(lambda run: f"^({normalize('NFKC', run[0])})", text)
     text = _FRACTION.sub(lambda sign: f"({normalize('NFKC', sign[0])})", text)
     for pattern, replacement in _SPELLINGS.items():
         text = re.sub(pattern, replacement, text)
@@ -180,10 +200,12 @@ def read_number(text: str) -> float:
 
 
 class Formula:
-    """Text that has been parsed as arithmetic in the given variables, whose names are lower case.
+    """Text that has been parsed as arithmetic in the given variables.
 
     Call it with a number or an array for each variable, in the same order. Only a formula whose
-    first variable is k, the mode number, may use `box`.
+    first variable is k, the mode number, may use `box`. The names of `numbers` stand for their
+    values, and `synonyms` for variables. Case counts only in the names of numbers, and to tell a
+    variable such as T from t.
 
     >>> Formula("x + 2t", "x", "t")(np.array([1.0, 2.0]), 10)
     array([21., 22.])
@@ -191,13 +213,21 @@ class Formula:
     Attributes:
         text: The formula as it was typed.
         variables: The names that it may use.
-        root: Its tree.
+        numbers: The named numbers that it was given.
+        root: Its tree, in which a named number is a plain one.
         boxes: The side lengths of the box that it uses, if it uses one.
     """
 
-    def __init__(self, text: str, *variables: str) -> None:
+    def __init__(
+        self,
+        text: str,
+        *variables: str,
+        numbers: Mapping[str, float] | None = None,
+        synonyms: Mapping[str, str] | None = None,
+    ) -> None:
         check_length(text)
-        parser = _Parser(text, variables)
+        parser = _Parser(text, variables, numbers or {}, synonyms or {})
+        self.numbers = numbers or {}
         self.text = text
         self.variables = variables
         self.root = parser.read()
@@ -236,6 +266,11 @@ def check_length(text: str) -> None:
         raise FormulaError(f"A formula may have at most {MAX_FORMULA} characters.")
 
 
+def operate(name: str, *operands: Any) -> Any:
+    """Apply the operator or the function of a node with this name."""
+    return _OPERATIONS[name](*operands)
+
+
 def evaluate(node: Node, *values: Numbers) -> Numbers:
     """Compute a parsed formula, or a part of one, from the values of its variables."""
     if node.name in _OPERATIONS:
@@ -250,17 +285,31 @@ def evaluate(node: Node, *values: Numbers) -> Numbers:
     return values[int(node.value)] if node.name == "variable" else np.float64(node.value)
 
 
+def typed_name(word: str, text: str, known: Collection[str] = ()) -> str | None:
+    """Return an unknown word as the text spells it, or None if no number may have that name."""
+    typed = (name for name in re.findall(NAME, text) if name.lower() == word.lower())
+    return next((name for name in typed if name not in known and is_free_name(name)), None)
+
+
 class _Parser:
     """Reads one formula, with a method for each rule of the grammar."""
 
-    def __init__(self, text: str, variables: tuple[str, ...]) -> None:
+    def __init__(
+        self,
+        text: str,
+        variables: tuple[str, ...],
+        numbers: Mapping[str, float],
+        synonyms: Mapping[str, str],
+    ) -> None:
         self._text = text
+        self._numbers = numbers
         self._variables = variables
         self._is_spectrum = variables[:1] == ("k",)
         self._functions = [*_FUNCTIONS, "box"] if self._is_spectrum else [*_FUNCTIONS]
         # What stands for an argument in the examples that messages give.
         self._sample = variables[0] if variables else "2"
-        self._words = words_of(text)
+        cased = [*numbers, *filter(str.isupper, variables)]
+        self._words = [synonyms.get(word, word) for word in words_of(text, cased)]
         self._at = 0
         self._depth = 0
         self.used: list[str] = []
@@ -293,7 +342,8 @@ class _Parser:
         if not self._variables:
             return UnknownWordError(word, "Write a number with no unit, such as 20, 1e-3 or 2pi.")
         known = [*self._variables, "numbers", "+ - * / ^", *_CONSTANTS, *self._functions]
-        return UnknownWordError(word, f"Use {', '.join(known[:-1])} and {known[-1]}.")
+        advice = f"Use {', '.join(known[:-1])} and {known[-1]}."
+        return UnknownWordError(word, advice, typed_name(word, self._text, self._numbers))
 
     def _sum(self) -> Node:
         node = self._product()
@@ -336,7 +386,7 @@ class _Parser:
         word = self._peek()
         if word == "(":
             return self._arguments(most=1)[0]
-        names = (*self._variables, "√", "frac", *_CONSTANTS, *self._functions)
+        names = (*self._variables, *self._numbers, "√", "frac", *_CONSTANTS, *self._functions)
         # In '20 min' the name is a unit, and not a function that lacks its brackets.
         is_unit = word == "min" and not self._peek(1) and not self._variables
         if is_unit or not (word in names or re.fullmatch(UNSIGNED, word)):
@@ -345,6 +395,8 @@ class _Parser:
         if word in self._variables:
             self.used.append(word)
             return Node("variable", value=float(self._variables.index(word)))
+        if word in self._numbers:
+            return Node("number", value=self._numbers[word])
         if word == "box":
             return self._box()
         if word == "frac":
@@ -355,6 +407,9 @@ class _Parser:
             return self._call(word)
         if word in _CONSTANTS:
             return Node(word, value=_CONSTANTS[word])
+        for name in re.findall(NAME, word):
+            if name in self._numbers:  # as in 2d-1
+                raise FormulaError(f"{quoted(word)} reads as one number. Put * before {name}.")
         return Node("number", value=to_number(word))
 
     def _call(self, function: str) -> Node:

@@ -12,9 +12,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..errors import InputError, quoted
+from ..errors import quoted
 from .brackets import split_outside
 from .formula import RESERVED, Formula, FormulaError, Node, check_length, evaluate, words_of
+from .named import NO_NUMBERS, NamedNumbers, refusal
 from .numerals import plain
 
 _NAME = r"\\?[^\W\d_]+[0-9]*"
@@ -53,7 +54,7 @@ _ANY_EQUATION = (
 )
 
 
-def read_reaction(text: str) -> Formula:
+def read_reaction(text: str, numbers: NamedNumbers = NO_NUMBERS) -> Formula:
     """Read the setting `reaction` as a formula in one variable, or raise `InputError`.
 
     The tree is the same whatever the variable is called. The formula's `text` is all that was
@@ -64,52 +65,55 @@ def read_reaction(text: str) -> Formula:
     """
     try:
         check_length(text)
-        formula = _read(plain(text).strip())
+        formula = _read(plain(text).strip(), numbers.used_by(text))
     except FormulaError as error:
-        raise InputError("reaction", str(error)) from None
+        raise refusal("reaction", error) from None
     formula.text = text
     return formula
 
 
-def _read(text: str) -> Formula:
+def _read(text: str, numbers: NamedNumbers) -> Formula:
     left, equals, right = map(str.strip, text.partition("="))
     if not equals:
         if _second_derivative("u").search(text):
             raise FormulaError(_about_equation("u_t", text))
-        return _formula(text)
+        return _formula(text, numbers=numbers)
     defined = _DEFINED.fullmatch(left)
     if not defined:
         raise FormulaError(_about_equation(left, right))
-    formula = _formula(right, defined["variable"])
+    formula = _formula(right, defined["variable"], numbers)
     if defined["function"] != "f":
         raise FormulaError(_about_other_function(defined["function"], formula))
     return formula
 
 
-def _formula(text: str, declared: str | None = None) -> Formula:
+def _formula(text: str, declared: str | None = None, numbers: NamedNumbers = NO_NUMBERS) -> Formula:
     """The formula in the declared variable, or else in the one that the text implies."""
     if not text:
         raise FormulaError("Enter a formula in u, such as u - u^3.")
     if declared is None:
-        return Formula(text, _implied_variable(text))
+        return Formula(text, _implied_variable(text, numbers), numbers=numbers)
     variable, *more = words_of(declared)
-    if more or variable in RESERVED or variable == "k":
+    if more or variable in RESERVED or variable == "k" or declared in numbers:
         raise FormulaError(f"{quoted(declared)} cannot be the variable. Call it u.")
-    return Formula(text, variable)
+    return Formula(text, variable, numbers=numbers)
 
 
-def _implied_variable(text: str) -> str:
+def _implied_variable(text: str, numbers: NamedNumbers) -> str:
     """u, unless the text has no u and one other name that is plainly a variable."""
-    names = [word for word in words_of(text) if word[0].isalpha() and word not in RESERVED]
+    words = words_of(text, numbers)
+    names = [w for w in words if w[0].isalpha() and w not in RESERVED and w not in numbers]
     if not names or "u" in names:
         return "u"
     name = names[0]
     # Formulas ignore case, but whoever writes r R means two things.
     typed = re.findall(rf"(?i)(?<![^\W\d]){re.escape(name)}(?![^\W\d])", text)
     unknown = list(dict.fromkeys(typed if len(set(typed)) > 1 else names))
+    if len(unknown) > 1 and "x" in unknown and len(set(typed)) < 2:
+        return "x"
     if len(unknown) > 1:
         both = f"{quoted(unknown[0])} and {quoted(unknown[1])} are both unknown"
-        fix = "Call the variable u, write numbers for constants, and check the functions' names."
+        fix = "Call the variable u, give constants by --let, and check the functions' names."
         raise FormulaError(f"{both}. {fix}")
     if name in _TAKEN:
         raise FormulaError(f"A reaction cannot depend on {name}, {_TAKEN[name]}. Use u, the field.")

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from ..errors import InputError
+from .named import UndefinedNameError
 from .numerals import plain
 from .text import parse_spectrum
 
@@ -24,6 +25,8 @@ def as_it_was_read(name: str, value: Any) -> Any:
         return value
     try:
         parse_spectrum(value, name, waves=name == "lam")
+    except UndefinedNameError:
+        return value
     except InputError:
         text = _WRAPPER.sub("", plain(value).strip()).strip()
         words = text.replace(";", " ").replace(",", ".").split()

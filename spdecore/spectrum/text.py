@@ -12,6 +12,7 @@ from ..errors import InputError, log_notes, quoted
 from ..limits import MAX_FORMULA, MAX_MODES
 from .brackets import masked, split_outside
 from .formula import Formula, FormulaError, UnknownWordError, comma_advice, doubt_about_power
+from .named import NO_NUMBERS, NamedNumbers, refusal
 from .numerals import (
     AMBIGUOUS,
     DECIMAL_COMMA,
@@ -57,6 +58,8 @@ class SpectrumText:
     head: tuple[float, ...]
     formula: Formula | None
     notes: tuple[str, ...] = ()
+    numbers: NamedNumbers = NO_NUMBERS
+    """The named numbers that the text uses."""
 
     @property
     def length(self) -> int | None:
@@ -95,28 +98,33 @@ def list_text(values: Iterable[float]) -> str:
 
 
 @lru_cache(maxsize=8)
-def parse_spectrum(text: str, field: str, waves: bool = False) -> SpectrumText:
+def parse_spectrum(
+    text: str, field: str, waves: bool = False, numbers: NamedNumbers = NO_NUMBERS
+) -> SpectrumText:
     """Read the text of the setting `field`, or raise `InputError`.
 
-    A formula may use the mode number k, and with `waves` also the wave number q.
+    A formula may use the mode number k and the named `numbers`, and with `waves` the wave
+    number q.
     """
     if len(text) > _MAX_TEXT:
         raise InputError(field, f"This is too long: a list may have {MAX_MODES:,} values.")
     notes: list[str] = []
+    numbers = numbers.used_by(text)
     variables = ("k", "q") if waves else ("k",)
     try:
         number = _THIN_GROUPS.search(text)
         if number:
             raise FormulaError(comma_advice(re.sub("[^0-9]+", " ", number[0])))
-        bare = _LATEX.sub(" ", strip_printout(plain(text), field, notes)).strip()
-        bare = NAMED.sub("", bare).strip()
-        head, formula = _parse(bare, variables, notes, may_be_zero=field == "start")
+        # With a number that is called c, c(1 + k) is a product, and no list of R.
+        bare = plain(text) if "c" in numbers else strip_printout(plain(text), field, notes)
+        bare = NAMED.sub("", _LATEX.sub(" ", bare).strip()).strip()
+        head, formula = _parse(bare, variables, numbers, notes, may_be_zero=field == "start")
     except UnknownWordError as error:
-        raise InputError(field, _about_unknown_word(error, field, waves)) from None
+        raise _about_unknown_word(error, field, waves) from None
     except FormulaError as error:
         raise InputError(field, str(error)) from None
     _log_once(text, field, tuple(notes))
-    return SpectrumText(text.strip(), tuple(head), formula, tuple(notes))
+    return SpectrumText(text.strip(), tuple(head), formula, tuple(notes), numbers)
 
 
 @lru_cache(maxsize=8)
@@ -125,14 +133,20 @@ def _log_once(text: str, field: str, notes: tuple[str, ...]) -> None:
     log_notes(field, notes)
 
 
-def _about_unknown_word(error: UnknownWordError, field: str, waves: bool) -> str:
+def _about_unknown_word(error: UnknownWordError, field: str, waves: bool) -> InputError:
     if field in _LISTS_ONLY:
-        return str(UnknownWordError(error.word, "Write numbers with no unit, such as 0.5, 1/4."))
-    return _NO_WAVES if error.word == "q" and not waves else str(error)
+        error = UnknownWordError(error.word, "Write numbers with no unit, such as 0.5, 1/4.")
+    elif error.word == "q" and not waves:
+        return InputError(field, _NO_WAVES)
+    return refusal(field, error)
 
 
 def _parse(
-    text: str, variables: tuple[str, ...], notes: list[str], may_be_zero: bool
+    text: str,
+    variables: tuple[str, ...],
+    numbers: NamedNumbers,
+    notes: list[str],
+    may_be_zero: bool,
 ) -> tuple[list[float], Formula | None]:
     if ELLIPSIS.search(text):
         raise FormulaError("An ellipsis leaves values out. End with a formula, as in 1, 4, k^2.")
@@ -151,7 +165,7 @@ def _parse(
     if len(items) > MAX_MODES:
         raise FormulaError(f"A list may have at most {MAX_MODES:,} values.")
     if len(items) == 1 and not bracketed and not isinstance(literal_value(items[0]), complex):
-        return [], Formula(items[0], *variables)
+        return [], Formula(items[0], *variables, numbers=numbers)
     head = []
     expressions = 0
     for place, item in enumerate(items, 1):
@@ -162,8 +176,8 @@ def _parse(
             head.append(value.real)
             continue
         if place == len(items) and item.startswith(_THEN):
-            return head, Formula(item.removeprefix(_THEN), *variables)
-        formula = Formula(item, *variables)
+            return head, Formula(item.removeprefix(_THEN), *variables, numbers=numbers)
+        formula = Formula(item, *variables, numbers=numbers)
         if formula.varies and place == len(items):
             return head, formula
         if formula.varies:

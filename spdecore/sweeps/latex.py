@@ -90,7 +90,7 @@ def _cell(result: Result | None, shows_error: bool, marks: dict[str, str]) -> st
 
 
 def _symbol(name: str) -> str:
-    text = symbol(SETTINGS[name])
+    text = symbol(SETTINGS[name]) if name in SETTINGS else name
     return f"${text}$" if text.isascii() and len(text) == 1 else _escaped(text)
 
 

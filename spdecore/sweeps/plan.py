@@ -10,10 +10,20 @@ from typing import Any
 from ..engines import choose_engine
 from ..errors import InputError, quoted
 from ..job import SCHEME_OPTIONS, SETTINGS, Job, changed, expand, make_job
-from ..settings import PROBLEM, RUN, STOPS, Settings, has_equation, read
+from ..settings import (
+    FORMULAS,
+    PROBLEM,
+    RUN,
+    STOPS,
+    Settings,
+    has_equation,
+    numbers_in,
+    read,
+    refuse_unused_numbers,
+)
 from ..spectrum.stored import as_it_was_read
 from . import published
-from .axes import read_axes, read_tables
+from .axes import formulas_of, named_axes, read_axes, read_tables
 from .seeds import cell_seed
 
 AdmitGrid = Callable[[Settings, Mapping[str, Sequence[Any]]], None]
@@ -39,9 +49,11 @@ class Plan:
     ) -> None:
         """A stored plan must open, even if one of its cells could no longer be run."""
         self._is_stored = is_stored
-        if any(map(callable, (settings.get("reaction"), *axes.get("reaction", ())))):
-            message = "A sweep's seeds and file come from the formula, so it takes no function."
-            raise InputError("reaction", f"{message} Give a formula, or call estimate in a loop.")
+        for name in FORMULAS:
+            if any(map(callable, (settings.get(name), *axes.get(name, ())))):
+                message = "A sweep's seeds and file come from the formula, so it takes no function."
+                raise InputError(name, f"{message} Give a formula, or call estimate in a loop.")
+        self._named = named_axes(axes, settings)
         self.settings = settings
         self.axes = axes
         self.tables = tables
@@ -75,7 +87,7 @@ class Plan:
         """A cell's job, with the cell's own seed."""
         place = self.coordinates(i)
         try:
-            settings = changed(expand({**self.settings, **place}), {})
+            settings = changed(expand(_placed(self.settings, place, self._named)), {})
             job = make_job(settings)
             if not self._is_stored:
                 job.model.check_grid()
@@ -96,9 +108,13 @@ class Plan:
 
 def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Plan:
     """Plan a cell for each combination of values. An option goes to the schemes that use it."""
-    axes = read_axes(vary)
     given = {name: value for name, value in settings.items() if value is not None}
-    first = {name: values[0] for name, values in axes.items()}
+    axes = read_axes(vary, given)
+    named = named_axes(axes, given)
+    refuse_unused_numbers(given, formulas_of(axes, given))
+    numbers = {name: value for name, value in numbers_in(given).items() if name not in named}
+    given["let"] = numbers or None
+    first = {name: values[0] for name, values in axes.items() if name not in named}
     if "preset" in axes:  # only a cell knows its defaults
         shared = expand({**given, **first, "preset": None})
     else:
@@ -110,8 +126,8 @@ def plan_grid(vary: Mapping[str, Sequence[Any] | str], settings: Settings) -> Pl
         choose_engine(engine)
     plan = Plan({k: v for k, v in _canonical(shared).items() if k not in axes}, axes, ())
     for option in SCHEME_OPTIONS:
-        if option in given or option in axes:
-            _require_use(option, plan, {**shared, **first})
+        if option in given or option in first:
+            _require_use(option, plan, _placed({**shared, **first}, plan.coordinates(0), named))
     return plan
 
 
@@ -134,10 +150,18 @@ def plan_from_dict(stored: Settings, admit: AdmitGrid | None = None) -> Plan:
     settings = {n: read(SETTINGS[n], as_it_was_read(n, v)) for n, v in stored["settings"].items()}
     if "tables" in stored:
         return Plan(settings, {}, read_tables(stored["tables"]))
-    axes = read_axes({n: [as_it_was_read(n, v) for v in values] for n, values in stored["axes"]})
+    vary = {n: [as_it_was_read(n, v) for v in values] for n, values in stored["axes"]}
+    axes = read_axes(vary, settings)
     if admit:
         admit(settings, axes)
     return Plan(settings, axes, (), is_stored=True)
+
+
+def _placed(shared: Settings, place: Settings, named: Sequence[str]) -> dict[str, Any]:
+    """The settings of the cell at a place, some of whose coordinates are `named` numbers."""
+    numbers = {**numbers_in(shared), **{name: place[name] for name in named}}
+    own = {name: value for name, value in place.items() if name in SETTINGS}
+    return {**shared, **own, "let": numbers or None}
 
 
 def _canonical(settings: Settings) -> dict[str, Any]:
@@ -166,5 +190,4 @@ def _require_use(option: str, plan: Plan, first_cell: dict[str, Any]) -> None:
         for scheme in schemes:
             if option in changed(expand({**first_cell, "preset": preset, "scheme": scheme}), {}):
                 return
-    others = {name: None for name in SCHEME_OPTIONS if name != option}
-    make_job({**first_cell, **others})
+    make_job({**changed(expand(first_cell), {}), option: first_cell[option]})

@@ -31,9 +31,9 @@ def cell_seed(job: Job, time_limit: float | None) -> int:
         "steps": model.asked_step and model.steps,
         "scheme": scheme.name,
         **{
-            name: getattr(scheme, name)
-            for name, option in scheme.options().items()
-            if name in _FIRST_OPTIONS or getattr(scheme, name) != option.default
+            name: value
+            for name, value in scheme.meaning().items()
+            if name in _FIRST_OPTIONS or value != scheme.options()[name].default
         },
         "samples": job.samples,
         "tolerance": job.tolerance,

@@ -68,4 +68,4 @@ def value_text(value: Any) -> str:
 
 def axis_title(name: str) -> str:
     """The symbol of a setting, to title the axis along which it varies."""
-    return symbol(SETTINGS[name])
+    return symbol(SETTINGS[name]) if name in SETTINGS else name

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, overload
 from ..job import SETTINGS
 from ..results.display import overview
 from ..results.result import Result, record_of
-from ..settings import EQUATION, has_equation
+from ..settings import EQUATION, has_equation, numbers_in
 from ..spectrum.text import list_text
 from .agreement import compare
 from .latex import latex
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _INPUTS = tuple(name for name in SETTINGS if name not in ("preset", "workers", "samples"))
 _SPECTRAL_INPUTS = tuple(name for name in _INPUTS if name not in EQUATION)
+# These have a column only if some cell has a value.
+_OCCASIONAL = ("let", "push", "subsolution", "delta")
 _FORMULA = re.compile(r"(?!-[0-9.]+(e[-+]?[0-9]+)?$)[-+=@]")
 _QUANTITIES = {"probability": "probability", "relative_error": "relative_error_per_sample"}
 
@@ -105,6 +107,8 @@ class Sweep(Sequence[Result]):
     def _rows(self) -> Iterator[dict[str, Any]]:
         inputs = [record_of(result).inputs for result in self._results.values()]
         names = _INPUTS if any(map(has_equation, inputs)) else _SPECTRAL_INPUTS
+        absent = [name for name in _OCCASIONAL if not any(name in cell for cell in inputs)]
+        names = tuple(name for name in names if name not in absent)
         for i in self._order:
             result = self._results[i]
             varied = self._plan.coordinates(i) if self._plan.axes else {}
@@ -139,6 +143,7 @@ def _columns(result: Result, names: tuple[str, ...]) -> dict[str, Any]:
     low, high = result.interval or (None, None)
     inputs = dict(record_of(result).inputs)
     inputs["start"] = list_text(inputs["start"]).strip("[]")
+    inputs["let"] = str(numbers_in(inputs)) or None
     return {
         "probability": result.probability,
         "log10_probability": result.log10_probability,

@@ -24,9 +24,10 @@ from ...dynamics.remainder import Remainder
 from ...model.posing import BallModel, linearised
 from ...model.reaction.model import ReactionModel
 from ..base import Draws, Interrupt
-from ..push import FormulaPush, PushTable
+from ..push import FormulaPush, Push, PushTable
 from ..shells import Shells
 from .jit import TILE_COLUMNS, TILE_ROWS, Flag, call, called, inline, multiply_tile
+from .lookup import clip, interpolate, look_up, table_of
 from .sampler import KernelSampler
 from .sleep import crosses
 from .stream import Stream, exponential, normals, uniform
@@ -37,11 +38,10 @@ _MOST_LANES = 256
 _CHUNK = 2 * TILE_COLUMNS
 # A crossing between two steps is not tossed for when its chance is below e^−30.
 _UNLIKELY = 30.0
-# A kernel takes no None, so these stand for it.
+# A kernel takes no None, so this stands for it.
 _NO_SHELLS = Shells(
     paths=1, every=0, bands=1, low=0.0, density=0.0, modes=np.zeros(1, np.int64), signs=np.ones(1)
 )
-_NO_TABLE = PushTable(np.zeros(0), np.zeros((0, 2)), np.zeros(0, dtype=np.int64), 0.0, 0.0)
 
 
 class Stepping(NamedTuple):
@@ -152,19 +152,6 @@ def _aligned(*shape: int) -> Floats:
 
 
 @inline
-def _clip(value: float, low: float, high: float) -> float:
-    value = value if value > low else low
-    return value if value < high else high
-
-
-@inline
-def _interpolate(table: Floats, place: float) -> float:
-    place = _clip(place, 0.0, len(table) - 1.000001)
-    cell = np.int32(place)
-    return table[cell] + (place - cell) * (table[cell + 1] - table[cell])
-
-
-@inline
 def _react(coupling: Coupling, even: Floats, odd: Floats) -> None:
     """From the even and odd parts of v to those of g(v), doubled."""
     bound = coupling.bound
@@ -172,8 +159,8 @@ def _react(coupling: Coupling, even: Floats, odd: Floats) -> None:
     if len(table):
         density = (len(table) - 1) / (2 * bound)
         for i in range(len(even)):
-            left = _interpolate(table, (even[i] + odd[i] + bound) * density)
-            right = _interpolate(table, (even[i] - odd[i] + bound) * density)
+            left = interpolate(table, (even[i] + odd[i] + bound) * density)
+            right = interpolate(table, (even[i] - odd[i] + bound) * density)
             even[i] = left + right
             odd[i] = left - right
     else:
@@ -182,8 +169,8 @@ def _react(coupling: Coupling, even: Floats, odd: Floats) -> None:
         c = coupling.cubic[2]
         d = coupling.cubic[3]
         for i in range(len(even)):
-            v = _clip(even[i] + odd[i], -bound, bound)
-            w = _clip(even[i] - odd[i], -bound, bound)
+            v = clip(even[i] + odd[i], -bound, bound)
+            w = clip(even[i] - odd[i], -bound, bound)
             left = a + v * (b + v * (c + v * d))
             right = a + w * (b + w * (c + w * d))
             even[i] = left + right
@@ -308,7 +295,7 @@ def _sort(shells: Shells, coupling: Coupling, lanes: CoupledLanes, live: int) ->
     for s in range(len(lanes.shell_end)):
         ends[s] = 0
     for i in range(live):
-        band = int(_clip((lanes.norm[i] - shells.low) * shells.density, 0.0, shells.bands - 1.0))
+        band = int(clip((lanes.norm[i] - shells.low) * shells.density, 0.0, shells.bands - 1.0))
         sector = _sector(shells, coupling, lanes, i) if len(shells.modes) > 1 else 0
         shell[i] = band + shells.bands * sector
         ends[shell[i]] += 1
@@ -433,9 +420,7 @@ def _march(
                 break
             width = -(-live // _CHUNK) * _CHUNK
             if len(table.rows):
-                row = table.values[table.rows[j - 1]]
-                for i in range(live):
-                    lanes.offset[i] = _interpolate(row, (y[i] - table.low) * table.density)
+                look_up(table, j, y, lanes.offset, live)
             elif steer:
                 for i in range(width):
                     energy[i] = 0.0
@@ -462,14 +447,12 @@ class CoupledKernel(KernelSampler):
 
     function = staticmethod(_march)
 
-    def __init__(
-        self, model: BallModel, push: FormulaPush | PushTable | None, shells: Shells | None
-    ) -> None:
+    def __init__(self, model: BallModel, push: Push | None, shells: Shells | None) -> None:
         law = linearised(model).law
         remainder = model.dynamics.remainder if isinstance(model, ReactionModel) else None
         self.counts_exits = not (push or shells)
         self.push = push if isinstance(push, FormulaPush) else None
-        self.table = push if isinstance(push, PushTable) else _NO_TABLE
+        self.table = table_of(push, model)
         self.shells = shells or _NO_SHELLS
         self.coupling = Coupling.of(remainder, model.modes)
         self.stepping = Stepping(

@@ -11,8 +11,9 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...model.linear.model import LinearModel
 from ..base import Draws, Interrupt
-from ..push import FormulaPush
+from ..push import FormulaPush, Push, PushTable
 from .jit import Flag, bit_length, call, inline
+from .lookup import look_up, table_of
 from .margins import Margins, Sleepers
 from .sampler import KernelSampler
 from .sleep import SleeperState, exits, reset
@@ -134,6 +135,7 @@ def _move(lanes: Lanes, source: int, target: int) -> None:
 def _walk(
     awake: Awake,
     sleepers: Sleepers,
+    table: PushTable,
     steer: int,
     constants: Floats,
     lanes: Lanes,
@@ -153,7 +155,9 @@ def _walk(
                 break
             width = -(-live // _VECTOR) * _VECTOR
             time_left = (awake.steps - j + 1) * sleepers.step
-            if steer:
+            if len(table.rows):
+                look_up(table, j, y, lanes.offset, width)
+            elif steer:
                 energy = lanes.forced_energy
                 call(steer, (y, energy, time_left, constants, lanes.gain, lanes.offset, width))
             _step(awake, lanes, stream, width)
@@ -193,7 +197,9 @@ class IndependentKernel(KernelSampler):
 
     function = staticmethod(_walk)
 
-    def __init__(self, model: LinearModel, push: FormulaPush | None) -> None:
+    def __init__(self, model: LinearModel, push: Push | None) -> None:
+        self.push = push if isinstance(push, FormulaPush) else None
+        self.table = table_of(push, model)
         pushed = len(push.factor) if push else 0
         step = model.step
         margins = Margins(model)
@@ -212,10 +218,9 @@ class IndependentKernel(KernelSampler):
             spread=np.sqrt(modes.variance(step)),
             power=modes.power,
             push=push.factor if push else np.zeros(0),
-            cost=push.cost if push else np.zeros(0),
+            cost=self.push.cost if self.push else np.zeros(pushed),
             steps=model.steps,
         )
-        self.push = push
         self.counts_exits = pushed == 0
         self.path_cost = model.steps * (1.0 + len(modes)) + 2.0 * model.modes + 1000
         self.most_lanes = min(_MOST_LANES, _MOST_VALUES // model.modes // _VECTOR * _VECTOR)
@@ -232,6 +237,7 @@ class IndependentKernel(KernelSampler):
         return (
             self.awake,
             self.sleepers,
+            self.table,
             self.steer,
             self.constants,
             Lanes.make(len(self.awake.start), count),
