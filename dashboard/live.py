@@ -42,9 +42,16 @@ def with_build_hook(picture: hv.Overlay, built: Callable[[Any], None]) -> hv.Ove
             alive(plot.state)
 
     hooks = [*options_of(picture)["hooks"], hook]
-    bare = hv.Overlay(layers_of(picture), label=picture.label, id=picture.id)
+    bare = hv.Overlay([*map(_mappable, layers_of(picture))], label=picture.label, id=picture.id)
     mine = {"responsive": True, "show_legend": False, "apply_ranges": False, "hooks": hooks}
     return bare.opts(backend="bokeh", **mine)
+
+
+def _mappable(layer: hv.Element) -> hv.Element:
+    """The layer, with no rows if a style follows a column: one value would become a constant."""
+    columns = [dimension.name for dimension in layer.vdims]
+    is_mapped = any(isinstance(v, str) and v in columns for v in options_of(layer).values())
+    return layer.iloc[:0] if is_mapped and len(layer) else layer
 
 
 class LivePlot:
@@ -117,8 +124,14 @@ class LivePlot:
             span.update(start=span.reset_start, end=span.reset_end)
 
     def on_tap(self, tell: Callable[[float, float], None]) -> None:
-        """Call `tell` with x and y, in the data's units, whenever the plot is clicked."""
-        self._figure.on_event(events.Tap, lambda event: tell(event.x, event.y))
+        """Call `tell` with x and y, in the data's units, on a click within the axes."""
+        figure = self._figure
+
+        def tap(event: Any) -> None:
+            if _within(figure.x_range, event.x) and _within(figure.y_range, event.y):
+                tell(event.x, event.y)
+
+        figure.on_event(events.Tap, tap)
 
     def on_drag(self, tell: Callable[[int, float, float, bool], None]) -> None:
         """Let the points of the layer Modes be dragged.
@@ -209,6 +222,11 @@ class LivePlot:
             reach = float(np.abs(layer.data["X"]).max()) if len(layer) else 0.0
             bar.color_mapper.update(low=-(reach or 1), high=reach or 1)
             bar.visible = len(layer) > 0
+
+
+def _within(span: Any, place: float | None) -> bool:
+    low, high = sorted((span.start, span.end))
+    return place is not None and low <= place <= high
 
 
 def _bytes(layer: hv.Element) -> list[bytes]:

@@ -6,7 +6,7 @@ It is no public interface.
 
 # ruff: noqa: F401
 from .analysis.gap import GapAnalysis
-from .analysis.verdict import conditions, verdict
+from .analysis.verdict import broken_by, verdict
 from .engines import choose_engine
 from .engines.base import Sampler
 from .errors import quoted
@@ -22,7 +22,7 @@ from .job import (
     named_numbers,
 )
 from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
-from .model.editing import with_mode, with_ratios
+from .model.editing import renumbered, with_mode, with_ratios
 from .model.linear.model import LinearModel
 from .model.posing import edited, linearised, notes_on
 from .model.presets import PRESETS

@@ -9,7 +9,7 @@ from spdecore.frontend import (
     SCHEMES,
     GapAnalysis,
     LinearModel,
-    conditions,
+    broken_by,
     suggestion,
     verdict,
     with_ratios,
@@ -40,12 +40,14 @@ def verdict_markup(gap: GapAnalysis) -> str:
 
 
 def conditions_markup(gap: GapAnalysis) -> str:
-    """Return an HTML table of the conditions for a gap, with the first mode to break each."""
+    """Return an HTML table of the conditions for a gap, with the modes that break each."""
+    if gap.model.modes == 1:
+        return ""
     met = '<span class="good">✓&nbsp;met</span>'
-    broken = '<span class="bad">✗&nbsp;mode&nbsp;{}</span>'
+    broken = '<span class="bad" style="white-space: nowrap">✗ {}</span>'
     rows = [
-        (escape(c.statement), met if c.met else broken.format(c.first_mode))
-        for c in conditions(gap)
+        (escape(statement), broken.format(modes) if modes else met)
+        for statement, modes in broken_by(gap).items()
     ]
     return table(rows, ("For all k ≥ 2. The first is exact; the others are only sufficient.", ""))
 

@@ -15,6 +15,7 @@ from spdecore.frontend import (
     linearised,
     noise_text,
     operator_text,
+    renumbered,
     spectrum_csv,
     with_mode,
 )
@@ -67,7 +68,10 @@ class OneMode(param.Parameterized):
 
 
 class ModeTable(pn.viewable.Viewer):
-    """Lets the visitor edit single modes, a few rows at a time, from any mode on."""
+    """Lets the visitor edit single modes, a few rows at a time, from any mode on.
+
+    An edit that changes the order of the modes moves no row: the rows take their new numbers.
+    """
 
     state = param.ClassSelector(class_=State)
     first = param.Integer(1, bounds=(1, None), label="From mode")
@@ -75,6 +79,8 @@ class ModeTable(pn.viewable.Viewer):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._modes = [OneMode() for _ in range(_ROWS)]
+        self._edited: list[int] = []
+        """The rows' modes after the last edit here, until something else changes them."""
         self._message = text()
         self._rows = [
             row(plain_field(m.param.rate), plain_field(m.param.noise)) for m in self._modes
@@ -83,23 +89,44 @@ class ModeTable(pn.viewable.Viewer):
         for place, mode in enumerate(self._modes):
             pn.bind(partial(self._edit, place), mode.param.rate, mode.param.noise, watch=True)
 
-    def _number(self, place: int) -> int:
-        return max(1, min(self.first, self.state.job.model.modes - _ROWS + 1)) + place
+    def _numbers(self) -> list[int]:
+        count = self.state.job.model.modes
+        first = max(1, min(self.first, count - _ROWS + 1))
+        return self._edited or list(range(first, min(first + _ROWS, count + 1)))
 
     def _edit(self, place: int, rate: float, noise: float) -> None:
-        k = self._number(place)
+        numbers = self._numbers()
+        k = numbers[place]
         model = linearised(self.state.job.model)
-        is_new = (rate, noise) != (model.alpha[k - 1], model.lam[k - 1])
-        refusal = is_new and self.state.try_edit(**with_mode(model, k, rate, noise))
+        refusal = None
+        if (rate, noise) != (model.alpha[k - 1], model.lam[k - 1]):
+            before = self._edited
+            after = renumbered(model, k, rate)
+            self._edited = [int(after[number - 1]) for number in numbers]
+            refusal = self.state.try_edit(**with_mode(model, k, rate, noise))
+            if refusal:
+                self._edited = before
         self._message.object = fault(f"Mode {k}: {refusal}" if refusal else None)
 
-    @param.depends("first", "state.job", watch=True)
+    @param.depends("first", watch=True)
+    def _start_again(self) -> None:
+        self._edited = []
+        self._show()
+
+    @param.depends("state.job", watch=True)
     def _show(self) -> None:
         model = linearised(self.state.job.model)
+        is_as_edited = len(self._edited) == min(_ROWS, model.modes) and all(
+            k <= model.modes and (mode.rate, mode.noise) == (model.alpha[k - 1], model.lam[k - 1])
+            for mode, k in zip(self._modes, self._edited, strict=False)
+        )
+        if not is_as_edited:
+            self._edited = []
+        numbers = self._numbers()
         for place, (mode, line) in enumerate(zip(self._modes, self._rows, strict=True)):
-            k = self._number(place)
-            line.visible = k <= model.modes
+            line.visible = place < len(numbers)
             if line.visible:
+                k = numbers[place]
                 line[0].label = f"α of mode {k}"
                 line[1].label = f"λ of mode {k}"
                 mode.param.update(rate=float(model.alpha[k - 1]), noise=float(model.lam[k - 1]))
@@ -123,7 +150,20 @@ class OperatorBuilder(pn.viewable.Viewer):
     decay = param.Number(0.5, label="Noise decay r", doc="λₖ is k^−r, or exp(−r(k − 1)).")
     refusal = param.String(None)
 
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        p = self.param
+        axes = p.domain.rx.pipe(DOMAINS.get)
+        sides = enumerate((p.length, p.width, p.height))
+        self._sides = [plain_field(side, visible=axes > axis) for axis, side in sides]
+        self._operator = [plain_field(p.power), plain_field(p.mass)]
+        self._decay = plain_field(p.decay, visible=p.noise.rx() != NOISES[0])
+
     def _use(self) -> None:
+        for field in (*self._sides, *self._operator, self._decay):
+            if field.visible and field.error_state:
+                self.refusal = f"Nothing was built. Correct {field.label} first."
+                return
         sides = (self.length, self.width, self.height)[: DOMAINS[self.domain]]
         alpha = operator_text(sides, self.power, self.mass)
         lam = noise_text(self.noise, self.decay)
@@ -131,17 +171,12 @@ class OperatorBuilder(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         p = self.param
-        axes = self.param.domain.rx.pipe(DOMAINS.get)
-        sides = enumerate((p.length, p.width, p.height))
         return column(
             text("<h3>Build a new spectrum: (−Δ)ˢ + mass</h3>", height=40),
             pmui.Select.from_param(p.domain, **FIELD),
-            row(*(plain_field(side, visible=axes > axis) for axis, side in sides)),
-            row(plain_field(p.power), plain_field(p.mass)),
-            row(
-                pmui.Select.from_param(p.noise, **FIELD),
-                plain_field(p.decay, visible=p.noise.rx() != NOISES[0]),
-            ),
+            row(*self._sides),
+            row(*self._operator),
+            row(pmui.Select.from_param(p.noise, **FIELD), self._decay),
             row(button("Use this spectrum", self._use), text(pn.bind(fault, p.refusal))),
             gap=10,
         )

@@ -77,9 +77,10 @@ def phi(model: LinearModel, horizon: Numbers, modes: Numbers) -> Floats:
     return alpha / lam**2 * ((k == 1) + 1 / -np.expm1(-2 * alpha * horizon))
 
 
-def exit_costs(model: LinearModel) -> Floats:
-    """The cost S_k of the cheapest exit along each mode."""
-    cost = model.alpha / model.lam**2 / -np.expm1(-2 * model.alpha * model.horizon)
+def exit_costs(model: LinearModel, horizon: Numbers | None = None) -> Floats:
+    """The cost S_k of the cheapest exit along each mode, at the model's horizon or at another."""
+    horizon = model.horizon if horizon is None else horizon
+    cost = model.alpha / model.lam**2 / -np.expm1(-2 * model.alpha * horizon)
     return np.minimum(cost * model.radius**2, _HUGE)
 
 

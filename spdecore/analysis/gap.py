@@ -45,7 +45,9 @@ class GapAnalysis:
         self.psi = frozen(gap_margins(model))
         self.exit_costs = frozen(exit_costs(model))
         self.action = float(self.exit_costs.min())
-        self.exit_mode = int(np.argmax(self.exit_costs <= self.action * _TIE)) + 1
+        self.cheapest = np.flatnonzero(self.exit_costs <= self.action * _TIE) + 1
+        """The modes that tie for the cheapest exit."""
+        self.exit_mode = int(self.cheapest[0])
         if like and all(
             map(np.array_equal, (self.ratios.rho, self.ratios.q), (like.ratios.rho, like.ratios.q))
         ):
@@ -85,6 +87,21 @@ class GapAnalysis:
         last = float(np.nan_to_num(self.spans.closes, posinf=np.inf).max(initial=0.0))
         return None if np.isinf(last) else last
 
+    @cached_property
+    def chief_rival(self) -> int | None:
+        """The mode that spoils the gap now, or else the last to stop competing, if any does."""
+        if self.regime != "gap":
+            return self.rival()[1]
+        return int(np.nanargmax(self.spans.closes)) + 2 if self.ever_competes.any() else None
+
+    def twins(self, k: int) -> Ints:
+        """The modes that have the α and the λ of mode k, which is among them."""
+        alike = [
+            np.maximum(values, values[k - 1]) <= np.minimum(values, values[k - 1]) * _TIE
+            for values in (self.linear.alpha, self.linear.lam)
+        ]
+        return np.flatnonzero(np.all(alike, axis=0)) + 1
+
     def crossings(self, k: int) -> list[float]:
         """The horizons at which ψ_k changes its sign, in ascending order."""
         return [float(ends[k - 2]) for ends in self.spans if 0 < ends[k - 2] < np.inf]
@@ -94,8 +111,10 @@ class GapAnalysis:
         now = self.ratios.q / gap_limit(self.linear.alpha[0] * self.model.horizon, self.ratios.rho)
         ever = self.ratios.q / self.ratios.critical**2
         ranks = [np.argsort(-measure, kind="stable")[:count] for measure in (now, ever)]
-        order = np.column_stack(ranks).ravel()
-        return order[np.sort(np.unique(order, return_index=True)[1])][:count] + 2
+        order = np.column_stack(ranks).ravel() + 2
+        if self.chief_rival:
+            order = np.append(self.chief_rival, order)
+        return order[np.sort(np.unique(order, return_index=True)[1])][:count]
 
     def closed(self) -> list[tuple[float, float]]:
         """The ranges of T with no gap, merged over all modes."""

@@ -203,6 +203,9 @@ def _element(
     dims = [x, y, *(_dimension(name, name) for name in (*corner, *extra))]
     keys = {hv.Rectangles: 4, hv.Labels: 2, hv.Image: 2}.get(kind, 1)
     data = {d.name: np.asarray(c) for d, c in zip(dims, columns or [()] * len(dims), strict=True)}
+    shade = dict(style).get("color")
+    if shade in data:  # HoloViews takes a whole number that all rows share for the colour itself
+        data[shade] = data[shade].astype(float)
     about = {"group": role, "label": label, "id": _styled(kind, style).id}
     if kind is hv.Image:
         return kind(data if columns else [], dims[:keys], dims[keys:], **about)

@@ -2,6 +2,7 @@
 
 import decimal
 import math
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 
 import spdecore
 from spdecore.analysis.costs import gap_margins, optimal_path, phi
+from spdecore.analysis.verdict import broken_by
 from spdecore.model.problem import model_of
+from spdecore.results.gap import analysis_of
 from tests.random_problems import log_uniform
 from tests.support import sized
 
@@ -113,9 +116,52 @@ def test_regimes(settings, regime, exit_mode, critical_horizon):
 def test_the_verdict_in_words():
     assert spdecore.gap(alpha=[1, 2.5], lam=[1, 0.995], horizon=0.1).verdict == (
         "No guarantee at T = 0.1. Mode 2 competes for 0.023 < T < 0.253. "
-        "The gap would hold at every horizon with λ₂/λ₁ below 0.987."
+        "The gap holds for every T past T₀ = 0.253. "
+        "It would hold at every horizon with λ₂/λ₁ below 0.987."
     )
     assert "start at 0" in spdecore.gap(start=0.5).verdict
+
+
+@pytest.mark.parametrize(
+    ("alpha", "lam", "words"),
+    [
+        ("1, 1, 9", "1", "Mode 2 ties with mode 1"),
+        ("1, 1, 1, 9", "1", "Modes 2 and 3 tie with mode 1"),
+        ("1, 2, 2, 9", "1, 2, 2, 1", "Exits go along modes 2 and 3, which tie: each costs 0.5 "),
+        ("1, 1.5, 1.5, 9", "1", "Modes 2 and 3 tie, and compete at every horizon."),
+        ("1, 2.5, 2.5, 2.5, 2.5", "1", "Modes 2 to 5 tie, and compete for T < "),
+    ],
+)
+def test_the_verdict_names_a_tie(alpha, lam, words):
+    assert words in spdecore.gap(alpha=alpha, lam=lam).verdict
+
+
+def modes_in(words):
+    """The modes that a phrase such as "modes 2 to 5" names first."""
+    first = re.search(
+        r"[Mm]odes? (\d+) to (\d+)|[Mm]odes? (\d+(?:(?:,| and) \d+\b(?! more))*)", words
+    )
+    if first[3]:
+        return set(map(int, re.findall(r"\d+", first[3])))
+    return set(range(int(first[1]), int(first[2]) + 1))
+
+
+def test_the_verdict_the_table_and_the_curves_name_one_mode():
+    rng = np.random.default_rng(1)
+    regimes = set()
+    for _ in range(60):
+        alpha = np.sort(np.append(1, rng.uniform(1.5, 9, 11)))
+        lam = np.append(1, rng.uniform(0.5, 1.5, 11))
+        found = spdecore.gap(alpha=alpha, lam=lam, horizon=10 ** rng.uniform(-1, 1))
+        gap = analysis_of(found)
+        regimes.add(found.regime)
+        assert ("T₀ = " in found.verdict) == bool(found.critical_horizon)
+        if found.regime != "gap":
+            (named,) = modes_in(found.verdict)
+            assert found.psi[named - 2] >= 0
+            assert named in modes_in(next(iter(broken_by(gap).values())))
+            assert named in gap.nearest(1)
+    assert regimes == {"gap", "weak-gap", "no-gap"}
 
 
 def test_conditions_name_the_first_mode_that_breaks_them():

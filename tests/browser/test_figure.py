@@ -79,12 +79,15 @@ def test_later_plots_catch_up_and_take_taps_and_drags(visit):
     page.get_by_role("figure", name="The table. Checking").wait_for()
     visitor.press("More")
     wait(page, "The field", "view.model.right.some((m) => m.type === 'ColorBar' && m.visible)")
-    page.mouse.click(*point(page, "Exit probability", 1, -1))
     told = page.locator(".told").get_by_text
-    told("cell 3").wait_for()
+    for outside in ((0, 0.58), (-0.56, 0), (0, -1.6)):  # the title and both axes
+        page.mouse.click(*point(page, "Exit probability", *outside))
+        page.wait_for_timeout(350)  # or two would be a double tap
+    page.mouse.click(*point(page, "Exit probability", 1, -1))
+    told("tap 1: cell 3").wait_for()
     page.locator(".bk-tooltip-content").first.wait_for()
 
-    goal = point(page, "Where the modes", 2, 1.2)  # a pause after the press would drag nothing
+    goal = point(page, "Where the modes", 2, 1.2)
     page.mouse.move(*point(page, "Where the modes", 4, 1))
     page.mouse.down()
     page.mouse.move(*goal, steps=8)

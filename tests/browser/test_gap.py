@@ -2,7 +2,43 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from spdecore.plot.look import mode_colour
 from spdecore.spectrum.files import load_spectrum
+from tests.browser.site import until
+
+PHASE = "Where the modes"
+PAINTED = """(view, [x, y]) => {
+    const {ctx, pixel_ratio: ratio} = view.canvas_view.primary
+    const at = [view.frame.x_scale.compute(x) * ratio, view.frame.y_scale.compute(y) * ratio]
+    const rgb = [...ctx.getImageData(...at, 1, 1).data].slice(0, 3)
+    return "#" + rgb.map((part) => part.toString(16).padStart(2, "0")).join("")
+}"""
+
+
+def test_a_resting_finger_drags_the_only_dot_to_the_edge(visit):
+    v = visit("tab=gap&alpha=1,4&lam=1,0.5", has_touch=True)
+    until(lambda: v.in_plot(PHASE, PAINTED, [4, 0.5]) == mode_colour(2))
+    session = v.context.new_cdp_session(v.page)
+
+    def touch(kind, *places):
+        points = [{"x": x, "y": y} for x, y in places]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    start = v.screen_point(PHASE, 4, 0.5)
+    goal = v.screen_point(PHASE, 6, -0.05)
+    touch("touchStart", start)
+    v.page.wait_for_timeout(600)  # longer than Bokeh's long press
+    for place in np.linspace(start, goal, 6)[1:]:
+        touch("touchMove", place)
+    touch("touchEnd")
+    expect(v.field("lam")).to_have_value("1, 0.01")
+    assert float(v.field("alpha").input_value().split(",")[1]) == pytest.approx(6, abs=0.1)
+
+    v.page.get_by_label("α of mode 2").fill("0.5")
+    v.page.keyboard.press("Tab")
+    expect(v.page.get_by_label("λ of mode 1")).to_be_focused()
+    v.page.keyboard.type("0.7\n")
+    expect(v.field("lam")).to_have_value("0.7, 1")
 
 
 def test_every_way_to_change_the_spectrum(visit, tmp_path):
@@ -31,10 +67,10 @@ def upload_drag_undo_and_run(v, tmp_path):
         load_spectrum(v.download("Download spectrum", tmp_path)).alpha, [1, 4]
     )
 
-    # Aim first: Bokeh takes a pointer that rests for 0.3 s as a long press, which drags nothing.
     mouse, goal = v.page.mouse, v.screen_point("Where the modes", 1.3, 1.4)
     mouse.move(*v.screen_point("Where the modes", 4, 1))
     mouse.down()
+    v.page.wait_for_timeout(600)  # longer than Bokeh's long press
     mouse.move(*goal, steps=8)
     expect(verdict).to_contain_text("No spectral gap")  # before the point is let go
     mouse.up()

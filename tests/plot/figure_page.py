@@ -48,6 +48,14 @@ def tell(*words):
     told.object = " ".join(map(str, words))
 
 
+taps = []
+
+
+def tap(x, y):
+    taps.append(tables.cell_at(SHEET, x, y))
+    tell(f"tap {len(taps)}: cell", taps[-1])
+
+
 first = [
     figure(runs.convergence, p.result, None, printed(JOB, "probability"), eager=True),
     figure(runs.error, p.result, printed(JOB, "relative_error"), eager=True),
@@ -55,7 +63,7 @@ first = [
     figure(spectral.psi, p.gap, eager=True),
 ]
 later = [
-    figure(tables.table, p.sheet, on_tap=lambda *at: tell("cell", tables.cell_at(SHEET, *at))),
+    figure(tables.table, p.sheet, on_tap=tap),
     figure(spectral.phase, p.gap, state.gap, on_drag=lambda k, x, y, end: tell(k, round(x), end)),
     figure(trajectories.field, p.paths, domain_of(JOB.model)),
     figure(tables.error_trend, p.sheet),

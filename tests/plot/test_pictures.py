@@ -18,7 +18,7 @@ from dashboard.figure import Figure
 from spdecore import plot
 from spdecore.plot import runs
 from spdecore.plot.files import plotted_csv, report_markup
-from spdecore.plot.look import Look
+from spdecore.plot.look import Look, mode_colour
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 QUICK = {"modes": 3, "horizon": 2, "epsilon": 0.1, "samples": 300, "engine": "numpy"}
@@ -80,7 +80,7 @@ def test_a_missing_picture_says_why(result, tmp_path):
     pictures = {(name, r is bare): draw(name, r) for name in OF_RESULTS for r in (bare, empty)}
     for key, words in {
         ("convergence", False): "No path has exited in 300",
-        ("psi", False): "one mode",
+        ("weights", False): "No path",
         ("weights", True): "stored without",
     }.items():
         assert words in pictures[key].traverse(specs=hv.Text)[0].text
@@ -162,3 +162,30 @@ def test_sample_paths_follow_the_equation():
     assert np.array_equal(is_out, paths.times >= paths.exit_times[:, None])
     with pytest.raises(spdecore.InputError):
         spdecore.sample_paths(count=0)
+
+
+def labels_of(picture):
+    return [layer.label for layer in picture.values() if len(layer)]
+
+
+def test_a_single_point_keeps_its_colour_map():
+    figure = hv.render(plot.phase(spdecore.gap(alpha="1, 4")), backend="bokeh")
+    (dots,) = (r.glyph for r in figure.renderers if "color" in r.data_source.data)
+    assert dots.fill_color.transform.palette[1] == mode_colour(2)
+
+
+def test_modes_that_tie_share_a_label():
+    gap = spdecore.gap(alpha="1, 2.5, 2.5, 5, 5.01, 9")
+    (names,) = plot.phase(gap).traverse(specs="Labels.Names")
+    assert sorted(map(str.strip, names["text"])) == ["2, 3", "4, 5", "6"]
+    assert "ψ₂ = ψ₃" in labels_of(plot.psi(gap))
+    tied = plot.costs(spdecore.gap(alpha="1, 1, 4"))
+    assert "Cheapest: modes 1 and 2, action 1" in labels_of(tied)
+
+
+def test_one_mode_has_the_cost_of_its_exit_and_the_regions():
+    gap = spdecore.gap(alpha="[2]", lam=0.5, radius=3, horizon=1)
+    (curve,) = (c for c in plot.psi(gap).traverse(specs="Curve.Mode") if len(c))
+    horizons, costs = curve.array()[-50:].T
+    assert costs == pytest.approx(2 * 9 / 0.25 / (1 - np.exp(-4 * horizons)))
+    assert {"Gap", "Weak", "None"} <= set(labels_of(plot.phase(gap)))
