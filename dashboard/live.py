@@ -15,7 +15,7 @@ from bokeh import events, models
 from bokeh.core.properties import value
 from bokeh.themes import Theme
 
-from spdecore.plot.bokeh_style import SIZES, colour_text, style_legend
+from spdecore.plot.bokeh_style import SIZES, colour_text, fit_title, style_legend
 from spdecore.plot.look import INK, Look
 from spdecore.plot.sketch import axes_of, layers_of, options_of, sentence_of
 
@@ -79,6 +79,7 @@ class LivePlot:
         )
         style_legend(figure, self._legend)
         figure.add_layout(self._legend, "above")
+        fit_title(figure)
         self._bars = [bar for bar in figure.right if isinstance(bar, models.ColorBar)]
 
     def show(self, picture: hv.Overlay, look: Look) -> None:
@@ -180,7 +181,11 @@ class LivePlot:
         size = {k: f"{round(v * look.zoom)}px" for k, v in SIZES.items()}
         colour_text(figure, look)
         figure.update(background_fill_color=look.paper, border_fill_color=look.paper)
-        figure.title.text_font_size = size["title"]
+        # The fill covers half of the outermost pixels, where the last theme would show through.
+        figure.border_line_color = look.paper
+        pixels = round(SIZES["title"] * look.zoom)
+        if figure.title.tags != [pixels]:
+            figure.title.update(text_font_size=size["title"], tags=[pixels])
         figure.axis.axis_label_text_font_size = size["labels"]
         self._legend.update(label_text_color=look.muted, label_text_font_size=size["legend"])
         for scale in (*figure.axis, *self._bars):

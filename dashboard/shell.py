@@ -26,6 +26,7 @@ from .views.gap import GapTab
 from .views.headline import Headline
 from .views.learn import LearnTab
 from .views.parts import Notice, Notices, column, fault, island, row, text
+from .views.present import with_settings_row
 from .views.share import ShareDialog
 from .views.sidebar import Sidebar
 from .views.simulate import SimulateTab
@@ -98,7 +99,8 @@ class Shell(param.Parameterized):
         self._news = Notices(notices=pn.bind(self._notices, p.news))
         self._failure = text(fault(_FAILED), visible=False)
         top = self._news, self._failure, self._offer, TypesetEquation(run=self.run), self._headline
-        self._main = column(island(column(*top)), *self._islands.values(), margin=(2, 16, 64, 16))
+        above = with_settings_row(state, column(*top))
+        self._main = column(island(above), *self._islands.values(), margin=(2, 16, 64, 16))
         self._side = column()
         self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
         self._headline.layout.visible = state.tab == "simulate"

@@ -17,7 +17,9 @@ from .maths import Maths
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 WHOLE_ROW = {"grid-column": "1 / -1"}
-_LARGER = {"& .MuiInputBase-root": {"fontSize": "calc(0.93rem * var(--zoom, 1))"}}
+_LARGER = {
+    "& .MuiInputBase-root, & .MuiInputLabel-root": {"fontSize": "calc(0.93rem * var(--zoom, 1))"}
+}
 FIELD: dict[str, Any] = {**WIDE, "size": "small", "sx": _LARGER}
 # A Column holds an unseen button, after which it would leave one more gap.
 _NO_SCROLL_BUTTON = ".scroll-button { display: none !important; }"

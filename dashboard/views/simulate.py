@@ -1,6 +1,7 @@
 """The Simulate tab shows the main run as it converges."""
 
 from html import escape
+from typing import Any
 
 import panel as pn
 
@@ -17,6 +18,22 @@ from .parts import column, hint, island, maths, row, table, text
 HALF_SCREEN = (
     "clamp(250px, (100vh - 120px - (45px + var(--above, 0px)) * var(--zoom, 1)) / 2 - 8px, 480px)"
 )
+_TILE = f"var(--tile, {HALF_SCREEN})"
+# In Present the first four fill what is left of the screen, in three columns. Where warnings leave
+# too little for two plots in one column, the fourth goes below.
+_PRESENTING = """@media (min-width: 1000px) {
+  :host {
+    grid-template-columns: minmax(0, 6fr) minmax(0, 7fr) minmax(0, 4.6fr) !important;
+    --room: max(230px, 100vh - var(--top, 250px) - 14px);
+  }
+  .tile { grid-column: 2; --tile: calc(var(--room) / 2 - 5px); }
+  .estimate-tile { grid-area: 1 / 1 / span 2; --tile: var(--room); }
+  .paths-tile { grid-area: 1 / 3 / span 2; --tile: var(--room); }
+  @container style(--space: tight) {
+    .error-tile { grid-area: 1 / 2 / span 2; --tile: var(--room); }
+    .gap-tile, .energy-tile { grid-area: 3 / 1 / auto / -1; --tile: 320px; }
+  }
+}"""
 _EQUATION = (
     r"dX_k = (-\alpha_k X_k %s + \lambda_k u_k)\,dt + \sqrt{%s}\,\lambda_k\,dW_k, \ k \le %d"
 )
@@ -85,17 +102,27 @@ class SimulateTab(Tab):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._first = grid(*(tile(self, name, HALF_SCREEN, eager=True) for name in FIRST))
+        self._first = grid()
+        for name in FIRST:
+            self._add_tile(name, tile(self, name, _TILE, eager=True))
+        sheets = self._first.stylesheets
+        self._first.stylesheets = pn.bind(
+            lambda is_on: [*sheets, _PRESENTING] if is_on else sheets, self.state.param.present
+        )
         self._landscapes: dict[str, Figure] = {}
         pn.bind(self._show_landscape, session.simulation.param.dragged, watch=True)()
         self.layout = column(island(self._first), gap=14)
         pn.state.onload(lambda: session.later(self._complete, is_urgent=False))
 
+    def _add_tile(self, name: str, part: Any) -> None:
+        self._first.append(part)
+        self._first[-1].css_classes = ["tile", f"{name}-tile"]
+
     def _show_landscape(self, job: Job) -> None:
         wanted = landscape_of(job)
         if wanted not in self._landscapes:
-            self._landscapes[wanted] = self.figure(wanted, HALF_SCREEN, eager=True)
-            self._first.append(self._landscapes[wanted])
+            self._landscapes[wanted] = self.figure(wanted, _TILE, eager=True)
+            self._add_tile(wanted, self._landscapes[wanted])
         for name, figure in self._landscapes.items():
             figure.visible = name == wanted
 
@@ -114,7 +141,6 @@ class SimulateTab(Tab):
         )
         pickers = (plain_field(state.param[name], 120) for name in ("across", "up"))
         further = (self.figure(name, HALF_SCREEN) for name in FURTHER)
-        order = pn.bind(lambda is_first: {"order": "-1" if is_first else "0"}, state.param.present)
         picking = row(*pickers, hint("The two modes that the path plots show."), wrap=True)
         below = (
             maths(pn.bind(_equations, run.param.job)),
@@ -122,7 +148,7 @@ class SimulateTab(Tab):
         )
         parts = (
             island(picking),
-            island(side_by_side(self), styles=order),
+            island(side_by_side(self)),
             island(column(*below, gap=14)),
         )
         with pn.io.hold():

@@ -63,6 +63,13 @@ let count = widths.length
 while (count > 1 && width(count) > plot.inner_width + 20) count--
 if (plot.inner_width) legend.ncols = count < widths.length ? count : "auto"
 """
+_FIT_TITLE = """
+const {title, inner_width} = plot, [wanted] = title.tags
+const pen = new OffscreenCanvas(1, 1).getContext("2d")
+pen.font = `bold ${wanted}px ${title.text_font}`
+const fitting = Math.floor(wanted * inner_width / pen.measureText(title.text).width)
+if (inner_width) title.text_font_size = `${Math.min(wanted, Math.max(11, fitting))}px`
+"""
 # Bokeh's match_aspect needs ranges that follow the data, which would not keep the frame.
 _KEEP_EQUAL_AXES = """
 const unit = plot.tags[0] / Math.min(plot.inner_width, plot.inner_height)
@@ -144,6 +151,14 @@ def style_legend(figure: Any, legend: Any) -> None:
     fit = models.CustomJS(args={"plot": figure, "legend": legend}, code=_IF_MEASURED + _FIT_LEGEND)
     figure.js_on_change("inner_width", fit)
     legend.js_on_change("tags", fit)
+
+
+def fit_title(figure: Any) -> None:
+    """Make a title shrink where it would be cut. Its first tag is its full size in pixels."""
+    fit = models.CustomJS(args={"plot": figure}, code=_IF_MEASURED + _FIT_TITLE)
+    figure.js_on_change("inner_width", fit)
+    for change in ("text", "tags"):
+        figure.title.js_on_change(change, fit)
 
 
 def colour_text(figure: Any, look: Look) -> None:

@@ -16,7 +16,8 @@ PAINTED = """(view, [x, y]) => {
 
 
 def test_a_resting_finger_drags_the_only_dot_to_the_edge(visit):
-    v = visit("tab=gap&alpha=1,4&lam=1,0.5", has_touch=True)
+    v = visit("tab=gap&alpha=1, 4&lam=1, 0.5", has_touch=True)
+    expect(v.field("lam")).to_be_visible()
     until(lambda: v.in_plot(PHASE, PAINTED, [4, 0.5]) == mode_colour(2))
     session = v.context.new_cdp_session(v.page)
 

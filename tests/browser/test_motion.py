@@ -81,6 +81,7 @@ def test_a_dark_presentation_on_a_tablet_with_reduced_motion(visit):
 
 
 def the_last_frame_shows_and_one_clock_drives_the_stage(v):
+    v.page.get_by_role("figure", name="Pushed paths").scroll_into_view_if_needed()
     button, scrubber = player(v, "clouds and the field")
     expect(button).to_have_accessible_name("Play the clouds and the field")
     expect(scrubber).to_have_attribute("aria-valuetext", "t = 8.00")
