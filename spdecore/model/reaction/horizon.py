@@ -62,6 +62,13 @@ def refusal(
     if settling and model.asked_step and settling.last / step <= MAX_STEPS:
         message = f"Exits settle only after {settling.settled / model.asked_step:.3g} steps."
         return InputError("step", f"{message} That is too many: let the step be chosen.")
+    hidden = [valley.norms[node] for valley in valleys for node in valley.hidden_wells]
+    if hidden:
+        message = (
+            f"f has a narrow feature at the distance {min(hidden):.3g} from rest. It may hold "
+            "paths, so no single exit rate can be trusted."
+        )
+        return InputError("reaction", f"{message} Smooth it, or {shorter}.")
     valley = max(valleys, key=lambda valley: len(valley.wells))
     if len(valley.wells) == 1:
         message = f"Exits do not settle to one rate within {MAX_STEPS:,} steps."

@@ -17,12 +17,15 @@ from ...dynamics.remainder import Remainder
 from ..linear.model import LinearModel
 from .backward import Fate, Walk
 from .floor import NODES, energy, find_floor
+from .narrow import NO_NARROW, Narrow, find_narrow
 
 NEGLIGIBLE = 7.0
 """A way that costs this many ε more than the cheapest carries too little to matter."""
 
 # A dip of fewer ε than this holds no path, and is no well.
 _SHALLOW = 0.5
+# A feature between two nodes may be a well if W rises and falls by so many ε in all.
+_MAY_HOLD = 2.0
 
 
 class Climb(NamedTuple):
@@ -125,6 +128,29 @@ class Valley:
         return found
 
     @cached_property
+    def narrow(self) -> Narrow:
+        """What the nodes miss of f, where paths can reach it. They resolve any polynomial."""
+        if self.remainder is None or self.remainder.equation.degree is not None:
+            return NO_NARROW
+        power = self.model.epsilon * self.lam_squared
+        found = find_narrow(self.remainder, self.floor, self.rate, power)
+        # Where the floor jumps, the line between two nodes is no part of it.
+        is_floor = np.linalg.norm(np.diff(self.floor, axis=0), axis=1) < 4 * np.diff(self.y)
+        reached = self.reached_from_start
+        counts = (is_floor & (reached[:-1] | reached[1:]))[found.nodes]
+        return Narrow(found.nodes[counts], found.heights[counts], found.slopes[counts])
+
+    @property
+    def hidden_wells(self) -> Ints:
+        """The nodes beside which there may be a well that is too narrow for them to show."""
+        return self.narrow.nodes[self.narrow.heights > _MAY_HOLD]
+
+    @property
+    def reached_from_start(self) -> Mask:
+        """The nodes that are `within_reach` of the start."""
+        return self.within_reach(int(np.abs(self.y - self.start).argmin()))
+
+    @cached_property
     def fate(self) -> Fate:
         """How the walk from the start ends, with a clock whose mean time is the horizon."""
         walk = self.walk(self.model.horizon)
@@ -178,6 +204,7 @@ class Valley:
         return np.append(True, spent[:-1] <= spent[-1] - 0.05 * min(self.model.epsilon, spent[-1]))
 
     def _climb(self, sign: int) -> Climb:
+        """The climb on this side, with the least Hamiltonian that gets it out by the horizon."""
         model = self.model
         horizon = self.model.horizon
         nodes = NODES + sign * np.arange(NODES + 1)

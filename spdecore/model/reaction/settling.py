@@ -18,7 +18,10 @@ from .landscape import Valley
 DRIFT = 1e-3
 """How far the logarithm of the rate may still move after it counts as settled."""
 
+# How far the logarithm of the short cut's answer may be from the walk's own.
 _ALLOWED_MISS = 4e-3
+# A lifetime is over when −log(share of paths left) reaches this. If that comes before the rate has
+# settled, so many lifetimes are drawn, which leaves next to no path.
 _LIFETIME_HAZARD = 1.5
 _LIFETIMES = 30
 # How far the walk is followed, in relaxation times.
@@ -38,13 +41,15 @@ def find_settling(valley: Valley, others: list[Valley], fall: float) -> Settling
 
     A start that is off the floor takes the time `fall` to come down to it.
     """
+    if any(len(each.hidden_wells) for each in (valley, *others)):
+        return None  # the walk cannot vouch for what its nodes do not show
     trials = [_Trial(each) for each in (valley, *others)]
     for well in sorted(valley.wells, key=lambda node: abs(valley.y[node] - valley.start)):
         settled, multiple = trials[0].first_guess(well)
         settled = max(settled, 2 * fall)
         while multiple * settled <= trials[0].times[-1]:
             found = Settling(settled, multiple * settled, well)
-            elsewhere = found._replace(well=NODES)
+            elsewhere = found._replace(well=NODES)  # other valleys share only the rest state
             if trials[0].holds(found) and all(trial.holds(elsewhere) for trial in trials[1:]):
                 return found
             settled *= 2

@@ -43,7 +43,9 @@ class ReactionScales(ExitScales):
         alpha[held] = rate
         linear = ExitScales.of(replace(model.law, alpha=alpha), model.radius, horizon)
         on_the_way_out = max(_curvature(valley, climb) for climb in valley.climbs)
-        return cls(**vars(linear), curvature=max(on_the_way_out, _curvature_in_wells(valley)))
+        between_nodes = _PREFACTOR * float(valley.narrow.slopes.max(initial=0.0)) ** 2
+        curvature = max(on_the_way_out, _curvature_in_wells(valley), between_nodes)
+        return cls(**vars(linear), curvature=curvature)
 
     def bias(self, step: float) -> float:
         """Estimate the relative bias of θ at this step, from the exit rule and Heun's rule."""
@@ -60,6 +62,7 @@ class ReactionScales(ExitScales):
 
 
 def _curvature(valley: Valley, climb: Climb) -> float:
+    """The bias, over h², of this climb: the module's formula, or what keeps the step stable."""
     model = valley.model
     remainder = valley.remainder
     assert remainder
@@ -86,7 +89,7 @@ def _curvature(valley: Valley, climb: Climb) -> float:
 def _curvature_in_wells(valley: Valley) -> float:
     """The bias, over h², of the time that paths spend in the other wells that they can reach."""
     assert valley.remainder
-    reached = valley.within_reach(int(np.abs(valley.y - valley.start).argmin()))
+    reached = valley.reached_from_start
     wells = [well for well in valley.wells[1:] if reached[well]]
     if not wells:
         return 0.0
