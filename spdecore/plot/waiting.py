@@ -16,7 +16,8 @@ _MOST_DECADES = 300
 def exit_chance(found: ExitTime) -> hv.Overlay:
     """Draw the chance 1 − exp(−rate × t) that a settled path exits within t, and the mean time."""
     y = "chance", "chance of an exit within t"
-    sketch = Sketch("The wait for an exit", ("time", "time t"), y, "x")
+    # Not "time": a layout would share the axis with a path's, which is far shorter.
+    sketch = Sketch("The wait for an exit", ("wait", "waiting time t"), y, "x")
     line = sketch.line("Estimate", "Once settled", GOOD)
     band = sketch.band("Interval", "95% interval", INK, 0.2)
     mark = sketch.line("Mean", "Mean", INK, 1.5, "dashed")
@@ -32,7 +33,7 @@ def exit_chance(found: ExitTime) -> hv.Overlay:
     right = max(-rate + 1, mean + 0.3, *(ends + 0.1))
     unit = math.floor(mean) if right > _MOST_DECADES else 0
     if unit:
-        sketch.x = "time", f"time t / {power_of_ten(unit)}"
+        sketch.x = "wait", f"waiting time t / {power_of_ten(unit)}"
     if found.warnings:
         sketch.title += ", with a warning"
     times = np.linspace(left, right, 200)

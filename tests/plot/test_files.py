@@ -219,15 +219,21 @@ def test_an_exit_time_shows_its_rate_and_its_mean(wait, saved, tmp_path):
     wait.save(tmp_path / "wait.json")
     figure = spdecore.load(tmp_path / "wait.json").plot()
     curve, band, mean = figure
-    np.testing.assert_allclose(curve["chance"], -np.expm1(-wait.rate * curve["time"]))
-    np.testing.assert_allclose(band["time"], wait.interval)
-    np.testing.assert_allclose(mean["time"], wait.mean_exit_time)
+    np.testing.assert_allclose(curve["chance"], -np.expm1(-wait.rate * curve["wait"]))
+    np.testing.assert_allclose(band["wait"], wait.interval)
+    np.testing.assert_allclose(mean["wait"], wait.mean_exit_time)
     assert {"The wait for an exit", "95% interval", mean.label} <= {*words(saved(figure, "svg"))}
+
+
+def test_an_exit_time_keeps_its_axis_apart_from_that_of_a_path(result, wait):
+    layout = hv.render(plot.field(result) + wait.plot(), "bokeh")
+    path, waiting = (figure.x_range for figure, *_ in layout.children)
+    assert path.end <= QUICK["horizon"] < wait.mean_exit_time < waiting.end
 
 
 def test_an_exit_time_past_a_float_has_a_unit(wait, saved):
     logs = {"log10_mean_exit_time": 432.5, "log10_interval": (432.4, 432.6), "log10_rate": -432.5}
-    assert "time t / 10⁴³²" in words(saved(dataclasses.replace(wait, **logs).plot(), "svg"))
+    assert "waiting time t / 10⁴³²" in words(saved(dataclasses.replace(wait, **logs).plot(), "svg"))
 
 
 def test_an_exit_time_says_why_it_has_no_curve(wait):
