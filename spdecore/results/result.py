@@ -325,10 +325,12 @@ def equation_rows(s: Settings) -> list[tuple[str, str]]:
     if not has_equation(s):
         return []
     reaction = " ".join(storable(s)["reaction"].split())
+    if "=" not in reaction:  # it may have been typed as f(x) = …
+        reaction = f"f(u) = {reaction}"
     space = f"D = {s['diffusion']:g}, ℓ = {s['length']:g}, {s['ends']} ends"
     if s["ends"] == "dirichlet":
         space += f" held at {s['rest']:g}"
-    return [("Equation", f"f(u) = {reaction}, rest {s['rest']:g}, {space}")]
+    return [("Equation", f"{reaction}, rest {s['rest']:g}, {space}")]
 
 
 def formula_rows(inputs: Settings) -> list[tuple[str, str]]:

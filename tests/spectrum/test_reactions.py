@@ -132,6 +132,7 @@ def test_a_result_in_another_variable_is_the_same_and_opens_again(tmp_path):
     found = estimate(reaction="f(x) = x - x**3", **WELL, engine="numpy")
     usual = estimate(reaction="u - u^3", **WELL, engine="numpy")
     assert {**numbers(found), "reaction": "u - u^3"} == {**numbers(usual), "format": 3}
+    assert "Equation      f(x) = x - x**3, rest" in str(found)
     found.save(tmp_path / "result.json")
     assert spdecore.load(tmp_path / "result.json").settings()["reaction"] == "f(x) = x - x**3"
 
