@@ -236,6 +236,22 @@ def test_bad_input_names_its_field(settings):
     assert caught.value.field in settings
 
 
+@pytest.mark.parametrize(
+    ("code", "settings"),
+    [
+        ("few-modes", {"modes": 4}),
+        ("coarse-step", {"alpha": [1], "epsilon": 1e-6}),
+        ("unsettled", {"alpha": [1e-10, 1], "lam": [7e-6, 1]}),
+    ],
+)
+def test_the_warnings_of_an_exit_time_speak_of_no_probability_and_no_horizon(code, settings):
+    found = spdecore.exit_time(**settings, samples=1, workers=1)
+    assert code in {warning.code for warning in found.warnings}
+    assert not any("horizon" in warning.fix for warning in found.warnings)
+    assert "horizon" not in str(found)
+    assert "probability" not in str(found)
+
+
 def test_plain_paths_that_never_exit_give_no_time():
     found = exit_time(**ONE, scheme="standard", samples=100)
     assert (found.log10_mean_exit_time, found.rate) == (None, None)
