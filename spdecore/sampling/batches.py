@@ -81,7 +81,9 @@ class Tally:
         self.stopped: str | None = None
         self.history: list[tuple[int, float | None, float | None]] = []
         """Paths, log₁₀ of the estimate and its relative error, at geometrically spaced counts."""
-        self.issued = self.issued_paths = self.merged = 0
+        self.issued = 0
+        self.issued_paths = 0
+        self.merged = 0
 
     def next_batch(self) -> Batch | None:
         """Issue the next batch, or None at the end. Sizes start small, for an early estimate."""
@@ -97,8 +99,10 @@ class Tally:
 
     def add(self, batch: Estimate) -> None:
         """Merge the next batch's summary, and set `stopped` if that ends the run. Order matters."""
-        self.summary = summary = self.summary + batch if self.merged else batch
+        summary = self.summary + batch if self.merged else batch
+        self.summary = summary
         self.merged += 1
+        # The newest point is kept for good only once it is 4% past the one before.
         if len(self.history) > 1 and self.history[-1][0] < 1.04 * self.history[-2][0]:
             self.history.pop()
         if summary.hits:
@@ -140,7 +144,8 @@ class Samplers:
     """A job's samplers, one for each of `model.drawn`: two at a long horizon with a start."""
 
     def __init__(self, job: Job, on_compile: Callable[[], None] | None) -> None:
-        self._model = model = job.model
+        model = job.model
+        self._model = model
         model.check_grid()
         self.engine = choose_engine(job.engine, model)
         prepared = [prepare(part, job.scheme, self.engine, on_compile) for part in model.drawn]

@@ -32,7 +32,8 @@ class Driver:
         self._tally = Tally(job, 1)
         self._reporter: Reporter | None = None
         self._unmerged: dict[int, Done] = {}
-        self._is_begun = self._is_paused = False
+        self._is_begun = False
+        self._is_paused = False
         self._seconds = 0.0
         self._running_since: float | None = None
 

@@ -29,12 +29,16 @@ from ..settings import PROBLEM, Settings, overridden, read, symbol
 from ..spectrum.text import parse_spectrum
 
 _LIKELIEST = 0.9999
+# How far in y the two points that give the slope lie from the target.
 _SPAN = 0.3
+# The stops of the cheap runs that find those points.
 _PROBE_ERROR = 0.03
 _PROBE_PATHS = 30_000
 _FEWEST_PATHS = 3000
+# The curve counts as bent if its slopes on the two sides differ by this factor.
 _BENT = 2.0
 _MOST_TRIES = 40
+# The bisections that find where runs begin to be refused.
 _HALVINGS = 7
 
 
@@ -47,14 +51,17 @@ class Point(NamedTuple):
 
 
 Steps = Generator[Job, Result, Point]
+"""A part of the search: it yields each job, is sent its result, and returns a point."""
 
 
 class Axis:
     """The unknown as a function of x, which has no unit and rises with θ."""
 
     def __init__(self, model: Model, unknown: str) -> None:
-        self.model = model = in_ball(model, "Solving for a setting")
+        model = in_ball(model, "Solving for a setting")
+        self.model = model
         self.unknown = unknown
+        # The unknown is offset + scale · exp(sign · x).
         self._offset = 0.0
         self._sign = 1
         if unknown == "horizon":
@@ -185,6 +192,7 @@ class Search:
         )
 
     def _solve(self) -> Generator[Job, Result, None]:
+        """Fit a line through cheap runs, or else through precise ones, or else only bracket."""
         hazard = math.exp(self._goal)
         asked = self._asked
         goal = self._goal
@@ -294,12 +302,14 @@ class Search:
         return moved if (moved - x) * (y - found) > 0 else _next_place(self._points, y)
 
     def _run(self, x: float, job: Job, seed: int | None = None) -> Steps:
+        """Measure y at x. With no seed, each run of the search gets one of its own."""
         self._runs += 1
         if seed is None:
             state = np.random.SeedSequence([job.seed, self._runs]).generate_state(1, np.uint64)
             seed = int(state[0]) >> 11
         left = job.max_seconds and max(job.max_seconds - self._seconds, SMALLEST)
-        self._last = result = yield replace(job.on(self._model_at(x)), seed=seed, max_seconds=left)
+        result = yield replace(job.on(self._model_at(x)), seed=seed, max_seconds=left)
+        self._last = result
         if result.log10_probability is None or result.relative_error is None:
             return Point(x, -math.inf)
         log = result.log10_probability * math.log(10)

@@ -134,6 +134,7 @@ class ReactionModel(Model):
         return start + room
 
     def _valley(self, held: int) -> Valley:
+        """The valley along this mode, counted from 0, with the slowest others left to settle."""
         alpha = self.linear.alpha
         count = int(np.clip(np.count_nonzero(alpha < _STIFF * alpha[0]), *_KEPT_MODES))
         kept = np.array([held, *(k for k in range(min(self.modes, count)) if k != held)])
