@@ -17,6 +17,7 @@ from .session import links
 from .session.service import SERVICE, Service
 from .session.simulation import Simulation
 from .session.state import State
+from .session.work import NotReadyError
 from .views.base import Session, Tab
 from .views.browser import Browser, Ticker
 from .views.compare import CompareTab
@@ -83,7 +84,7 @@ class Shell(param.Parameterized):
         self.run.poll(state.tab == "simulate")
         self.run.poll(False)
 
-        self._browser = Browser(margin=0)
+        self._browser = Browser(state, margin=0)
         self._ticker = Ticker(document, self._browser, service, self._tick)
         self._session = Session(
             state, service, self.run, self.param.look, self._ticker.wake, self._ticker.later
@@ -102,16 +103,14 @@ class Shell(param.Parameterized):
         above = with_settings_row(state, column(*top))
         self._main = column(island(above), *self._islands.values(), margin=(2, 16, 64, 16))
         self._side = column()
-        self.page = frame(state, self._browser, self._side, self._main, self._copied, self._save)
+        self.page = frame(state, self._browser, self._side, self._main, self._save)
         self._headline.layout.visible = state.tab == "simulate"
-        self._browser.address = list(links.write(state))
         # The HTML goes out now, and the rest is built while the browser reads its scripts. In a
         # class it waits its turn, and the websocket may reach another process.
         if service.processes == 1 and service.limits.visitors is None:
             document.add_timeout_callback(lambda: self._tick(False), _SCRIPTS_MILLISECONDS)
 
         p.watch(self._expire, list(p), onlychanged=False)
-        pn.bind(lambda full: links.read(state, full), self._browser.param.restored, watch=True)
         document.js_on_event("connection_lost", CustomJS(code=asset("reconnect.js")))
         document.on_session_destroyed(self._close)
         service.visitors += 1
@@ -125,20 +124,25 @@ class Shell(param.Parameterized):
             Notice(words, False, "OK", lambda: self.state.param.update(news=[])) for words in news
         ]
 
-    def _copied(self) -> None:
-        rest = "with its spectrum left out" if self._offer.visible else "as it is now"
-        self.state.news = [f"The link is copied. It opens this page {rest}."]
-
     def _save(self) -> None:
         with pn.io.hold():
             if self._dialog is None:
                 self._dialog = ShareDialog(self._pictures, run=self.run)
+                self._dialog.param.watch(self._expire, "open")
                 self._slots["dialog"].append(self._dialog)
                 self._islands["dialog"].visible = True
             self._dialog.open = True
 
     def _pictures(self) -> list[Any]:
-        return [figure.current() for figure in self._tabs[self.state.tab].figures if figure.visible]
+        """The pictures of the tab in front, once they are those of the present state."""
+        front = self._tabs.get(self.state.tab)
+        if front is None or self._is_stale:
+            raise NotReadyError
+        if front.shows_run:
+            found = self.run.finished_snapshot()
+            if not (self.run.is_current and self.run.film is found.film):
+                raise NotReadyError
+        return [figure.current() for figure in front.figures if figure.visible]
 
     def _add_sidebar(self) -> None:
         self._side.append(island(Sidebar(state=self.state, busy=self.param.busy)))
@@ -157,12 +161,12 @@ class Shell(param.Parameterized):
         self._headline.layout.visible = self._tabs[name].shows_run
         above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
         self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}
-        query, full = links.write(self.state)
-        self._browser.address = [query, full]
-        if full and not len(self._offer):
+        self._browser.show_state()
+        is_too_long = links.left_out(self._browser.address[0]) == "spectrum"
+        if is_too_long and not len(self._offer):
             notice = text(f'<div class="notice">{_TOO_LONG}</div>')
             self._offer.extend([notice, spectrum_download(self.state)])
-        self._offer.visible = bool(full)
+        self._offer.visible = is_too_long
 
     def _tick(self, is_connected: bool) -> bool:
         try:
@@ -171,7 +175,8 @@ class Shell(param.Parameterized):
                 self._failure.visible = False
                 self._refresh()
             front = self._tabs[self.state.tab] if is_connected else None
-            going = [self.run.poll(bool(front and front.shows_run))]
+            is_saving = bool(self._dialog and self._dialog.open)
+            going = [self.run.poll(bool(front and (front.shows_run or is_saving)))]
             going += [c.poll(t is front) for t in self._tabs.values() for c in t.controllers]
         except Exception:
             logging.getLogger(__name__).exception("The page could not be drawn.")

@@ -12,22 +12,22 @@ from spdecore import InputError
 from spdecore import frontend as core
 from spdecore.frontend import edited
 
-from .lessons import lessons
-from .rivals import parse_rivals
-from .state import EDITABLE, METHOD, Layout, State, usual_rivals
+from .edits import EDITABLE, METHOD
+from .layout import CHOICES, read_choice, usual_rivals
+from .state import State
 
 FORMAT = "1"
 LONGEST = 4000
 """Browsers take more, but mail programs and proxies cut long addresses."""
 OMITTED = "omitted"
 
-_LAYOUT = core.declared(Layout)
 _KEYS = ("preset", *EDITABLE)
 _PROBLEM = {*core.PROBLEM, *core.EQUATION}
 _LONG = ("alpha", "lam", "start", "modes", "forced", "pinned")
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """Return a value as a link spells it."""
     if isinstance(value, list):
         return core.list_text(value).strip("[]").replace(" ", "")
     if isinstance(value, float):
@@ -36,7 +36,7 @@ def _text(value: Any) -> str:
 
 
 def _encode(pairs: Mapping[str, Any]) -> str:
-    texts = {core.key(name): _text(v) for name, v in pairs.items() if v is not None}
+    texts = {core.key(name): as_text(v) for name, v in pairs.items() if v is not None}
     return urlencode(texts, safe=",", quote_via=quote)
 
 
@@ -51,10 +51,10 @@ def problem_settings(text: str) -> dict[str, str]:
 
 
 def write(state: State) -> tuple[str, str | None]:
-    """Return the query for the address bar, and the full one if that left the spectrum out."""
+    """Return the query for the address bar, and the full one if that leaves something out."""
     # Defaults that follow other settings stay unwritten, so that they go on following them.
     following = {n: state.settings[n] for n in (*core.SCHEME_OPTIONS, *core.STOPS)}
-    usual = {n: p.default for n, p in _LAYOUT.items()} | {"rivals": usual_rivals(state.job)}
+    usual = {n: p.default for n, p in CHOICES.items()} | {"rivals": usual_rivals(state.job)}
     pairs = {
         "format": FORMAT,
         **core.changed(state.job.settings(), following),
@@ -65,7 +65,16 @@ def write(state: State) -> tuple[str, str | None]:
     full = _encode(pairs)
     if len(full) <= LONGEST:
         return full, None
+    unpinned = _encode({**pairs, "pinned": None, OMITTED: "pinned"})
+    if len(unpinned) <= LONGEST:
+        return unpinned, full
     return _encode({**pairs, **dict.fromkeys(_LONG), OMITTED: 1}), full
+
+
+def left_out(query: str) -> str | None:
+    """Name what a query that `write` gave had no room for, or return None if it is whole."""
+    omitted = dict(parse_qsl(query.lstrip("?"))).get(OMITTED)
+    return omitted and ("pinned problem" if omitted == "pinned" else "spectrum")
 
 
 def read(state: State, query: str) -> None:
@@ -79,12 +88,15 @@ def read(state: State, query: str) -> None:
     if version not in (None, FORMAT):
         news.append(f"This link has format {core.quoted(version)}, so it may not open whole.")
     if given.pop(OMITTED, None):
-        news.append("This link's spectrum was too long for it. Upload the file in Spectral gap.")
+        cure = " Upload the file in Spectral gap." if left_out(query) == "spectrum" else ""
+        news.append(f"This link's {left_out(query)} was too long for it.{cure}")
 
-    faults = {key: "There is no such key." for key in given if key not in (*_LAYOUT, *_KEYS)}
-    for name in (name for name in _LAYOUT if name in given):
+    faults = {key: "There is no such key." for key in given if key not in (*CHOICES, *_KEYS)}
+    for name in (name for name in CHOICES if name in given):
         try:
-            setattr(state, name, _layout_value(name, given[name]))
+            if len(given[name]) > LONGEST:
+                raise InputError(name, "It is too long.")
+            setattr(state, name, read_choice(name, given[name]))
         except InputError as error:
             faults[name] = error.message
     settings = {name: given[name] for name in _KEYS if name in given}
@@ -114,7 +126,7 @@ def read(state: State, query: str) -> None:
         f"The link's {core.quoted(core.key(key))} was ignored. {why}"
         for key, why in list(faults.items())[:8]
     ]
-    state.forget_rejected([*news, *state.news])
+    state.begin([*news, *state.news])
 
 
 def _free_the_step(state: State) -> None:
@@ -123,20 +135,3 @@ def _free_the_step(state: State) -> None:
     is_free = model.exit == "continuous" and "step" not in state.chosen
     if is_free and edited(model, step=None).step == model.step:
         state.settings = {**state.settings, "step": None}
-
-
-def _lesson_named(text: str) -> str:
-    for name in lessons():
-        if name.casefold() == text.strip().casefold():
-            return name
-    raise InputError("lesson", f"This server has no lesson {core.quoted(text)}.")
-
-
-def _layout_value(name: str, text: str) -> Any:
-    if len(text) > LONGEST:
-        raise InputError(name, "It is too long.")
-    if name == "rivals":
-        parse_rivals(text)
-    if name == "lesson":
-        return _lesson_named(text)
-    return core.read(_LAYOUT[name], "default" if (name, text) == ("theme", "light") else text)

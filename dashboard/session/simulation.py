@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from spdecore import Result
+from spdecore import InputError, Result
 from spdecore.frontend import (
     Facts,
     Film,
@@ -24,10 +24,12 @@ from spdecore.frontend import (
 from .kernels import NotCachedError, refuse_to_compile
 from .service import Service
 from .state import State
-from .work import Controller, Task, cancel
+from .work import Controller, NotReadyError, Task, cancel
 
 DONE = "Done"
 WARMING = "Warming up"
+_NOT_RUN = "Not run"
+_NOTHING = {**dict.fromkeys(("result", "facts", "check", "failure")), "status": "Starting…"}
 _FRESH_SECONDS = 0.7
 _PREVIEW_SECONDS = 20.0
 
@@ -36,20 +38,31 @@ def _lacks_truth(result: Result, facts: Facts) -> bool:
     return not facts.printed_probability and needs_check(result, facts.reference)
 
 
-class Simulation(Controller):
-    """The controller of the main run, which follows the job and computes only while in view."""
+class Snapshot(param.Parameterized):
+    """One job, with all that has been found about it. Views and files draw on this alone."""
 
-    job = param.Parameter(doc="The job that the result belongs to.")
+    job = param.Parameter()
     dragged = param.Parameter(doc="The job under the visitor's finger, which closed forms follow.")
+    is_dragging = param.Boolean(False)
     gap = param.Parameter(doc="Its gap analysis.")
-    settled = param.Parameter(doc="That from before the drag.")
     result = param.Parameter()
     facts = param.Parameter(doc="What is known about the job without sampling.")
     check = param.Parameter(doc="An independent result, where a warning casts doubt on this one.")
     film = param.Parameter(doc="Clouds of sample paths, frame by frame.")
     paths = param.Parameter(doc="A few of them in full.")
+    pair = param.Tuple((1, 2), doc="The two modes that they show.")
     status = param.String("Starting…", doc="Why there is no result, or what the run is doing.")
     failure = param.String(None)
+
+
+class Simulation(Controller, Snapshot):
+    """The controller of the main run, which follows the job and computes only while in view.
+
+    Its own params are the snapshot on show. To spare a flicker, that stays for a moment after a
+    change, so a file is made from `snapshot()`, which is always of the present job.
+    """
+
+    settled = param.Parameter(doc="The gap analysis from before the drag.")
     busy = param.Boolean(False)
 
     def __init__(self, state: State, service: Service) -> None:
@@ -76,6 +89,30 @@ class Simulation(Controller):
         """Whether the result on show is that of the state's job."""
         return self.job is self.state.job and self.result is not None
 
+    def snapshot(self) -> Snapshot:
+        """Return a copy that cannot change, of the state's job and what belongs to it so far."""
+        state = self.state
+        found = self._found() if self._begun == self._asked() else {}
+        film = self._film() if found else None
+        gap = GapAnalysis(state.job.model, self.gap)
+        copy = Snapshot(job=state.job, dragged=state.job, gap=gap, **found, **self._drawn(film))
+        for name in copy.param:
+            copy.param[name].constant = True
+        return copy
+
+    def finished_snapshot(self) -> Snapshot:
+        """Return a snapshot with an estimate and its pictures, or raise to say why not."""
+        found = self.snapshot()
+        has_result = found.result and found.result.samples
+        is_drawing = not (self._paths and self._facts) or self._paths.busy or self._facts.busy
+        if has_result and not is_drawing:
+            return found
+        if found.failure or found.status == _NOT_RUN:
+            raise InputError("result", f"There is no estimate to save. {found.failure or ''}")
+        if self.state.paused and not has_result:
+            raise InputError("result", "There is no estimate yet, as the run is paused. Resume it.")
+        raise NotReadyError
+
     def follow_drag(self) -> None:
         """Publish the job that a drag in progress would give, and its gap analysis."""
         state = self.state
@@ -83,7 +120,8 @@ class Simulation(Controller):
             self._previewed = state.job, state.dragged
             dragged = state.preview()
             gap = GapAnalysis(dragged.model, self.gap)
-            self.publish(dragged=dragged, gap=gap, settled=self.settled if state.dragged else gap)
+            settled = self.settled if state.dragged else gap
+            self.publish(dragged=dragged, is_dragging=bool(state.dragged), gap=gap, settled=settled)
 
     def illustrate(self, settings: Settings) -> None:
         """Draw a lesson's problem with plain paths only, which do not give its answer away."""
@@ -93,11 +131,12 @@ class Simulation(Controller):
     def poll(self, is_watched: bool) -> bool:
         """Restart the run if the job has changed, and publish its result, facts and paths."""
         state = self.state
-        if self._begun != (state.job, state.repeats, state.stored):
+        if self._begun != self._asked():
             self.close()
             if not is_watched:
+                self.publish(job=state.job, **_NOTHING, **self._drawn(None))
                 return False
-            self._begun = state.job, state.repeats, state.stored
+            self._begun = self._asked()
             self._began = time.monotonic()
             self._facts = Task(self.service, gather_facts, state.job)
         if is_watched:
@@ -107,24 +146,18 @@ class Simulation(Controller):
         is_running = self._advance_run(is_watched) | self.advance(self._check, is_watched)
         self.busy = is_watched and (tasks or is_running or bool(self._kernel))
 
-        result = state.stored or (self._runs.results.get(0) if self._runs else None)
-        facts = self._facts.value
+        found = self._found()
+        result = found["result"]
+        facts = found["facts"]
         may_check = is_watched and not (self._check or self._kernel)
         if may_check and result and facts and _lacks_truth(result, facts):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
-        if (result and facts) or not self.is_fresh:
-            self.publish(
-                job=state.job,
-                result=result,
-                facts=facts,
-                check=self._check and self._check.results.get(0),
-                status=self._status(bool(result)),
-                failure=None if self._kernel else self.failure_of(self._runs),
-            )
-        film = self._paths and self._paths.value
-        if film or not self.is_fresh:
-            self.publish(film=film, paths=film and film.paths)
+        is_due = (result and facts) or not self.is_fresh
+        if is_due:
+            self.publish(job=state.job, **found)
+        if self.job is state.job and (self._film() or not self.is_fresh):
+            self.publish(**self._drawn(self._film()))
         return bool(self.busy)
 
     def close(self) -> None:
@@ -133,6 +166,28 @@ class Simulation(Controller):
         self._begun = self._runs = self._check = self._facts = self._paths = None
         self._kernel = None
         self.busy = False
+
+    def _asked(self) -> tuple[Any, ...]:
+        return self.state.job, self.state.repeats, self.state.stored
+
+    def _found(self) -> dict[str, Any]:
+        """What the work in hand has given so far, as values of a snapshot."""
+        result = self.state.stored or (self._runs.results.get(0) if self._runs else None)
+        return {
+            "result": result,
+            "facts": self._facts and self._facts.value,
+            "check": self._check and self._check.results.get(0),
+            "status": self._status(bool(result)),
+            "failure": None if self._kernel else self.failure_of(self._runs),
+        }
+
+    def _film(self) -> Film | None:
+        return self._paths.value if self._paths else None
+
+    def _drawn(self, film: Film | None) -> dict[str, Any]:
+        pair = film.pair if film else (self.state.across, self.state.up)
+        pair = self.pair if pair == self.pair else pair
+        return {"film": film, "paths": film and film.paths, "pair": pair}
 
     def _advance_run(self, is_watched: bool) -> bool:
         """NumPy's first batch is slow, so it is drawn even while the browser loads the page."""
@@ -158,7 +213,7 @@ class Simulation(Controller):
             self._kernel = None
             self._began = time.monotonic()
         pair = state.across, state.up
-        film = self._paths and self._paths.value
+        film = self._film()
         if self._paths is None or (film and film.pair != pair):
             self.advance(self._runs, True)  # the first estimate goes ahead of the paths
             self._paths = Task(self.service, make_film, job, pair)
@@ -170,7 +225,7 @@ class Simulation(Controller):
         if self._kernel:
             return WARMING
         if runs and not runs.busy:
-            return DONE if has_result and not self.failure_of(runs) else "Not run"
+            return DONE if has_result and not self.failure_of(runs) else _NOT_RUN
         if self.state.paused:
             return "Paused"
         return "Running" if has_result else "Starting…"

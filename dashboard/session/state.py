@@ -1,7 +1,8 @@
 """What a visitor has set. The job is always the last valid one; bad values wait beside it."""
 
-import copy
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,129 +10,70 @@ import param
 
 from spdecore import InputError, Result
 from spdecore.frontend import (
-    CAPTIONS,
-    EQUATION,
     PRESETS,
-    PROBLEM,
-    QUESTION,
     RUN,
-    SCHEMES,
     SETTINGS,
     STOPS,
     Job,
-    LinearModel,
     Settings,
     changed,
     expand,
     has_equation,
     make_job,
     notes_on,
-    parse_spectrum,
     read,
     record_of,
 )
 
+from . import edits as rules
+from .edits import EDITABLE, METHOD
+from .history import History, Step
+from .layout import OWN, PREDICTING, QUESTIONS, Layout, lesson_menu, read_choice, usual_rivals
 from .lessons import lessons
 from .service import Limits
 
-TABS = {
-    "Simulate": "simulate",
-    "Spectral gap": "gap",
-    "What if": "what-if",
-    "Compare": "compare",
-    "Tables": "tables",
-    "Learn": "learn",
-}
-METHOD = frozenset({"scheme", "exit", "step"})
-OWN = "own"
-PREDICTING, TRYING, EXPLAINED = range(3)
+Draft = rules.settings_class("Draft", EDITABLE)
 _PRESETS = {**SETTINGS["preset"].names, "Your own (upload or build)": OWN}
-_TABLES = {f"Table {n}. {caption}": str(n) for n, caption in CAPTIONS.items()}
-_SPECTRA = ("alpha", "lam")
-_DYNAMICS = (*_SPECTRA, *EQUATION)
-_WITH_DYNAMICS = (*_DYNAMICS, "modes", "start")
 # It is finite everywhere and stable at 0, so it suits whatever radius the page has.
 _FIRST_EQUATION = {"reaction": "-u^3", "lam": "1", "modes": 8, "start": "0"}
-_RIVALS = "standard;unmollified;scheme2;conditional"
-_UNDO_DEPTH = 30
-
-
-def settings_class(name: str, names: Iterable[str]) -> Any:
-    """Return a class that has these of the library's settings as its params."""
-    params = {setting: copy.deepcopy(SETTINGS[setting]) for setting in names}
-    return param.parameterized_class(name, params)
-
-
-EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers")]
-Draft = settings_class("Draft", EDITABLE)
-
-
-def usual_rivals(job: Job) -> str:
-    """Return the rivals that Compare offers for this job until the visitor chooses others."""
-    return _RIVALS if isinstance(job.model, LinearModel) else "standard;scheme2;profile;splitting"
-
-
-def _lesson_menu() -> dict[str, str]:
-    return {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(lessons().items(), 1)}
-
-
-# fmt: off
-class Layout(param.Parameterized):
-    """The choices that a link holds beside the settings, such as the tab and the theme."""
-
-    tab = param.Selector(objects=TABS)
-    theme = param.Selector(objects=["default", "dark"])
-    present = param.Boolean(False)
-    across = param.Integer(
-        1, bounds=(1, None), label="Mode across", doc="The mode on the paths' horizontal axis.")
-    up = param.Integer(
-        2, bounds=(1, None), label="Mode up", doc="The mode on the paths' vertical axis.")
-    log_time = param.Boolean(False, label="Logarithmic T")
-    show_phi = param.Boolean(False, label="Show φₖ instead of ψₖ")
-    unknown = param.Selector(objects=QUESTION["unknown"].names, label="Solve for")
-    probability = param.Number(
-        1e-6, bounds=(0, 1), inclusive_bounds=(False, False), label="Probability θ")
-    pinned = param.String("", doc="The problem whose curve is kept, as a query string.")
-    rivals = param.String(_RIVALS)
-    race_seconds = param.Number(1.0, bounds=(0.05, 60), label="Seconds each")
-    table = param.Selector(default="3", objects={**_TABLES, "Your own two axes": OWN})
-    rows = param.String("epsilon=0.09,0.06,0.04,0.02")
-    columns = param.String("horizon=1,2,4,8")
-    cell_paths = param.Integer(20_000, bounds=(1, 10**9), label="Paths a cell")
-    table_seed = param.Integer(1, bounds=(0, 2**53 - 1), label="Seed")
-    lesson = param.Selector(objects=_lesson_menu())
-    stage = param.Integer(PREDICTING, bounds=(PREDICTING, EXPLAINED))
-# fmt: on
+_PLACE = ("tab", "lesson", "stage")
 
 
 class State(Layout):
     """Everything that one visitor has set, and the last valid job.
 
-    Setting a param of `draft`, as a widget does, is an edit.
+    Setting a param of `draft`, as a widget does, is an edit. Each change of the settings, or of a
+    tab's question, is a step that Undo takes back.
     """
 
     job = param.Parameter(doc="The last valid job.")
     stored = param.Parameter(doc="A result from a file, which stands for the job's own.")
     dragged = param.Dict({}, doc="The changes under the visitor's finger.")
-    rejected = param.Dict({}, doc="For each setting with a bad value, why it is bad.")
+    rejected = param.Dict({}, doc="For each field with a bad value, why it is bad.")
     news = param.List([], doc="Sentences about what the page did, or could not do.")
     preset = param.Selector(objects=_PRESETS, doc="A whole problem to start from.")
     given_by = param.Selector(objects={"Spectrum": "spectrum", "Equation": "equation"})
     paused = param.Boolean(False)
     repeats = param.Integer(0, doc="How often the visitor has asked for the same work again.")
+    can_undo = param.Boolean(False)
+    can_redo = param.Boolean(False)
 
     def __init__(self, limits: Limits) -> None:
         super().__init__()
-        self.param.lesson.objects = _lesson_menu()  # the server may have added a folder
+        self.param.lesson.objects = lesson_menu()  # the server may have added a folder
         self.limits = limits
         self.draft = Draft()
-        self.settings = _complete({**PRESETS["paper"].settings, "tolerance": limits.tolerance})
+        self.settings = rules.complete({**PRESETS["paper"].settings, "tolerance": limits.tolerance})
         self.chosen: frozenset[str] = frozenset()
         """Which of METHOD the visitor chose. The page may change the others."""
         self._waiting: dict[str, Any] = {}
-        self._past: list[tuple[dict[str, Any], frozenset[str]]] = []
-        self._last = {"equation": _FIRST_EQUATION}
-        """For each way to give the dynamics, what switching to it brings back."""
+        """Values that were refused, and that another edit may make valid."""
+        self._unread: dict[str, str] = {}
+        """For each field whose text could not be read at all, the reason."""
+        self._other: dict[str, Any] = _FIRST_EQUATION
+        """The dynamics that the switch between Spectrum and Equation brings back."""
+        self._history = History(self._step())
+        self._is_within_step = False
         self.job = self.make(self.settings)
         self._commit(self.job, {}, [])
         self.draft.param.watch(self._edit_draft, EDITABLE)
@@ -147,29 +89,58 @@ class State(Layout):
         """Apply those changes that are valid, and retry any values that were rejected before."""
         if self.tab == "learn" and "scheme" in changes:  # a lesson's text meets each one afresh
             changes = {**lessons()[self.lesson].options, **changes}
-        replaced = {*changes, *_displaced(changes)}
+        replaced = {*changes, *rules.displaced(changes)}
         waiting = {name: value for name, value in self._waiting.items() if name not in replaced}
+        self._unread = {name: why for name, why in self._unread.items() if name not in replaced}
         self._apply(self.settings, self.chosen, {**waiting, **changes})
 
     def try_edit(self, **changes: Any) -> str | None:
-        """Apply all of the changes and return None, or apply none and return the reason."""
+        """Apply all of the changes and return None, or apply none and return the reason.
+
+        Once they are applied, no refused value is left waiting.
+        """
         following = {"step": None, "scheme": None} if has_equation(changes) else {"step": None}
         try:
-            self.make(_merged({**self.settings, **following}, changes))
+            self.make(rules.merged({**self.settings, **following}, changes))
         except InputError as error:
             return error.message
+        self._drop_refused()
         self.edit(**changes)
         return None
+
+    def adopt(self, **changes: Any) -> None:
+        """Apply what the library's own method found, and move to that method where it is free."""
+        self._drop_refused()
+        self._apply(rules.freed(self.settings, self.chosen), self.chosen, changes)
+
+    def refuse(self, name: str, reason: str | None) -> None:
+        """Note why a field's text cannot be read, or with None that it can be again."""
+        if reason:
+            self._unread[name] = reason
+            self.rejected = {**self.rejected, name: reason}
+        elif self._unread.pop(name, None):
+            self.rejected = {key: why for key, why in self.rejected.items() if key != name}
+
+    @property
+    def refusal(self) -> str:
+        """A sentence that names the fields whose values are not in use, or "" if there are none."""
+        labels = [(SETTINGS.get(name) or self.param[name]).label for name in self.rejected]
+        return f"What is typed in {' and '.join(labels)} was refused." if labels else ""
 
     def replace(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
         """Start afresh from these settings. `chosen` names those of METHOD that must stay."""
         given = {name: value for name, value in settings.items() if value is not None}
-        self._apply(_complete({}), frozenset(chosen), given, verbatim=True)
+        self._apply(rules.complete({}), frozenset(chosen), given, verbatim=True)
+
+    def follow(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
+        """Open these settings in Simulate. The browser's Back returns to the present tab."""
+        self.replace(settings, chosen)
+        self.tab = "simulate"
 
     def use_preset(self, name: str) -> None:
         """Take a preset's problem, and keep the stops and the settings of the run."""
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
-        self._apply(_complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
+        self._apply(rules.complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
 
     def use_lesson(self) -> None:
         """Take the lesson's settings, and keep nothing of those from before."""
@@ -179,40 +150,129 @@ class State(Layout):
         """Take a saved result's settings, and show its own numbers until the next change."""
         settings = record_of(result).inputs
         self.make(settings)
-        self.replace(settings)
-        self.param.update(stored=result, tab="simulate")
+        self.follow(settings)
+        self.stored = result
 
     def drag(self, changes: dict[str, Any]) -> None:
         """Note the changes under the visitor's finger, but apply none. No changes end a drag."""
         self.dragged = changes
 
+    def preview(self) -> Job:
+        """Return the job as it would be if the drag in progress ended now."""
+        if self.dragged:
+            with suppress(InputError):
+                return self.make(rules.merged(self.settings, self.dragged))
+        return self.job
+
     def repeat(self) -> None:
         """Ask the controllers to start their work again, with the same settings."""
         self.param.update(repeats=self.repeats + 1, paused=False, stored=None)
 
-    @property
-    def can_undo(self) -> bool:
-        """Whether there is an earlier job to go back to."""
-        return bool(self._past)
-
-    def undo(self) -> None:
-        """Go back to the settings from before the last change of job, if there was one."""
-        if self._past:
-            self.settings, self.chosen = self._past.pop()
-            self._waiting = {}
-            self._commit(self.make(self.settings), {}, [])
-
-    def forget_rejected(self, news: list[str]) -> None:
-        """Drop the bad values that wait beside the job, and show this news instead."""
-        self._waiting = {}
+    def begin(self, news: list[str]) -> None:
+        """Make the present state the first step, with no refused values and with this news."""
+        self._drop_refused()
+        self._history = History(self._step())
         self._commit(self.job, {}, news)
 
-    def preview(self) -> Job:
-        """Return the job as it would be if the drag in progress ended now."""
+    @contextmanager
+    def one_step(self) -> Iterator[None]:
+        """Make several changes that one Undo takes back together."""
+        was_within = self._is_within_step
+        self._is_within_step = True
         try:
-            return self.make(_merged(self.settings, self.dragged)) if self.dragged else self.job
-        except InputError:
-            return self.job
+            yield
+        finally:
+            self._is_within_step = was_within
+            self._record()
+
+    def undo(self) -> None:
+        """Go back by one step, if there is one."""
+        self._retrace(-1)
+
+    def redo(self) -> None:
+        """Go forward again by one step that was undone, if there is one."""
+        self._retrace(+1)
+
+    def memory(self) -> str:
+        """Return all the steps as text, for the browser to keep over a reload."""
+        return self._history.to_text()
+
+    def recall(self, memory: str, is_reload: bool) -> None:
+        """Take up the steps of an earlier page. After a reload, its last step is the present one.
+
+        A memory that this server cannot use is ignored, and the link alone counts.
+        """
+        with self.one_step(), suppress(ValueError):
+            history = History.from_text(memory, list(self._step()))
+            if is_reload:
+                self._restore(history.present)
+                history.steps[history.place] = self._step()
+            self._history = history
+
+    def bookmark(self) -> str:
+        """Return the present step and tab as text, for an entry of the browser's history."""
+        return json.dumps({**self._step(), **{name: getattr(self, name) for name in _PLACE}})
+
+    def return_to(self, bookmark: str) -> None:
+        """Go to a bookmark, as Back and Forward do. It is a step like any other."""
+        with self.one_step():
+            try:
+                step = json.loads(bookmark)
+                self._restore(step)
+                for name in _PLACE:  # one by one, since a new lesson resets the stage
+                    setattr(self, name, read_choice(name, step[name]))
+            except (ValueError, KeyError) as error:
+                self.news = [f"That page cannot be opened again. {error}"]
+
+    def _step(self) -> Step:
+        questions = {name: getattr(self, name) for name in QUESTIONS}
+        return {**self.settings, **questions, "chosen": sorted(self.chosen), "other": self._other}
+
+    @param.depends(*QUESTIONS, watch=True)
+    def _record(self) -> None:
+        if not self._is_within_step:
+            history = self._history
+            history.add(self._step())
+            has_later = history.place + 1 < len(history.steps)
+            self.param.update(can_undo=history.place > 0, can_redo=has_later)
+
+    def _retrace(self, move: int) -> None:
+        history = self._history
+        place = history.place + move
+        if not 0 <= place < len(history.steps):
+            return
+        before = self._step()
+        with self.one_step():
+            try:
+                self._restore(history.steps[place])
+            except InputError as error:  # it was kept from a server with other limits
+                self.news = [f"That step cannot be opened here. {error.message}"]
+            history.place = place
+            history.steps[place] = self._step()
+        moved = [name for name, value in self._step().items() if value != before[name]]
+        if moved and set(moved) <= QUESTIONS.keys():  # or else nothing would be seen to change
+            self.tab = QUESTIONS[moved[0]]
+
+    def _restore(self, step: Step) -> None:
+        """A step may come from the browser, so all of it is checked before any of it is used."""
+        try:
+            other = {name: read(SETTINGS[name], value) for name, value in step["other"].items()}
+            chosen = METHOD.intersection(step["chosen"])
+            questions = {name: read_choice(name, step[name]) for name in QUESTIONS}
+        except (AttributeError, KeyError, TypeError):
+            raise InputError("step", "It is damaged.") from None
+        settings = rules.complete(step)
+        job = self.make(settings)
+        self._drop_refused()
+        self._other = other
+        self.settings = {**settings, "scheme": job.scheme.name}
+        self.chosen = chosen
+        self._commit(job, {}, [])
+        self.param.update(questions)
+
+    def _drop_refused(self) -> None:
+        self._waiting = {}
+        self._unread = {}
 
     @param.depends("lesson", watch=True)
     def _begin_lesson(self) -> None:
@@ -226,28 +286,31 @@ class State(Layout):
 
     @param.depends("preset", watch=True)
     def _edit_preset(self) -> None:
-        if self.preset == _preset_of(self.settings):
+        if self.preset == rules.preset_of(self.settings):
             return
         if self.preset == OWN:  # that tab is where a spectrum is uploaded or built
-            self.param.update(tab="gap", preset=_preset_of(self.settings))
+            self.param.update(tab="gap", preset=rules.preset_of(self.settings))
         else:
             self.use_preset(self.preset)
 
     @param.depends("given_by", watch=True)
     def _edit_given_by(self) -> None:
-        now = _given_by(self.settings)
+        now = rules.given_by(self.settings)
         if self.given_by == now:
             return
-        refusal = self.try_edit(**self._last[self.given_by])
+        refusal = self.try_edit(**self._other)
         if refusal:
             self.param.update(given_by=now, news=[f"Nothing was changed. {refusal}"])
 
     def _apply(
         self, base: Settings, chosen: frozenset[str], given: dict[str, Any], verbatim: bool = False
     ) -> None:
+        """Apply as many of the values as make a valid job. With `verbatim`, nothing follows."""
         edits = {}
         rejected = {}
         self._waiting = {}
+        if verbatim:
+            self._drop_refused()
         for name, value in given.items():
             try:
                 edits[name] = read(SETTINGS[name], value)
@@ -255,118 +318,64 @@ class State(Layout):
                 rejected[name] = error.message
         while True:
             try:
-                changes = _merged(base, edits) if verbatim else _consequences(base, chosen, edits)
-                settings = _complete(changes)
-                job = self.make(settings)
+                settings, job = self._settle(base, chosen, edits, verbatim)
                 break
             except InputError as error:
-                culprit = error.field
-                message = error.message
-                if culprit == "scheme" and culprit in chosen - edits.keys() and has_equation(edits):
-                    chosen -= {culprit}  # it was chosen for a linear problem, and serves no other
+                field = error.field
+                if field == "scheme" and field in chosen - edits.keys() and has_equation(edits):
+                    chosen -= {field}  # it was chosen for a linear problem, and serves no other
                     continue
-                if culprit not in edits:
-                    kin = [k for k in edits if k in EQUATION and culprit in EQUATION]
-                    problem = [k for k in edits if k in PROBLEM or k in EQUATION]
-                    culprit = (kin or problem or [*edits])[-1]
-                    message = f"{SETTINGS[error.field].label}: {message}"
-                rejected[culprit] = message
+                culprit = rules.culprit_of(field, edits)
+                whose = f"{SETTINGS[field].label}: " if culprit != field else ""
+                rejected[culprit] = whose + error.message
                 self._waiting[culprit] = edits.pop(culprit)
 
         if "tolerance" not in edits and settings["tolerance"] == self._usual_tolerance(self.job):
             settings["tolerance"] = self._usual_tolerance(job)
             job = replace(job, tolerance=settings["tolerance"])
         rest = job.settings().get("rest")  # the one that was given may have been a guess
-        is_noted = rest != settings["rest"] or edits.keys() & {*_SPECTRA, "ends"}
+        is_noted = rest != settings["rest"] or edits.keys() & {*rules.SPECTRA, "ends"}
         notes = notes_on(job.model) if is_noted else []
-        if job.settings() == self.job.settings():
-            job = self.job
-        else:
-            self._past = [*self._past[1 - _UNDO_DEPTH :], (self.settings, self.chosen)]
-        self.settings = settings = {**settings, "scheme": job.scheme.name, "rest": rest}
+        old = self.settings
+        self.settings = {**settings, "scheme": job.scheme.name, "rest": rest}
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
-        self._commit(job, rejected, notes if verbatim else [*notes, *_news(base, settings, edits)])
+        if rules.given_by(old) != rules.given_by(self.settings):
+            self._other = rules.dynamics_in(old)
+        news = [] if verbatim else rules.news_of(old, self.settings, edits)
+        self._commit(job, rejected, [*notes, *news])
+
+    def _settle(
+        self, base: Settings, chosen: frozenset[str], edits: Settings, verbatim: bool
+    ) -> tuple[dict[str, Any], Job]:
+        """The settings after the edits, and their job. The page's method follows the problem."""
+        after = rules.merged(base, edits) if verbatim else rules.consequences(base, chosen, edits)
+        settings = rules.complete(after)
+        job = self.make(settings)
+        kept = chosen | edits.keys()
+        if not verbatim and "scheme" not in kept and rules.has_outgrown(job):
+            settings = rules.freed(settings, kept)
+            job = self.make(settings)
+        return settings, job
 
     def _usual_tolerance(self, job: Job) -> float:
         """An ensemble costs as much as hundreds of paths, and would never reach their target."""
         return self.limits.tolerance * (10 if job.scheme.name == "splitting" else 1)
 
     def _commit(self, job: Job, rejected: dict[str, str], news: list[str]) -> None:
+        """Publish the job that belongs to `settings`, and record the step."""
         # Param takes setting any object as a change, and a change of job restarts the run.
         fresh: dict[str, Any] = {}
-        if job is not self.job:
+        if job.settings() != self.job.settings():
             fresh = {"job": job, "stored": None, "paused": False}
         if self.rivals == usual_rivals(self.job):
             fresh["rivals"] = usual_rivals(job)
-        unused = _displaced(self.settings)
-        given_by = _given_by(self.settings)
+        unused = rules.displaced(self.settings)
         used = {name: value for name, value in self.settings.items() if name not in unused}
-        self._last[given_by] = {name: used[name] for name in _WITH_DYNAMICS if name in used}
-        self.draft.param.update({**used, **self._waiting})
-        menus = {"preset": _preset_of(self.settings), "given_by": given_by}
-        self.param.update(rejected=rejected, news=news, dragged={}, **menus, **fresh)
-
-
-def _given_by(settings: Settings) -> str:
-    return "equation" if has_equation(settings) else "spectrum"
-
-
-def _displaced(settings: Settings) -> dict[str, None]:
-    """An equation takes the place of the decay rates, and they take its place."""
-    if has_equation(settings):
-        return {"alpha": None}
-    return dict.fromkeys(EQUATION if settings.get("alpha") is not None else ())
-
-
-def _merged(base: Settings, edits: Settings) -> dict[str, Any]:
-    return {**base, **_displaced(edits), **edits}
-
-
-def _complete(settings: Settings) -> dict[str, Any]:
-    """With the defaults, except for what must stay unsaid, and for the library to choose."""
-    unsaid = ("scheme", "alpha") if has_equation(settings) else ("scheme", *EQUATION)
-    given = {name: settings.get(name) for name in EDITABLE}
-    return {n: v if v is None and n in unsaid else read(SETTINGS[n], v) for n, v in given.items()}
-
-
-_PRESET_DYNAMICS = {
-    tuple(map(_complete(preset.settings).get, _DYNAMICS)): name
-    for name, preset in reversed(PRESETS.items())
-}
-
-
-def _preset_of(settings: Settings) -> str:
-    """The first preset that has this spectrum, or this equation."""
-    return _PRESET_DYNAMICS.get(tuple(map(settings.get, _DYNAMICS)), OWN)
-
-
-def _consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dict[str, Any]:
-    """Some edits, with the changes that a visitor expects to follow them."""
-    settings = _merged(base, edits)
-    is_free = METHOD - chosen - edits.keys()
-    moved = [name for name in _DYNAMICS if settings[name] != base[name]]
-    for name in (name for name in _SPECTRA if name in moved and "modes" not in edits):
-        texts = base[name], settings[name]
-        old, new = (t and parse_spectrum(t, name, waves=name == "lam").length for t in texts)
-        if new or (old and old == settings["modes"]):
-            settings["modes"] = new
-    is_new_problem = moved or PROBLEM.keys() & edits.keys()
-    if "exit" in is_free and moved:
-        settings["exit"] = SETTINGS["exit"].default
-    # Which sampler suits a reaction depends on the radius, the noise and the horizon too.
-    if "scheme" in is_free and (moved or (is_new_problem and has_equation(settings))):
-        settings["scheme"] = None
-    if "step" in is_free and is_new_problem and "continuous" in (base["exit"], settings["exit"]):
-        settings["step"] = None
-    return settings
-
-
-def _news(old: Settings, new: Settings, edits: Settings) -> list[str]:
-    sampler = f"the {SCHEMES[new['scheme']].label.lower()} sampler"
-    words = {"scheme": sampler, "exit": "continuous exit"}
-    moved = [text for name, text in words.items() if name not in edits and old[name] != new[name]]
-    reason = "for this equation" if has_equation(new) else "which suit any spectrum"
-    news = [f"Switched to {' and '.join(moved)}, {reason}."] if moved else []
-    if has_equation(old) and not has_equation(new):
-        return [" ".join(["A spectrum has taken the equation's place.", *news])]
-    return news
+        menus = {
+            "preset": rules.preset_of(self.settings),
+            "given_by": rules.given_by(self.settings),
+        }
+        with self.one_step():
+            self.draft.param.update({**used, **self._waiting})
+            rejected = {**self._unread, **rejected}
+            self.param.update(rejected=rejected, news=news, dragged={}, **menus, **fresh)

@@ -25,8 +25,9 @@ from spdecore.frontend import (
     rule_of,
 )
 
+from .layout import OWN
 from .service import Limits, Service
-from .state import OWN, State
+from .state import State
 from .work import Controller, Task, cancel
 
 

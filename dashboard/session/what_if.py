@@ -14,6 +14,7 @@ from spdecore.frontend import (
     Curve,
     Job,
     Known,
+    Model,
     Runs,
     Search,
     exit_time_of,
@@ -23,6 +24,7 @@ from spdecore.frontend import (
 )
 
 from . import links
+from .edits import freed
 from .service import Service
 from .state import State
 from .work import Controller, Task, cancel
@@ -38,6 +40,8 @@ _KNOWN_SECONDS = 0.1
 class Answers(NamedTuple):
     """What has been found so far for one problem: its curve, mean exit time and solution."""
 
+    model: Model | None = None
+    target: float = math.nan
     curve: Curve | None = None
     mean: ExitTime | None = None
     solution: Solution | None = None
@@ -53,8 +57,7 @@ class CurveWork:
         self.job = job
         self.along = along
         self._owner = owner
-        self.answers = Answers()
-        self.target = math.nan
+        self.answers = Answers(job.model)
         self.runs: Runs[int] | None = None
         self._plan = Task(owner.service, plan_curve, job, along, math.log10(target))
         self._known: tuple[Known, ...] = ()
@@ -64,16 +67,16 @@ class CurveWork:
 
     def aim(self, target: float) -> None:
         """Start the search for the value that gives this probability, if the target is new."""
-        if target != self.target:
+        if target != self.answers.target:
             cancel(self._search, self._probe)
             job = self.job
-            self.target = target
             self._probe = None
             settings = {"seed": job.seed, "engine": job.engine, "max_seconds": _SEARCH_SECONDS}
             self._search = Task(
                 self._owner.service, Search, self.along, target, settings, job.model
             )
-            self.answers = self.answers._replace(solution=None, unsolved=None, is_done=False)
+            old = self.answers
+            self.answers = Answers(job.model, target, old.curve, old.mean)
 
     def advance(self, is_watched: bool) -> bool:
         """Move the curve or the search on, update `answers`, and return whether it is computing."""
@@ -162,6 +165,7 @@ class WhatIf(Controller):
     answers = param.Parameter(Answers())
     pinned = param.Parameter(doc="The answers for the pinned problem, if there is one.")
     failure = param.String(None)
+    adopting = param.Parameter(doc="The question whose solution is to be used, once it is found.")
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
@@ -172,7 +176,7 @@ class WhatIf(Controller):
 
     def pin(self) -> None:
         """Keep the present problem on show while another is tried."""
-        self.state.pinned = links.problem_text(self.state.job.model.arguments())
+        self.state.pinned = links.problem_text(self._posed().model.arguments())
 
     def pick(self, log10_probability: float) -> None:
         """Take the height of a click on the plot as the target probability."""
@@ -180,15 +184,18 @@ class WhatIf(Controller):
         self.state.probability = float(f"{10**log10:.2g}")
 
     def adopt(self) -> None:
-        """Put the solution into the settings, if one has been found."""
-        solution = self.answers.solution
-        if solution:
-            self.state.edit(**{solution.unknown: float(f"{solution.value:.6g}")})
+        """Put the solution into the settings, as soon as the present question has one."""
+        state = self.state
+        if state.rejected:
+            state.news = [f"Nothing was changed. {state.refusal}"]
+        else:
+            state.paused = False
+            self.adopting = self._question()
 
     def poll(self, is_watched: bool) -> bool:
         """Start again where a problem has changed, and publish the answers so far."""
         state = self.state
-        entry = state.repeats, state.job, state.unknown, state.pinned
+        entry = state.repeats, state.job, state.chosen, state.unknown, state.pinned
         if is_watched and self._entered != entry:
             if entry[:1] != self._entered[:1]:
                 self.close()
@@ -207,6 +214,8 @@ class WhatIf(Controller):
                 pinned=self.pinned if pinned == self.pinned else pinned,
                 failure=self._refusal or self.failure_of(self._own.runs),
             )
+        if self.adopting:
+            self._adopt_if_solved(is_watched)
         return is_busy
 
     def close(self) -> None:
@@ -216,6 +225,29 @@ class WhatIf(Controller):
         self._own = None
         self._pinned = None
         self._entered = ()
+
+    def _question(self) -> tuple[Any, ...]:
+        return self.state.job, self.state.unknown, self.state.probability
+
+    def _adopt_if_solved(self, is_watched: bool) -> None:
+        """A visitor who has moved on, to another tab or question, no longer wants it."""
+        solution = self.answers.solution
+        if not is_watched or self.adopting != self._question() or self.answers.unsolved:
+            self.adopting = None
+        elif solution and solution.interval is None:
+            self.adopting = None
+            self.state.news = ["Nothing was changed, as the search did not find a value."]
+        elif solution:
+            self.adopting = None
+            self.state.adopt(**{solution.unknown: float(f"{solution.value:.6g}")})
+
+    def _posed(self) -> Job:
+        """The state's job, but counting every exit unless the visitor chose the time grid."""
+        state = self.state
+        if state.job.model.exit == "grid" and "exit" not in state.chosen:
+            with suppress(InputError):  # the default step may be over the visitor's budget
+                return state.make(freed(state.settings, state.chosen))
+        return state.job
 
     def _works(self) -> Iterable[CurveWork]:
         return filter(None, (self._own, self._pinned))
@@ -231,7 +263,7 @@ class WhatIf(Controller):
             self._refusal = (
                 f"The pinned problem is not shown. {SETTINGS[error.field].label}: {error.message}"
             )
-        self._own = self._renewed(self._own, state.job)
+        self._own = self._renewed(self._own, self._posed())
         self._pinned = self._renewed(self._pinned, job)
 
     def _renewed(self, old: CurveWork | None, job: Job | None) -> CurveWork | None:

@@ -15,6 +15,10 @@ from .state import State
 T = TypeVar("T")
 
 
+class NotReadyError(Exception):
+    """Raised when what was asked for is still being computed. Asking again later will give it."""
+
+
 class Task(Generic[T]):
     """One computation that is too slow for the page's own thread."""
 

@@ -10,7 +10,9 @@ import param
 from panel.custom import JSComponent
 
 from ..resources import asset
+from ..session import links
 from ..session.service import Service
+from ..session.state import State
 
 _FASTEST = 0.2
 _SLOWEST = 1.2
@@ -20,19 +22,42 @@ _ABSENT = 0.5
 
 
 class Browser(JSComponent):
-    """An unseen component that writes the address bar, and reports the width and each paint."""
+    """An unseen component that keeps the address and the history, and reports each paint."""
 
-    address = param.List(doc="The query for the address bar, and the full one if that is cut.")
-    restored = param.String(doc="A full query that the browser kept over a reload.")
+    address = param.List(doc="The query for the address bar, the bookmark, and the memory.")
     narrow = param.Boolean(False, doc="Whether a sidebar would cover the page.")
     ticket = param.Integer(0, doc="The latest tick.")
     painted = param.Event(doc="The browser has painted that tick.")
 
     _esm = asset("browser.js")
 
-    def _handle_msg(self, ticket: object) -> None:
-        if ticket == self.ticket:
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(**params)
+        self._state = state
+        self.show_state()
+
+    def show_state(self) -> None:
+        """Give the browser all that it needs to come back to the present state."""
+        state = self._state
+        self.address = [links.write(state)[0], state.bookmark(), state.memory()]
+
+    def _handle_msg(self, message: object) -> None:
+        if message == self.ticket:
             self.param.trigger("painted")
+        elif isinstance(message, dict):
+            with pn.io.hold():
+                self._move(message)
+
+    def _move(self, message: dict[str, Any]) -> None:
+        state = self._state
+        if "memory" in message:
+            state.recall(str(message["memory"]), bool(message["is_reload"]))
+        elif "bookmark" in message:
+            state.return_to(str(message["bookmark"]))
+        elif message["move"] == "redo":
+            state.redo()
+        else:
+            state.undo()
 
 
 class Ticker:

@@ -8,10 +8,10 @@ from typing import Any
 
 import panel as pn
 
-from spdecore.frontend import Facts, GapAnalysis, Job, LinearModel
+from spdecore.frontend import Facts, Film, GapAnalysis, Job, LinearModel
 from spdecore.plot import motion, runs, spectral, trajectories
 
-from ..session.simulation import Simulation
+from ..session.simulation import Snapshot
 
 Picture = Callable[[], Any]
 
@@ -24,11 +24,11 @@ def landscape_of(job: Job) -> str:
     return "gap" if isinstance(job.model, LinearModel) else "energy"
 
 
-def _of_result(draw: Callable[[Simulation, Facts, str], Any]) -> Callable[[Simulation], Picture]:
-    def bind(run: Simulation) -> Picture:
+def _of_result(draw: Callable[[Snapshot, Facts, str], Any]) -> Callable[[Snapshot], Picture]:
+    def bind(run: Snapshot) -> Picture:
         def picture(*_: object) -> Any:
             # A drag needs the browser for the curves that follow it.
-            is_held = run.state.dragged and run.result
+            is_held = run.is_dragging and run.result
             return None if is_held else draw(run, run.facts or Facts(), run.failure or run.status)
 
         return pn.bind(picture, *(run.param[n] for n in ("result", "facts", "check", "status")))
@@ -36,28 +36,28 @@ def _of_result(draw: Callable[[Simulation, Facts, str], Any]) -> Callable[[Simul
     return bind
 
 
-def _of_paths(draw: Callable[..., Any]) -> Callable[[Simulation], Picture]:
-    def bind(run: Simulation) -> Picture:
-        def picture(paths: Any, *pair: int) -> Any:
-            return draw(run.state.job, paths, pair)
+def _of_paths(draw: Callable[..., Any]) -> Callable[[Snapshot], Picture]:
+    def bind(run: Snapshot) -> Picture:
+        def picture(film: Film | None, pair: tuple[int, int]) -> Any:
+            return draw(film.job if film else run.job, film and film.paths, pair)
 
-        return pn.bind(picture, run.param.paths, run.state.param.across, run.state.param.up)
+        return pn.bind(picture, run.param.film, run.param.pair)
 
     return bind
 
 
-def _of_gap(draw: Callable[[GapAnalysis], Any]) -> Callable[[Simulation], Picture]:
+def _of_gap(draw: Callable[[GapAnalysis], Any]) -> Callable[[Snapshot], Picture]:
     return lambda run: pn.bind(draw, run.param.gap)
 
 
-def _field(run: Simulation) -> Picture:
+def _field(run: Snapshot) -> Picture:
     def picture(paths: Any, facts: Facts | None) -> Any:
         return trajectories.field(facts and paths, facts and facts.domain)
 
     return pn.bind(picture, run.param.paths, run.param.facts)
 
 
-PICTURES: dict[str, Callable[[Simulation], Picture]] = {
+PICTURES: dict[str, Callable[[Snapshot], Picture]] = {
     "estimate": _of_result(
         lambda run, facts, waiting: runs.convergence(
             run.result, facts.reference, facts.printed_probability, run.check, waiting

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -18,6 +19,8 @@ from ..session.state import State
 from .parts import FIELD, WHOLE_ROW, WIDE, column
 
 _AUTOMATIC = "auto"
+_ALWAYS_NUMBERS = ("modes", "tolerance")
+_EMPTY = "It was left empty, so the last value stays."
 _LONGEST_SHOWN = 2000
 _HALF = {"grid-column": "auto"}
 _EVEN = {"& .MuiToggleButton-root": {"py": "3px", "textTransform": "none"}}
@@ -51,13 +54,13 @@ class Field(WidgetBase):
     error = param.String(None, allow_refs=True, doc="Why the value cannot be used.")
     visible = param.Boolean(True, allow_refs=True)
     dragged = param.Parameter(doc="Where the slider is held, or None.")
+    unread = param.String(None, doc="Why the text cannot be read.")
 
     def __init__(
         self, setting: Any, slider: bool = False, style: dict[str, Any] = FIELD, **params: Any
     ) -> None:
         super().__init__(**params)
         self._setting = setting
-        self._unread = ""
         self._marks = ladder(setting) if slider else []
         self._styles = _HALF if self._marks else style.get("styles", {})
         common = {"label": self.label, "css_classes": [f"control-{setting.name}"], **style}
@@ -99,12 +102,24 @@ class Field(WidgetBase):
         typed = re.sub(rf"^{_AUTOMATIC} ?\((.*)\)$", r"\1", event.new.strip())
         try:
             if event.new != self._shown:
-                value = read(self._setting, None if typed in ("", _AUTOMATIC, "none") else typed)
-                self._set(value)
+                self._set(self._read(typed))
             self._show_value()
         except InputError as error:
-            self._unread = error.message
-            self._show_error()
+            if typed:
+                self.unread = error.message
+            else:
+                self._show_value()
+                self._show_message(error.message, is_fault=False)
+
+    def _read(self, typed: str) -> Any:
+        """Only a setting that can go without a value takes an empty field for that."""
+        if self._setting.default is None and typed in (_AUTOMATIC, "none"):
+            return None
+        if typed:
+            return read(self._setting, typed)
+        if self._setting.default is None and self._setting.name not in _ALWAYS_NUMBERS:
+            return None
+        raise InputError(self._setting.name, _EMPTY)
 
     def _drag(self, event: Any) -> None:
         self.dragged = None if event.new == self._mark else event.new
@@ -119,7 +134,7 @@ class Field(WidgetBase):
 
     @param.depends("value", watch=True)
     def _show_value(self) -> None:
-        self._unread = ""
+        self.unread = None
         self._text.value = self._shown
         if self._marks:
             # A slider reports its release only if that differs from the last one it knows of.
@@ -129,13 +144,21 @@ class Field(WidgetBase):
 
     @param.depends("used", watch=True)
     def _show_used(self) -> None:
-        if self.value is None and not self._unread:
+        if self.value is None and not self.unread:
             self._show_value()
 
-    @param.depends("error", "visible", watch=True)
+    @param.depends("error", watch=True)
+    def _follow_error(self) -> None:
+        """Once the state has dropped a complaint, as after Undo, the refused text goes too."""
+        if not self.error:
+            self._show_value()
+
+    @param.depends("unread", "error", "visible", watch=True)
     def _show_error(self) -> None:
-        message = self._unread or self.error or ""
-        self._text.param.update(error_state=bool(message), helper_text=message)
+        self._show_message(self.unread or self.error or "", is_fault=True)
+
+    def _show_message(self, message: str, is_fault: bool) -> None:
+        self._text.param.update(error_state=is_fault and bool(message), helper_text=message)
         for part in self.parts:  # a message needs the whole width
             styles = {**self._styles, **WHOLE_ROW} if message else self._styles
             part.param.update(visible=self.visible, styles=styles)
@@ -161,9 +184,7 @@ def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]
         fault = {"error_state": pn.bind(bool, error), "helper_text": pn.bind(_or_blank, error)}
         return [pmui.Select.from_param(setting, visible=visible, **fault, **named)]
     used = pn.bind(lambda job: job.settings().get(name), state.param.job)
-    field = Field.from_param(
-        setting, slider=True, style=style, used=used, error=error, visible=visible
-    )
+    field = _watched_field(state, setting, slider=True, style=style, used=used, visible=visible)
     pn.bind(
         lambda at: state.drag({} if at is None else {name: at}), field.param.dragged, watch=True
     )
@@ -174,7 +195,18 @@ def _or_blank(message: str | None) -> str:
     return message or ""
 
 
+def _watched_field(state: State, parameter: Any, **options: Any) -> Field:
+    """A field whose refused text the state knows of, so that it can tell of it and clear it."""
+    name = parameter.name
+    error = pn.bind(lambda reasons: reasons.get(name), state.param.rejected)
+    field = Field.from_param(parameter, error=error, **options)
+    pn.bind(partial(state.refuse, name), field.param.unread, watch=True)
+    return field
+
+
 def plain_field(parameter: Any, width: int | None = None, **options: Any) -> Any:
     """Return one text field, with no slider, for a param that is not a setting of the job."""
     size = {"sizing_mode": None, "width": width} if width else {}
-    return Field.from_param(parameter, style={**FIELD, **size}, **options).parts[0]
+    owner = parameter.owner
+    make = partial(_watched_field, owner) if isinstance(owner, State) else Field.from_param
+    return make(parameter, style={**FIELD, **size}, **options).parts[0]

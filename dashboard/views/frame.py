@@ -1,6 +1,7 @@
 """The page's frame: its header, its theme, and the room for a sidebar and a tab."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -10,10 +11,12 @@ import param
 from ..internals import ignore_busy_flag
 from ..resources import ASSETS
 from ..serving import TEMPLATE
-from ..session.state import OWN, TABS, State
+from ..session import links
+from ..session.layout import OWN, TABS
+from ..session.state import State
 from .browser import Browser
+from .delivery import copy_button
 from .parts import button
-from .share import copy_button
 
 _NAVY = "#16324a"
 _TYPE = {"fontSize": 13, "button": {"textTransform": "none"}}
@@ -41,6 +44,14 @@ _ON_HEADER = {
     "minWidth": 0,
     "fontSize": "0.9rem",
     "px": 1,
+}
+_STEP = {
+    **_ON_HEADER,
+    "px": "5px",
+    "fontSize": {"xs": 0, "lg": "0.9rem"},
+    "& .MuiButton-startIcon": {"mx": 0, "pr": {"lg": "4px"}},
+    "& .MuiButton-startIcon > *": {"fontSize": "20px !important"},
+    "&.Mui-disabled": {"color": "#ffffff60"},
 }
 _TAB = {
     "color": "#ffffffc0",
@@ -70,17 +81,22 @@ def _wants_sidebar(tab: str, table: str, present: bool, narrow: bool) -> bool:
     return not (narrow or present or tab == "learn" or (tab == "tables" and table != OWN))
 
 
-def frame(
-    state: State,
-    browser: Browser,
-    side: Any,
-    main: Any,
-    copied: Callable[[], None],
-    save: Callable[[], None],
-) -> Any:
+def _note_copy(state: State) -> None:
+    missing = links.left_out(links.write(state)[0])
+    rest = f"without its {missing}, which is too long" if missing else "as it is now"
+    state.news = [f"The link is copied. It opens this page {rest}. {state.refusal}".strip()]
+
+
+def _step_button(label: str, move: Callable[[], None], is_possible: Any) -> Any:
+    """Its name is there for a screen reader, and in sight where the header has room."""
+    off = is_possible.rx.not_()
+    return button(label, move, icon=label.lower(), disabled=off, variant="text", sx=_STEP)
+
+
+def frame(state: State, browser: Browser, side: Any, main: Any, save: Callable[[], None]) -> Any:
     """Return the page that holds `side` and `main`, under a header with the tabs and buttons.
 
-    `copied` is called once the link is copied, and `save` when Save is pressed.
+    `save` is called when Save is pressed.
     """
     p = state.param
     tabs = list(TABS.values())
@@ -97,7 +113,14 @@ def frame(
         lambda: p.update(present=not state.present),
         **style,
     )
-    actions = copy_button("Copy link", copied, **style), button("Save", save, **style), present
+    link = copy_button(
+        "Copy link", lambda: links.write(state)[0], partial(_note_copy, state), True, **style
+    )
+    actions = (
+        _step_button("Undo", state.undo, p.can_undo),
+        _step_button("Redo", state.redo, p.can_redo),
+        *(link, button("Save", save, **style), present),
+    )
     wanted = pn.bind(_wants_sidebar, p.tab, p.table, p.present, browser.param.narrow)
     page = pmui.Page(
         title="spdecore",

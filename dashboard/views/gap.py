@@ -68,10 +68,9 @@ class GapTab(Tab):
             variant="contained",
             icon="play_arrow",
         )
-        is_first = pn.bind(lambda _: not state.can_undo, state.param.job)
         summary = column(
             text(pn.bind(verdict_markup, gap)),
-            row(run, button("Undo", state.undo, icon="undo", disabled=is_first), wrap=True),
+            row(run),
             styles={"flex": "1 1 380px", "gap": "8px"},
         )
         met = text(pn.bind(conditions_markup, gap), styles={"flex": "1 1 380px"})

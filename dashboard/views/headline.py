@@ -7,10 +7,10 @@ from typing import Any
 import panel as pn
 import param
 
-from spdecore.frontend import LinearModel, headline, percent, short, uncertainty
+from spdecore.frontend import LinearModel, headline, hidden_share, percent, short, uncertainty
 
 from ..session.lessons import Lesson
-from ..session.simulation import DONE, WARMING, Simulation
+from ..session.simulation import DONE, WARMING, Simulation, Snapshot
 from .parts import Notice, Notices, column, text
 
 _REGIMES = {
@@ -20,13 +20,14 @@ _REGIMES = {
 }
 _EARLY_WARNINGS = ("no-exits", "few-exits", "heavy-weights")
 _PATIENCE_SECONDS = 2.0
+_SLIGHT_LOSS = 0.001
 _WARMING = (
     "Warming up: the fast engine is being compiled, on this first use only. This estimate is from "
     "the slow one, and the run will start again by itself."
 )
 
 
-def headline_markup(run: Simulation) -> str:
+def headline_markup(run: Snapshot) -> str:
     """Return HTML with the estimate, its error, the count of paths, the gap and the status."""
     result = run.result if run.result and run.result.samples else None
     stats = []
@@ -81,10 +82,11 @@ def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
     if remark:
         notices.append(Notice(remark))
     if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
-        loss = percent(model.scales.grid_loss(model.step))
-        message = f"As in the paper, the time grid hides some exits: about {loss} of them."
+        loss = hidden_share(model, result and result.probability)
+        message = f"As in the paper, the time grid hides some exits: about {percent(loss)} of them."
         count_all = partial(run.state.edit, exit="continuous")
-        notices.append(Notice(message, False, "Count every exit", count_all))
+        if loss >= _SLIGHT_LOSS:
+            notices.append(Notice(message, False, "Count every exit", count_all))
     return notices
 
 

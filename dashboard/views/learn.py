@@ -11,9 +11,10 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from spdecore.frontend import SETTINGS, Job
 
+from ..session.layout import EXPLAINED, PREDICTING, TRYING
 from ..session.lessons import Lesson, course, lessons
 from ..session.simulation import Simulation
-from ..session.state import EXPLAINED, PREDICTING, TRYING, State
+from ..session.state import State
 from .base import Session, Tab, grid
 from .catalogue import PICTURES
 from .fields import form, setting_widgets

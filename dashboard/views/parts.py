@@ -1,6 +1,5 @@
 """Small pieces that every view uses. Text reaches the page through `escape` or not at all."""
 
-import io
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape
@@ -69,17 +68,6 @@ def button(label: Any, action: Callable[[], object] | None = None, **options: An
     if action:
         widget.on_click(lambda _: action())
     return widget
-
-
-def download(label: str, filename: str, content: Callable[[], str], **options: Any) -> Any:
-    """Return a button that saves the text that `content` returns when it is pressed."""
-
-    def make() -> io.BytesIO:
-        return io.BytesIO(content().encode())
-
-    return pmui.FileDownload(
-        label=label, filename=filename, callback=make, **_button_style(options)
-    )
 
 
 class Uploader(JSComponent):

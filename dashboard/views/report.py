@@ -7,7 +7,7 @@ from spdecore.plot.files import report_markup
 
 from ..resources import asset
 from ..session.exports import as_command, as_python, repeatable
-from ..session.simulation import Simulation
+from ..session.simulation import Snapshot
 from .catalogue import FIRST, FURTHER, PICTURES, landscape_of
 from .gap import conditions_markup, verdict_markup
 from .headline import headline_markup
@@ -29,7 +29,7 @@ td {{ overflow-wrap: anywhere; }}
 """
 
 
-def report_html(run: Simulation) -> str:
+def report_html(run: Snapshot) -> str:
     """Return a whole page with the run's result, its plots and the code that repeats it."""
     pictures = (PICTURES[name](run)() for name in (*FIRST, landscape_of(run.job), *FURTHER))
     library, plots = report_markup(picture for picture in pictures if picture is not None)

@@ -11,8 +11,8 @@ from param.parameterized import batch_call_watchers
 
 from spdecore.frontend import SCHEME_OPTIONS, SCHEMES, SETTINGS, symbol
 
+from ..session.edits import settings_class
 from ..session.rivals import FEWEST, MOST, parse_rivals, write_rivals
-from ..session.state import settings_class
 from .fields import plain_field
 from .parts import FIELD, column, row
 

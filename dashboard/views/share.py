@@ -8,40 +8,37 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 import param
-from panel.custom import Child, JSComponent
 
 from spdecore import InputError
-from spdecore.frontend import read_result
+from spdecore.frontend import headline, is_doubtful, percent, read_result
 from spdecore.plot.files import plotted_csv
 
-from ..resources import asset
 from ..session.exports import as_command, as_python, repeatable
-from ..session.simulation import Simulation
-from .parts import button, column, download, fault, hint, row, text, upload
+from ..session.simulation import Simulation, Snapshot
+from .delivery import copy_button, download
+from .parts import column, fault, hint, row, text, upload
 from .report import report_html
 from .spectrum import spectrum_download
 
 _LONGEST_SHOWN = 3000
+_CODE: dict[Callable[[dict[str, Any]], str], str] = {as_python: "Python", as_command: "command"}
 
 
-class Copier(JSComponent):
-    """Wraps a button, so that pressing it copies text to the clipboard in the browser."""
-
-    button = Child()
-    text = param.String(doc="What the button copies. By default, the page's address.")
-    copied = param.Event()
-
-    _esm = asset("copier.js")
-
-    def _handle_msg(self, message: object) -> None:
-        self.param.trigger("copied")
+def _result_json(found: Snapshot) -> str:
+    return f"{found.result.to_json()}\n"
 
 
-def copy_button(label: str, then: Callable[[], object], **options: Any) -> Copier:
-    """Return a button that copies its `text`, or else the page's address, and then calls `then`."""
-    copier = Copier(button=button(label, **options), margin=0, align=("start", "center"))
-    copier.param.watch(lambda _: then(), "copied")
-    return copier
+def _subject_markup(found: Snapshot) -> str:
+    """What a file would hold, with its warnings."""
+    result = found.result
+    if not (result and result.samples):
+        return f'<span class="muted">{escape(found.failure or found.status)}</span>'
+    number = f"θ = {headline(result)}" if result.hits else headline(result)
+    error = f" ± {percent(result.relative_error)}" if result.hits else ""
+    how = f"{found.job.scheme.label}. {found.status}."
+    doubts = (w.message for w in result.warnings if result.stopped or is_doubtful(result))
+    notices = "".join(f'<p class="notice warning">{escape(words)}</p>' for words in doubts)
+    return f'<p><b>{number}</b>{error} <span class="muted">{escape(how)}</span></p>{notices}'
 
 
 class ShareDialog(pn.viewable.Viewer):
@@ -53,25 +50,24 @@ class ShareDialog(pn.viewable.Viewer):
     def __init__(self, pictures: Callable[[], list[Any]], **params: Any) -> None:
         """Build the dialog. `pictures` returns the pictures of the tab in front, for the CSV."""
         super().__init__(**params)
-        run = self.run
         state = self.run.state
+        self._pictures = pictures
+        self._subject = text(css_classes=["subject"])
         self._message = text()
-        self._code = {
-            write: (copy_button(f"Copy as {k}", partial(self._say, k), icon="content_copy"), text())
-            for k, write in (("Python", as_python), ("command", as_command))
-        }
-        is_missing = run.param.result.rx.is_(None)
+        self._code = {write: text() for write in _CODE}
         content = column(
+            self._subject,
             row(
-                download("Result (JSON)", "result.json", self._result_json, disabled=is_missing),
-                download("Plotted data (CSV)", "plots.csv", lambda: plotted_csv(pictures())),
-                download("Report (HTML)", "report.html", lambda: report_html(run)),
+                download("Result (JSON)", "result.json", partial(self._file, _result_json)),
+                download("Plotted data (CSV)", "plots.csv", self._plotted),
+                download("Report (HTML)", "report.html", partial(self._file, report_html)),
                 spectrum_download(state),
                 upload("Open a result", state.limits.upload_bytes, self._open_file),
                 wrap=True,
+                align="flex-start",
             ),
             hint("To save one plot as a picture, point at it and use its toolbar."),
-            *(part for pair in self._code.values() for part in pair),
+            *(part for write in _CODE for part in (self._copy_button(write), self._code[write])),
             self._message,
             gap=10,
         )
@@ -88,23 +84,41 @@ class ShareDialog(pn.viewable.Viewer):
         self._dialog.param.watch(lambda event: self.param.update(open=event.new), "open")
         self._show_code()
 
-    @param.depends("open", "run.result", "run.state.job", watch=True)
+    @param.depends("open", "run.result", "run.status", "run.state.job", watch=True)
     def _show_code(self) -> None:
         if not self.open:
             self._message.object = ""
             return
-        job = self.run.state.job
-        settings = repeatable(job, self.run.result if self.run.job is job else None)
-        for write, (copier, shown) in self._code.items():
-            copier.text = code = write(settings)
+        found = self.run.snapshot()
+        self._subject.object = _subject_markup(found) + fault(self.run.state.refusal)
+        for write, shown in self._code.items():
+            code = write(repeatable(found.job, found.result))
             cut = escape(code[:_LONGEST_SHOWN]) + "…" * (len(code) > _LONGEST_SHOWN)
             shown.object = f'<pre tabindex="0">{cut}</pre>'
 
-    def _say(self, kind: str) -> None:
-        self._message.object = f'<span class="good" role="status">Copied as {kind}.</span>'
+    def _copy_button(self, write: Callable[[dict[str, Any]], str]) -> Any:
+        def code() -> str:
+            found = self.run.snapshot()
+            return write(repeatable(found.job, found.result))
 
-    def _result_json(self) -> str:
-        return self.run.result.to_json() + "\n" if self.run.result else ""
+        def say() -> None:
+            self._message.object = f'<span class="good" role="status">Copied as {kind}.</span>'
+
+        kind = _CODE[write]
+        return copy_button(f"Copy as {kind}", code, say, icon="content_copy")
+
+    def _file(self, write: Callable[[Snapshot], str]) -> str:
+        self._require_open()
+        return write(self.run.finished_snapshot())
+
+    def _plotted(self) -> str:
+        self._require_open()
+        return plotted_csv(self._pictures())
+
+    def _require_open(self) -> None:
+        """On most tabs the run computes only while the dialog is open."""
+        if not self.open:
+            raise InputError("result", "Not saved, as this was closed before the file was ready.")
 
     def _open_file(self, data: bytes, name: str) -> None:
         try:

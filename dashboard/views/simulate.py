@@ -8,7 +8,7 @@ import panel as pn
 from spdecore.frontend import HEAVY_TAIL, Job, LinearModel, percent, short, uncertainty
 
 from ..figure import Figure
-from ..session.simulation import Simulation
+from ..session.simulation import Snapshot
 from .base import Session, Tab, grid
 from .catalogue import FIRST, FURTHER, landscape_of
 from .fields import plain_field
@@ -40,7 +40,7 @@ _EQUATION = (
 _EVENT = r"\theta = \mathbb{P}\big(\|X(t)\| \ge %s \text{ for some } t \le %s\big)"
 
 
-def diagnostics_markup(run: Simulation) -> str:
+def diagnostics_markup(run: Snapshot) -> str:
     """Return the HTML table of figures that say how far to trust the run's estimate."""
     result = run.result
     facts = run.facts

@@ -22,8 +22,9 @@ from spdecore.frontend import (
 
 from ..session.state import State
 from ..session.upload import Upload
+from .delivery import download
 from .fields import plain_field
-from .parts import FIELD, button, column, download, fault, row, text, upload
+from .parts import FIELD, button, column, fault, row, text, upload
 
 _ROWS = 5
 _KINDS = '<span class="muted">CSV, text, xlsx or npy, with a column α and perhaps one λ.</span>'

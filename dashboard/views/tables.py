@@ -10,11 +10,13 @@ from panel.widgets import WidgetBase
 from spdecore.frontend import SETTINGS, Sheet, to_text
 from spdecore.plot import tables
 
-from ..session.state import EDITABLE, OWN
+from ..session.edits import EDITABLE
+from ..session.layout import OWN
 from ..session.tables import Tabulation
 from .base import Session, Tab, grid
+from .delivery import download
 from .fields import plain_field
-from .parts import FIELD, button, column, download, fault, row, text, upload
+from .parts import FIELD, button, column, fault, row, text, upload
 
 _CLICK = "Click a cell to open it in Simulate."
 _FIXED = ("samples", "tolerance", "max_seconds", "seed", "engine")

@@ -20,7 +20,7 @@ def page():
     curves = (hv.Curve((x, x**n)).opts(responsive=True, height=290) for n in range(1, 5))
     plots = grid(*(pn.pane.HoloViews(curve, linked_axes=False) for curve in curves))
     side = pn.Column() if pn.state.session_args.get("bare") == [b"er"] else Sidebar(state=state)
-    return frame(state, Browser(address=["bare", None]), side, plots, print, print)
+    return frame(state, Browser(state), side, plots, print)
 
 
 if __name__ == "__main__":

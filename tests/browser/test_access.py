@@ -3,7 +3,7 @@
 import re
 
 from playwright.sync_api import expect
-from spde_dashboard.session.state import TABS
+from spde_dashboard.session.layout import TABS
 
 from tests.browser.site import until
 

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 from playwright.sync_api import expect
+from spde_dashboard.session.layout import TABS
 from spde_dashboard.session.lessons import lessons
-from spde_dashboard.session.state import TABS
 
 from tests.browser.site import Server, free_port
 from tests.dashboard.session.test_lesson_files import LESSON

@@ -16,7 +16,7 @@ ONE = {"alpha": "[1]", "horizon": 1e6}
 
 def test_the_curve_the_mean_time_and_the_solution_are_the_exact_ones(control):
     work = finish(control(WhatIf, CLASSROOM, **ONE))
-    curve, mean, solution, *_ = work.answers
+    _, _, curve, mean, solution, *_ = work.answers
     assert work.answers.is_done
     assert not work.failure
     exact = {point.value: point.exact for point in curve.known}
@@ -36,6 +36,7 @@ def test_the_curve_the_mean_time_and_the_solution_are_the_exact_ones(control):
     assert finish(work).answers.solution.target == 0.00098
     assert work.answers.curve == curve
     work.adopt()
+    work.poll(True)
     assert work.state.job.model.epsilon == pytest.approx(work.answers.solution.value, rel=1e-5)
 
 

@@ -60,7 +60,7 @@ def test_text_from_a_stored_file_stays_text_in_the_report(control):
     attack = "</script><img src=x>"
     run = control(Simulation)
     run.state.open_result(read_result(stored.replace("No path exited", attack)))
-    page = report_html(finish(run))
+    page = report_html(finish(run).finished_snapshot())
     assert attack not in page
     assert "&lt;img src=x&gt;" in page
 

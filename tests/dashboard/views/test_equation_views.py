@@ -40,7 +40,7 @@ def test_a_report_claims_no_gap_for_a_reaction(control):
     finish(run).follow_drag()
     assert "gap" not in headline_markup(run)
     assert "ensembles" in headline_markup(run)
-    page = report_html(run)
+    page = report_html(run.finished_snapshot())
     for words in ("f(u) = -u^3", "The energy along mode 1", "In the linearisation"):
         assert words in page
 
