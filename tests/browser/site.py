@@ -130,7 +130,7 @@ class Visit:
         self.page.wait_for_function("part => location.search.includes(part)", arg=part)
 
     def headline(self):
-        return until(self.page.locator(".headline").inner_text)
+        return until(self.page.locator(".headline:not(.answers)").inner_text)
 
     def estimate(self):
         text = self.page.locator(".estimate:not(.words)").text_content()
