@@ -23,7 +23,7 @@ browser: $(INSTALLED)
 
 # Run this on an otherwise idle machine.
 bench: browser
-	status=0; for name in speed horizon stiff reaction table3 browser sweeps class; do \
+	status=0; for name in speed custom horizon stiff reaction table3 browser sweeps class; do \
 		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
 

@@ -125,7 +125,8 @@ def outline_job(settings: Settings, base: Model | None = None) -> Job:
     for name in SCHEME_OPTIONS:
         if settings.get(name) is not None and name not in options:
             users = [other.name for other in SCHEMES.values() if name in other.options()]
-            message = f"The scheme {kind.name} does not use this. It is for {' and '.join(users)}."
+            listed = " and ".join(filter(None, (", ".join(users[:-1]), users[-1])))
+            message = f"The scheme {kind.name} does not use this. It is for {listed}."
             if name in names_in(map(given.get, FORMULAS)) and can_name_number(name):
                 message += f" For the {name} in your formula, give --let {name}=…"
             raise InputError(name, message)

@@ -65,7 +65,7 @@ def row(name, setting):
     if isinstance(setting, param.Selector) and name != "preset":
         words.append(f"One of {', '.join(f'`{choice}`' for choice in setting.objects)}.")
     if users := [f"`{scheme.name}`" for scheme in SCHEMES.values() if name in scheme.options()]:
-        words.append(f"For {' and '.join(users)}.")
+        words.append(f"For {', '.join(users[:-1])}{' and ' * bool(users[1:])}{users[-1]}.")
     default = default_text(setting) and f"`{default_text(setting)}`"
     return f"| `--{key(name)}` | {' '.join(words)} | {default} |\n"
 

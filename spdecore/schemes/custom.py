@@ -30,7 +30,7 @@ from ..spectrum.pushes import read_pieces, read_push
 from .base import FirstPush
 from .forward import Softened, valley_cautions
 from .poles import Spot, find_pole
-from .subsolution import SoftMinimum, constants_of
+from .subsolution import SoftMinimum, tree_on
 
 
 class Custom(Softened):
@@ -127,23 +127,24 @@ class Custom(Softened):
     def first_push(self, model: Model) -> FirstPush:
         """Return u₁, or raise `InputError` if it is not finite somewhere in the ball."""
         soft_minimum = self.soft_minimum(model)
-        constants = constants_of(linearised(model))
-        formulas = self.formulas()
+        linear = linearised(model)
+        trees = [tree_on(formula, linear) for formula in self.formulas()]
 
         def push(t: Floats, x: Floats) -> Floats:
-            if not formulas:
-                return np.asarray(self.push(t, x))
-            with np.errstate(all="ignore"):
-                if soft_minimum:
-                    values = soft_minimum.push(t, x)
-                else:
-                    values = np.asarray(evaluate(formulas[0].root, x, t, *constants))
+            if soft_minimum:
+                values = soft_minimum.push(t, x)
+            elif trees:
+                with np.errstate(all="ignore"):
+                    values = np.asarray(evaluate(trees[0], x, t))
+            else:
+                values = self.push(t, x)
             return values + np.zeros(np.broadcast(t, x).shape)
 
-        if tuple(constants) not in self._searched:
+        constants = linear.alpha[0], linear.lam[0], model.epsilon, model.horizon, model.radius
+        if constants not in self._searched:
             horizon = model.horizon if self.push_depends_on_time else 0.0
             self._refuse(find_pole(push, horizon, model.radius), model)
-            self._searched.add(tuple(constants))
+            self._searched.add(constants)
         return push
 
     @cached_property

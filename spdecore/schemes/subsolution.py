@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Floats
 from ..model.linear.model import LinearModel
 from ..spectrum.derivatives import Jet, differentiate, or_zero
-from ..spectrum.formula import Formula
+from ..spectrum.formula import Formula, Node, folded
 
 
 class Surface(NamedTuple):
@@ -34,10 +34,9 @@ class SoftMinimum:
     """The soft minimum of formulas on one model. Call it with t and x, which must broadcast."""
 
     def __init__(self, pieces: Sequence[Formula], delta: float, model: LinearModel) -> None:
-        self.pieces = pieces
+        self._trees = [tree_on(piece, model) for piece in pieces]
         self.delta = delta
         self._lam = float(model.lam[0])
-        self._constants = [Jet(value) for value in constants_of(model)]
 
     def __call__(self, t: Floats, x: Floats) -> Surface:
         shape = np.broadcast(t, x).shape
@@ -59,7 +58,7 @@ class SoftMinimum:
             return -self._lam * _mean(self._weights(jets)[1], [jet.x for jet in jets])
 
     def _jets(self, x: Jet, t: Jet, bends: bool) -> list[Jet]:
-        return [differentiate(piece.root, [x, t, *self._constants], bends) for piece in self.pieces]
+        return [differentiate(tree, [x, t], bends) for tree in self._trees]
 
     def _weights(self, jets: list[Jet]) -> tuple[Floats, list[Floats]]:
         """The least piece, and each ρ_i over the largest."""
@@ -72,6 +71,7 @@ def _mean(weights: list[Floats], values: list[Any]) -> Floats:
     return np.asarray(sum(terms) / sum(weights))
 
 
-def constants_of(model: LinearModel) -> Floats:
-    """Return the values of the `VARIABLES` of a push that follow x and t."""
-    return np.array([model.alpha[0], model.lam[0], model.epsilon, model.horizon, model.radius])
+def tree_on(formula: Formula, model: LinearModel) -> Node:
+    """Return the tree of a push or a piece in x and t alone, with the model's numbers in it."""
+    values = model.alpha[0], model.lam[0], model.epsilon, model.horizon, model.radius
+    return folded(formula.root, dict(enumerate(map(float, values), 2)))

@@ -90,9 +90,9 @@ def _of_two(name: str, value: Any, left: Jet, right: Jet, bends: bool) -> Jet:
 def _raised(value: Any, base: Jet, power: Jet, bends: bool) -> Jet:
     v = base.value
     if power.is_constant:
-        n = power.value
-        slope = None if np.all(n == 0) else n * np.power(v, n - 1)
-        is_straight = not bends or np.all(n * (n - 1) == 0)
+        n = np.asarray(power.value)
+        slope = None if not n.any() else n * np.power(v, n - 1)
+        is_straight = not bends or not (n * (n - 1)).any()
         bend = None if is_straight else n * (n - 1) * np.power(v, n - 2)
         return _chained(value, slope, bend, base, bends)
     log = _chained(np.log(v), np.divide(1.0, v), np.divide(-1.0, v * v), base, bends)

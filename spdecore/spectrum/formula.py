@@ -285,6 +285,17 @@ def evaluate(node: Node, *values: Numbers) -> Numbers:
     return values[int(node.value)] if node.name == "variable" else np.float64(node.value)
 
 
+def folded(node: Node, known: Mapping[int, float]) -> Node:
+    """Return the tree with the variables at these places filled in, and its constants computed."""
+    if node.name == "variable":
+        return Node("number", value=known[int(node.value)]) if node.value in known else node
+    node = node._replace(parts=tuple(folded(part, known) for part in node.parts))
+    if any(part.name != "number" for part in node.parts):
+        return node
+    with np.errstate(all="ignore"):
+        return Node("number", value=float(evaluate(node)))
+
+
 def typed_name(word: str, text: str, known: Collection[str] = ()) -> str | None:
     """Return an unknown word as the text spells it, or None if no number may have that name."""
     typed = (name for name in re.findall(NAME, text) if name.lower() == word.lower())
