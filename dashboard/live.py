@@ -222,7 +222,7 @@ class LivePlot:
         renderer = self._renderers[i]
         if old is not None and _bytes(layer) == _bytes(old):
             return
-        renderer.data_source.data = _columns(layer)
+        renderer.data_source.data = _columns(layer, renderer.glyph)
         for bar in self._bars if isinstance(layer, hv.Image) else ():
             reach = float(np.abs(layer.data["X"]).max()) if len(layer) else 0.0
             bar.color_mapper.update(low=-(reach or 1), high=reach or 1)
@@ -238,8 +238,8 @@ def _bytes(layer: hv.Element) -> list[bytes]:
     return [column.tobytes() for column in layer.data.values()] if len(layer) else []
 
 
-def _columns(layer: hv.Element) -> dict[str, Any]:
-    """What HoloViews would put in the layer's source."""
+def _columns(layer: hv.Element, glyph: Any) -> dict[str, Any]:
+    """What HoloViews would put in the layer's source, under the names that the glyph reads."""
     if isinstance(layer, hv.Image):
         if not len(layer):
             return {name: [] for name in ("image", "x", "y", "dw", "dh")}
@@ -255,6 +255,8 @@ def _columns(layer: hv.Element) -> dict[str, Any]:
         data = dict(
             zip(("left", "bottom", "right", "top", *list(data)[4:]), data.values(), strict=True)
         )
+    else:  # an axis may have had another name when the plot was built
+        data = dict(zip((glyph.x, glyph.y, *list(data)[2:]), data.values(), strict=True))
     return {("color" if name == "shade" else name): column for name, column in data.items()}
 
 

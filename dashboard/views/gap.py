@@ -35,7 +35,8 @@ def verdict_markup(gap: GapAnalysis) -> str:
     if not isinstance(gap.model, LinearModel):
         tone = ""
         first = f"In the linearisation: {first[0].lower()}{first[1:]}"
-    words = f'<h2 class="{tone}">{first}</h2> <p>{" ".join(rest)}</p>'
+    reasons = " ".join(rest).replace("T₀ = ", "T₀&nbsp;=&nbsp;")
+    words = f'<h2 class="{tone}">{first}</h2> <p>{reasons}</p>'
     return f'<div class="verdict">{words}</div><p class="muted">{escape(suggestion(gap)[1])}</p>'
 
 

@@ -110,7 +110,8 @@ def control(job: Job) -> hv.Overlay:
         return sketch.say(f"The {name} sampler uses no push. Choose Scheme 1 or 2 to see one.")
     for layer, (time, push) in zip(lines, found.by_time.items(), strict=False):
         layer.show(found.y, push, label=f"t = {short(time)}" * (len(found.by_time) > 1))
-    unmollified.show(found.y[[0, -1]], found.unmollified[[0, -1]])
+    if scheme.name != "unmollified":
+        unmollified.show(found.y[[0, -1]], found.unmollified[[0, -1]])
     top = 1.1 * found.unmollified[-1]
     if isinstance(job.model, ReactionModel):
         top = max(top, *(1.1 * np.abs(push).max() for push in found.by_time.values()))

@@ -15,10 +15,12 @@ from bokeh.document import Document
 
 import spdecore
 from dashboard.figure import Figure
+from dashboard.live import LivePlot
 from spdecore import plot
-from spdecore.plot import runs
+from spdecore.plot import runs, spectral
 from spdecore.plot.files import plotted_csv, report_markup
 from spdecore.plot.look import Look, mode_colour
+from spdecore.results.gap import analysis_of
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 QUICK = {"modes": 3, "horizon": 2, "epsilon": 0.1, "samples": 300, "engine": "numpy"}
@@ -189,3 +191,19 @@ def test_one_mode_has_the_cost_of_its_exit_and_the_regions():
     horizons, costs = curve.array()[-50:].T
     assert costs == pytest.approx(2 * 9 / 0.25 / (1 - np.exp(-4 * horizons)))
     assert {"Gap", "Weak", "None"} <= set(labels_of(plot.phase(gap)))
+
+
+@pytest.mark.parametrize("counts", [(2, 1), (1, 2), (2, 5)], ids=str)
+@pytest.mark.parametrize("kind", [spectral.psi, spectral.phase, spectral.costs])
+def test_a_live_plot_has_every_column_that_its_glyphs_read(kind, counts):
+    first, second = (kind(analysis_of(spdecore.gap(modes=count))) for count in counts)
+    figure = hv.render(first, backend="bokeh")
+    live = LivePlot(figure, first)
+    for picture in (first, second):
+        live.show(picture, Look())
+    for layer, renderer in zip(second.values(), figure.renderers, strict=False):
+        names = ("left", "top") if isinstance(layer, hv.Rectangles) else ("x", "y")
+        read = {getattr(renderer.glyph, name) for name in names}
+        if layer.group == "Modes":
+            read.add(renderer.glyph.fill_color.field)
+        assert read <= renderer.data_source.data.keys(), layer.group

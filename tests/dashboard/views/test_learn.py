@@ -51,6 +51,9 @@ def test_legends_and_banners_agree_with_the_text(control, lesson):
         banners = remarks(run, lesson)
         pictures = [PICTURES[plot](run)() for plot in lesson.plots]
         labels = [layer.label for picture in pictures for layer in picture.values() if len(layer)]
+        for picture in pictures:
+            legend = [layer.label for layer in picture.values() if len(layer) and layer.label]
+            assert len(legend) == len(set(legend)), legend
         shown = [*labels, *(p.label for p in pictures), *(banner.message for banner in banners)]
         for phrase, words in claim.get("shows", {}).items():
             assert any(phrase in line for line in shown), shown
