@@ -48,6 +48,7 @@ from .schemes import SCHEMES
 from .schemes.scheme2 import Scheme2
 from .settings import (
     EQUATION,
+    FORMULAS,
     PROBLEM,
     RUN,
     STOPS,
@@ -56,8 +57,11 @@ from .settings import (
     has_equation,
     key,
     ladder,
+    number_setting,
+    numbers_in,
     read,
     symbol,
+    used_numbers,
 )
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
 from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text

@@ -28,6 +28,7 @@ POSITIVE = {"bounds": (SMALLEST, LARGEST)}
 FRACTION = {"bounds": (0, 1), "inclusive_bounds": (False, False)}
 _PYTHON = "<Python "
 _LONGEST_NAME = 24
+_SLIDER_SPAN = 20
 _DECADE = (*range(10, 16), *range(16, 32, 2), 32, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90)
 
 
@@ -197,11 +198,19 @@ def can_name_number(name: str) -> bool:
     return False
 
 
-def number_setting(name: str) -> param.Number:
-    """Return a param that stands for a named number, to read its values and to label them."""
-    setting = param.Number(
-        1.0, bounds=(-LARGEST, LARGEST), inclusive_bounds=(True, True), label=name
-    )
+def number_setting(name: str, near: float = 1.0) -> param.Number:
+    """Return a param that stands for a named number, with soft bounds that suit a value `near`."""
+    slider: dict[str, Any] = {
+        "softbounds": (near / _SLIDER_SPAN, near * _SLIDER_SPAN),
+        "step": None,
+    }
+    if name in ("kappa", "κ") and 0 < near < 1:
+        slider = {"softbounds": (0, 1), "step": 0.02}
+    elif near < SMALLEST:
+        end = 10.0 ** math.ceil(math.log10(1.1 * max(abs(near), SMALLEST) if near else 1))
+        slider = {"softbounds": (-end, end), "step": end / 50}
+    bounds = -LARGEST, LARGEST
+    setting = param.Number(near, bounds=bounds, inclusive_bounds=(True, True), label=name, **slider)
     setting.name = name
     return setting
 

@@ -15,8 +15,10 @@ from spdecore.frontend import (
     Job,
     Settings,
     has_equation,
+    numbers_in,
     parse_spectrum,
     read,
+    used_numbers,
 )
 
 from .layout import OWN
@@ -49,12 +51,18 @@ def displaced(settings: Settings) -> dict[str, None]:
 def dynamics_in(settings: Settings) -> dict[str, Any]:
     """Return what the switch between Spectrum and Equation keeps for the side that it leaves."""
     names = (*_DYNAMICS, "modes", "start")
-    return {name: settings[name] for name in names if name not in displaced(settings)}
+    kept = {name: settings[name] for name in names if name not in displaced(settings)}
+    numbers = used_numbers({**kept, "let": settings["let"]})
+    return {**kept, "let": numbers} if numbers else kept
 
 
 def merged(base: Settings, edits: Settings) -> dict[str, Any]:
-    """Return the settings after these edits, less those that the edits rule out."""
-    return {**base, **displaced(edits), **edits}
+    """Return the settings after these edits, less those that the edits rule out.
+
+    An edit of `let` moves only the numbers that it names.
+    """
+    numbers = {**numbers_in(base), **numbers_in(edits)}
+    return {**base, **displaced(edits), **edits, "let": numbers or None}
 
 
 def complete(settings: Settings) -> dict[str, Any]:
@@ -84,10 +92,10 @@ def consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dic
     """Return the settings after some edits, with the changes that a visitor expects to follow."""
     settings = merged(base, edits)
     is_free = METHOD - chosen - edits.keys()
-    moved = [name for name in _DYNAMICS if settings[name] != base[name]]
-    for name in (name for name in SPECTRA if name in moved and "modes" not in edits):
-        texts = base[name], settings[name]
-        old, new = (t and parse_spectrum(t, name, waves=name == "lam").length for t in texts)
+    moved = [name for name in _DYNAMICS if _meaning(name, settings) != _meaning(name, base)]
+    for name in (name for name in SPECTRA if settings[name] != base[name] and "modes" not in edits):
+        old = _length(name, base)
+        new = _length(name, settings)
         if new or (old and old == settings["modes"]):
             settings["modes"] = new
     is_new_problem = moved or PROBLEM.keys() & edits.keys()
@@ -99,6 +107,17 @@ def consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dic
     if "step" in is_free and is_new_problem and "continuous" in (base["exit"], settings["exit"]):
         settings["step"] = None
     return settings
+
+
+def _meaning(name: str, settings: Settings) -> tuple[Any, ...]:
+    return settings[name], numbers_in(settings).used_by(settings[name])
+
+
+def _length(name: str, settings: Settings) -> int | None:
+    """How many values a spectrum has, if it is a list."""
+    text = settings[name]
+    numbers = numbers_in(settings)
+    return parse_spectrum(text, name, waves=name == "lam", numbers=numbers).length if text else None
 
 
 def has_outgrown(job: Job) -> bool:
@@ -121,6 +140,8 @@ def culprit_of(field: str, edits: Settings) -> str:
     """Return the name of the edit to blame when the library refuses the setting `field`."""
     if field in edits:
         return field
+    if "let" in edits and field in (*_DYNAMICS, "push", "subsolution"):
+        return "let"
     kin = [name for name in edits if name in EQUATION and field in EQUATION]
     problem = [name for name in edits if name in PROBLEM or name in EQUATION]
     return (kin or problem or [*edits])[-1]

@@ -4,7 +4,7 @@ import shlex
 from typing import Any
 
 from spdecore import Result
-from spdecore.frontend import Job, key, list_text
+from spdecore.frontend import Job, key, list_text, numbers_in
 
 
 def repeatable(job: Job, result: Result | None) -> dict[str, Any]:
@@ -28,8 +28,6 @@ def as_command(settings: dict[str, Any]) -> str:
     """Return a shell command that makes an estimate with these settings."""
     words = ["spdecore", "estimate"]
     for name, value in settings.items():
-        words += [
-            f"--{key(name)}",
-            list_text(value).strip("[]") if name == "start" else str(value),
-        ]
+        text = str(numbers_in(settings) if name == "let" else value)
+        words += [f"--{key(name)}", list_text(value).strip("[]") if name == "start" else text]
     return shlex.join(words)

@@ -32,6 +32,8 @@ _RIVALS = "standard;unmollified;scheme2;conditional"
 
 def usual_rivals(job: Job) -> str:
     """Return the rivals that Compare offers for this job until the visitor chooses others."""
+    if job.scheme.name == "custom":
+        return f"standard;scheme2;custom;{job.model.default_scheme}"
     return _RIVALS if isinstance(job.model, LinearModel) else "standard;scheme2;profile;splitting"
 
 

@@ -22,7 +22,7 @@ LONGEST = 4000
 OMITTED = "omitted"
 
 _KEYS = ("preset", *EDITABLE)
-_PROBLEM = {*core.PROBLEM, *core.EQUATION}
+_PROBLEM = {*core.PROBLEM, *core.EQUATION, "let"}
 _LONG = ("alpha", "lam", "start", "modes", "forced", "pinned")
 
 
@@ -30,6 +30,8 @@ def as_text(value: Any) -> str:
     """Return a value as a link spells it."""
     if isinstance(value, list):
         return core.list_text(value).strip("[]").replace(" ", "")
+    if isinstance(value, dict):
+        return str(core.numbers_in({"let": value}))
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return str(int(value) if isinstance(value, bool) else value)
@@ -122,6 +124,9 @@ def read(state: State, query: str) -> None:
     faults |= state.rejected
     for name in (core.SCHEME_OPTIONS.keys() & settings) - {*state.job.scheme.options(), *faults}:
         faults[name] = f"The scheme {state.job.scheme.name} does not use it."
+    if "let" in settings and "let" not in faults:
+        unused = core.numbers_in(settings).keys() - core.numbers_in(state.settings).keys()
+        news += [f"The link's number {name} was ignored. No formula uses it." for name in unused]
     news += [
         f"The link's {core.quoted(core.key(key))} was ignored. {why}"
         for key, why in list(faults.items())[:8]

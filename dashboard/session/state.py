@@ -26,6 +26,7 @@ from spdecore.frontend import (
 )
 
 from . import edits as rules
+from . import formulas
 from .edits import EDITABLE, METHOD
 from .history import History, Step
 from .layout import OWN, PREDICTING, QUESTIONS, Layout, lesson_menu, read_choice, usual_rivals
@@ -311,6 +312,10 @@ class State(Layout):
         self._waiting = {}
         if verbatim:
             self._drop_refused()
+        if given.get("scheme") == "custom" and given.keys().isdisjoint(formulas.OWN_FORMULAS):
+            # The formula from before may not suit this problem. If so, its own field must say why.
+            given = {**{name: base[name] for name in formulas.OWN_FORMULAS}, **given}
+            base = {**base, **dict.fromkeys(formulas.OWN_FORMULAS)}
         for name, value in given.items():
             try:
                 edits[name] = read(SETTINGS[name], value)
@@ -338,6 +343,8 @@ class State(Layout):
         notes = notes_on(job.model) if is_noted else []
         old = self.settings
         self.settings = {**settings, "scheme": job.scheme.name, "rest": rest}
+        notes += formulas.news_of_names(base, self.settings, edits)
+        edits = formulas.with_own_scheme(base, edits)
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
         if rules.given_by(old) != rules.given_by(self.settings):
             self._other = rules.dynamics_in(old)
@@ -347,7 +354,22 @@ class State(Layout):
     def _settle(
         self, base: Settings, chosen: frozenset[str], edits: Settings, verbatim: bool
     ) -> tuple[dict[str, Any], Job]:
-        """The settings after the edits, and their job. The page's method follows the problem."""
+        """The settings after the edits, and their job. New names get the first values that do."""
+        edits = formulas.with_own_scheme(base, edits)
+        faults = []
+        for trial in formulas.with_first_values(rules.merged(base, edits)):
+            try:
+                settings, job = self._follow(base, chosen, {**edits, "let": trial["let"]}, verbatim)
+            except InputError as error:
+                faults.append(error)
+            else:
+                return {**settings, "let": trial["let"]}, job
+        raise faults[0]
+
+    def _follow(
+        self, base: Settings, chosen: frozenset[str], edits: Settings, verbatim: bool
+    ) -> tuple[dict[str, Any], Job]:
+        """The same, once every name has a value. The page's method follows the problem."""
         after = rules.merged(base, edits) if verbatim else rules.consequences(base, chosen, edits)
         settings = rules.complete(after)
         job = self.make(settings)

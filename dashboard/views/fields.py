@@ -12,7 +12,7 @@ from panel.widgets import WidgetBase
 from param.parameterized import edit_constant
 
 from spdecore import InputError
-from spdecore.frontend import SCHEME_OPTIONS, ladder, read
+from spdecore.frontend import SCHEME_OPTIONS, Job, ladder, numbers_in, read
 
 from ..internals import remove_debounce
 from ..session.state import State
@@ -37,6 +37,8 @@ def form(*parts: Any, **options: Any) -> Any:
 def _as_text(value: object) -> str:
     if value == math.pi:
         return "pi"
+    if isinstance(value, dict):
+        return str(numbers_in({"let": value}))
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
     is_long = len(text) > _LONGEST_SHOWN
     return f"{len(text.replace(',', ' ').split()):,} values: {text[:40]}…" if is_long else text
@@ -176,19 +178,23 @@ def setting_widgets(state: State, name: str, is_half: bool = False) -> list[Any]
     setting = state.draft.param[name]
     error = pn.bind(lambda r: r.get(name), state.param.rejected)
     visible = name not in SCHEME_OPTIONS or pn.bind(
-        lambda job: name in job.scheme.options(), state.param.job
+        lambda job: name in job.scheme.options_for(job.settings()), state.param.job
     )
     if isinstance(setting, param.Boolean):
         return [pmui.Switch.from_param(setting, visible=visible, **named)]
     if isinstance(setting, param.Selector):
         fault = {"error_state": pn.bind(bool, error), "helper_text": pn.bind(_or_blank, error)}
         return [pmui.Select.from_param(setting, visible=visible, **fault, **named)]
-    used = pn.bind(lambda job: job.settings().get(name), state.param.job)
+    used = pn.bind(partial(_used, name), state.param.job)
     field = _watched_field(state, setting, slider=True, style=style, used=used, visible=visible)
     pn.bind(
         lambda at: state.drag({} if at is None else {name: at}), field.param.dragged, watch=True
     )
     return field.parts
+
+
+def _used(name: str, job: Job) -> Any:
+    return (job.scheme.in_use(job.model) if name in SCHEME_OPTIONS else job.settings()).get(name)
 
 
 def _or_blank(message: str | None) -> str:

@@ -8,8 +8,10 @@ import param
 
 from spdecore.frontend import EQUATION, PROBLEM, SCHEME_OPTIONS
 
+from ..session.formulas import OWN_FORMULAS
 from ..session.state import State
 from .fields import form, setting_widgets
+from .numbers import NumberSliders
 from .parts import WHOLE_ROW, WIDE, button, text
 
 _COMMON = ("preset", "epsilon", "horizon", "modes", "given_by")
@@ -17,6 +19,7 @@ _PROBLEM = {
     "spectrum": (*_COMMON, "alpha", "lam"),
     "equation": (*_COMMON, *EQUATION, "radius", "lam"),
 }
+_TYPED = ("alpha", "lam", "reaction")
 _RUN = ("tolerance", "seed")
 _RARER = (*(name for name in PROBLEM if name not in _PROBLEM["spectrum"]), "samples", "max_seconds")
 
@@ -39,6 +42,7 @@ class Sidebar(pn.viewable.Viewer):
             text(f'<div class="section muted">{name}</div>', styles=WHOLE_ROW)
             for name in ("Problem", "Scheme", "Run")
         ]
+        self._numbers = list[Any]()
         pause = button(
             pn.bind(lambda held: "Resume" if held else "Pause", paused),
             lambda: self.state.param.update(paused=not self.state.paused),
@@ -65,8 +69,12 @@ class Sidebar(pn.viewable.Viewer):
         first = _PROBLEM[self.state.given_by]
         rejected = self.state.rejected
         rarer = (name for name in _RARER if name not in first and (self.more or name in rejected))
+        if not self._numbers and self.state.settings["let"]:
+            own = NumberSliders(self.state, OWN_FORMULAS, besides=_TYPED)
+            self._numbers = [pn.panel(NumberSliders(self.state, _TYPED)), pn.panel(own)]
         parts = [
-            *(problem, *self._fields(*first), scheme, *self._fields("scheme", *options)),
+            *(problem, *self._fields(*first), *self._numbers[:1]),
+            *(scheme, *self._fields("scheme", *options), *self._numbers[1:]),
             *(run, *self._fields(*_RUN), *self._actions, *self._fields(*rarer)),
         ]
         if parts != self._form.objects:

@@ -82,7 +82,7 @@ def answers_markup(answers: Answers, pinned: Answers | None, is_paused: bool) ->
 def _difference(name: str, value: object) -> str:
     words = "auto" if value is None else links.as_text(value)
     cut = words[:_LONGEST] + "…" * (len(words) > _LONGEST)
-    return f"{symbol(SETTINGS[name])} = {cut}"
+    return cut.replace("=", " = ") if name == "let" else f"{symbol(SETTINGS[name])} = {cut}"
 
 
 def pinned_markup(answers: Answers, pinned: Answers | None) -> str:

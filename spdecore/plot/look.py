@@ -21,6 +21,7 @@ _SCHEMES = {
     "conditional": GOOD,
     "profile": "#56b4e9",
     "splitting": "#8d6fe0",
+    "custom": "#c2417a",
 }
 INK = "#1c2530"
 """The colour of text. A dark look replaces it wherever it is used."""

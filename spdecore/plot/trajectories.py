@@ -113,7 +113,7 @@ def control(job: Job) -> hv.Overlay:
     if scheme.name != "unmollified":
         unmollified.show(found.y[[0, -1]], found.unmollified[[0, -1]])
     top = 1.1 * found.unmollified[-1]
-    if isinstance(job.model, ReactionModel):
+    if isinstance(job.model, ReactionModel) or scheme.name == "custom":
         top = max(top, *(1.1 * np.abs(push).max() for push in found.by_time.values()))
     return sketch.draw(found.y[0], found.y[-1], -top, top)
 

@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints
 from ..job import Job
 from ..model.linear.model import LinearModel
 from ..model.posing import in_ball, linearised
+from ..schemes.custom import Custom
 from ..schemes.forward import ForwardScheme, first_cost
 from ..schemes.profile import Profile, plan_push
 from ..schemes.standard import Standard
@@ -33,9 +34,9 @@ def controls(job: Job) -> Controls | None:
     """Tabulate u₁(x₁), with the other modes at 0. None if the scheme has no control."""
     model = in_ball(job.model, "This picture")
     scheme = job.scheme
-    if not isinstance(scheme, ForwardScheme | Profile | Standard):
+    if not isinstance(scheme, ForwardScheme | Profile | Standard | Custom):
         return None
-    model = beginning(model) if isinstance(scheme, Profile) else model
+    model = beginning(model) if isinstance(scheme, Profile | Custom) else model
     linear = linearised(model)
     y = np.linspace(-model.radius, model.radius, 2 * _POINTS + 1)
     slope = 2 * linear.alpha[0] / linear.lam[0]
@@ -46,6 +47,8 @@ def controls(job: Job) -> Controls | None:
         u = np.zeros_like(y)
         if table:
             u = table.at(min(int(time / model.step) + 1, model.steps), y) / linear.lam[0]
+        elif isinstance(scheme, Custom):
+            u = scheme.first_push(model)(np.asarray(time), y)
         elif isinstance(scheme, ForwardScheme):
             energy = first_cost(linear) * y**2
             left = model.horizon - time

@@ -23,6 +23,7 @@ from ..model.posing import edited, linearised
 from ..model.reaction.model import ReactionModel
 from ..schemes import Scheme
 from ..schemes.conditional.sampler import ConditionalSampler
+from ..schemes.custom import Custom
 from ..schemes.forward import ForwardScheme
 from ..schemes.standard import Standard
 from ..settings import EQUATION, read
@@ -163,7 +164,9 @@ def _record(
         if exited and norm:
             x[-1] *= model.radius / norm  # end on the sphere, where the crossing was
         # A conditional path that scores nothing says nothing about where exits go.
-        is_idle = not isinstance(scheme, ForwardScheme | Standard) and log_weight == -math.inf
+        is_idle = (
+            not isinstance(scheme, ForwardScheme | Standard | Custom) and log_weight == -math.inf
+        )
         paths.append((is_idle, Path(times, x, np.sqrt((x**2).sum(axis=1) + hidden), exited)))
     return [path for _, path in sorted(paths, key=lambda pair: pair[0])]
 

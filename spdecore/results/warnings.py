@@ -17,6 +17,7 @@ from ..numerals import percent, short
 from ..schemes.base import Scheme
 from ..schemes.conditional.scheme import Conditional
 from ..schemes.conditional.stiff.plan import plan_stiff
+from ..schemes.custom import Custom
 from ..schemes.forward import ForwardScheme
 from ..schemes.splitting import Splitting
 from ..schemes.standard import Standard
@@ -184,7 +185,7 @@ def about_sample(
         remedy = "Draw more ensembles", {**remedy[1], "samples": max(4 * summary.samples, 200)}
     elif not isinstance(job.model, LinearModel):
         remedy = remedy if summary.samples < _FEW_PATHS else USE_SPLITTING
-    elif isinstance(job.scheme, ForwardScheme | Standard):
+    elif isinstance(job.scheme, ForwardScheme | Standard | Custom):
         # No sampler gets an error bar from a handful of paths.
         more = remedy[1] if stopped and summary.samples < _FEW_PATHS else {}
         remedy = USE_CONDITIONAL[0], {**USE_CONDITIONAL[1], **more}

@@ -53,6 +53,10 @@ class Scheme(param.Parameterized):
         """
         return {name: value for name, value in self.values().items() if value is not None}
 
+    def in_use(self, model: Model) -> dict[str, Any]:
+        """Return `settings`, with the defaults too that a file leaves out."""
+        return self.settings(model)
+
     def check(self, model: Model) -> None:
         """Refuse a model that it cannot draw, by raising `InputError`."""
 

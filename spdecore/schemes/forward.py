@@ -116,6 +116,10 @@ class Softened(Scheme):
             "By default 2ε.",
     )  # fmt: skip
 
+    def in_use(self, model: Model) -> dict[str, Any]:
+        """Return `settings` with δ, which a file holds only if it was given."""
+        return {**self.settings(model), "delta": self.softness(model)}
+
     def softness(self, model: Model) -> float:
         """The δ that is used on this model."""
         return float(self.delta or 2 * model.epsilon)
