@@ -8,7 +8,9 @@ import panel as pn
 import param
 from bokeh.models import CustomJS
 
+from spdecore import InputError
 from spdecore.plot.look import Look
+from spdecore.plot.sketch import sentence_of
 
 from .figure import keep_plot_styles
 from .resources import asset
@@ -142,7 +144,13 @@ class Shell(param.Parameterized):
             found = self.run.finished_snapshot()
             if not (self.run.is_current and self.run.film is found.film):
                 raise NotReadyError
-        return [figure.current() for figure in front.figures if figure.visible]
+        drawn = (figure.current() for figure in front.figures if figure.visible)
+        pictures = [p for p in drawn if p is not None and not sentence_of(p)]
+        if not pictures and self.busy:
+            raise NotReadyError
+        if not pictures:
+            raise InputError("plots", "Nothing is plotted on this tab yet.")
+        return pictures
 
     def _add_sidebar(self) -> None:
         self._side.append(island(Sidebar(state=self.state, busy=self.param.busy)))

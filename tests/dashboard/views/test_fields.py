@@ -3,7 +3,8 @@
 from itertools import pairwise
 
 import pytest
-from spde_dashboard.views.fields import setting_widgets
+from spde_dashboard.session.state import State
+from spde_dashboard.views.fields import plain_field, setting_widgets
 from spde_dashboard.views.rivals import RivalsInput
 from spde_dashboard.views.spectrum import ModeTable
 
@@ -88,3 +89,29 @@ def test_edits_of_single_modes_keep_each_other_and_the_tie_behind_them(state):
     rows[2][0].value = "8"
     rows[1][0].value = "2"
     assert state.job.model.alpha[:4].tolist() == [0.9, 2, 8, 16]
+
+
+@pytest.mark.parametrize(("name", "typed"), [("epsilon", "0.07"), ("lam", "1/k"), ("modes", "7")])
+def test_an_emptied_field_keeps_its_last_value_and_says_so(state, name, typed):
+    text = setting_widgets(state, name)[0]
+    text.value = typed
+    job = state.job
+    text.value = " "
+    assert (state.job, text.value, state.rejected) == (job, typed, {})
+    assert "last value stays" in text.helper_text
+
+
+@pytest.mark.parametrize(
+    "leave", [State.undo, lambda s: s.use_preset("box"), lambda s: s.try_edit(alpha="1, 5")]
+)
+def test_refused_text_does_not_outlive_a_fresh_start(state, leave):
+    fields = [setting_widgets(state, name)[0] for name in ("radius", "start")]
+    fields.append(plain_field(state.param.probability))
+    state.edit(seed=2)
+    for field, bad in zip(fields, ("0,5", "7", "often"), strict=True):
+        field.value = bad
+    assert "Radius L and Start x(0) and Probability θ" in state.refusal
+    leave(state)
+    assert [field.value for field in fields] == ["1", "0", "1e-06"]
+    assert not any(field.error_state for field in fields)
+    assert not state.rejected
