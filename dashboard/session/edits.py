@@ -28,6 +28,8 @@ METHOD = frozenset({"scheme", "exit", "step"})
 EDITABLE = [name for name in SETTINGS if name not in ("preset", "workers")]
 SPECTRA = ("alpha", "lam")
 _DYNAMICS = (*SPECTRA, *EQUATION)
+_LONGEST_PUSHED = 30.0
+"""Past this horizon, Scheme 2's true error on the paper's problems grows exponentially."""
 
 
 def settings_class(name: str, names: Iterable[str]) -> Any:
@@ -122,7 +124,7 @@ def _length(name: str, settings: Settings) -> int | None:
 
 def has_outgrown(job: Job) -> bool:
     """Whether the paper's scheme, which the page opens with, would now mislead."""
-    return job.scheme.name == "scheme2" and bool(job.model.windows)
+    return job.scheme.name == "scheme2" and job.model.horizon > _LONGEST_PUSHED
 
 
 def news_of(old: Settings, new: Settings, edits: Settings) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import param
 
-from spdecore.frontend import LinearModel, headline, hidden_share, percent, short, uncertainty
+from spdecore.frontend import LinearModel, headline, percent, short, uncertainty
 
 from ..session.lessons import Lesson
 from ..session.simulation import DONE, WARMING, Simulation, Snapshot
@@ -20,7 +20,8 @@ _REGIMES = {
 }
 _EARLY_WARNINGS = ("no-exits", "few-exits", "heavy-weights")
 _PATIENCE_SECONDS = 2.0
-_SLIGHT_LOSS = 0.001
+_RARE = 0.1
+_CERTAIN = 0.99
 _WARMING = (
     "Warming up: the fast engine is being compiled, on this first use only. This estimate is from "
     "the slow one, and the run will start again by itself."
@@ -61,6 +62,17 @@ def headline_markup(run: Snapshot) -> str:
     return f'<div class="headline"><div><span {number}</span>{caption}</div>{cells}</div>'
 
 
+def _about_the_grid(run: Simulation) -> list[Notice]:
+    """The share that the grid hides is known for a rare exit, and is nil for a certain one."""
+    model = run.job.model
+    probability = (run.result and run.result.probability) or 0.0
+    if probability > _CERTAIN:
+        return []
+    share = f": about {percent(model.scales.grid_loss(model.step))} of them"
+    message = f"As in the paper, the time grid hides some exits{share * (probability < _RARE)}."
+    return [Notice(message, False, "Count every exit", partial(run.state.edit, exit="continuous"))]
+
+
 def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
     """Return what should be said about a run. In a lesson, no button leads out of its problem."""
     if run.status == WARMING:
@@ -82,11 +94,7 @@ def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
     if remark:
         notices.append(Notice(remark))
     if run.state.tab == "simulate" and model.exit == "grid" and "coarse-step" not in warnings:
-        loss = hidden_share(model, result and result.probability)
-        message = f"As in the paper, the time grid hides some exits: about {percent(loss)} of them."
-        count_all = partial(run.state.edit, exit="continuous")
-        if loss >= _SLIGHT_LOSS:
-            notices.append(Notice(message, False, "Count every exit", count_all))
+        notices += _about_the_grid(run)
     return notices
 
 

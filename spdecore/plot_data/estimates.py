@@ -8,8 +8,6 @@ import numpy as np
 from ..analysis.reference import Reference
 from ..arrays import Floats
 from ..job import Job, make_job
-from ..model.base import Model
-from ..model.posing import in_ball
 from ..results.comparison import band
 from ..results.result import Result, history_of
 
@@ -17,7 +15,6 @@ from ..results.result import Result, history_of
 _NO_DOUBT = {"few-modes", "divergent-spectrum", "budget"}
 # These pass as paths are added, so they count only once the run has stopped.
 _EARLY = {"no-exits", "few-exits", "heavy-weights"}
-_RARE = 1e-3
 
 
 class Track(NamedTuple):
@@ -53,18 +50,6 @@ def needs_check(result: Result, reference: Reference | None) -> bool:
 def check_job(job: Job) -> Job:
     """A quick run of the default sampler on the same problem, with other paths."""
     return make_job({"seed": job.seed ^ 1, "tolerance": 0.02, "max_seconds": 2}, job.model)
-
-
-def hidden_share(model: Model, probability: float | None) -> float:
-    """About what share of θ the time grid hides, given the estimate on that grid if there is one.
-
-    The grid lowers the rate of exits by a fixed share, which matters less as θ nears 1.
-    """
-    loss = in_ball(model, "The grid's loss").scales.grid_loss(model.step)
-    if not probability or probability < _RARE or loss >= 1:
-        return loss
-    staying = max(0.0, 1 - probability)
-    return 1 - min(probability, 1.0) / (1 - staying ** (1 / (1 - loss)))
 
 
 def misses(result: Result, log10_truth: float, slack: float) -> bool:

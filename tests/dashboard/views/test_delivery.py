@@ -9,8 +9,6 @@ from spde_dashboard.views.delivery import Delivery, download
 from spde_dashboard.views.headline import remarks
 from spde_dashboard.views.share import ShareDialog
 
-import spdecore
-from spdecore.frontend import hidden_share, make_job
 from tests.dashboard.support import finish
 
 
@@ -56,17 +54,11 @@ def test_a_failure_is_told_and_logged(caplog):
     assert "ZeroDivisionError" in caplog.text
 
 
-@pytest.mark.parametrize("epsilon", [0.05, 0.3, 0.6, 5])
-def test_the_share_that_the_grid_hides_falls_as_an_exit_becomes_certain(epsilon):
-    problem = {"alpha": [1], "epsilon": epsilon, "horizon": 8}
-    grid = {**problem, "exit": "grid", "step": 0.005}
-    seen = spdecore.reference(**grid).probability
-    hidden = 1 - seen / spdecore.reference(**problem).probability
-    said = hidden_share(make_job(grid).model, seen)
-    assert said == pytest.approx(hidden, rel=0.35, abs=1e-3)  # the page says "about"
-
-
-def test_nothing_is_said_to_be_hidden_when_every_path_exits(control):
-    run = finish(control(Simulation, epsilon=5, samples=500))
-    assert run.result.hits == 500
-    assert not [notice for notice in remarks(run) if "hides" in notice.message]
+@pytest.mark.parametrize(
+    ("epsilon", "endings"), [(0.06, ["of them."]), (0.3, ["some exits."]), (5, [])]
+)
+def test_the_grid_s_loss_has_a_figure_only_while_exits_are_rare(control, epsilon, endings):
+    run = finish(control(Simulation, epsilon=epsilon, samples=500))
+    said = [notice.message for notice in remarks(run) if "hides" in notice.message]
+    assert len(said) == len(endings)
+    assert all(map(str.endswith, said, endings))

@@ -83,8 +83,9 @@ def test_a_pause_is_told_with_a_way_on(control):
 
 
 def test_the_caption_claims_no_more_than_was_found():
-    found = spdecore.solve(alpha=[1], unknown="horizon", probability=0.99995, tolerance=0.05)
-    answers = Answers(make_job({}).model, found.target, solution=found)
-    assert "gives θ = 0.99995" in answers_markup(answers, None, False)
+    found = spdecore.solve(alpha=[1], unknown="horizon", probability=0.5, tolerance=0.05)
+    answers = Answers(make_job({}).model, 0.5, solution=found)
+    assert "gives θ = 0.5." in answers_markup(answers, None, False)
+    assert "for θ = 0.99995" in answers_markup(Answers(answers.model, 0.99995), None, False)
     stopped = answers._replace(solution=replace(found, interval=None))
     assert "gives" not in answers_markup(stopped, None, False)
