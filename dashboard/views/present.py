@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 from panel.custom import JSComponent
 
-from spdecore.frontend import SETTINGS, Job, ladder
+from spdecore.frontend import Job
 
 from ..resources import asset
 from ..session.state import OWN, State
@@ -13,6 +13,7 @@ from .fields import form, setting_widgets
 from .parts import column
 
 _MAIN = ("epsilon", "horizon", "modes")
+_OPTIONS = ("M", "kappa", "delta")
 _ROW = {
     "display": "grid",
     "grid-template-columns": "repeat(auto-fill, minmax(max(250px, 22%), 1fr))",
@@ -28,8 +29,8 @@ class TopMarker(JSComponent):
 
 
 def _main_option(job: Job) -> list[str]:
-    """The scheme's last option that has a slider, if there is one."""
-    return [name for name in job.scheme.options() if ladder(SETTINGS[name])][-1:]
+    """The first of `_OPTIONS` that the job's scheme has, if there is one."""
+    return [name for name in _OPTIONS if name in job.scheme.options()][:1]
 
 
 def with_settings_row(state: State, top: Any) -> Any:

@@ -131,6 +131,9 @@ class ModeTable(pn.viewable.Viewer):
                 line[0].label = f"α of mode {k}"
                 line[1].label = f"λ of mode {k}"
                 mode.param.update(rate=float(model.alpha[k - 1]), noise=float(model.lam[k - 1]))
+                for field, number in zip(line, (mode.rate, mode.noise), strict=True):
+                    if field.error_state:  # that text was meant for the problem before
+                        field.value = repr(number)
 
     def __panel__(self) -> Any:
         heading = row(text("<h3>Edit single modes</h3>"), plain_field(self.param.first, 130))

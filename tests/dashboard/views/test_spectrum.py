@@ -24,8 +24,17 @@ def test_a_row_keeps_its_mode_when_the_order_changes(state, rate, k):
     assert model.lam[k - 1] == 0.3
     state.edit(epsilon=0.07)
     assert lam.label == f"λ of mode {k}"
+    lam.value = "loud"
     state.use_preset("paper-narrow")
     assert (alpha.label, alpha.value, lam.value) == ("α of mode 2", "2", "1")
+
+
+def test_a_preset_clears_refused_text_from_a_row_that_it_leaves_as_it_was(state):
+    lam = fields(ModeTable(state=state).__panel__())["λ of mode 3"]
+    lam.value = "loud"
+    assert lam.error_state
+    state.use_preset("paper-narrow")
+    assert (lam.value, lam.error_state) == ("1", False)
 
 
 def test_the_builder_waits_for_a_refused_field_that_is_in_use(state):
