@@ -32,15 +32,17 @@ from .plot_data.estimates import check_job, is_doubtful, needs_check
 from .plot_data.facts import Facts, gather_facts
 from .plot_data.film import Film, make_film
 from .plot_data.paths import Paths, sample_paths
+from .plot_data.ranking import ScanPoint, TrueValue, best_values, fastest, scan_points
 from .plot_data.typeset import equation_latex
 from .plot_data.what_if import Curve, Known, know_curve, plan_curve
-from .results.comparison import log10_gain, pooled_error, seconds_to_one_percent
+from .results.comparison import log10_gain, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
 from .results.exit_time import exit_time_of, mean_in_words
 from .results.gap import suggestion
 from .results.result import describe, headline, record_of, uncertainty
 from .results.solution import QUESTION, value_in_words
 from .results.stored import read_result
+from .results.warnings import about_settings
 from .sampling.batches import Guards, prepare
 from .sampling.scheduler import Pool, Runs
 from .sampling.search import Search
@@ -71,6 +73,6 @@ from .sweeps.agreement import rule_of
 from .sweeps.axes import read_axes
 from .sweeps.plan import Plan, plan_grid, plan_tables
 from .sweeps.published import CAPTIONS
-from .sweeps.sheet import Sheet
+from .sweeps.sheet import Sheet, sheets_of, value_text
 from .sweeps.store import read_sweep, to_text
-from .sweeps.sweep import plan_of, results_by_cell
+from .sweeps.sweep import plan_of

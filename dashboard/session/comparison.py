@@ -1,7 +1,8 @@
 """Races schemes on one problem with equal computing time, and scans the values of one option."""
 
+from collections import defaultdict
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import param
 
@@ -14,13 +15,17 @@ from spdecore.frontend import (
     Job,
     Paths,
     Runs,
+    ScanPoint,
     Settings,
+    TrueValue,
+    fastest,
     gather_facts,
-    pooled_error,
+    is_doubtful,
     sample_paths,
+    scan_points,
 )
 
-from .rivals import MOST, parse_rivals, rival_label
+from .rivals import MOST, Rival, parse_rivals, rival_label
 from .service import Service
 from .state import State
 from .work import Controller, Task, cancel
@@ -34,6 +39,8 @@ _SCAN_SECONDS = 0.06
 _CHECK = -1
 _ENOUGH_PATHS = 5000
 _ENOUGH_ENSEMBLES = 15
+_EXACT_SLACK = 0.02
+"""The share by which time steps may bias a sound estimate."""
 
 
 class Standing(NamedTuple):
@@ -50,20 +57,30 @@ class Standing(NamedTuple):
         return self.job.scheme.name
 
 
-class TrueValue(NamedTuple):
-    """The log₁₀ θ that rivals are judged against, with a label that says where it is from."""
+class Race(NamedTuple):
+    """A race, as the visitor asked for it."""
 
-    label: str
-    log10: float
+    job: Job
+    rivals: str
+    seconds: float
+    repeats: int
+    pair: tuple[int, int]
+
+    @classmethod
+    def of(cls, state: State) -> "Race":
+        """Return the race that the state's choices describe."""
+        pair = state.across, state.up
+        return cls(state.job, state.rivals, state.race_seconds, state.repeats, pair)
 
 
 class Scan(NamedTuple):
     """A scheme's error per sample at several values of one option, as far as it is known."""
 
+    job: Job
+    """The page's job, whose problem is scanned."""
     option: str
     scheme: str
-    points: dict[float, tuple[float, float, float]]
-    """For each value with enough exits: the error per sample, and its 95% interval."""
+    points: dict[float, ScanPoint]
     is_over: bool
 
 
@@ -73,27 +90,43 @@ def _job(state: State, changes: Settings) -> Job:
     return replace(job, tolerance=None, max_seconds=None)
 
 
+def _labels(rivals: list[Rival]) -> list[str]:
+    """A rival that is entered twice is numbered."""
+    names = list(map(rival_label, rivals))
+    counts = (names[: place + 1].count(name) for place, name in enumerate(names))
+    return [name if n == 1 else f"{name} ({n})" for name, n in zip(names, counts, strict=True)]
+
+
 class Comparison(Controller):
     """The Compare tab's controller, which races the rivals and scans an option."""
 
+    request = param.Parameter(doc="The `Race` to which all that is published belongs.")
     standings = param.List([])
     truth = param.Parameter(doc="The exact value, or else a separate run.")
+    leaders = param.List([], doc="Once the race is over, the place of its winner, or of a tie.")
     paths = param.List([], doc="Each rival's sample paths, once they are drawn.")
     seconds = param.Number(0, doc="Of computing, for each rival.")
     racing = param.Boolean(False)
+    is_paused = param.Boolean(False, doc="Whether a race or a scan waits for Resume.")
     scan = param.Parameter()
     failure = param.String(None)
 
     def __init__(self, state: State, service: Service) -> None:
         super().__init__(state, service)
-        self._entered: tuple[Any, ...] = (None,)
+        self._entered: Race | None = None
         self._race: Runs[int] | None = None
         self._scans: Runs[tuple[float, int]] | None = None
         self._facts: Task[Facts] | None = None
         self._paths: list[Task[Paths]] = []
         self._rivals: list[tuple[str, Job]] = []
-        self._scanned = "", ""
+        self._scanned: Scan | None = None
         self._refusal: str | None = None
+        self._scan_refusal: str | None = None
+
+    @property
+    def is_current(self) -> bool:
+        """Whether what is published answers the state as it is now. A hidden tab's may not."""
+        return bool(self.request == Race.of(self.state))
 
     def start_scan(self, option: str) -> None:
         """Start to measure the error per sample against κ or M, with a few runs at each value."""
@@ -101,29 +134,27 @@ class Comparison(Controller):
         scheme = self.state.job.scheme
         name = scheme.name if option in scheme.options() else f"scheme{1 + (option == 'kappa')}"
         kept = {"scheme": name, "forced": state.settings["forced"], "z": state.settings["z"]}
+        self._drop_scan()
+        self._scanned = Scan(state.job, option, name, {}, False)
         try:
             jobs = {value: _job(state, {**kept, option: value}) for value in SCANS[option]}
         except InputError as error:
-            self._refusal = error.message
+            self._scan_refusal = f"There is no scan. {error.message}"
             return
         runs = (
             ((value, turn), replace(job, seed=job.seed + turn))
             for turn in range(_REPLICATES)
             for value, job in jobs.items()
         )
-        cancel(self._scans)
         self._scans = self.start(runs, each=_SCAN_SECONDS)
-        self._scanned = option, name
+        state.paused = False
 
     def poll(self, is_watched: bool) -> bool:
         """Restart the race if its settings have changed, and publish the standings and the scan."""
-        state = self.state
-        entry = state.job, state.rivals, state.race_seconds, state.repeats, state.across, state.up
-        if is_watched and entry != self._entered:
-            if entry[0] is not self._entered[0]:
-                cancel(self._scans)
-                self._scans = None
-            self._entered = entry
+        if is_watched and self._scanned and self._scanned.job != self.state.job:
+            self._drop_scan()
+        if is_watched and Race.of(self.state) != self._entered:
+            self._entered = Race.of(self.state)
             self._start_race()
         # A scan takes the race's turns, so that a page has one share of the pool.
         is_scanning = self.advance(self._scans, is_watched)
@@ -146,7 +177,8 @@ class Comparison(Controller):
         self._paths = []
         self._refusal = None
         try:
-            self._rivals = [(rival_label(r), _job(state, r)) for r in parse_rivals(state.rivals)]
+            rivals = parse_rivals(state.rivals)
+            self._rivals = list(zip(_labels(rivals), [_job(state, r) for r in rivals], strict=True))
             # An independent run of the default sampler stands in where nothing is exact.
             check = _job(state, {"scheme": None, "seed": state.job.seed ^ 1})
         except InputError as error:
@@ -162,40 +194,57 @@ class Comparison(Controller):
         self._paths = [Task(service, sample_paths, job, pair, False) for job in jobs]
 
     def _publish(self) -> None:
-        results, computed = (self._race.results, self._race.computed) if self._race else ({}, {})
+        race = self._race
+        results, computed = (race.results, race.computed) if race else ({}, {})
         standings = [
             Standing(*rival, results.get(i), computed.get(i, 0.0))
             for i, rival in enumerate(self._rivals)
         ]
         paths = [task.value for task in self._paths]
         truth = self._truth()
-        scan = self._scan()
+        is_racing = bool(race and race.busy) or bool(self._facts and self._facts.busy)
+        runs = [(standing.result, standing.computed) for standing in standings]
+        found = {
+            "request": self._entered,
+            "standings": standings,
+            "truth": truth,
+            "leaders": [] if is_racing else fastest(runs, truth),
+            "scan": self._scan(),
+        }
         is_same = [*map(id, paths)] == [*map(id, self.paths)]
+        is_unfinished = is_racing or bool(self._scans and self._scans.busy)
+        refusal = self._refusal or self._scan_refusal
         self.publish(
-            standings=self.standings if standings == self.standings else standings,
-            truth=self.truth if truth == self.truth else truth,
-            scan=self.scan if scan == self.scan else scan,
+            **{name: value for name, value in found.items() if value != getattr(self, name)},
             paths=self.paths if is_same else paths,
-            racing=bool(self._race and self._race.busy),
-            failure=self._refusal or self.failure_of(self._race) or self.failure_of(self._scans),
+            racing=is_racing,
+            is_paused=is_unfinished and self.state.paused,
+            failure=refusal or self.failure_of(race) or self.failure_of(self._scans),
         )
 
     def _truth(self) -> TrueValue | None:
         facts = self._facts and self._facts.value
         if facts and facts.reference and facts.reference.kind == "exact":
-            return TrueValue("Exact", facts.reference.log10_probability)
+            label = "This grid's value" if self.state.job.model.exit == "grid" else "Exact"
+            return TrueValue(label, facts.reference.log10_probability, _EXACT_SLACK)
         check = self._race and self._race.results.get(_CHECK)
-        if check and check.log10_probability is not None:
+        if check and check.log10_probability is not None and not is_doubtful(check):
             scheme = check.settings()["scheme"]
             if check.samples >= (_ENOUGH_ENSEMBLES if scheme == "splitting" else _ENOUGH_PATHS):
-                return TrueValue(f"Separate {scheme} run", check.log10_probability)
+                slack = 4 * (check.relative_error or 0.0) + _EXACT_SLACK
+                return TrueValue(f"Separate {scheme} run", check.log10_probability, slack)
         return None
 
+    def _drop_scan(self) -> None:
+        cancel(self._scans)
+        self._scans = None
+        self._scanned = None
+        self._scan_refusal = None
+
     def _scan(self) -> Scan | None:
-        if self._scans is None:
+        if self._scans is None or self._scanned is None:
             return None
-        found = self._scans.results.items()
-        option, scheme = self._scanned
-        errors = {v: pooled_error([r for key, r in found if key[0] == v]) for v in SCANS[option]}
-        points = {value: error for value, error in errors.items() if error}
-        return Scan(option, scheme, points, not self._scans.busy)
+        runs = defaultdict(list)
+        for (value, _), result in self._scans.results.items():
+            runs[value].append(result)
+        return self._scanned._replace(points=scan_points(runs), is_over=not self._scans.busy)

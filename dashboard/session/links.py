@@ -13,7 +13,7 @@ from spdecore import frontend as core
 from spdecore.frontend import edited
 
 from .edits import EDITABLE, METHOD
-from .layout import CHOICES, read_choice, usual_rivals
+from .layout import CHOICES, OWN, read_choice, usual_rivals
 from .state import State
 
 FORMAT = "1"
@@ -60,6 +60,7 @@ def write(state: State) -> tuple[str, str | None]:
     pairs = {
         "format": FORMAT,
         **core.changed(state.job.settings(), following),
+        **_for_tables(state),
         "auto": ",".join(sorted(METHOD - state.chosen)) or None,
         "tab": state.tab,
         **{n: getattr(state, n) for n in usual if getattr(state, n) != usual[n]},
@@ -71,6 +72,13 @@ def write(state: State) -> tuple[str, str | None]:
     if len(unpinned) <= LONGEST:
         return unpinned, full
     return _encode({**pairs, **dict.fromkeys(_LONG), OMITTED: 1}), full
+
+
+def _for_tables(state: State) -> dict[str, Any]:
+    """What only a table's other cells use: other schemes' options, and the step as it was typed."""
+    names = [n for n, option in core.SCHEME_OPTIONS.items() if state.settings[n] != option.default]
+    names += state.chosen & {"step"}
+    return {name: state.settings[name] for name in names if state.table == OWN}
 
 
 def left_out(query: str) -> str | None:
@@ -122,7 +130,8 @@ def read(state: State, query: str) -> None:
         state.edit(**{**cleared, **settings})
 
     faults |= state.rejected
-    for name in (core.SCHEME_OPTIONS.keys() & settings) - {*state.job.scheme.options(), *faults}:
+    options = set() if version else core.SCHEME_OPTIONS.keys() & settings  # see `_for_tables`
+    for name in options - {*state.job.scheme.options(), *faults}:
         faults[name] = f"The scheme {state.job.scheme.name} does not use it."
     if "let" in settings and "let" not in faults:
         unused = core.numbers_in(settings).keys() - core.numbers_in(state.settings).keys()

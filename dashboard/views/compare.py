@@ -6,8 +6,11 @@ from typing import Any
 
 import panel as pn
 
+from spdecore import Result
 from spdecore.frontend import (
     SETTINGS,
+    TrueValue,
+    best_values,
     duration,
     headline,
     log10_gain,
@@ -21,11 +24,12 @@ from spdecore.frontend import (
 from spdecore.plot import runs, trajectories
 from spdecore.plot.look import rival_colours
 
-from ..session.comparison import SCANS, Comparison, Scan, Standing, TrueValue
+from ..session.comparison import SCANS, Comparison, Scan, Standing
 from ..session.rivals import MOST
 from .base import Session, Tab, grid
 from .fields import plain_field
-from .parts import button, column, fault, row, table, text
+from .parts import Notice, Notices, button, column, fault, row, table, text
+from .pause import paused_notices
 from .rivals import RivalsInput
 
 _COLUMNS = (
@@ -35,16 +39,21 @@ _COLUMNS = (
 _NO_VALUE = "—"
 
 
+def _warnings(result: Result, truth: TrueValue | None) -> str:
+    found = {w.code.replace("-", " "): w.message for w in result.warnings if w.code != "no-exits"}
+    if truth and result.stopped and truth.refutes(result):
+        found["misses the true value"] = "It is further from it than its error bar allows."
+    names = (
+        f'<span class="bad" title="{escape(why)}">{name}</span>' for name, why in found.items()
+    )
+    return ", ".join(names) or '<span class="muted">none</span>'
+
+
 def _cells(standing: Standing, truth: TrueValue | None) -> list[str]:
     result = standing.result
     if result is None or not result.samples:
-        return [_NO_VALUE, "", "", "", "", ""]
-    names = (
-        f'<span class="bad" title="{escape(w.message)}">{w.code.replace("-", " ")}</span>'
-        for w in result.warnings
-        if w.code != "no-exits"
-    )
-    warnings = ", ".join(names) or '<span class="muted">none</span>'
+        return [_NO_VALUE] * (len(_COLUMNS) - 1)
+    warnings = _warnings(result, truth)
     exits = f"{result.hits:,} of {result.samples:,}"
     if result.relative_error is None or result.relative_error_per_sample is None:
         bound = f": {uncertainty(result)}" if result.upper_bound else ""
@@ -55,7 +64,7 @@ def _cells(standing: Standing, truth: TrueValue | None) -> list[str]:
     if standing.scheme == "splitting" or any(w.code == "nonlinear" for w in result.warnings):
         gain = None
     return [
-        f"<b>{headline(result)}</b> ± {percent(result.relative_error)}",
+        f"<b>{headline(result)}</b> ±&nbsp;{percent(result.relative_error)}",
         exits,
         short(result.relative_error_per_sample, 2),
         duration(seconds) if seconds else _NO_VALUE,
@@ -68,9 +77,41 @@ def _colours(standings: list[Standing]) -> list[str]:
     return rival_colours([standing.scheme for standing in standings])
 
 
+def _outcome(standings: list[Standing], leaders: list[int]) -> str:
+    names = " and ".join(standings[place].label for place in leaders)
+    if not leaders:
+        return "There is no winner: the estimates are missing, in doubt, or at odds."
+    if len(leaders) > 1:
+        return f"There is no clear winner: the times of {names} are within the noise."
+    return f"{names} wins: of the sound estimates, it reaches 1% soonest."
+
+
 def _scan_picture(scan: Scan | None) -> Any:
-    words = "Too few paths exited to tell." if scan and scan.is_over else "Scanning…"
-    return scan and runs.scan(scan.points, scan.scheme, scan.option, SCANS[scan.option], words)
+    if scan is None:
+        return None
+    return runs.scan(scan.points, scan.scheme, scan.option, SCANS[scan.option], scan.is_over)
+
+
+def scan_notices(scan: Scan | None) -> list[Notice]:
+    """Return the lines that say why a finished scan has no best value, or doubts some values."""
+    if scan is None or not (scan.is_over and scan.points):
+        return []
+    name = symbol(SETTINGS[scan.option])
+    doubted = {value: point.doubts for value, point in scan.points.items() if point.doubts}
+    notices = []
+    if doubted:
+        # The kind of warning that most values have, as the first of them words it.
+        warnings = [warning for found in doubted.values() for warning in found]
+        codes = [warning.code for warning in warnings]
+        reason = max(warnings, key=lambda warning: codes.count(warning.code)).message
+        values = ", ".join(f"{value:g}" for value in doubted)
+        opening = f"The runs at {name} = {values} are in doubt, and cannot be the best."
+        if len(doubted) == len(scan.points):
+            opening = f"There is no best {name}, since the runs at every value are in doubt."
+        notices.append(Notice(f"{opening} {reason}", True))
+    if len(doubted) < len(scan.points) and not best_values(scan.points):
+        notices.append(Notice(f"There is no best {name}: no sound value clearly beats another."))
+    return notices
 
 
 class CompareTab(Tab):
@@ -100,15 +141,25 @@ class CompareTab(Tab):
                 text(pn.bind(fault, p.failure), styles={"flex": "1 1 200px"}),
                 wrap=True,
             ),
-            text(pn.bind(self._table, p.standings, p.truth, p.racing), css_classes=["standings"]),
+            Notices(notices=pn.bind(paused_notices, self.state, p.is_paused)),
+            text(
+                pn.bind(self._table, p.standings, p.truth, p.leaders, p.racing, p.is_paused),
+                css_classes=["standings"],
+            ),
             self.figure(pn.bind(_scan_picture, p.scan), "280px", visible=p.scan.rx.bool()),
+            Notices(notices=pn.bind(scan_notices, p.scan)),
             grid(
                 self.figure(
-                    pn.bind(partial(self._curves, runs.race), p.standings, truth=p.truth), tall
+                    pn.bind(
+                        partial(self._curves, runs.race), p.standings, p.is_paused, truth=p.truth
+                    ),
+                    tall,
                 ),
-                self.figure(pn.bind(partial(self._curves, runs.race_errors), p.standings), tall),
+                self.figure(
+                    pn.bind(partial(self._curves, runs.race_errors), p.standings, p.is_paused), tall
+                ),
             ),
-            grid(*planes, narrowest="190px"),
+            grid(*planes, narrowest="calc(225px * var(--zoom, 1))"),
             gap=12,
         )
 
@@ -116,31 +167,46 @@ class CompareTab(Tab):
         self._race.start_scan(option)
         self.session.wake()
 
-    def _table(self, standings: list[Standing], truth: TrueValue | None, racing: bool) -> str:
-        rows = [
-            [
-                f'<span class="dot" style="background: {c}"></span>{escape(s.label)}',
-                *_cells(s, truth),
-            ]
-            for s, c in zip(standings, _colours(standings), strict=True)
-        ]
-        words = "Racing…" if racing else f"Finished: {self._race.seconds:g} s of computing each."
+    def _table(
+        self,
+        standings: list[Standing],
+        truth: TrueValue | None,
+        leaders: list[int],
+        racing: bool,
+        is_paused: bool,
+    ) -> str:
+        rows = []
+        for place, (standing, colour) in enumerate(
+            zip(standings, _colours(standings), strict=True)
+        ):
+            name = f'<span class="dot" style="background: {colour}"></span>{escape(standing.label)}'
+            if place in leaders:
+                name += f' <b class="good">{"★ Winner" if len(leaders) == 1 else "☆ Tied"}</b>'
+            # On a phone a row is a card, in which each figure carries its column's name.
+            cells = zip(_COLUMNS[1:], _cells(standing, truth), strict=True)
+            rows.append([name, *(f'<small class="label">{c}</small>{cell}' for c, cell in cells)])
+        if racing:
+            words = "Paused." if is_paused else "Racing…"
+        else:
+            outcome = escape(_outcome(standings, leaders))
+            words = f"Finished: {self._race.seconds:g} s of computing each. {outcome}"
         if truth:
-            words += f" {truth.label}: {scientific(truth.log10)}. Gain is per path."
+            words += f" {escape(truth.label)}: {scientific(truth.log10)}. Gain is per path."
         if any(standing.scheme == "splitting" for standing in standings):
             words += " For Splitting, one sample is a whole ensemble of paths."
         figures = f'<div class="figures" tabindex="0">{table(rows, _COLUMNS)}</div>'
         return f'{figures}<p class="caption">{words}</p>' if rows else ""
 
-    def _curves(self, draw: Any, standings: list[Standing], **options: Any) -> Any:
+    def _curves(self, draw: Any, standings: list[Standing], is_paused: bool, **options: Any) -> Any:
         results = [s.result for s in standings]
         labels = [s.label for s in standings]
-        return draw(results, labels, waiting=self._race.failure or "Starting…", **options)
+        waiting = self._race.failure or ("Paused." if is_paused else "Starting…")
+        return draw(results, labels, waiting=waiting, colours=_colours(standings), **options)
 
     def _plane(self, place: int, paths: list[Any]) -> Any:
         if place >= len(paths):
             return None
         standing = self._race.standings[place]
         colour = _colours(self._race.standings)[place]
-        pair = self.state.across, self.state.up
+        pair = self._race.request.pair
         return trajectories.paths(standing.job, paths[place], pair, standing.label, colour)

@@ -76,7 +76,7 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
         menu = pmui.Select.from_param(
             rival.param.scheme, label=f"Rival {place + 1}", description="", **FIELD
         )
-        return column(menu, shown, styles={"flex": "1 1 150px", "gap": "12px"})
+        return column(menu, shown, styles={"flex": "1 1 190px", "gap": "12px"})
 
     def __panel__(self) -> Any:
         cards = (self._card(*item) for item in enumerate(self._rivals))

@@ -7,20 +7,21 @@ import panel_material_ui as pmui
 import param
 from panel.widgets import WidgetBase
 
-from spdecore.frontend import SETTINGS, Sheet, to_text
+from spdecore.frontend import SETTINGS, Sheet, to_text, value_text
 from spdecore.plot import tables
 
-from ..session.edits import EDITABLE
 from ..session.layout import OWN
-from ..session.tables import Tabulation
+from ..session.table_request import NONE, VARIABLE
+from ..session.tables import Origin, Tabulation
 from .base import Session, Tab, grid
 from .delivery import download
 from .fields import plain_field
-from .parts import FIELD, button, column, fault, row, text, upload
+from .parts import FIELD, Notice, Notices, button, column, fault, row, text, upload
+from .pause import paused_notices
+from .table_notes import notes_markup, origin_words
 
-_CLICK = "Click a cell to open it in Simulate."
-_FIXED = ("samples", "tolerance", "max_seconds", "seed", "engine")
-_VARIABLE = {SETTINGS[name].label: name for name in EDITABLE if name not in _FIXED}
+_CLICK = "Point at a cell for its details, or click it to open it in Simulate."
+_VARIABLE = {SETTINGS[name].label: name for name in VARIABLE}
 
 
 class AxisInput(WidgetBase, pn.viewable.Viewer):
@@ -30,8 +31,10 @@ class AxisInput(WidgetBase, pn.viewable.Viewer):
     setting = param.Selector(objects=_VARIABLE)
     values = param.String()
 
-    def __init__(self, **params: Any) -> None:
+    def __init__(self, is_optional: bool = False, **params: Any) -> None:
         super().__init__(**params)
+        if is_optional:
+            self.param.setting.objects = {**_VARIABLE, "None": NONE}
         self._split()
 
     @param.depends("value", watch=True)
@@ -45,27 +48,50 @@ class AxisInput(WidgetBase, pn.viewable.Viewer):
 
     def _parts(self) -> dict[str, str]:
         name, _, values = self.value.partition("=")
-        return {"setting": name if name in _VARIABLE.values() else "epsilon", "values": values}
+        return {
+            "setting": name if name in self.param.setting.objects else "epsilon",
+            "values": values,
+        }
 
     def __panel__(self) -> Any:
         narrow = {**FIELD, "sizing_mode": None, "width": 170}
         return row(
             pmui.Select.from_param(self.param.setting, label=self.label, **narrow),
-            pmui.TextInput.from_param(self.param["values"], **FIELD),
+            pmui.TextInput.from_param(
+                self.param["values"],
+                disabled=self.param.setting.rx() == NONE,
+                max_length=10**6,
+                **FIELD,
+            ),
             styles={"flex": "1 1 340px", "gap": "8px"},
         )
 
 
-def _scrolling_styles(sheet: Sheet | None) -> dict[str, str]:
-    """A table is unreadable when it is narrow, so it scrolls instead."""
-    pixels = 100 + 58 * min(len(sheet.columns), 18) if sheet else 0
-    columns = f"minmax(calc({pixels}px * var(--zoom, 1)), 1fr)"
+def _room(sheet: Sheet | None) -> dict[str, str]:
+    """Each cell gets the room that its numbers need, and a table that is too wide scrolls."""
+    width = 0
+    least = 0
+    most = 640
+    if sheet and tables.has_numbers(sheet):
+        heads = max(len(value_text(sheet.row_name, value)) for value in sheet.rows)
+        width = 50 + 7 * heads + _cell_width(sheet) * len(sheet.columns)
+        frame = 75 + 15 * len(sheet.column_names)
+        least = frame + (46 if tables.is_wide(sheet) else 32) * len(sheet.rows)
+        most = frame + 64 * len(sheet.rows)
     return {
+        "--least": f"calc({least}px * var(--zoom, 1))",
+        "--most": f"calc({most}px * var(--zoom, 1))",
         "display": "grid",
-        "grid-template-columns": columns,
+        "grid-template-columns": f"minmax(calc({width}px * var(--zoom, 1)), 1fr)",
         "overflow": "auto hidden",
         "contain": "inline-size",
     }
+
+
+def _cell_width(sheet: Sheet) -> int:
+    heads = (map(value_text, sheet.column_names, key) for key in sheet.columns)
+    longest = max((len(head) for lines in heads for head in lines), default=0)
+    return max(7 * longest, 54 if tables.is_wide(sheet) else 72)
 
 
 class TablesTab(Tab):
@@ -79,44 +105,40 @@ class TablesTab(Tab):
         self.controllers = [found]
         state = self.state.param
         sheet = found.param.sheet
-        is_own = pn.bind(
-            lambda t, file: t == OWN and not file, state.table, found.param.is_from_file
-        )
-        status = pn.bind(
-            lambda _, failure: (
-                f'<span class="muted">{found.summary()} {_CLICK}</span>{fault(failure)}'
-            ),
-            sheet,
-            found.param.failure,
-        )
+        # Fields that cannot describe the file on show would contradict it.
+        has_fields = pn.bind(lambda origin: origin is None or origin.is_linked, found.param.origin)
+        has_axes = pn.bind(lambda table, shown: table == OWN and shown, state.table, has_fields)
         heat_map = self.figure(
             pn.bind(
                 lambda cells, failure: tables.table(cells, failure or "Checking the cells…"),
                 sheet,
                 found.param.failure,
             ),
-            "clamp(330px, 100vh - 420px, 640px)",
+            "clamp(var(--least), max(300px, 100vh - 400px), var(--most))",
             on_tap=self._open_cell,
         )
         self.layout = column(
             row(
                 pmui.Select.from_param(state.table, **{**FIELD, "sizing_mode": None, "width": 270}),
-                plain_field(state.cell_paths, 130),
-                plain_field(state.table_seed, 105),
+                plain_field(state.cell_paths, 130, visible=has_fields),
+                plain_field(state.table_seed, 105, visible=has_fields),
                 button("Run again", self.state.repeat, icon="replay"),
-                download("Sweep file", "sweep.jsonl", lambda: self._export(to_text)),
-                download("CSV", "sweep.csv", lambda: self._export(lambda cells: cells.to_csv())),
+                download("Sweep file", "sweep.jsonl", lambda: to_text(found.sweep())),
+                download("CSV", "sweep.csv", lambda: found.sweep().to_csv() or ""),
                 upload("Open a sweep", self.state.limits.upload_bytes, self._open_file),
                 wrap=True,
                 margin=(6, 0, 0, 0),
             ),
             row(
-                *(AxisInput.from_param(state[axis]) for axis in ("rows", "columns")),
+                AxisInput.from_param(state.rows),
+                AxisInput.from_param(state.columns, is_optional=True),
                 wrap=True,
-                visible=is_own,
+                visible=has_axes,
             ),
-            text(status),
-            column(heat_map, styles=pn.bind(_scrolling_styles, sheet)),
+            Notices(notices=pn.bind(self._notices, found.param.origin, found.param.is_paused)),
+            text(pn.bind(self._status, sheet, found.param.failure)),
+            column(heat_map, styles=pn.bind(_room, sheet)),
+            text(pn.bind(notes_markup, sheet), css_classes=["table-notes"]),
             grid(
                 self.figure(pn.bind(tables.error_trend, sheet, self.param.along), "260px"),
                 self.figure(pn.bind(tables.action_trend, sheet), "260px"),
@@ -127,11 +149,22 @@ class TablesTab(Tab):
             gap=10,
         )
 
-    def _export(self, write: Any) -> str:
-        return write(self._table.sheet.sweep()) if self._table.sheet else ""
+    def _status(self, sheet: Sheet | None, failure: str | None) -> str:
+        words = f"{self._table.summary()} {_CLICK}" if sheet else ""
+        return f'<span class="muted">{words}</span>{fault(failure)}'
+
+    def _notices(self, origin: Origin | None, is_paused: bool) -> list[Notice]:
+        notices = paused_notices(self.state, is_paused)
+        if origin:
+            notices.append(Notice(origin_words(origin), False, "Close the file", self._close_file))
+        return notices
 
     def _open_file(self, data: bytes, name: str) -> None:
-        self._table.open_file(data)
+        self._table.open_file(data, name)
+        self.session.wake()
+
+    def _close_file(self) -> None:
+        self._table.close_file()
         self.session.wake()
 
     def _open_cell(self, x: float, y: float) -> None:
@@ -139,3 +172,4 @@ class TablesTab(Tab):
         cell = tables.cell_at(sheet, x, y) if sheet else None
         if cell is not None:
             self._table.open_cell(cell)
+            self.session.wake()

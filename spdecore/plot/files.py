@@ -18,13 +18,16 @@ from bokeh.resources import Resources
 from ..errors import InputError
 from ..sweeps.sweep import inert
 from .finish import finished
-from .sketch import axes_of, layers_of
+from .sketch import axes_of, layers_of, options_of
 
 SUFFIXES = ".pdf", ".svg", ".png", ".html"
-_COLUMNS = ("plot", "series", "x_label", "y_label", "x", "x_end", "y", "y_low", "y_high", "value")
+_COLUMNS = (
+    *("plot", "series", "x_label", "y_label"),
+    *("x", "x_end", "y", "y_low", "y_high", "value", "note"),
+)
 _MEANINGS = {
     hv.Area: ("x", "y_low", "y_high"),
-    hv.Rectangles: ("x", "y_low", "x_end", "y", "shade", "value"),
+    hv.Rectangles: ("x", "y_low", "x_end", "y", "shade", "value", "note"),
 }
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>spdecore</title>
@@ -115,10 +118,21 @@ def plotted_csv(pictures: Iterable[hv.Overlay | None]) -> str:
         x, y = axes_of(picture)
         about = {"plot": picture.label, "x_label": x.label, "y_label": y.label}
         for layer in layers_of(picture):
+            series = _series(layer, picture)
             for point in _points(layer, y.name.startswith("log10_")):
-                cells = {**about, "series": layer.label or layer.group, **point}
+                cells = {**about, "series": series, **point}
                 writer.writerow({name: inert(value) for name, value in cells.items()})
     return text.getvalue()
+
+
+def _series(layer: hv.Element, picture: hv.Overlay) -> str:
+    """A band with no label is named after the curve that has its colour."""
+    if layer.group == "Band" and not layer.label:
+        colour = options_of(layer)["color"]
+        for curve in layers_of(picture):
+            if len(curve) and curve.label and options_of(curve).get("color") == colour:
+                return f"{curve.label}: 95% band"
+    return str(layer.label or layer.group)
 
 
 def _points(layer: hv.Element, powers: bool) -> Iterator[dict[str, Any]]:

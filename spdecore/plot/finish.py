@@ -55,8 +55,8 @@ def finished(picture: hv.Overlay, for_matplotlib: bool = True) -> hv.Overlay:
         frame |= {"xlim": x.range, "ylim": y.range}
         layers = [picture.values()[-1].clone()]
     elif "xticks" in frame:
-        width = max(_WIDTH, 100 + 80 * min(len(frame["xticks"]), 18))
-        frame["height"] = max(220, 130 + 38 * min(len(frame["yticks"]), 12))
+        width = max(_WIDTH, 100 + 80 * len(frame["xticks"]))
+        frame["height"] = max(220, 130 + 38 * len(frame["yticks"]))
     frame["hooks"] = [*frame["hooks"], WidthHook(width)]
     for layer in layers:
         known = hv.Store.registry["bokeh"][type(layer)].param

@@ -1,5 +1,6 @@
 """Chooses the colours and sizes of plots. A scheme or a mode keeps its colour everywhere."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,6 +24,7 @@ _SCHEMES = {
     "splitting": "#8d6fe0",
     "custom": "#c2417a",
 }
+_SPARE = (BAD, "#a8a032", "#a9744f", "#b13fd6", "#22a7c4", "#5560e8")
 INK = "#1c2530"
 """The colour of text. A dark look replaces it wherever it is used."""
 
@@ -33,11 +35,22 @@ def scheme_colour(name: str) -> str:
 
 
 def rival_colours(schemes: Sequence[str]) -> list[str]:
-    """Return each scheme's colour, or another for a second rival with the same scheme."""
-    return [
-        SERIES[i % len(SERIES)] if name in schemes[:i] else scheme_colour(name)
-        for i, name in enumerate(schemes)
-    ]
+    """Return each scheme's colour. A second rival with one scheme gets the least like the rest."""
+    taken = list(map(scheme_colour, schemes))
+    colours = []
+    for place, name in enumerate(schemes):
+        colour = scheme_colour(name)
+        if name in schemes[:place]:
+            free = [spare for spare in _SPARE if spare not in taken]
+            free = free or [_SPARE[place % len(_SPARE)]]
+            colour = max(free, key=lambda spare: min(_distance(spare, other) for other in taken))
+            taken.append(colour)
+        colours.append(colour)
+    return colours
+
+
+def _distance(one: str, other: str) -> float:
+    return math.dist(bytes.fromhex(one[1:]), bytes.fromhex(other[1:]))
 
 
 def mode_colour(k: int) -> str:

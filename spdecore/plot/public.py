@@ -16,8 +16,8 @@ from ..model.problem import Problem, model_of
 from ..plot_data.estimates import check_job, needs_check
 from ..plot_data.fields import domain_of
 from ..plot_data.paths import sample_paths
+from ..plot_data.ranking import scan_points
 from ..plot_data.what_if import know_curve, plan_curve
-from ..results.comparison import pooled_error
 from ..results.exit_time import ExitTime
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, can_repeat, record_of
@@ -307,7 +307,7 @@ def race_errors(results: Rivals) -> hv.Overlay:
 
 
 def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
-    """The error per sample against one setting, with the best value marked.
+    """The error per sample against one setting, with a best value marked if one is clear and sound.
 
     Args:
         results: A sweep, or any results of one scheme. Those with the same value count as
@@ -328,13 +328,7 @@ def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
         schemes.add(inputs["scheme"])
     if len(schemes) != 1:
         raise InputError("results", "Give one or more results, all of one scheme.")
-    points = {}
-    for value, group in sorted(groups.items()):
-        alone = group[0].relative_error_per_sample if len(group) == 1 else None
-        point = (alone, alone, alone) if alone else pooled_error(group)
-        if point:
-            points[value] = point
-    return finished(runs.scan(points, schemes.pop(), setting, list(groups)))
+    return finished(runs.scan(scan_points(groups), schemes.pop(), setting, list(groups)))
 
 
 def table(sweep: Sweep, *, number: int | None = None) -> hv.Overlay:

@@ -18,14 +18,14 @@ from ..model.posing import edited, linearised
 from ..model.problem import model_of
 from ..numerals import percent, scientific
 from ..plot_data.estimates import Track, is_doubtful, misses
+from ..plot_data.ranking import ScanPoint, best_values
 from ..results.result import Result, record_of
 from ..schemes import SCHEMES
 from ..sweeps.published import Printed
 from ..sweeps.sheet import axis_title
-from .look import BAD, GREY, INK, rival_colours, scheme_colour
+from .look import BAD, GREY, INK, WEAK, rival_colours, scheme_colour
 from .sketch import Sketch
 
-_PATHS = "samples", "paths K"
 _THETA = "log10_probability", "probability θ"
 _ERROR = "error_percent", "relative error (%)"
 _STARTING = "Starting…"
@@ -194,14 +194,15 @@ def race(
     labels: Sequence[str],
     truth: tuple[str, float] | None = None,
     waiting: str = _STARTING,
+    colours: Sequence[str] = (),
 ) -> hv.Overlay:
     """Draw several estimates with their bands. `truth` is a label and the true log₁₀ θ."""
-    sketch = Sketch("Estimates, with 95% bands", _PATHS, _THETA, "x")
+    sketch = Sketch("Estimates, with 95% bands", _race_axis(results), _THETA, "x")
     places = _places(results)
     shades = [sketch.band("Band", alpha=0.15) for _ in places]
     lines = [sketch.line("Estimate", f"Rival {i}", width=2) for i in places]
     level = sketch.line("Truth", "Exact", INK, 1.5, "dashed")
-    rivals = _rivals(results)
+    rivals = _rivals(results, colours)
     if not rivals:
         return sketch.say("No path has exited." if any(results) else waiting)
     for i, (track, colour) in rivals.items():
@@ -218,12 +219,15 @@ def race(
 
 
 def race_errors(
-    results: Sequence[Result | None], labels: Sequence[str], waiting: str = _STARTING
+    results: Sequence[Result | None],
+    labels: Sequence[str],
+    waiting: str = _STARTING,
+    colours: Sequence[str] = (),
 ) -> hv.Overlay:
     """Draw the relative errors of several estimates against the number of paths."""
-    sketch = Sketch("Errors, as paths are added", _PATHS, _ERROR, "xy")
+    sketch = Sketch("Errors, as paths are added", _race_axis(results), _ERROR, "xy")
     lines = [sketch.line("Error", f"Rival {i}", width=2) for i in _places(results)]
-    rivals = _rivals(results)
+    rivals = _rivals(results, colours)
     if not rivals:
         return sketch.say("No path has exited." if any(results) else waiting)
     for i, (track, colour) in rivals.items():
@@ -233,15 +237,15 @@ def race_errors(
 
 
 def scan(
-    points: Mapping[float, tuple[float, float, float]],
+    points: Mapping[float, ScanPoint],
     scheme: str,
     setting: str,
     tried: Sequence[float],
-    waiting: str = "Too few paths exited to tell.",
+    is_over: bool = True,
 ) -> hv.Overlay:
-    """Draw the error per sample against one setting, with the best value marked.
+    """Draw the error per sample against one setting, and mark the values that are in doubt.
 
-    `points` has the error per sample, and its interval, at those of `tried` that had exits.
+    `points` has those of `tried` that had exits. Once the scan is over, a clear best is marked.
     """
     symbol = axis_title(setting)
     title = f"{SCHEMES[scheme].label}: the error against {symbol}"
@@ -250,17 +254,22 @@ def scan(
     shade = sketch.band("Band", "95% band", colour)
     line = sketch.line("Error", "", colour, 2)
     dots = sketch.dots("Tried", "", colour)
+    doubted = sketch.dots("Doubted", "In doubt", WEAK, 12, marker="triangle")
     best = sketch.dots("Best", "Best", INK, 10)
     if not points:
-        return sketch.say(waiting)
+        return sketch.say("Too few paths exited to tell." if is_over else "No value is done yet.")
     values = list(points)
-    errors, low, high = np.array(list(points.values())).T
+    errors, low, high = np.array([point[:3] for point in points.values()]).T
     if (low < high).any():
         shade.show(values, low, high)
     line.show(values, errors)
     dots.show(values, errors)
-    value = values[np.argmin(errors)]
-    best.show([value], [errors.min()], label=f"Best: {symbol} = {value:g}")
+    doubted.show(*zip(*((v, p.error) for v, p in points.items() if p.doubts), strict=True))
+    leaders = sorted(best_values(points)) if is_over else []
+    if leaders:
+        named = ", ".join(f"{value:g}" for value in leaders)
+        label = f"{'Best' if len(leaders) == 1 else 'Equally good'}: {symbol} = {named}"
+        best.show(leaders, [points[value].error for value in leaders], label=label)
     return sketch.draw(0, 1.1 * max(tried) or 1, errors.min() / 1.5, errors.max() * 1.5)
 
 
@@ -278,8 +287,16 @@ def _places(results: Sequence[Result | None]) -> range:
     return range(max(_RIVALS, len(results)))
 
 
-def _rivals(results: Sequence[Result | None]) -> dict[int, tuple[Track, str]]:
-    colours = rival_colours([record_of(r).inputs["scheme"] if r else "" for r in results])
+def _race_axis(results: Sequence[Result | None]) -> tuple[str, str]:
+    kinds = sorted({_samples(result) for result in results if result and result.hits}, reverse=True)
+    return "samples", f"{' or '.join(kinds) or 'paths'} K"
+
+
+def _rivals(
+    results: Sequence[Result | None], colours: Sequence[str]
+) -> dict[int, tuple[Track, str]]:
+    schemes = [record_of(result).inputs["scheme"] if result else "" for result in results]
+    colours = colours or rival_colours(schemes)
     return {i: (Track.of(r), colours[i]) for i, r in enumerate(results) if r and r.hits}
 
 

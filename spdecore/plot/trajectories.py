@@ -29,8 +29,12 @@ def paths(
     """Draw sample paths and their exits in the plane of a pair of modes."""
     model = job.model
     x, y = (f"x{subscript(k)}" + " (not in this problem)" * (k > model.modes) for k in pair)
-    title = title or "Sample paths in mode space"
-    sketch = Sketch(title, ("across", x), ("up", y + " " * (x == y)), equal_axes=True)
+    sketch = Sketch(
+        title or "Sample paths in mode space",
+        ("across", x),
+        ("up", y + " " * (x == y)),
+        equal_axes=True,
+    )
     ball = sketch.line("Ball", width=1.5)
     drawn = sketch.line("Paths", "Pushed", width=1, alpha=0.7)
     unpushed = sketch.line("Unpushed", "Unpushed", GREY, 1, alpha=0.8)
@@ -40,7 +44,8 @@ def paths(
     curves = [(found.mode(p, pair[0]), found.mode(p, pair[1])) for p in found.drawn]
     ends = [(x[-1], y[-1]) for (x, y), p in zip(curves, found.drawn, strict=True) if p.exited]
     label = "Pushed" if job.scheme.pushed_modes(model) else job.scheme.label
-    label += "" if ends else ": none of these exits"
+    if not ends:  # a title of its own names the scheme, over a plot with little room
+        label = "None exits" if title else f"{label}: none of these exits"
     ball.show(model.radius * _CIRCLE.real, model.radius * _CIRCLE.imag)
     drawn.show_many(curves, label=label, colour=colour or scheme_colour(job.scheme.name))
     unpushed.show_many((found.mode(p, pair[0]), found.mode(p, pair[1])) for p in found.unpushed)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.reference import Reference
 from ..arrays import Floats
+from ..caution import Caution
 from ..job import Job, make_job
 from ..results.comparison import band
 from ..results.result import Result, history_of
@@ -36,10 +37,15 @@ class Track(NamedTuple):
         return cls(*np.array(rows).reshape(-1, 5).T)
 
 
+def doubts(result: Result) -> list[Caution]:
+    """The result's warnings that cast doubt on its estimate or its error bar."""
+    harmless = _NO_DOUBT if result.stopped else _NO_DOUBT | _EARLY
+    return [warning for warning in result.warnings if warning.code not in harmless]
+
+
 def is_doubtful(result: Result) -> bool:
-    """Whether the result has a warning that casts doubt on its estimate or its error bar."""
-    codes = {warning.code for warning in result.warnings} - _NO_DOUBT
-    return bool(codes if result.stopped else codes - _EARLY)
+    """Whether the result has any such warning."""
+    return bool(doubts(result))
 
 
 def needs_check(result: Result, reference: Reference | None) -> bool:

@@ -4,11 +4,14 @@ from typing import Any, NamedTuple
 
 from ..job import SETTINGS
 from ..results.result import Result
+from ..schemes import SCHEMES
 from ..settings import symbol
 from .agreement import Agreement, compare
 from .plan import Plan
 from .published import Printed
-from .sweep import Sweep
+from .sweep import Sweep, plan_of, results_by_cell
+
+_LONGEST_HEAD = 18
 
 
 class Place(NamedTuple):
@@ -56,14 +59,48 @@ class Sheet:
         """Whether a cell's run has ended by one of its stops, and was not cancelled."""
         return cell in self.results and self.results[cell].stopped not in (None, "cancelled")
 
+    def finished(self) -> list[tuple[Place, Result]]:
+        """Each place whose cell is done, with its result."""
+        return [(p, self.results[p.cell]) for p in self.places if self.is_done(p.cell)]
+
+    def name(self, place: Place) -> str:
+        """A cell's row and column in words, such as "ε = 0.04, T = 8"."""
+        where = self.plan.coordinates(place.cell)
+        names = self.row_name, *self.column_names
+        return ", ".join(setting_text(name, where[name]) for name in names)
+
     def sweep(self) -> Sweep:
         """Gather the finished cells, of all the plan's tables, as a `Sweep`."""
         return Sweep(self.plan, {i: self.results[i] for i in self.results if self.is_done(i)})
 
 
-def value_text(value: Any) -> str:
+def sheets_of(sweep: Sweep) -> list[Sheet]:
+    """Return a sweep's grid, or each of its published tables with a plan of its own."""
+    plan = plan_of(sweep)
+    results = results_by_cell(sweep)
+    if len(plan.tables) < 2:
+        return [Sheet(plan, results)]
+    by_seed = {plan.seeds[cell]: result for cell, result in results.items()}
+    sheets = []
+    for number in plan.tables:
+        alone = Plan(plan.settings, {}, (number,))
+        own = {cell: by_seed[seed] for cell, seed in enumerate(alone.seeds) if seed in by_seed}
+        sheets.append(Sheet(alone, own))
+    return sheets
+
+
+def value_text(name: str, value: Any) -> str:
     """A setting's value, short enough to head a row or a column."""
-    return f"{value:g}" if isinstance(value, float) else str(value)[:14]
+    if isinstance(value, float):
+        return f"{value:g}"
+    text = SCHEMES[value].label if name == "scheme" else str(value)
+    return text if len(text) <= _LONGEST_HEAD else f"{text[: _LONGEST_HEAD - 1]}…"
+
+
+def setting_text(name: str, value: Any) -> str:
+    """A setting with its value, such as "T = 8". A scheme's name needs nothing before it."""
+    text = value_text(name, value)
+    return text if name == "scheme" else f"{axis_title(name)} = {text}"
 
 
 def axis_title(name: str) -> str:

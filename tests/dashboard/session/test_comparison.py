@@ -1,6 +1,8 @@
 import pytest
 from spde_dashboard.session.comparison import Comparison
+from spde_dashboard.views.compare import scan_notices
 
+from spdecore.plot import runs
 from tests.dashboard.support import finish
 
 
@@ -25,13 +27,39 @@ def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):
     race.state.race_seconds = 0.05
     finish(race).start_scan("kappa")
     scan = finish(race).scan
-    error, low, high = scan.points[0.6]
+    error, low, high, _ = scan.points[0.6]
     assert scan.is_over
     assert low < error < high
     assert abs(error - 1.4) < 0.05 + (high - low)  # Table 5, to its last digit
     assert scan.points[0.3][0] > 2 * error
     race.state.edit(epsilon=0.09)
-    assert finish(race).scan is None
+    assert not race.is_current
+    assert (finish(race).scan, race.is_current) == (None, True)
+
+
+@pytest.mark.parametrize(("preset", "why"), [("no-gap", "gap"), ("allen-cahn-short", "reaction")])
+def test_a_scan_whose_runs_are_in_doubt_has_no_best(control, monkeypatch, preset, why):
+    monkeypatch.setattr("spde_dashboard.session.comparison._REPLICATES", 2)
+    race = control(Comparison)
+    race.state.param.update(rivals="standard;standard", race_seconds=0.05)
+    finish(race).state.preset = preset
+    race.state.edit(epsilon=0.2)
+    race.start_scan("kappa")  # before any poll has seen the new problem
+    scan = finish(race).scan
+    assert scan.job is race.state.job
+    picture = runs.scan(scan.points, scan.scheme, "kappa", list(scan.points))
+    assert (len(picture.Best.Best), len(picture.Doubted.In_doubt)) == (0, len(scan.points))
+    (notice,) = scan_notices(scan)
+    assert "no best κ" in notice.message
+    assert why in notice.message
+
+
+def test_a_paused_race_says_so_and_then_has_a_winner(control):
+    race = control(Comparison)
+    race.state.param.update(rivals="standard;conditional", race_seconds=0.2, paused=True)
+    assert (finish(race).is_paused, race.leaders) == (True, [])
+    race.state.paused = False
+    assert (finish(race).is_paused, race.leaders) == (False, [1])
 
 
 def test_a_rival_that_does_not_fit_is_named_and_the_race_comes_back(control):
