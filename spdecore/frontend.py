@@ -66,13 +66,14 @@ from .settings import (
     used_numbers,
 )
 from .spectrum.files import SpectrumFile, read_spectrum, spectrum_csv
+from .spectrum.named import UndefinedNameError
 from .spectrum.operators import DOMAINS, NOISES, noise_text, operator_text
 from .spectrum.stored import as_it_was_read
 from .spectrum.text import list_text, parse_spectrum
 from .sweeps.agreement import rule_of
-from .sweeps.axes import read_axes
+from .sweeps.axes import formulas_of, read_axes
 from .sweeps.plan import Plan, plan_grid, plan_tables
 from .sweeps.published import CAPTIONS
-from .sweeps.sheet import Sheet, sheets_of, value_text
+from .sweeps.sheet import Sheet, axis_title, sheets_of, value_text
 from .sweeps.store import read_sweep, to_text
 from .sweeps.sweep import plan_of

@@ -221,8 +221,8 @@ def _check_name(name: object) -> None:
         advice = "Use a short word or a Greek letter, such as a, gain, b2 or κ."
         raise InputError("let", f"{quoted(name)} cannot be a name. {advice}")
     if name in _SETTINGS or name.lower() in PROBLEM:
-        advice = f"Give it as --{key(name.lower())}, or choose another name."
-        raise InputError("let", f"{quoted(name)} is a setting. {advice}")
+        message = f"{quoted(name)} is the setting --{key(name.lower())}"
+        raise InputError("let", f"{message}, so a number needs another name.")
     if not is_free_name(name):
         raise InputError("let", f"{quoted(name)} has a meaning in formulas. Choose another name.")
 

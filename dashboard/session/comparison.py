@@ -1,6 +1,7 @@
 """Races schemes on one problem with equal computing time, and scans the values of one option."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,13 +19,17 @@ from spdecore.frontend import (
     ScanPoint,
     Settings,
     TrueValue,
+    UndefinedNameError,
     fastest,
     gather_facts,
     is_doubtful,
+    numbers_in,
+    quoted,
     sample_paths,
     scan_points,
 )
 
+from .formulas import OWN_FORMULAS, with_own_scheme
 from .rivals import MOST, Rival, parse_rivals, rival_label
 from .service import Service
 from .state import State
@@ -34,6 +39,8 @@ SCANS = {
     "kappa": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
     "M": (1.5, 2.0, 3.0, 5.0, 8.0, 12.0, 20.0, 35.0, 60.0),
 }
+_FACTORS = (0.25, 0.375, 0.5, 0.75, 1, 1.25, 1.5, 2, 3)
+_ROUND_ZERO = [-1.0, -0.5, -0.25, 0.0, 0.25, 0.5, 1.0]
 _REPLICATES = 6
 _SCAN_SECONDS = 0.06
 _CHECK = -1
@@ -82,12 +89,48 @@ class Scan(NamedTuple):
     scheme: str
     points: dict[float, ScanPoint]
     is_over: bool
+    values: tuple[float, ...] = ()
+    """All that are to be tried."""
 
 
 def _job(state: State, changes: Settings) -> Job:
-    """The visitor's problem under another scheme. Only the clock stops it."""
-    job = state.make({**state.settings, **dict.fromkeys((*SCHEME_OPTIONS, *STOPS)), **changes})
+    """The visitor's problem under another scheme. Only the clock stops it.
+
+    Your own scheme with no formula of its own has the sidebar's.
+    """
+    own = {}
+    if changes.get("scheme") == "custom" and changes.keys().isdisjoint(OWN_FORMULAS):
+        own = {name: state.settings[name] for name in (*OWN_FORMULAS, "delta")}
+    given = with_own_scheme({}, {**own, **changes})
+    job = state.make({**state.settings, **dict.fromkeys((*SCHEME_OPTIONS, *STOPS)), **given})
     return replace(job, tolerance=None, max_seconds=None)
+
+
+def scannable(job: Job) -> list[str]:
+    """Name what can be scanned. A named number takes the place of an option of its name."""
+    return list(dict.fromkeys([*SCANS, *numbers_in(job.settings())]))
+
+
+def _option_jobs(state: State, option: str) -> dict[float, Job]:
+    scheme = state.job.scheme
+    name = scheme.name if option in scheme.options() else f"scheme{1 + (option == 'kappa')}"
+    kept = {"scheme": name, **{n: state.settings[n] for n in ("forced", "z", "delta")}}
+    return {value: _job(state, {**kept, option: value}) for value in SCANS[option]}
+
+
+def _number_jobs(state: State, name: str) -> dict[float, Job]:
+    """The page's own job at values round the present one, less those that are refused."""
+    numbers = numbers_in(state.settings)
+    now = numbers[name]
+    values = [float(f"{now * factor:.2g}") for factor in _FACTORS] if now else _ROUND_ZERO
+    kept = {n: state.settings[n] for n in ("scheme", *SCHEME_OPTIONS)}
+    jobs = {}
+    for value in sorted(SCANS["kappa"] if name in ("kappa", "κ") else values):
+        with suppress(InputError):
+            jobs[value] = _job(state, {**kept, "let": {**numbers, name: value}})
+    if len(jobs) < 2:
+        raise InputError("let", f"The formulas take no other value of {name} nearby.")
+    return jobs
 
 
 def _labels(rivals: list[Rival]) -> list[str]:
@@ -129,18 +172,18 @@ class Comparison(Controller):
         return bool(self.request == Race.of(self.state))
 
     def start_scan(self, option: str) -> None:
-        """Start to measure the error per sample against κ or M, with a few runs at each value."""
+        """Start to measure the error per sample against κ, M or a named number, by a few runs."""
         state = self.state
-        scheme = self.state.job.scheme
-        name = scheme.name if option in scheme.options() else f"scheme{1 + (option == 'kappa')}"
-        kept = {"scheme": name, "forced": state.settings["forced"], "z": state.settings["z"]}
+        is_number = option in numbers_in(state.job.settings())
         self._drop_scan()
-        self._scanned = Scan(state.job, option, name, {}, False)
+        self._scanned = Scan(state.job, option, state.job.scheme.name, {}, False)
         try:
-            jobs = {value: _job(state, {**kept, option: value}) for value in SCANS[option]}
+            jobs = _number_jobs(state, option) if is_number else _option_jobs(state, option)
         except InputError as error:
             self._scan_refusal = f"There is no scan. {error.message}"
             return
+        scheme = jobs[min(jobs)].scheme.name
+        self._scanned = self._scanned._replace(scheme=scheme, values=tuple(jobs))
         runs = (
             ((value, turn), replace(job, seed=job.seed + turn))
             for turn in range(_REPLICATES)
@@ -184,6 +227,9 @@ class Comparison(Controller):
         except InputError as error:
             self._rivals = []
             self._refusal = f"{SETTINGS[error.field].label}: {error.message}"
+            if isinstance(error, UndefinedNameError):
+                advice = "A rival may use only the sidebar's named numbers."
+                self._refusal = f"{quoted(error.name)} has no value. {advice}"
             return
         jobs = [job for _, job in self._rivals]
         self.seconds = min(state.race_seconds, (service.limits.run_seconds or 1e9) / (MOST + 2))

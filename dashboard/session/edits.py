@@ -96,8 +96,8 @@ def consequences(base: Settings, chosen: frozenset[str], edits: Settings) -> dic
     is_free = METHOD - chosen - edits.keys()
     moved = [name for name in _DYNAMICS if _meaning(name, settings) != _meaning(name, base)]
     for name in (name for name in SPECTRA if settings[name] != base[name] and "modes" not in edits):
-        old = _length(name, base)
-        new = _length(name, settings)
+        old = list_length(name, base)
+        new = list_length(name, settings)
         if new or (old and old == settings["modes"]):
             settings["modes"] = new
     is_new_problem = moved or PROBLEM.keys() & edits.keys()
@@ -115,8 +115,8 @@ def _meaning(name: str, settings: Settings) -> tuple[Any, ...]:
     return settings[name], numbers_in(settings).used_by(settings[name])
 
 
-def _length(name: str, settings: Settings) -> int | None:
-    """How many values a spectrum has, if it is a list."""
+def list_length(name: str, settings: Settings) -> int | None:
+    """Return how many values the spectrum `name` has, or None unless it is a list."""
     text = settings[name]
     numbers = numbers_in(settings)
     return parse_spectrum(text, name, waves=name == "lam", numbers=numbers).length if text else None

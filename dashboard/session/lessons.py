@@ -83,7 +83,7 @@ class Lesson:
             free.add("rest")
         ours = {**self.job.settings(), **self.options}
         theirs = {**job.settings(), **{name: settings[name] for name in SCHEME_OPTIONS}}
-        names = (*PROBLEM, *EQUATION, "scheme", *job.scheme.options())
+        names = (*PROBLEM, *EQUATION, "let", "scheme", *job.scheme.options())
         return [name for name in names if name not in free and ours.get(name) != theirs.get(name)]
 
 

@@ -13,6 +13,7 @@ from spdecore import frontend as core
 from spdecore.frontend import edited
 
 from .edits import EDITABLE, METHOD
+from .formulas import OWN_FORMULAS
 from .layout import CHOICES, OWN, read_choice, usual_rivals
 from .state import State
 
@@ -61,6 +62,8 @@ def write(state: State) -> tuple[str, str | None]:
         "format": FORMAT,
         **core.changed(state.job.settings(), following),
         **_for_tables(state),
+        # A rival or a table may use these while the page has another scheme.
+        **{name: state.settings[name] for name in (*OWN_FORMULAS, "let")},
         "auto": ",".join(sorted(METHOD - state.chosen)) or None,
         "tab": state.tab,
         **{n: getattr(state, n) for n in usual if getattr(state, n) != usual[n]},

@@ -1,12 +1,20 @@
-"""The rivals of a race, as a link spells them: standard;scheme2:kappa=0.4:forced=2."""
+"""The rivals of a race, as a link spells them: standard;scheme2:kappa=0.4:forced=2.
 
+In an option's value, such as a subsolution, the signs ; and : are written %3B and %3A.
+"""
+
+import re
 from typing import Any
+from urllib.parse import quote, unquote
 
 from spdecore import InputError
 from spdecore.frontend import SCHEMES, SETTINGS, quoted, read, symbol
 
+from .formulas import OWN_FORMULAS
+
 FEWEST = 2
 MOST = 5
+_LONGEST = 22
 
 Rival = dict[str, Any]
 
@@ -20,7 +28,7 @@ def parse_rivals(text: str) -> list[Rival]:
         for key, _, value in (option.partition("=") for option in options):
             if key not in SCHEMES[rival["scheme"]].options():
                 raise InputError("rivals", f"{rival['scheme']} has no option {quoted(key)}.")
-            rival[key] = read(SETTINGS[key], value)
+            rival[key] = read(SETTINGS[key], unquote(value))
         rivals.append(rival)
     if not FEWEST <= len(rivals) <= MOST:
         raise InputError("rivals", f"A race takes {FEWEST} to {MOST} schemes.")
@@ -30,12 +38,19 @@ def parse_rivals(text: str) -> list[Rival]:
 def write_rivals(rivals: list[Rival]) -> str:
     """Return the rivals as the text that `parse_rivals` reads."""
     return ";".join(
-        ":".join([r["scheme"], *(f"{k}={v}" for k, v in r.items() if k != "scheme")])
+        ":".join([r["scheme"], *(f"{k}={_escaped(v)}" for k, v in r.items() if k != "scheme")])
         for r in rivals
     )
 
 
+def _escaped(value: object) -> str:
+    return re.sub("[;:%]", lambda sign: quote(sign[0]), str(value))
+
+
 def rival_label(rival: Rival) -> str:
     """Return a rival's name for tables and legends, such as "Scheme 2, κ = 0.4"."""
-    options = (f"{symbol(SETTINGS[k])} = {v}".removesuffix(".0") for k, v in rival.items())
-    return ", ".join([SCHEMES[rival["scheme"]].label, *list(options)[1:]])
+    options = {name: str(value).removesuffix(".0") for name, value in rival.items()}
+    cut = {n: f"{v[:_LONGEST]}…" if len(v) > _LONGEST else v for n, v in options.items()}
+    words = [f"{symbol(SETTINGS[name])} = {value}" for name, value in cut.items()][1:]
+    is_typed = not rival.keys().isdisjoint(OWN_FORMULAS)
+    return ", ".join(words if is_typed else [SCHEMES[rival["scheme"]].label, *words])

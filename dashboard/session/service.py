@@ -29,6 +29,8 @@ from .turns import Turns
 _ELSEWHERE = "Make it smaller, or run it with the spdecore command."
 _EQUATION_COST = 10_000
 """Checking an equation means finding its valley, which counts as this many modes."""
+_PUSH_COST = 40
+"""A push is searched for poles, which counts as this many modes for each of its characters."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,9 @@ class Limits:
                 self.check_settings({name: value or None})
         if has_equation({**settings, **axes}):
             size += _EQUATION_COST
+        for name in ("push", "subsolution"):
+            texts = axes.get(name) or [settings.get(name) or ""]
+            size += _PUSH_COST * max(len(text) for text in texts)
         if cells * size > self.cells * self.modes // 5:
             raise InputError("vary", f"This table is over the page's budget. {_ELSEWHERE}")
 

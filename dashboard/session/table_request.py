@@ -13,29 +13,33 @@ import param
 from spdecore import InputError
 from spdecore.frontend import (
     EQUATION,
+    FORMULAS,
     PRESETS,
     SETTINGS,
     STOPS,
     Job,
     Plan,
+    Settings,
     about_settings,
     changed,
     choose_engine,
-    expand,
+    formulas_of,
     has_equation,
-    parse_spectrum,
+    named_numbers,
+    numbers_in,
     plan_grid,
     plan_tables,
     quoted,
     read_axes,
 )
 
-from .edits import EDITABLE, METHOD
+from .edits import EDITABLE, METHOD, list_length
+from .formulas import OWN_FORMULAS
 from .layout import OWN
 from .service import Limits
 from .state import State
 
-VARIABLE = [name for name in EDITABLE if name not in (*STOPS, "seed", "engine")]
+VARIABLE = [name for name in EDITABLE if name not in (*STOPS, "seed", "engine", "let")]
 """The settings that the page offers as an axis."""
 NONE = "none"
 """The name of an axis that a table does not have."""
@@ -66,16 +70,24 @@ class TableRequest(NamedTuple):
             return cls(state.table, state.cell_paths, state.table_seed)
         axes = tuple(axis for axis in (state.rows, state.columns) if axis.partition("=")[0] != NONE)
         varied = {axis.partition("=")[0] for axis in axes}
+        given = {**state.settings, "modes": state.job.model.modes}
+        if not varied.isdisjoint(OWN_FORMULAS):  # to vary a formula is to choose your own scheme
+            given |= dict.fromkeys(OWN_FORMULAS)
+        used = numbers_in(given).used_by(*axes, *(given[n] for n in FORMULAS if n not in varied))
+        given["let"] = {name: value for name, value in used.items() if name not in varied} or None
         settings = {
             name: value
-            for name, value in {**state.settings, "modes": state.job.model.modes}.items()
+            for name, value in given.items()
             if name not in (*STOPS, "seed", *varied) and value is not None
             if name == "reaction" or value != SETTINGS[name].default
         }
         chosen = state.chosen | (METHOD & varied)
         if _is_tuned(state, varied):
             chosen |= {"scheme"}
-        if "scheme" in chosen - varied:
+        if not varied.isdisjoint(OWN_FORMULAS) and "scheme" not in varied:
+            chosen |= {"scheme"}
+            settings["scheme"] = "custom"
+        elif "scheme" in chosen - varied:
             settings["scheme"] = state.job.scheme.name
         return cls(OWN, state.cell_paths, state.table_seed, axes, settings, chosen)
 
@@ -84,10 +96,10 @@ class TableRequest(NamedTuple):
         run = {"samples": self.paths, "seed": self.seed}
         if self.table != OWN:
             return checked(plan_tables(self.table, run), limits)
-        axes = _read(self.axes)
+        axes = _read(self.axes, self.settings)
         limits.check_grid(self.settings, axes)
         settings = {**self.settings, **run}
-        if any(_are_lists(name, axes) for name in ("alpha", "lam")):
+        if any(_are_lists(name, axes, settings) for name in ("alpha", "lam")):
             settings["modes"] = None  # each cell has as many as its list
         free = METHOD - self.chosen
         if "exit" in self.chosen or "exit" not in settings:  # only a preset's grid has its own step
@@ -120,7 +132,7 @@ def checked(plan: Plan, limits: Limits) -> Planned:
 
 def cell_settings(plan: Plan, cell: int) -> dict[str, Any]:
     """Return the settings of a cell's job. They keep the options of the other cells' schemes."""
-    settings = expand({**plan.settings, **plan.coordinates(cell), "seed": plan.seeds[cell]})
+    settings = {**plan.cell_settings(cell), "seed": plan.seeds[cell]}
     if settings.get("engine") == choose_engine(None):
         del settings["engine"]  # a plan names it, and a link need not
     return settings
@@ -139,7 +151,8 @@ def describe_plan(state: State, plan: Plan) -> None:
     with suppress(InputError):  # a file is shown even if this server would not run it
         state.make(settings)
         state.replace(settings, METHOD & first.keys())
-    axes = [_axis_text(name, values) for name, values in plan.axes.items() if name in VARIABLE]
+    offered = (*VARIABLE, *numbers_in(first))
+    axes = [_axis_text(name, values) for name, values in plan.axes.items() if name in offered]
     if axes:
         fields |= {"rows": axes[0], "columns": axes[1] if len(axes) > 1 else NONE}
     state.param.update(fields, table=OWN)
@@ -147,12 +160,14 @@ def describe_plan(state: State, plan: Plan) -> None:
 
 def _axis_text(name: str, values: tuple[Any, ...]) -> str:
     texts = [repr(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in values]
+    if name == "subsolution":
+        texts = [f"[{text.strip('[]')}]" for text in texts]
     if any("," in text for text in texts):
         return f"{name}={'; '.join(texts)};"
     return f"{name}={','.join(texts)}"
 
 
-def _read(texts: tuple[str, ...]) -> Axes:
+def _read(texts: tuple[str, ...], shared: Settings) -> Axes:
     vary = {}
     for axis in texts or (NONE,):
         name, equals, values = axis.partition("=")
@@ -160,7 +175,7 @@ def _read(texts: tuple[str, ...]) -> Axes:
             message = f"Name two different settings, with values, not {quoted(axis)}."
             raise InputError("vary", message)
         vary[name] = _without_labels(SETTINGS.get(name), values)
-    return read_axes(vary)
+    return read_axes(vary, shared)
 
 
 def _without_labels(setting: param.Parameter | None, text: str) -> str:
@@ -172,9 +187,11 @@ def _without_labels(setting: param.Parameter | None, text: str) -> str:
     return text
 
 
-def _are_lists(name: str, axes: Axes) -> bool:
-    spectra = (parse_spectrum(text, name, waves=name == "lam") for text in axes.get(name, ()))
-    return name in axes and all(spectrum.length for spectrum in spectra)
+def _are_lists(name: str, axes: Axes, shared: Settings) -> bool:
+    lacking = named_numbers({name: texts[0] for name, texts in axes.items()})
+    numbers = {**dict.fromkeys(lacking.keys() & axes.keys(), 1.0), **numbers_in(shared)}
+    cells = ({name: text, "let": numbers} for text in axes.get(name, ()))
+    return name in axes and all(list_length(name, cell) for cell in cells)
 
 
 def _plan(axes: Axes, settings: dict[str, Any], limits: Limits) -> Planned:
@@ -182,6 +199,7 @@ def _plan(axes: Axes, settings: dict[str, Any], limits: Limits) -> Planned:
     schemes = axes.get("scheme", [settings.get("scheme")])
     used = {name for scheme in schemes for name in changed(settings, {"scheme": scheme})}
     shared = {name: settings[name] for name in settings if name in used and name not in axes}
+    shared["let"] = dict(numbers_in(settings).used_by(*formulas_of(axes, shared)))
     return checked(plan_grid(axes, shared), limits)
 
 

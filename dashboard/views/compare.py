@@ -8,8 +8,9 @@ import panel as pn
 
 from spdecore import Result
 from spdecore.frontend import (
-    SETTINGS,
+    Job,
     TrueValue,
+    axis_title,
     best_values,
     duration,
     headline,
@@ -18,13 +19,12 @@ from spdecore.frontend import (
     scientific,
     seconds_to_one_percent,
     short,
-    symbol,
     uncertainty,
 )
 from spdecore.plot import runs, trajectories
 from spdecore.plot.look import rival_colours
 
-from ..session.comparison import SCANS, Comparison, Scan, Standing
+from ..session.comparison import Comparison, Scan, Standing, scannable
 from ..session.rivals import MOST
 from .base import Session, Tab, grid
 from .fields import plain_field
@@ -89,14 +89,14 @@ def _outcome(standings: list[Standing], leaders: list[int]) -> str:
 def _scan_picture(scan: Scan | None) -> Any:
     if scan is None:
         return None
-    return runs.scan(scan.points, scan.scheme, scan.option, SCANS[scan.option], scan.is_over)
+    return runs.scan(scan.points, scan.scheme, scan.option, scan.values, scan.is_over)
 
 
 def scan_notices(scan: Scan | None) -> list[Notice]:
     """Return the lines that say why a finished scan has no best value, or doubts some values."""
     if scan is None or not (scan.is_over and scan.points):
         return []
-    name = symbol(SETTINGS[scan.option])
+    name = axis_title(scan.option)
     doubted = {value: point.doubts for value, point in scan.points.items() if point.doubts}
     notices = []
     if doubted:
@@ -123,7 +123,9 @@ class CompareTab(Tab):
         self.controllers = [race]
         p = race.param
         tall = "clamp(270px, 100vh - 440px, 460px)"
-        scans = (button(f"Scan {symbol(SETTINGS[n])}", partial(self._scan, n)) for n in SCANS)
+        self._buttons = dict[str, Any]()
+        self._scans = row(wrap=True, sizing_mode=None)
+        pn.bind(self._offer_scans, self.state.param.job, watch=True)()
         planes = (
             self.figure(
                 pn.bind(partial(self._plane, place), p.paths),
@@ -137,7 +139,7 @@ class CompareTab(Tab):
             row(
                 plain_field(self.state.param.race_seconds, 130),
                 button("Race again", self.state.repeat, variant="contained", icon="replay"),
-                *scans,
+                self._scans,
                 text(pn.bind(fault, p.failure), styles={"flex": "1 1 200px"}),
                 wrap=True,
             ),
@@ -162,6 +164,15 @@ class CompareTab(Tab):
             grid(*planes, narrowest="calc(225px * var(--zoom, 1))"),
             gap=12,
         )
+
+    def _offer_scans(self, job: Job) -> None:
+        names = scannable(job)
+        for name in names:
+            if name not in self._buttons:
+                self._buttons[name] = button(f"Scan {axis_title(name)}", partial(self._scan, name))
+        wanted = [self._buttons[name] for name in names]
+        if wanted != self._scans.objects:
+            self._scans.objects = wanted
 
     def _scan(self, option: str) -> None:
         self._race.start_scan(option)

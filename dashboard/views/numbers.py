@@ -11,7 +11,7 @@ from spdecore.frontend import FORMULAS, ladder, number_setting, numbers_in
 
 from ..session.state import State
 from .fields import Field, form
-from .parts import FIELD, WHOLE_ROW
+from .parts import WHOLE_ROW
 
 _HELP = "A named number of your formula. Type a value to move the slider's range."
 
@@ -34,7 +34,6 @@ class NumberSliders(pn.viewable.Viewer):
         self._fields = dict[str, tuple[Field, list[float]]]()
         self._values = dict[str, float]()
         self._form = form()
-        self._form.styles = {**self._form.styles, **WHOLE_ROW}
         state.param.watch(self._show, ["job", "rejected"])
         self._show()
 
@@ -53,7 +52,9 @@ class NumberSliders(pn.viewable.Viewer):
         parts = [part for field, _ in self._fields.values() for part in field.parts]
         if parts != self._form.objects:
             self._form.objects = parts
-        self._form.visible = bool(parts)
+        # A grid's own `display` would override `visible`.
+        display = "grid" if parts else "none"
+        self._form.styles = {**self._form.styles, **WHOLE_ROW, "display": display}
 
     def _field(self, name: str, value: float) -> tuple[Field, list[float]]:
         """The name's field and its slider's marks, which are new unless those still serve."""
@@ -62,7 +63,7 @@ class NumberSliders(pn.viewable.Viewer):
             marks = self._fields[name][1]
             if (marks and marks[0] < value < marks[-1]) or marks == ladder(setting):
                 return self._fields[name]
-        field = Field(setting, slider=True, style=FIELD, label=name, value=value, description=_HELP)
+        field = Field(setting, slider=True, label=f"Number {name}", value=value, description=_HELP)
         pn.bind(partial(self._edit, name), field.param.value, watch=True)
         pn.bind(partial(self._drag, name), field.param.dragged, watch=True)
         pn.bind(partial(self._state.refuse, "let"), field.param.unread, watch=True)

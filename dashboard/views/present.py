@@ -10,6 +10,7 @@ from spdecore.frontend import Job
 from ..resources import asset
 from ..session.state import OWN, State
 from .fields import form, setting_widgets
+from .numbers import NumberSliders
 from .parts import column
 
 _MAIN = ("epsilon", "horizon", "modes")
@@ -52,6 +53,9 @@ def with_settings_row(state: State, top: Any) -> Any:
                 if name not in forms:
                     forms[name] = form(*setting_widgets(state, name))
             wanted = [forms[name] for name in names]
+            if "let" in job.settings():
+                forms["let"] = forms.get("let") or column(NumberSliders(state))
+                wanted.append(forms["let"])
             if wanted != fields.objects:
                 fields.objects = wanted
             if slot not in top.objects:

@@ -12,6 +12,7 @@ from param.parameterized import batch_call_watchers
 from spdecore.frontend import SCHEME_OPTIONS, SCHEMES, SETTINGS, symbol
 
 from ..session.edits import settings_class
+from ..session.formulas import OWN_FORMULAS
 from ..session.rivals import FEWEST, MOST, parse_rivals, write_rivals
 from .fields import plain_field
 from .parts import FIELD, column, row
@@ -62,14 +63,16 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
 
     def _card(self, place: int, rival: Any) -> Any:
         fields = dict[str, Any]()
-        shown = row()
+        shown = row(wrap=True)
 
         def show_options(scheme: str) -> None:
             for name in _options(rival):
                 label = symbol(SETTINGS[name])
-                used = "auto"
+                is_formula = name in OWN_FORMULAS
                 if name not in fields:
-                    fields[name] = plain_field(rival.param[name], label=label, used=used)
+                    words = SETTINGS[name].label if is_formula else label
+                    fields[name] = plain_field(rival.param[name], label=words, used="auto")
+                    fields[name].styles = {"flex": "1 1 100%" if is_formula else "1 1 56px"}
             shown.objects = [fields[name] for name in _options(rival)]
 
         pn.bind(show_options, rival.param.scheme, watch=True)()

@@ -5,14 +5,13 @@ from html import escape
 
 from spdecore.frontend import (
     SCHEMES,
-    SETTINGS,
     STOPS,
     Plan,
     Sheet,
+    axis_title,
     percent,
     record_of,
     short,
-    symbol,
 )
 
 from ..session.rivals import rival_label
@@ -38,7 +37,7 @@ def _plan_words(plan: Plan) -> str:
         "tolerance": lambda error: f"a target error of {percent(error)}",
         "max_seconds": lambda seconds: f"at most {seconds:g} s a cell",
     }
-    words = [" × ".join(symbol(SETTINGS[name]) for name in plan.axes)]
+    words = [" × ".join(map(axis_title, plan.axes))]
     words += [stops[name](plan.settings[name]) for name in STOPS if name in plan.settings]
     words += [f"{n} {plan.settings[n]}" for n in ("seed", "engine") if n in plan.settings]
     return ", ".join(filter(None, words))

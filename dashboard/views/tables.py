@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 import param
 from panel.widgets import WidgetBase
 
-from spdecore.frontend import SETTINGS, Sheet, to_text, value_text
+from spdecore.frontend import SETTINGS, Sheet, numbers_in, to_text, value_text
 from spdecore.plot import tables
 
 from ..session.layout import OWN
@@ -30,11 +30,20 @@ class AxisInput(WidgetBase, pn.viewable.Viewer):
     value = param.String("")
     setting = param.Selector(objects=_VARIABLE)
     values = param.String()
+    job = param.Parameter(allow_refs=True, doc="Its named numbers are offered too.")
 
     def __init__(self, is_optional: bool = False, **params: Any) -> None:
         super().__init__(**params)
-        if is_optional:
-            self.param.setting.objects = {**_VARIABLE, "None": NONE}
+        self._last = {"None": NONE} if is_optional else {}
+        self._offer()
+
+    @param.depends("job", watch=True)
+    def _offer(self) -> None:
+        names = numbers_in(self.job.settings()) if self.job else ()
+        numbers = {f"Number {name}": name for name in names if name not in VARIABLE}
+        offered = {**numbers, **_VARIABLE, **self._last}
+        if offered != self.param.setting.names:
+            self.param.setting.objects = offered
         self._split()
 
     @param.depends("value", watch=True)
@@ -130,8 +139,8 @@ class TablesTab(Tab):
                 margin=(6, 0, 0, 0),
             ),
             row(
-                AxisInput.from_param(state.rows),
-                AxisInput.from_param(state.columns, is_optional=True),
+                AxisInput.from_param(state.rows, job=state.job),
+                AxisInput.from_param(state.columns, is_optional=True, job=state.job),
                 wrap=True,
                 visible=has_axes,
             ),

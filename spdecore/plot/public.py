@@ -355,9 +355,10 @@ def error_trend(sweep: Sweep, *, along: str = "horizon", number: int | None = No
     >>> found = spdecore.sweep(vary={"horizon": [1, 2]}, samples=100, progress=False)
     >>> figure = spdecore.plot.error_trend(found)
     """
-    if along not in SETTINGS:
+    sheet = _sheet(sweep, number)
+    if along not in SETTINGS and along not in sheet.plan.axes:
         raise InputError("along", "Must be the name of a setting, such as horizon or epsilon.")
-    return finished(tables.error_trend(_sheet(sweep, number), along))
+    return finished(tables.error_trend(sheet, along))
 
 
 def action_trend(sweep: Sweep, *, number: int | None = None) -> hv.Overlay:

@@ -270,7 +270,9 @@ def scan(
         named = ", ".join(f"{value:g}" for value in leaders)
         label = f"{'Best' if len(leaders) == 1 else 'Equally good'}: {symbol} = {named}"
         best.show(leaders, [points[value].error for value in leaders], label=label)
-    return sketch.draw(0, 1.1 * max(tried) or 1, errors.min() / 1.5, errors.max() * 1.5)
+    return sketch.draw(
+        1.1 * min(0, *tried), 1.1 * max(0, *tried), errors.min() / 1.5, errors.max() * 1.5
+    )
 
 
 def _no_exit(result: Result | None, waiting: str) -> str:

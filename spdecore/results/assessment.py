@@ -30,7 +30,7 @@ from ..numerals import percent, scientific, short, supported_digits
 from ..schemes.standard import Standard
 from ..settings import Settings, storable
 from .display import html_table, text_table
-from .result import equation_rows, python_rows
+from .result import equation_rows, formula_rows, python_rows
 
 KIND = "assessment"
 FORMAT = 3
@@ -149,6 +149,7 @@ class Assessment:
             ("Problem", size),
             ("Scheme", s["scheme"]),
             ("Method", f"{'exact' if self.exact else 'approximate'}: {method}"),
+            *formula_rows(s),
             *python_rows(s),
             *(("Warning", str(warning)) for warning in self.warnings),
         ]

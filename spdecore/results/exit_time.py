@@ -11,7 +11,7 @@ from ..caution import Caution
 from ..numerals import duration, percent, scientific, short, supported_digits
 from ..settings import STOPS, storable
 from .display import html_table, overview, text_table
-from .result import ENDINGS, Result, equation_rows, format_of, python_rows, record_of
+from .result import ENDINGS, Result, equation_rows, format_of, formula_rows, python_rows, record_of
 
 KIND = "exit-time"
 
@@ -131,6 +131,7 @@ class ExitTime:
                 "Method",
                 f"{s['scheme']}, {s['exit']} exit, h = {short(s['step'])}, seed {s['seed']}",
             ),
+            *formula_rows(s),
             *python_rows(s),
             *(("Warning", str(warning)) for warning in self.warnings),
         ]

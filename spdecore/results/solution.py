@@ -16,7 +16,7 @@ from .display import html_table, text_table
 from .result import Result, describe, format_of, headline, uncertainty
 
 KIND = "solution"
-_SHARED_ROWS = ("Exit rate", "Equation", "Problem", "Method", "Note")
+_SHARED_ROWS = ("Exit rate", "Equation", "Problem", "Method", "Push", "Pieces", "Where", "Note")
 
 
 # fmt: off

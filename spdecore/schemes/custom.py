@@ -48,7 +48,7 @@ class Custom(Softened):
     )  # fmt: skip
 
     name = param.String("custom")
-    label = "Your own"
+    label = "Your own push"
     latex = (
         r"u_1 = u(t, x_1) \quad\text{or}\quad"
         r" u_1 = \delta\lambda_1\,\partial_{x_1} \log \sum_i e^{-F_i(t, x_1)/\delta}"

@@ -15,8 +15,9 @@ VARIABLES = ("x", "t", "alpha", "lam", "epsilon", "T", "L")
 _SYNONYMS = {
     "horizon": "T",
     "radius": "L",
-    "α": "alpha",
-    **dict.fromkeys(["λ", "lambda"], "lam"),
+    **dict.fromkeys(["x1", "x_1"], "x"),
+    **dict.fromkeys(["α", "alpha1", "alpha_1"], "alpha"),
+    **dict.fromkeys(["λ", "lambda", "lam1", "lam_1", "lambda1", "lambda_1"], "lam"),
     **dict.fromkeys(["ε", "ϵ", "eps", "varepsilon"], "epsilon"),
 }
 # Elsewhere the x in 2 x 10^3 is a multiplication sign.
@@ -28,7 +29,7 @@ def read_push(text: str, numbers: NamedNumbers, field: str = "push") -> Formula:
     """Read one formula in `VARIABLES`, or raise `InputError` in the name of the setting `field`."""
     try:
         check_length(text)
-        return _read(plain(text).strip(), numbers.used_by(text))
+        return _read(re.sub("(?<=[xαλ])₁", "", plain(text)).strip(), numbers.used_by(text))
     except FormulaError as error:
         raise refusal(field, error) from None
 

@@ -83,11 +83,15 @@ class Plan:
         """The printed cells that this one reproduces."""
         return self._printed[i] if self.tables else ()
 
+    def cell_settings(self, i: int) -> dict[str, Any]:
+        """A cell's settings, with the sweep's seed and with options that only other cells use."""
+        return expand(_placed(self.settings, self.coordinates(i), self._named))
+
     def job(self, i: int) -> Job:
         """A cell's job, with the cell's own seed."""
         place = self.coordinates(i)
         try:
-            settings = changed(expand(_placed(self.settings, place, self._named)), {})
+            settings = changed(self.cell_settings(i), {})
             job = make_job(settings)
             if not self._is_stored:
                 job.model.check_grid()

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 def test_type_a_push_slide_its_number_and_undo(visit):
     v = visit("alpha=[1]&epsilon=0.1&tolerance=0.05")
-    v.choose("scheme", "Your own")
+    v.choose("scheme", "Your own push")
     v.type("push", "2x tanh(a x^2)")
     v.shows("New named number: a = 1")
     v.type("a", "8")

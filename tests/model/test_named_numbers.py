@@ -61,7 +61,7 @@ def test_a_problem_keeps_its_numbers():
         ({"push": "x", "let": "x=1"}, "let", "has a meaning"),
         ({"push": "T x", "let": "T=1"}, "let", "has a meaning"),
         ({"push": "x", "let": "sin=1"}, "let", "has a meaning"),
-        ({"push": "epsilon x", "let": "epsilon=1"}, "let", "Give it as --epsilon"),
+        ({"push": "epsilon x", "let": "epsilon=1"}, "let", "the setting --epsilon"),
         ({"push": "ε x", "let": "ε=1"}, "push", "means epsilon"),
         ({"push": "2d-1", "let": "d=1"}, "push", "one number"),
         ({"push": "a x", "let": "a=0,3"}, "let", "one value"),

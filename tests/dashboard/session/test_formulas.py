@@ -4,13 +4,17 @@ import shlex
 
 import pytest
 from spde_dashboard.session import links
+from spde_dashboard.session.comparison import Comparison, scannable
 from spde_dashboard.session.exports import as_command, as_python, repeatable
 from spde_dashboard.session.formulas import FIRST_PUSH
-from spde_dashboard.session.service import Limits
+from spde_dashboard.session.rivals import parse_rivals, write_rivals
+from spde_dashboard.session.service import CLASSROOM, Limits
 from spde_dashboard.session.state import State
+from spde_dashboard.session.tables import Tabulation
 from spde_dashboard.views.numbers import NumberSliders
 
 import spdecore
+from tests.dashboard.support import finish
 from tests.support import command
 
 
@@ -117,4 +121,48 @@ def test_a_slider_drags_edits_and_shows_a_refusal(state):
     state.undo()
     assert form.objects[0].value == "2"
     state.edit(push="x")
-    assert not form.visible
+    assert not form.objects
+
+
+def test_a_rival_has_its_own_formula_or_the_sidebar_s(control):
+    race = control(Comparison, alpha="[1]", epsilon=0.2, push="a x", let="a=2")
+    assert "custom" in race.state.rivals
+    rivals = [{"scheme": "custom"}, {"scheme": "custom", "subsolution": "-x^2; -a/10"}]
+    assert parse_rivals(write_rivals(rivals)) == rivals
+    race.state.edit(scheme="scheme2")
+    race.state.param.update(rivals=write_rivals(rivals), race_seconds=0.05)
+    links.read(race.state, links.write(opened(links.write(race.state)[0]))[0])
+    first, second = (standing.result.settings() for standing in finish(race).standings)
+    assert (first["push"], second["subsolution"], second["let"]) == ("a x", "-x^2; -a/10", {"a": 2})
+    race.state.rivals = "standard;custom:push=b x"
+    assert "only the sidebar's named numbers" in finish(race).failure
+
+
+def test_a_scan_varies_a_number_and_skips_the_values_that_are_refused(control, monkeypatch):
+    monkeypatch.setattr("spde_dashboard.session.comparison._REPLICATES", 1)
+    race = control(Comparison, alpha="[1]", epsilon=0.2, push="2x/(a - x^2)", let="a=2")
+    race.state.param.update(rivals="standard;standard", race_seconds=0.05)
+    assert scannable(race.state.job) == ["kappa", "M", "a"]
+    finish(race).start_scan("a")
+    scan = finish(race).scan
+    assert (scan.scheme, sorted(scan.points)) == ("custom", [1.5, 2, 2.5, 3, 4, 6])
+
+
+@pytest.mark.parametrize("rows", ["a=1,2", "push=1x,2x"])
+def test_a_table_varies_a_number_or_a_formula_and_stays_when_a_cell_is_opened(control, rows):
+    table = control(Tabulation, alpha="[p]", epsilon=0.2, push="a x")
+    table.state.param.update(table="own", rows=rows, columns="p=1,2", cell_paths=100)
+    shared = {"alpha": "[p]", "push": "a x", "epsilon": 0.2, "samples": 100, "progress": False}
+    expected = spdecore.sweep(vary={"a": [1, 2], "p": [1, 2]}, **shared)
+    assert [r.probability for r in finish(table).sweep()] == [r.probability for r in expected]
+    table.open_cell(3)
+    job = table.state.job
+    assert (job.model.alpha[0], job.scheme.first_push(job.model)(0.0, 0.5)) == (2, 1)
+    assert table.is_current
+
+
+def test_a_class_may_not_check_a_long_formula_in_many_cells():
+    axes = {"epsilon": range(20), "horizon": range(20)}
+    CLASSROOM.check_grid({"modes": 100, "push": "2x tanh(8x^2)"}, axes)
+    with pytest.raises(spdecore.InputError, match="budget"):
+        CLASSROOM.check_grid({"modes": 100, "subsolution": "sin(x t) " * 60}, axes)
