@@ -1,5 +1,6 @@
 """The Compare tab shows how several schemes do on one problem."""
 
+from collections import defaultdict
 from functools import partial
 from html import escape
 from typing import Any
@@ -93,24 +94,23 @@ def _scan_picture(scan: Scan | None) -> Any:
 
 
 def scan_notices(scan: Scan | None) -> list[Notice]:
-    """Return the lines that say why a finished scan has no best value, or doubts some values."""
-    if scan is None or not (scan.is_over and scan.points):
+    """Return the lines that say which values of a scan are in doubt, and why it has no best."""
+    if scan is None:
         return []
     name = axis_title(scan.option)
-    doubted = {value: point.doubts for value, point in scan.points.items() if point.doubts}
+    if not scan.is_over:
+        return [Notice(f"The scan of {name} is not finished.")]
     notices = []
-    if doubted:
-        # The kind of warning that most values have, as the first of them words it.
-        warnings = [warning for found in doubted.values() for warning in found]
-        codes = [warning.code for warning in warnings]
-        reason = max(warnings, key=lambda warning: codes.count(warning.code)).message
-        values = ", ".join(f"{value:g}" for value in doubted)
-        opening = f"The runs at {name} = {values} are in doubt, and cannot be the best."
-        if len(doubted) == len(scan.points):
-            opening = f"There is no best {name}, since the runs at every value are in doubt."
-        notices.append(Notice(f"{opening} {reason}", True))
-    if len(doubted) < len(scan.points) and not best_values(scan.points):
+    if scan.points and not best_values(scan.points):
         notices.append(Notice(f"There is no best {name}: no sound value clearly beats another."))
+    doubted = defaultdict(list)
+    for value, point in scan.points.items():
+        if point.doubts:
+            doubted[point.doubts[0].code].append(value)
+    for values in doubted.values():
+        named = ", ".join(f"{value:g}" for value in values)
+        reason = scan.points[values[0]].doubts[0].message
+        notices.append(Notice(f"The runs at {name} = {named} are in doubt. {reason}", True))
     return notices
 
 

@@ -3,6 +3,7 @@ from spde_dashboard.session.comparison import Comparison
 from spde_dashboard.views.compare import scan_notices
 
 from spdecore.plot import runs
+from spdecore.plot_data.ranking import best_values
 from tests.dashboard.support import finish
 
 
@@ -32,6 +33,7 @@ def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):
     assert low < error < high
     assert abs(error - 1.4) < 0.05 + (high - low)  # Table 5, to its last digit
     assert scan.points[0.3][0] > 2 * error
+    assert 0.5 <= best_values(scan.points)[0] <= 0.8
     race.state.edit(epsilon=0.09)
     assert not race.is_current
     assert (finish(race).scan, race.is_current) == (None, True)
@@ -49,9 +51,9 @@ def test_a_scan_whose_runs_are_in_doubt_has_no_best(control, monkeypatch, preset
     assert scan.job is race.state.job
     picture = runs.scan(scan.points, scan.scheme, "kappa", list(scan.points))
     assert (len(picture.Best.Best), len(picture.Doubted.In_doubt)) == (0, len(scan.points))
-    (notice,) = scan_notices(scan)
-    assert "no best κ" in notice.message
-    assert why in notice.message
+    verdict, reason = scan_notices(scan)
+    assert "no best κ" in verdict.message
+    assert why in reason.message
 
 
 def test_a_paused_race_says_so_and_then_has_a_winner(control):
