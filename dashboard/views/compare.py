@@ -125,6 +125,7 @@ class CompareTab(Tab):
         tall = "clamp(270px, 100vh - 440px, 460px)"
         self._buttons = dict[str, Any]()
         self._scans = row(wrap=True, sizing_mode=None)
+        self._scans.align = "center"
         pn.bind(self._offer_scans, self.state.param.job, watch=True)()
         planes = (
             self.figure(

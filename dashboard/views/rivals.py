@@ -23,6 +23,8 @@ _NO_SCHEME = "none"
 
 
 def _options(rival: Any) -> list[str]:
+    if rival.scheme == "custom" and rival.subsolution is None:  # δ softens only a subsolution
+        return list(OWN_FORMULAS)
     return [] if rival.scheme == _NO_SCHEME else list(SCHEMES[rival.scheme].options())
 
 
@@ -65,7 +67,7 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
         fields = dict[str, Any]()
         shown = row(wrap=True)
 
-        def show_options(scheme: str) -> None:
+        def show_options(*_: object) -> None:
             for name in _options(rival):
                 label = symbol(SETTINGS[name])
                 is_formula = name in OWN_FORMULAS
@@ -75,7 +77,7 @@ class RivalsInput(WidgetBase, pn.viewable.Viewer):
                     fields[name].styles = {"flex": "1 1 100%" if is_formula else "1 1 56px"}
             shown.objects = [fields[name] for name in _options(rival)]
 
-        pn.bind(show_options, rival.param.scheme, watch=True)()
+        pn.bind(show_options, rival.param.scheme, rival.param.subsolution, watch=True)()
         menu = pmui.Select.from_param(
             rival.param.scheme, label=f"Rival {place + 1}", description="", **FIELD
         )

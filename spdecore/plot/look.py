@@ -22,7 +22,7 @@ _SCHEMES = {
     "conditional": GOOD,
     "profile": "#56b4e9",
     "splitting": "#8d6fe0",
-    "custom": "#c2417a",
+    "custom": "#8f9a1b",
 }
 _SPARE = (BAD, "#a8a032", "#a9744f", "#b13fd6", "#22a7c4", "#5560e8")
 INK = "#1c2530"

@@ -1,7 +1,8 @@
-"""What a typed push costs for each path, against Scheme 2. Both times include the set-up."""
+"""What a typed push costs for each path, against Scheme 2. It is processor time, with the set-up."""
 
 import math
 import sys
+import time
 
 import spdecore
 from spdecore.schemes.scheme2 import Scheme2
@@ -29,8 +30,9 @@ def main():
         best = dict.fromkeys(schemes, math.inf)
         for _ in range(3):  # in turn, so that a busy moment slows all alike
             for name, scheme in schemes.items():
-                seconds = spdecore.estimate(**problem, **scheme, workers=1).seconds
-                best[name] = min(best[name], seconds)
+                began = time.process_time()
+                spdecore.estimate(**problem, **scheme, workers=1)
+                best[name] = min(best[name], time.process_time() - began)
         for name in PUSHES:
             ratio = best[name] / best["built in"]
             targets.add(f"{name}, {place}", f"{ratio:.2f}×", f"{MOST}× or less", ratio <= MOST)
