@@ -1,4 +1,4 @@
-"""What a typed push costs for each path, against Scheme 2. It is processor time, with the set-up."""
+"""What a typed push costs against Scheme 2, in processor time and with the set-up."""
 
 import math
 import sys
