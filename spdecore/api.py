@@ -190,8 +190,9 @@ def reference(
 ) -> Reference | None:
     """The probability with no sampling, or None where no formula can be trusted.
 
-    It is exact for one mode or tied modes. Otherwise, with α, v and the density p_t of the
-    cheapest mode, it is the small-noise formula
+    It is exact for tied modes, for one mode with any reaction, and for two modes where the backward
+    equation takes under a second. Otherwise, with α, v and the density p_t of the cheapest mode,
+    it is the small-noise formula
 
         θ ≈ ∫₀ᵀ αL coth(αt) · 2p_t(L) · Π_k (1 − v_k(t)/v(t))^(−1/2) dt.
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import typer
 
-from ..analysis.reference import find_reference
+from ..analysis.reference import closed_reference
 from ..analysis.truncation import truncation_factor
 from ..job import ARGUMENTS, Job, make_job
 from .flags import JsonFlag, PlotFlag, check_output, save_plot, with_settings
@@ -29,7 +29,7 @@ def estimate(settings: dict[str, Any], as_json: JsonFlag = False, plot: PlotFlag
 
 
 def _remarks(job: Job) -> list[str]:
-    reference = find_reference(job.model)
+    reference = closed_reference(job.model)
     factor = truncation_factor(job.model)
     rows = {
         "Reference": reference,

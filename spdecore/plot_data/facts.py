@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..analysis.reference import Reference, find_reference
+from ..analysis.reference import Reference, closed_reference, solved_reference
 from ..analysis.truncation import truncation_factor
 from ..job import Job
 from ..sweeps.published import Printed, printed
@@ -21,7 +21,13 @@ class Facts(NamedTuple):
 
 
 def gather_facts(job: Job) -> Facts:
-    """Find a job's reference value, printed values, truncation factor and domain."""
+    """Find a job's reference formula, printed values, truncation factor and domain, quickly."""
     model = job.model
     cells = printed(job, "probability"), printed(job, "relative_error")
-    return Facts(find_reference(model), *cells, truncation_factor(model), domain_of(model))
+    return Facts(closed_reference(model), *cells, truncation_factor(model), domain_of(model))
+
+
+def sharpen_facts(job: Job, facts: Facts) -> Facts:
+    """Return the facts with an exact reference, if the backward equation gives one in a second."""
+    solved = solved_reference(job.model, facts.reference)
+    return facts._replace(reference=solved) if solved else facts

@@ -15,9 +15,9 @@ from ..analysis.moments import (
     Effort,
     Reduction,
     TwoMoments,
-    UnresolvedError,
+    check_horizon,
     reduce_modes,
-    solve_moments,
+    solve_reduced,
 )
 from ..caution import Caution
 from ..errors import InputError
@@ -38,9 +38,8 @@ OVER = "over 10⁶"
 ASSESSED = [*GROUPS["Problem"], *GROUPS["Scheme"]]
 """The settings that `assess` takes."""
 
-# A change in the last refinement above the first earns a warning, and above the second a refusal.
+# A change in the last refinement above this earns a warning.
 _UNSETTLED = 0.01
-_USELESS = 0.3
 # From this doubt on, the modes that are left out earn a warning.
 _ROUGH = 0.15
 _NAMES_A_SCHEME = "scheme", "push", "subsolution"
@@ -195,12 +194,9 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
     """Assess the job's scheme on its model, or raise `InputError` if that cannot be done."""
     model = in_ball(job.model, "assess")
     scheme = job.scheme
-    if model.modes > 2 and not isinstance(model, LinearModel):
-        raise InputError(
-            "modes",
-            "A reaction couples the modes, and assess solves for at most two. "
-            "Keep 1 or 2 modes, or use estimate.",
-        )
+    few = reduce_modes(model)
+    if scheme.push_depends_on_time:
+        check_horizon(few.problem)
     push = scheme.first_push(model)
     if push is None and scheme.pushed_modes(model) > 1:
         raise InputError("forced", "assess is for a push on mode 1 alone. Push 1 mode.")
@@ -210,14 +206,8 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
             f"assess is for a push on mode 1, and {scheme.name} is none. Use scheme2, scheme1, "
             f"unmollified, profile, standard or your own push. For {scheme.name}, use estimate.",
         )
-    try:
-        few = reduce_modes(model)
-        pushed = None if isinstance(scheme, Standard) else push
-        found = solve_moments(few.problem, pushed, scheme.push_depends_on_time, effort)
-        if found.change > _USELESS:
-            raise UnresolvedError("its values had not settled on the finest mesh that is allowed")
-    except UnresolvedError as error:
-        raise _refusal(job, str(error)) from None
+    pushed = None if isinstance(scheme, Standard) else push
+    found = solve_reduced(few, pushed, scheme.push_depends_on_time, effort)
     warnings = tuple(_cautions(model, few, found, effort))
     return Assessment(
         exact=model.modes <= 2 and not warnings,
@@ -231,22 +221,6 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
         warnings=warnings,
         _inputs={**model.arguments(), **scheme.settings(model)},
     )
-
-
-def _refusal(job: Job, reason: str) -> InputError:
-    """Name the setting that is likeliest to help."""
-    message = f"This cannot be assessed: {reason}."
-    for word, field, advice in (
-        ("horizon", "horizon", "Shorten the horizon, or use a push that does not depend on t"),
-        ("no number", "push", "Change the push"),
-        ("left out", "modes", "Keep fewer modes, lower the noise, or use estimate"),
-        ("start", "start", "Move the start, or use estimate"),
-        ("well", "horizon", "Shorten the horizon, or keep 1 mode"),
-    ):
-        if word in reason:
-            return InputError(field, f"{message} {advice}.")
-    fewer = ", keep 1 mode" if job.model.modes > 1 else ""
-    return InputError("epsilon", f"{message} Raise the noise{fewer} or use a milder push.")
 
 
 def _cautions(model: Model, few: Reduction, found: TwoMoments, effort: Effort) -> Iterator[Caution]:

@@ -12,18 +12,19 @@ For a job, `results.assessment.assess_job(job, effort)` gives the public result.
 
     push = job.scheme.first_push(job.model)
     varies = job.scheme.push_depends_on_time
-    both = reduce_modes(job.model).problem           # mode 1 and its nearest rival
-    alone = reduce_modes(job.model, most=1).problem  # mode 1's problem, ten times quicker
-    solve_moments(alone, push, varies, QUICK)        # .error_per_sample, .log_second, .change
-    map_variance(alone, push, varies)                # .push, .ideal (u*) and .made, over (t, x)
+    both = reduce_modes(job.model)              # mode 1 and its nearest rival
+    alone = reduce_modes(job.model, most=1)     # ten times quicker, and close where there is a gap
+    solve_reduced(alone, push, varies, QUICK)   # .error_per_sample, .log_second, .change
+    map_variance(alone.problem, push, varies)   # .push, .ideal (u*) and .made, over (t, x)
 
 `FINE` is for answers, and `QUICK` for optimisers, scans and drags. Each call may raise
-`UnresolvedError`, whose text says why. An error per sample over `LARGEST_ERROR` is infinite.
+`UnresolvedError`, which is an `InputError`. An error per sample over `LARGEST_ERROR` is infinite.
 """
 
 from .chain import FirstPush
+from .jumps import check_horizon
 from .problem import FewModes, Reduction, UnresolvedError, reduce_modes
-from .solver import FINE, LARGEST_ERROR, QUICK, Effort, TwoMoments, solve_moments
+from .solver import FINE, LARGEST_ERROR, QUICK, Effort, TwoMoments, solve_moments, solve_reduced
 from .variance import VarianceMap, map_variance
 
 __all__ = [
@@ -37,7 +38,9 @@ __all__ = [
     "TwoMoments",
     "UnresolvedError",
     "VarianceMap",
+    "check_horizon",
     "map_variance",
     "reduce_modes",
     "solve_moments",
+    "solve_reduced",
 ]

@@ -20,6 +20,7 @@ FirstPush = Callable[[Floats, Floats], Floats]
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _POINTS = (_POINTS + 1) / 2
 _WEIGHTS = _WEIGHTS / 2
+_INSTANTS = (np.arange(6) + 0.5) / 6
 # Far more than any step can bear, and far from overflow.
 _STEEPEST = 100.0
 
@@ -30,7 +31,8 @@ def push_at(push: FirstPush, times: Numbers, places: Numbers) -> Floats:
     values = np.broadcast_to(push(t, x), x.shape)
     if np.isnan(values).any():
         where = np.isnan(values)
-        raise UnresolvedError(f"the push is no number at t = {t[where][0]:g}, x = {x[where][0]:g}")
+        place = f"t = {t[where][0]:g}, x = {x[where][0]:g}"
+        raise UnresolvedError("push", f"It is no number at {place}. Change the push.")
     return np.clip(values, -1e100, 1e100)
 
 
@@ -67,20 +69,28 @@ class Chain:
         self._places = (first[:-1, None] + self._gaps[:, None] * _POINTS).ravel()
         self._cells = np.array([mesh.index[0], mesh.index[0] - 1])
 
-    def tilts(self, push: FirstPush, time: float) -> tuple[Floats, Floats]:
-        """Return log s on the arms along x₁, and the growth that u's spread within a cell adds."""
+    def tilts(self, push: FirstPush, time: float, span: float) -> tuple[Floats, Floats]:
+        """Return log s on the arms along x₁, for the mean push over a span from this time on.
+
+        The second array is the growth that the push's spread about that mean adds at each node.
+        """
         mesh = self.mesh
         problem = mesh.problem
-        values = push_at(push, time, self._places).reshape(-1, len(_POINTS))
-        mean = values @ _WEIGHTS
-        spread = (values - mean[:, None]) ** 2 @ _WEIGHTS * self._gaps
-        tilts = mean[self._cells] * mesh.arms[:2] * (problem.lam[0] / problem.power[0])
+        times = time + span * _INSTANTS if span else np.array([time])
+        values = push_at(push, times[:, None], self._places).reshape(len(times), -1, len(_POINTS))
+        mean = (values @ _WEIGHTS).mean(axis=0)
+        spread = ((values - mean[:, None]) ** 2 @ _WEIGHTS).mean(axis=0) * self._gaps
         hidden = spread[self._cells].sum(axis=0) / (2 * problem.epsilon * mesh.widths[0])
+        tilts = mean[self._cells] * mesh.arms[:2] * (problem.lam[0] / problem.power[0])
+        # Beyond the tilt that turns the drift round, s grows as a square. An exponential would
+        # make a strong push explode on a coarse mesh, where the true Q does not.
+        turning = np.clip(tilts, -np.abs(self.falls[:2]), np.abs(self.falls[:2]))
+        tilts = turning + 2 * np.arcsinh((tilts - turning) / 2)
         return np.clip(tilts, -_STEEPEST, _STEEPEST), hidden
 
-    def pushed(self, push: FirstPush, time: float) -> Flow:
-        """The flow of the second moment, under the push as it is at this time."""
-        tilts, hidden = self.tilts(push, time)
+    def pushed(self, push: FirstPush, time: float, span: float) -> Flow:
+        """The flow of the second moment, under the push over a span from this time on."""
+        tilts, hidden = self.tilts(push, time, span)
         rates = self.plain.rates.copy()
         growth = hidden + (4 * rates[:2] * np.sinh(tilts / 2) ** 2).sum(axis=0)
         rates[:2] *= np.exp(-tilts)

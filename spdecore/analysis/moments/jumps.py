@@ -8,13 +8,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...numerals import rounded_down
 from .chain import FirstPush, push_at
 from .problem import FewModes, UnresolvedError
 
 _SAMPLES = 257
 _PLACES = 24
 # The change of the push within a stretch, as a share of its size.
-_CHANGE = 0.4
+_CHANGE = 0.3
 _SMALLEST_JUMP = 0.02
 _MOST_JUMPS = 12
 # Past this many relaxations, a float cannot tell the times near the horizon apart.
@@ -37,12 +38,20 @@ def jumps_in_space(problem: FewModes, push: FirstPush | None) -> Floats:
     return _jumps(sizes, problem.radius * (2 * _SHARES - 1) * (1 - 1e-9))[0]
 
 
+def check_horizon(problem: FewModes) -> None:
+    """Refuse a horizon that is too long for a push that depends on time."""
+    longest = _LONGEST / float(problem.alpha[0])
+    if problem.horizon > longest:
+        message = f"A push that depends on t can be followed until {rounded_down(longest):g}."
+        advice = "Shorten the horizon, or use scheme2, standard or a push in x alone."
+        raise UnresolvedError("horizon", f"{message} {advice}")
+
+
 def knots_in_time(problem: FewModes, push: FirstPush) -> Floats:
     """Return the ends of the stretches, in the time that is left: from 0 to the horizon."""
     horizon = problem.horizon
     relaxations = horizon * float(problem.alpha[0])
-    if relaxations > _LONGEST:
-        raise UnresolvedError("the push depends on t, and the horizon is too long to follow it")
+    check_horizon(problem)
     places = problem.radius * np.cos(np.pi * (np.arange(_PLACES) + 0.5) / _PLACES)
 
     def sizes(left: Floats) -> Floats:

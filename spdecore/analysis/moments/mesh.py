@@ -22,19 +22,25 @@ _SAME_ANGLE = 1e-9
 class Angles:
     """The angles from 0 to π/2 at every level. Level k cuts each cell of level 1 into k."""
 
-    def __init__(self, problem: FewModes, density: float, jumps: Iterable[float]) -> None:
+    def __init__(
+        self, problem: FewModes, density: float, way_out: float, jumps: Iterable[float]
+    ) -> None:
         """Put `density` cells in each radian at level 1, before any crowding.
 
-        The `jumps` are values of x₁ that must be nodes, as the push or the drift jumps there.
+        About `way_out` more go between the start and the sphere. The `jumps` are values of x₁ that
+        must be nodes, as the push or the drift jumps there.
         """
         self._density = density
         spreads = np.sqrt(problem.variance(problem.horizon)) / problem.radius
         places = np.abs(problem.start) / problem.radius
-        self._crowds = {
-            _crowd(axis, place, spreads[axis])
+        crowds = {
+            _crowd(axis, place, -2 * spreads[axis], _CROWDING)
             for axis in range(problem.modes)
             for place in (0.0, places[axis])
         }
+        room = 1 - float(np.linalg.norm(places))
+        lead = int(np.argmin((1 - places) / spreads))
+        self._crowds = [*sorted(crowds), _crowd(lead, places[lead], room, way_out)]
         self.start = [_angle(axis, place) for axis, place in enumerate(places)]
         """The angle of each coordinate of the start."""
         ends = [0.0]
@@ -45,9 +51,16 @@ class Angles:
         self._counts = np.ceil(np.diff(self._ends)).astype(np.int64)
         self.cells = int(self._counts.sum())
         """How many there are at level 1."""
+        self._found: dict[int, Floats] = {}
 
     def at(self, level: int) -> Floats:
         """The angles of this level, in ascending order."""
+        finer = math.lcm(level, 12)  # one search serves the first five levels
+        if finer not in self._found:
+            self._found[finer] = self._search(finer)
+        return self._found[finer][:: finer // level]
+
+    def _search(self, level: int) -> Floats:
         marks = np.append(0, np.cumsum(self._counts)) * level
         wanted = np.interp(np.arange(1, marks[-1]), marks, self._ends)
         low = np.zeros_like(wanted)
@@ -56,8 +69,8 @@ class Angles:
 
     def _cells_below(self, angles: Floats) -> Floats:
         cells = self._density * angles
-        for centre, width in sorted(self._crowds):
-            cells += _CROWDING * np.arcsinh((angles - centre) / width)
+        for centre, width, count in self._crowds:
+            cells += count * np.arcsinh((angles - centre) / width)
         return cells
 
 
@@ -65,10 +78,10 @@ def _angle(axis: int, place: float) -> float:
     return (math.asin if axis else math.acos)(min(max(place, -1.0), 1.0))
 
 
-def _crowd(axis: int, place: float, spread: float) -> tuple[float, float]:
-    """The angle of a place on an axis, and the angle that two deviations span there."""
+def _crowd(axis: int, place: float, way: float, count: float) -> tuple[float, float, float]:
+    """The angle of a place on an axis, the angle that a way from there spans, and the count."""
     centre = _angle(axis, place)
-    return centre, max(abs(_angle(axis, place - 2 * spread) - centre), _SAME_ANGLE)
+    return centre, max(abs(_angle(axis, place + way) - centre), _SAME_ANGLE), count
 
 
 class Mesh:

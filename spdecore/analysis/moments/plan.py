@@ -16,7 +16,6 @@ from .stepping import Gauge, Stretch, TooLongError, march, shifted, step_of
 
 RAREST = -320 * math.log(10)
 """The log of the smallest θ whose square keeps its digits."""
-TOO_FINE = "it needs a finer mesh than is allowed"
 
 # The level of the trials.
 _PILOT = 4
@@ -35,23 +34,29 @@ class Levels:
         self.depends_on_time = depends_on_time and push is not None
         self.explodes = False
         """Whether Q grows so fast that it is surely over the limit."""
-        self._left = operations
-        density = 6.0 if problem.modes == 1 else 2.0
+        self._operations = operations
+        self.spent = 0.0
+        """The operations so far."""
+        is_line = problem.modes == 1
+        density = 6.0 if is_line else 2.0
+        way_out = 0.0
         jumps = jumps_in_space(problem, push)
         while True:
-            self.angles = Angles(problem, density, jumps)
+            self.angles = Angles(problem, density, way_out, jumps)
             self._chains: dict[int, Chain] = {}
             self.spend(_PILOT, 1, 0)
             rarity, haste = self._try_plain()
             self.shift = haste / problem.horizon
             """The rate at which θ grows with the horizon, where that is faster than linear."""
-            steps = (4 if problem.modes == 1 else 1) + math.ceil(haste / 4)
+            steps = (4 if is_line else 2) + math.ceil(min(2 * haste, 6 * math.sqrt(haste)))
             self.plain = [Stretch(0.0, problem.horizon, steps)]
-            wanted = 0.4 * math.sqrt(rarity) + haste / 4
-            if problem.modes == 1:
-                wanted += rarity / 6
-            if density < wanted:
-                density = max(wanted, 1.3 * density)
+            # The well is as wide as 1/√rarity, and on a hasty way out θ changes over 1/haste.
+            # One mode can afford nodes that resolve the whole climb.
+            for_rarity = 0.4 * math.sqrt(rarity) + is_line * rarity / 6
+            for_haste = (1.3 if is_line else 0.5) * (haste - 1)
+            if density < for_rarity or way_out < for_haste:
+                density = max(density, 1.05 * for_rarity)
+                way_out = max(way_out, 1.15 * for_haste)
             elif push is None or self._try_pushed(push, steps):
                 return
             else:
@@ -67,42 +72,45 @@ class Levels:
         """Count this work against the limit, and raise `UnresolvedError` if it is too much."""
         cells = self.angles.cells * level
         if self.problem.modes == 1:
-            work = factorisations * (7e4 + 600 * cells) + steps * (4e3 + 40 * cells)
+            work = factorisations * (1.5e5 + 1000 * cells) + steps * (4e3 + 40 * cells)
         else:
             nodes = cells**2 * (1 if self.problem.is_even else 2)
             depth = math.log2(nodes)
-            work = factorisations * (6e5 + 200 * nodes * depth) + steps * (2e4 + 5 * nodes * depth)
-        self._left -= work
-        if self._left < 0:
-            raise UnresolvedError(TOO_FINE)
+            work = factorisations * (6e5 + 200 * nodes * depth) + steps * (2e4 + 7 * nodes * depth)
+        self.spent += work
+        if self.spent > self._operations:
+            raise too_fine(self.problem)
 
-    def flow_at(self, chain: Chain) -> Callable[[float], Flow]:
-        """The flow of the second moment, by the time that is left."""
+    def flow_at(self, chain: Chain) -> Callable[[Stretch], Flow]:
+        """The flow of the second moment in each stretch."""
         push = self.push
         assert push
-        if self.depends_on_time:
-            return lambda left: chain.pushed(push, self.problem.horizon - left)
-        flow = chain.pushed(push, 0.0)
-        return lambda left: flow
+        return lambda stretch: chain.pushed(push, *self.span_of(stretch))
+
+    def span_of(self, stretch: Stretch) -> tuple[float, float]:
+        """The time at which a stretch begins, and its length. Both are 0 if the push ignores t."""
+        if not self.depends_on_time:
+            return 0.0, 0.0
+        return max(self.problem.horizon - stretch.begin - stretch.length, 0.0), stretch.length
 
     def solve_plain(self, level: int) -> Floats:
         """Return log θ from each node of this level."""
         chain = self.chain(level)
-        stretches = _refined(self.plain, level)
-        return _last(Gauge(chain.mesh), lambda left: chain.plain, stretches, self.shift)
+        stretches = _refined(self.plain, level, 1)
+        return _last(Gauge(chain.mesh), lambda _: chain.plain, stretches, self.shift)
 
     def solve(self, level: int, with_second: bool) -> tuple[float, float]:
         """Return log θ and log Q at this level. Q is NaN if not asked for, or the steps fail."""
-        steps = sum(stretch.steps for stretch in self.pushed) * level**2 if with_second else 0
-        factorisations = 2 + (steps if self.depends_on_time else with_second)
-        self.spend(level, factorisations, self.plain[0].steps * level**2 + steps)
+        parts = level if self.depends_on_time else 1
+        stretches = _refined(self.pushed, level, parts) if with_second else []
+        steps = sum(stretch.steps for stretch in stretches) + self.plain[0].steps * level**2
+        self.spend(level, 2 + len(stretches), steps)
         chain = self.chain(level)
         mesh = chain.mesh
         logs = self.solve_plain(level)
         first = float(logs[mesh.start])
         if not with_second:
             return first, math.nan
-        stretches = _refined(self.pushed, level)
         try:
             second = _last(Gauge(mesh, logs), self.flow_at(chain), stretches, 2 * self.shift)
         except TooLongError:
@@ -117,7 +125,7 @@ class Levels:
         chain = self.chain(_PILOT)
         mesh = chain.mesh
         if mesh.start == mesh.size:
-            raise UnresolvedError("the start is too near the sphere")
+            raise UnresolvedError("start", "It is too near the sphere to be assessed. Move it in.")
         horizon = self.problem.horizon
         whole = [Stretch(0.0, horizon, 1)]
         gauge = Gauge(mesh)
@@ -134,7 +142,7 @@ class Levels:
             least = float(logs[mesh.start] + log_factor)
             gauge = Gauge(mesh, logs)
             haste = max(1.3 * haste, min(2 * haste + 1, haste + 8))
-        raise TooRareError
+        raise too_rare()
 
     @cached_property
     def _knots(self) -> Floats:
@@ -160,7 +168,7 @@ class Levels:
 
         self.pushed = []
         for begin, length in zip(self._knots, np.diff(self._knots), strict=False):
-            flow = flow_at(begin + length / 2)
+            flow = flow_at(Stretch(begin, length, 1))
             count = math.ceil(steps * length / problem.horizon)
             if not bears(flow, length / count):
                 # So many e-folds outweigh the cost of any way to where they are, and out again.
@@ -176,19 +184,33 @@ class Levels:
         return True
 
 
-class TooRareError(UnresolvedError):
-    """θ is so small that its square would underflow."""
+def too_rare() -> UnresolvedError:
+    """The refusal of a θ whose square would underflow."""
+    message = "θ is below 10⁻³²⁰, which is too small to be assessed."
+    return UnresolvedError("epsilon", f"{message} Raise the noise or the horizon, or use estimate.")
 
-    def __init__(self) -> None:
-        super().__init__("θ is below 10⁻³²⁰")
+
+def too_fine(problem: FewModes) -> UnresolvedError:
+    """The refusal of a problem that is not resolved within the limit on work."""
+    fewer = " keep 1 mode," if problem.modes > 1 else ""
+    return UnresolvedError(
+        "epsilon",
+        "The values do not settle on the finest mesh that is allowed. Raise the noise, lengthen a "
+        f"short horizon,{fewer} or use a smoother push.",
+    )
 
 
-def _refined(stretches: list[Stretch], level: int) -> list[Stretch]:
-    return [stretch._replace(steps=stretch.steps * level**2) for stretch in stretches]
+def _refined(stretches: list[Stretch], level: int, parts: int) -> list[Stretch]:
+    """Give each stretch level² times its steps, in so many equal parts."""
+    return [
+        Stretch(begin + part * length / parts, length / parts, steps * level**2 // parts)
+        for begin, length, steps in stretches
+        for part in range(parts)
+    ]
 
 
 def _last(
-    gauge: Gauge, flow_at: Callable[[float], Flow], stretches: list[Stretch], shift: float
+    gauge: Gauge, flow_at: Callable[[Stretch], Flow], stretches: list[Stretch], shift: float
 ) -> Floats:
     """The logs of the values at time 0."""
     values, log_factor = deque(march(gauge, flow_at, stretches, shift), maxlen=1)[0]

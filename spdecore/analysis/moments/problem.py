@@ -1,7 +1,9 @@
 """The problem of one or two modes that is solved, and how it stands for one with more.
 
 Mode 1 is kept, as it is pushed, and so is its nearest rival. The others hold some energy when a
-path exits, so the kept modes need only reach a smaller radius.
+path exits. One with the share s of the leading variance v multiplies a small θ by (1 − s)^(−1/2),
+and so does taking −v log(1 − s) from L². Under a good push, whose Q falls twice as fast with L, it
+multiplies Q by (1 − 2s)^(−1/2). The smaller radius gives 1/(1 − s), and a factor makes up the rest.
 """
 
 import math
@@ -11,12 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...model.linear.model import LinearModel
+from ...errors import InputError
 from ...model.posing import BallModel, linearised
 
+# From a half on, the factor on Q has no limit as ε falls.
+_LARGEST_SHARE = 0.48
 
-class UnresolvedError(ArithmeticError):
-    """The backward equation cannot be solved to the digits that are needed. The text says why."""
+
+class UnresolvedError(InputError):
+    """The backward equation cannot be solved to the digits that are needed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,8 @@ class Reduction:
     problem: FewModes
     kept: tuple[int, ...]
     """The numbers k of the modes that are solved for."""
+    log_spread: float
+    """The log of the factor on Q that the smaller radius misses."""
     doubt: float
     """A rough size for the relative error that the others leave. It is 0 if there are none."""
 
@@ -65,17 +72,25 @@ def reduce_modes(model: BallModel, most: int = 2) -> Reduction:
     """Keep mode 1, and its nearest rival unless `most` is 1. With a reaction all must be kept."""
     linear = linearised(model)
     if model.modes > most and model is not linear:
-        raise UnresolvedError("a reaction couples the modes, so none can be left out")
+        message = f"A reaction couples the modes, and at most {most} can be assessed."
+        raise UnresolvedError("modes", f"{message} Keep no more than that, or use estimate.")
     law = linear.law
     variance = law.variance(model.horizon)
     kept = [0]
     if min(most, model.modes) == 2:
         room = model.radius - np.abs(law.mean(model.horizon))
         kept.append(1 + int(np.argmin((room**2 / variance)[1:])))
-    energy, doubt = _left_out(linear, kept)
+    lead = variance[kept].max()
+    shares = np.minimum(np.delete(variance, kept) / lead, 0.9)
+    energy = float(-lead * np.log1p(-shares).sum())
+    shares = np.minimum(shares, _LARGEST_SHARE)
+    log_spread = float((np.log1p(-shares) - np.log1p(-2 * shares) / 2).sum())
+    started = float((np.delete(model.start, kept) ** 2).sum())
+    doubt = log_spread + started / (2 * lead) + energy / model.radius**2
     start = model.start[kept]
     if energy and model.radius**2 - energy <= start @ start:
-        raise UnresolvedError("the modes that are left out would fill the ball by themselves")
+        message = "Only two modes are solved for, and the others would fill the ball by themselves."
+        raise UnresolvedError("modes", f"{message} Keep 2 modes, lower the noise, or use estimate.")
     alpha = linear.alpha[kept]
     problem = FewModes(
         drift=(lambda x: -alpha * x) if model is linear else model.dynamics.drift,
@@ -87,21 +102,4 @@ def reduce_modes(model: BallModel, most: int = 2) -> Reduction:
         alpha=alpha,
         is_even=model is linear,
     )
-    return Reduction(problem, tuple(k + 1 for k in kept), doubt)
-
-
-def _left_out(model: LinearModel, kept: list[int]) -> tuple[float, float]:
-    """The energy that stands for the other modes, and a rough size for the error that it leaves.
-
-    A mode with the share s of the leading variance v multiplies a small θ by (1 − s)^(−1/2), as
-    taking −v log(1 − s) from L² does. It multiplies Q by (1 − 2s)^(−1/2), and the two differ by s².
-    """
-    if model.modes == len(kept):
-        return 0.0, 0.0
-    variance = model.law.variance(model.horizon)
-    lead = variance[kept].max()
-    shares = np.minimum(np.delete(variance, kept) / lead, 0.9)
-    energy = float(-lead * np.log1p(-shares).sum())
-    started = float((np.delete(model.start, kept) ** 2).sum())
-    doubt = (shares**2 / np.maximum(1 - 2 * shares, 0.01)).sum() + started / (2 * lead)
-    return energy, float(doubt + energy / model.radius**2)
+    return Reduction(problem, tuple(k + 1 for k in kept), log_spread, doubt)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .chain import FirstPush
-from .plan import RAREST, TOO_FINE, Levels, TooRareError
-from .problem import FewModes, UnresolvedError
+from .plan import RAREST, Levels, too_fine, too_rare
+from .problem import FewModes, Reduction, UnresolvedError
 
 LARGEST_ERROR = 1e6
 """An error per sample beyond this is only said to be over it."""
@@ -21,13 +21,15 @@ _LEVELS = 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128
 _LOG_LARGEST_RATIO = 2 * math.log(LARGEST_ERROR)
 # An error per sample below this is found to a share of this, and not of itself.
 _SMALL_ERROR = 0.1
+# Values that still change by more than this are no answer.
+_USELESS = 0.3
 
 
 class Effort(NamedTuple):
     """How hard to try."""
 
     tolerance: float
-    """The relative change of θ, and of the error per sample, at which to stop."""
+    """The relative change of θ and of the error at which to stop, or 5 times that if it is dear."""
     operations: float
     """The most work. An operation takes about a nanosecond."""
     order: int
@@ -35,7 +37,7 @@ class Effort(NamedTuple):
 
 
 FINE = Effort(1e-3, 6e9, 3)
-"""For an answer: its real error is usually ten times below the tolerance."""
+"""For an answer: good to three digits."""
 QUICK = Effort(3e-2, 1e9, 2)
 """For optimisers, scans and drags: good to about 1%."""
 
@@ -63,8 +65,8 @@ def solve_moments(
 ) -> TwoMoments:
     """Find θ, and the second moment Q under a push. With no push, Q is θ.
 
-    If the work runs out first, the result has a `change` above the tolerance. If there is then no
-    estimate of the error at all, it raises `UnresolvedError`.
+    If the work runs out first, the result has a `change` above the tolerance. If that is over 30%,
+    it raises `UnresolvedError`.
     """
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
         plan = Levels(problem, push, depends_on_time, effort.operations)
@@ -76,7 +78,7 @@ def solve_moments(
             try:
                 first, second = plan.solve(level, push is not None and not is_over)
             except UnresolvedError:
-                if found is None or not found.change < math.inf:
+                if found is None:
                     raise
                 break
             firsts.add(level, first)
@@ -92,13 +94,23 @@ def solve_moments(
                 log_second = 2 * log_probability + max(ratios.value, 0.0)
                 change = max(change, _change_of_error(ratios))
             found = TwoMoments(log_probability, log_second, change)
-            if change <= effort.tolerance:
+            # The next level would cost several times all those before it.
+            is_dear = plan.spent > effort.operations / 10
+            if change <= effort.tolerance * (5 if is_dear else 1):
                 break
-    if found is None or not found.change < math.inf:
-        raise UnresolvedError(TOO_FINE)
+    if found is None or found.change > _USELESS:
+        raise too_fine(problem)
     if found.log_probability < RAREST:
-        raise TooRareError
+        raise too_rare()
     return found
+
+
+def solve_reduced(
+    few: Reduction, push: FirstPush | None, depends_on_time: bool, effort: Effort
+) -> TwoMoments:
+    """Like `solve_moments`, with the factor on Q for the modes that were left out."""
+    found = solve_moments(few.problem, push, depends_on_time, effort)
+    return found._replace(log_second=found.log_second + (few.log_spread if push else 0.0))
 
 
 class Limit:

@@ -115,7 +115,8 @@ class DiscStep:
         ones = np.exp(-gauge.logs)
         jumps = self._factors.solve(diagonal * ones) / ones
         if np.abs(jumps).max() > _MOST_JUMPS and flow.growth.max() * step < 1:
-            raise UnresolvedError("paths stay too long in a second well")
+            message = "With two modes, paths stay in a second well for too long to be assessed."
+            raise UnresolvedError("horizon", f"{message} Shorten the horizon, or keep 1 mode.")
         leaks = (sums + step * (flow.rates * gauge.exits).sum(axis=0)) * ones
         self._pivot = self._inflow(leaks)[1] / ones[centre]
         if not (jumps.min() > 0 and self._pivot > 0):
@@ -149,23 +150,17 @@ def shifted(step: float, shift: float) -> tuple[float, float]:
 
 
 def march(
-    gauge: Gauge, flow_at: Callable[[float], Flow], stretches: list[Stretch], shift: float
+    gauge: Gauge, flow_at: Callable[[Stretch], Flow], stretches: list[Stretch], shift: float
 ) -> Iterator[tuple[Floats, float]]:
-    """Step back from the horizon. Yield the stored values, and the log of a factor for them.
-
-    `flow_at` takes the time that is left. One flow is factorised once for each stretch.
-    """
+    """Step back from the horizon. Yield the stored values, and the log of a factor for them."""
     values = np.zeros(gauge.mesh.size)
     log_factor = 0.0
-    for begin, length, steps in stretches:
-        step, gain = shifted(length / steps, shift)
-        last = None
-        for count in range(steps):
-            flow = flow_at(begin + (count + 0.5) * length / steps)
-            if flow is not last:
-                last = flow
-                factorised = step_of(gauge, flow, step)
-                exits = _SCALE * step * (flow.rates * gauge.ratios * gauge.exits).sum(axis=0)
+    for stretch in stretches:
+        step, gain = shifted(stretch.length / stretch.steps, shift)
+        flow = flow_at(stretch)
+        factorised = step_of(gauge, flow, step)
+        exits = _SCALE * step * (flow.rates * gauge.ratios * gauge.exits).sum(axis=0)
+        for _ in range(stretch.steps):
             values = factorised.solve(values + exits)
             log_factor += gain
             yield values, log_factor

@@ -55,10 +55,10 @@ def map_variance(
         # Near the horizon θ changes fastest, and the steps are shorter.
         counts = [each * max(1, 8 >> row) for row in range(_ROWS)]
         stretches = [Stretch(row * span, span, count) for row, count in enumerate(counts)]
-        plan.spend(_LEVEL, sum(counts) if plan.depends_on_time else _ROWS, 20 * sum(counts))
+        plan.spend(_LEVEL, 2 * _ROWS, 20 * sum(counts))
 
         gauge = Gauge(mesh)
-        steps = march(gauge, lambda left: plan.chain(_LEVEL).plain, stretches, plan.shift)
+        steps = march(gauge, lambda _: plan.chain(_LEVEL).plain, stretches, plan.shift)
         logs = np.array([gauge.read(values) + factor for values, factor in steps])
         logs = np.pad(logs, ((0, 0), (1, 1)))
         middles = (np.cumsum(counts) - np.array(counts) // 2 - 1)[::-1]
@@ -78,20 +78,20 @@ def _made(plan: Levels, push: FirstPush, stretches: list[Stretch], logs: Floats)
     """Carry p forward from the start, and sum the sources. `logs` is log θ at each step back."""
     chain = plan.chain(_LEVEL)
     mesh = chain.mesh
-    horizon = plan.problem.horizon
     gauge = Gauge(mesh, 2 * logs[-1, 1:-1])
     masses = (np.arange(mesh.size) == mesh.start).astype(np.float64)
     log_factor = gauge.logs[mesh.start] - 2 * logs[-1, 1 + mesh.start]
     made = []
     done = len(logs)
     last = None
-    for begin, length, count in reversed(stretches):
-        step, gain = shifted(length / count, 2 * plan.shift)
-        time = horizon - begin - length / 2 if plan.depends_on_time else 0.0
-        if last != (time, count):
-            last = time, count
-            factorised = LineStep(gauge, chain.pushed(push, time), step)
-            tilts, hidden = chain.tilts(push, time)
+    for stretch in reversed(stretches):
+        count = stretch.steps
+        step, gain = shifted(stretch.length / count, 2 * plan.shift)
+        span = plan.span_of(stretch)
+        if last != (span, count):
+            last = span, count
+            factorised = LineStep(gauge, chain.pushed(push, *span), step)
+            tilts, hidden = chain.tilts(push, *span)
         carried = []
         for _ in range(count):
             masses = factorised.carry(masses)
