@@ -29,7 +29,7 @@ from .model.posing import edited, linearised, notes_on
 from .model.presets import PRESETS
 from .numerals import duration, percent, scientific, short
 from .plot_data.estimates import check_job, is_doubtful, needs_check
-from .plot_data.facts import Facts, gather_facts
+from .plot_data.facts import Facts, gather_facts, sharpen_facts
 from .plot_data.film import Film, make_film
 from .plot_data.paths import Paths, sample_paths
 from .plot_data.ranking import ScanPoint, TrueValue, best_values, fastest, scan_points

@@ -21,12 +21,12 @@ from spdecore.frontend import (
     TrueValue,
     UndefinedNameError,
     fastest,
-    gather_facts,
     is_doubtful,
     numbers_in,
     quoted,
     sample_paths,
     scan_points,
+    sharpen_facts,
 )
 
 from .formulas import OWN_FORMULAS, with_own_scheme
@@ -235,7 +235,7 @@ class Comparison(Controller):
         self.seconds = min(state.race_seconds, (service.limits.run_seconds or 1e9) / (MOST + 2))
         keyed = [*enumerate(jobs), (_CHECK, replace(check, tolerance=0.002))]
         self._race = self.start(keyed, together=True, each=self.seconds)
-        self._facts = Task(service, gather_facts, state.job)
+        self._facts = Task(service, sharpen_facts, state.job)
         pair = state.across, state.up
         self._paths = [Task(service, sample_paths, job, pair, False) for job in jobs]
 

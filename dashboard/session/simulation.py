@@ -19,6 +19,7 @@ from spdecore.frontend import (
     gather_facts,
     make_film,
     needs_check,
+    sharpen_facts,
 )
 
 from .kernels import NotCachedError, refuse_to_compile
@@ -73,6 +74,8 @@ class Simulation(Controller, Snapshot):
         self._runs: Runs[int] | None = None
         self._check: Runs[int] | None = None
         self._facts: Task[Facts] | None = None
+        self._sharper: Task[Facts] | None = None
+        """The facts with a reference that takes longer. It waits for the first estimate."""
         self._paths: Task[Film] | None = None
         self._kernel: Future[None] | None = None
         """Set while NumPy stands in for a kernel that is being compiled."""
@@ -142,14 +145,18 @@ class Simulation(Controller, Snapshot):
         if is_watched:
             self._start_what_is_due(state.job)
         assert self._facts
-        tasks = self._facts.busy or bool(self._paths and self._paths.busy)
+        is_sharpening = bool(self._sharper and self._sharper.busy)
+        tasks = is_sharpening or self._facts.busy or bool(self._paths and self._paths.busy)
         is_running = self._advance_run(is_watched) | self.advance(self._check, is_watched)
         self.busy = is_watched and (tasks or is_running or bool(self._kernel))
 
         found = self._found()
         result = found["result"]
         facts = found["facts"]
-        may_check = is_watched and not (self._check or self._kernel)
+        if is_watched and result and facts and not self._sharper and state.job.model.modes <= 2:
+            self._sharper = Task(self.service, sharpen_facts, state.job, facts)
+            is_sharpening = self.busy = True
+        may_check = is_watched and not (self._check or self._kernel or is_sharpening)
         if may_check and result and facts and _lacks_truth(result, facts):
             self._check = self.start([(0, check_job(state.job))], together=True)
             self.busy = True
@@ -162,9 +169,9 @@ class Simulation(Controller, Snapshot):
 
     def close(self) -> None:
         """Cancel the run and all the work beside it. The next watched `poll` starts afresh."""
-        cancel(self._runs, self._check, self._facts, self._paths, self._kernel)
+        cancel(self._runs, self._check, self._facts, self._sharper, self._paths, self._kernel)
         self._begun = self._runs = self._check = self._facts = self._paths = None
-        self._kernel = None
+        self._kernel = self._sharper = None
         self.busy = False
 
     def _asked(self) -> tuple[Any, ...]:
@@ -175,7 +182,7 @@ class Simulation(Controller, Snapshot):
         result = self.state.stored or (self._runs.results.get(0) if self._runs else None)
         return {
             "result": result,
-            "facts": self._facts and self._facts.value,
+            "facts": (self._sharper and self._sharper.value) or (self._facts and self._facts.value),
             "check": self._check and self._check.results.get(0),
             "status": self._status(bool(result)),
             "failure": None if self._kernel else self.failure_of(self._runs),

@@ -27,7 +27,8 @@ def gather_facts(job: Job) -> Facts:
     return Facts(closed_reference(model), *cells, truncation_factor(model), domain_of(model))
 
 
-def sharpen_facts(job: Job, facts: Facts) -> Facts:
+def sharpen_facts(job: Job, facts: Facts | None = None) -> Facts:
     """Return the facts with an exact reference, if the backward equation gives one in a second."""
+    facts = facts or gather_facts(job)
     solved = solved_reference(job.model, facts.reference)
     return facts._replace(reference=solved) if solved else facts

@@ -11,7 +11,6 @@ from typing import Any
 
 from ..analysis.moments import (
     FINE,
-    LARGEST_ERROR,
     Effort,
     Reduction,
     TwoMoments,
@@ -28,13 +27,13 @@ from ..model.posing import in_ball, read_model
 from ..model.problem import Problem, problem_of
 from ..numerals import percent, scientific, short, supported_digits
 from ..schemes.standard import Standard
-from ..settings import Settings, storable
+from ..settings import Settings, overridden, storable
 from .display import html_table, text_table
 from .result import equation_rows, formula_rows, python_rows
+from .true_error import error_text
 
 KIND = "assessment"
 FORMAT = 3
-OVER = "over 10⁶"
 ASSESSED = [*GROUPS["Problem"], *GROUPS["Scheme"]]
 """The settings that `assess` takes."""
 
@@ -53,7 +52,7 @@ class Assessment:
 
     Attributes:
         exact: Whether the numbers are right to `accuracy`. They are for one or two modes, unless
-            there is a warning. With more modes they are approximate.
+            a warning says otherwise. With more modes they are approximate.
         log10_probability: log₁₀ θ.
         relative_error_per_sample: √(Q/θ² − 1), in the limit of short steps. It is infinite if all
             that is known is that it is over 10⁶.
@@ -172,12 +171,7 @@ class Assessment:
 
 def error_in_words(found: Assessment) -> str:
     """Write the error per sample to the digits that are supported."""
-    error = found.relative_error_per_sample
-    if error > LARGEST_ERROR:
-        return OVER
-    if error < 0.01:
-        return "under 0.01"
-    return short(error, 3) if found.exact else f"about {short(error, 2)}"
+    return error_text(found.relative_error_per_sample, found.exact)
 
 
 def make_assessed_job(settings: Settings, base: Model | None = None) -> Job:
@@ -208,9 +202,9 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
         )
     pushed = None if isinstance(scheme, Standard) else push
     found = solve_reduced(few, pushed, scheme.push_depends_on_time, effort)
-    warnings = tuple(_cautions(model, few, found, effort))
+    doubts = tuple(_doubts(model, few, found, effort))
     return Assessment(
-        exact=model.modes <= 2 and not warnings,
+        exact=model.modes <= 2 and not doubts,
         log10_probability=found.log_probability / math.log(10),
         relative_error_per_sample=found.error_per_sample,
         log10_second_moment=(
@@ -218,24 +212,34 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
         ),
         accuracy=found.change,
         kept_modes=few.kept,
-        warnings=warnings,
-        _inputs={**model.arguments(), **scheme.settings(model)},
+        warnings=(*doubts, *_about_windows(model)),
+        _inputs=overridden(model.arguments(), scheme.settings(model)),
     )
 
 
-def _cautions(model: Model, few: Reduction, found: TwoMoments, effort: Effort) -> Iterator[Caution]:
+def _doubts(model: Model, few: Reduction, found: TwoMoments, effort: Effort) -> Iterator[Caution]:
     if found.change > max(_UNSETTLED, effort.tolerance):
         message = f"The values still moved by {percent(found.change)} on the finest mesh."
         yield Caution("unconverged", message)
     if few.doubt > _ROUGH:
         message = (
             f"Modes other than {' and '.join(map(str, few.kept))} matter here, and count only by "
-            "their mean energy. The probability and the error may be far off."
+            "their mean energy. The probability and the error may be far off. Check with estimate."
         )
-        yield Caution("many-modes", message, "Keep 2 modes for exact values", {"modes": 2})
+        yield Caution("many-modes", message)
     if model.exit == "grid":
         message = (
             "These values are the limit of short steps, in which the grid misses no exit. A run "
             "with exit=grid has a smaller probability."
         )
         yield Caution("grid-exit", message, "Count exits between steps", {"exit": "continuous"})
+
+
+def _about_windows(model: Model) -> Iterator[Caution]:
+    if model.windows:
+        drawn = float(f"{model.drawn[0].horizon:.3g}")
+        message = (
+            f"This is the error of paths that run until T. A run draws them until {short(drawn)} "
+            "only, and uses the exit rate from there on, so its error is another."
+        )
+        yield Caution("long-horizon", message, f"Assess T = {short(drawn)}", {"horizon": drawn})

@@ -1,5 +1,6 @@
 """Define `Gap`, the analysis of the spectral gap as users get it."""
 
+from functools import lru_cache
 from typing import Any
 
 from ..analysis.costs import is_short_horizon
@@ -10,8 +11,14 @@ from ..model.problem import Problem, model_of
 from ..schemes.scheme2 import Scheme2
 from ..settings import EQUATION, storable
 from .display import html_table, overview
+from .true_error import error_text, rough_true_error
 
 FORMAT = 1
+
+# Up to this true error per sample, 250,000 paths give 1%.
+_EFFICIENT = 5
+# In operations.
+_ONE_FRAME = 2e7
 
 
 class Gap:
@@ -125,4 +132,16 @@ def suggestion(gap: GapAnalysis) -> tuple[str, str]:
             "conditional",
             "Use the conditional sampler: ε is too large for Scheme 2's guarantee.",
         )
-    return "scheme2", "Scheme 2 is efficient here. The conditional sampler works too."
+    error = _scheme2_error(gap)
+    if error is None:
+        return "conditional", "Use the conditional sampler: Scheme 2 may not be efficient here."
+    size = f"error per sample is {error_text(error)}"
+    if error > _EFFICIENT:
+        return "conditional", f"Use the conditional sampler: Scheme 2's {size} here."
+    return "scheme2", f"Scheme 2 is efficient here: its {size}. The conditional sampler works too."
+
+
+@lru_cache(maxsize=1)
+def _scheme2_error(gap: GapAnalysis) -> float | None:
+    """Several views ask for the suggestion on each frame of a drag."""
+    return rough_true_error(gap.model, Scheme2(), _ONE_FRAME, may_keep_two=False)

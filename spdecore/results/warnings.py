@@ -24,6 +24,7 @@ from ..schemes.standard import Standard
 from ..settings import STOPS, Settings
 from .diagnostics import HEAVY_TAIL, Diagnostics
 from .summary import Z95, Estimate, Summary
+from .true_error import error_text, rough_true_error
 
 _FEW_EXITS = 50
 _FEW_EFFECTIVE = 150
@@ -32,6 +33,12 @@ _COARSE_BIAS = 0.01
 _COARSE_LOSS = 0.5
 _NARROW = 0.003
 _REFINED_BIAS = 0.002
+# A true error per sample so many times the run's own earns a warning.
+_UNDERSTATED = 3
+# In steps of one mode: a run that takes several times as long as finding its true error does.
+_WORTH_CHECKING = 2e6
+# The fewest and the most operations for that.
+_CHECK_OPERATIONS = 1e8, 4e8
 # By how many powers of ten a fix may move a setting, in the order in which they are tried.
 _DECADES = 1, 2, 3, 4, 6, 9, 12, 18, 27
 # The factor on θ that the modes past N may hold, and the N to offer. With a reaction it is rough.
@@ -204,6 +211,8 @@ def about_sample(
         message = "Too few paths got away from the start for an error bar."
         yield Caution("few-exits", message, *remedy)
 
+    if diagnostics and stopped not in (None, "cancelled"):
+        yield from _about_true_error(job, summary.weights)
     if diagnostics and isinstance(job.model, BallModel):
         yield from _about_fine_error(job.model, job.scheme, summary)
 
@@ -217,6 +226,29 @@ def about_sample(
     elif stopped == "samples" and goal and not summary.is_precise(job.tolerance):
         message = f"The paths ran out before {goal}."
         yield Caution("budget", message, "Run to the target error", {**stops, "samples": None})
+
+
+def _about_true_error(job: Job, weights: Summary) -> Iterator[Caution]:
+    """Whether the variance of a push lies mostly in paths that the run was too short to draw."""
+    if not isinstance(job.scheme, ForwardScheme | Custom) or weights.hits < _FEW_EXITS:
+        return
+    part = job.model.drawn[0]
+    seen = weights.error_per_sample
+    work = weights.samples * part.steps * part.modes
+    # A large error is the likeliest to be understated, so it is checked in smaller runs too.
+    if work * max(1, seen**2) < _WORTH_CHECKING:
+        return
+    fewest, most = _CHECK_OPERATIONS
+    true = rough_true_error(part, job.scheme, min(fewest + 4 * work, most), work > _WORTH_CHECKING)
+    if true is None or true <= _UNDERSTATED * max(seen, 0.3):
+        return
+    message = (
+        f"The true error per sample is {error_text(true)}, but these paths show {short(seen, 2)}. "
+        "Paths too rare to be drawn hold most of the variance, so the error bar is too small."
+    )
+    chosen = job.model.default_scheme
+    remedy = USE_CONDITIONAL if chosen == "conditional" else (f"Use {chosen}", {"scheme": chosen})
+    yield Caution("understated-error", message, *remedy)
 
 
 def _about_fine_error(model: BallModel, scheme: Scheme, summary: Estimate) -> Iterator[Caution]:

@@ -83,10 +83,11 @@ def _tabulate(model: BallModel) -> tuple[Floats, Floats, Floats, float]:
     growth = max(1 / model.horizon, valley.climbs[0].hamiltonian / (2 * diffusion))
     grace = max(min(0.15 / growth, 0.5 / valley.rate), model.step)
     walk = valley.walk(model.horizon + grace)
-    times, logs = walk.chances(grace, model.horizon + grace, _ROWS_PER_OCTAVE)
+    times, logs, is_lost = walk.chances(grace, model.horizon + grace, _ROWS_PER_OCTAVE)
     y = walk.y
     middles = (y[1:] + y[:-1]) / 2
     pushes = diffusion * np.diff(logs) / np.diff(y)
+    pushes[is_lost[:, 1:] != is_lost[:, :-1]] = 0.0  # a fall to the floor is no slope of ϑ
 
     # Far past the barrier a path rolls out by itself, and the columns are better spent inside.
     reach = 8 * valley.reach

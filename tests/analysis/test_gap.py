@@ -169,6 +169,23 @@ def test_conditions_name_the_first_mode_that_breaks_them():
     assert [condition.first_mode for condition in gap.conditions] == [4, 3, 2, 4]
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"horizon": 60},
+        {"horizon": 1000, "epsilon": 0.0336},
+        {"horizon": 120},
+        {"epsilon": 0.005},
+    ],
+)
+def test_scheme_2_is_suggested_only_where_its_true_error_is_small(settings):
+    is_efficient = spdecore.assess(**settings).relative_error_per_sample < 5
+    found = spdecore.gap(**settings)
+    assert found.regime == "gap"
+    assert (found.suggested_scheme == "scheme2") == is_efficient == ("is efficient" in str(found))
+
+
 def test_the_suggestion_allows_for_a_short_horizon():
     assert spdecore.gap().suggested_scheme == "scheme2"
     short = spdecore.gap(alpha=[1, 4], epsilon=0.09, horizon=0.3)

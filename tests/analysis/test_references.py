@@ -12,7 +12,8 @@ from spdecore.analysis.truncation import truncation_factor
 from spdecore.model.posing import read_model
 from spdecore.model.problem import model_of
 from tests.random_problems import random_problem
-from tests.support import estimate, exact_rows, sized
+from tests.reaction.backward import data_rows
+from tests.support import estimate, every, exact_rows, sized
 
 
 def model(**settings):
@@ -23,7 +24,9 @@ def model(**settings):
 def test_table_of_exact_values(settings, probability, accuracy):
     problem = spdecore.Problem(**settings)
     reference = spdecore.reference(problem)
-    if np.ptp(problem.alpha) == 0:
+    # Two modes that exit in haste take over a second.
+    is_solved = (problem.modes, problem.exit) == (2, "continuous") and problem.horizon >= 1
+    if np.ptp(problem.alpha) == 0 or is_solved:
         assert reference.kind == "exact"
         assert reference.probability == pytest.approx(probability, rel=accuracy, abs=0)
     else:
@@ -61,10 +64,26 @@ def test_the_sharp_formula_is_shown_for_the_heat_equation():
 
 @pytest.mark.parametrize(
     "settings",
-    [{"epsilon": 0.3}, {"alpha": [1, 1.02]}, {"start": 0.5}, {"exit": "grid", "step": 0.5}],
+    [{"epsilon": 0.3}, {"alpha": [1, 1.02, 9]}, {"start": 0.5}, {"exit": "grid", "step": 0.5}],
 )
 def test_the_sharp_formula_is_withheld_where_it_fails(settings):
     assert spdecore.reference(**settings) is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "probability", "accuracy"),
+    every(3, (row for row in data_rows() if int(row[0]["modes"]) <= 2)),
+)
+def test_reactions_of_one_or_two_modes_are_exact(settings, probability, accuracy):
+    reference = spdecore.reference(**settings)
+    assert reference.kind == "exact"
+    assert reference.probability == pytest.approx(probability, rel=accuracy, abs=0)
+
+
+def test_two_modes_that_would_take_long_or_exit_on_a_grid_are_left_to_the_formula():
+    assert spdecore.reference(alpha=[1, 4]).kind == "exact"
+    assert spdecore.reference(alpha=[1, 4], epsilon=0.001).kind == "approximate"
+    assert spdecore.reference(alpha=[1, 4], exit="grid", step=0.001).kind == "approximate"
 
 
 def test_every_sharp_value_shown_is_within_ten_percent():

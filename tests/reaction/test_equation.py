@@ -89,7 +89,7 @@ def test_a_sweep_varies_the_equation(tmp_path):
 
 def test_the_gap_says_that_it_linearises_and_no_formula_is_offered():
     assert "linearisation" in spdecore.gap(**WELL).verdict
-    assert spdecore.reference(**{**WELL, "modes": 1}) is None
+    assert spdecore.reference(**{**WELL, "modes": 3}) is None
 
 
 def test_the_barrier_is_uniform_on_a_short_interval_and_a_wall_on_a_long_one():

@@ -333,7 +333,7 @@ def test_references():
     rough, result = spdecore.reference(), spdecore.estimate(samples=2000)
     assert rough.kind == "approximate"
     assert abs(math.log(rough.probability / result.probability)) < 0.1 + 4 * result.relative_error
-    assert spdecore.reference(alpha=[1, 1.3], lam=[1, 1.25], epsilon=0.5) is None
+    assert spdecore.reference(alpha=[1, 1.3, 9], lam=[1, 1.25, 1], epsilon=0.5) is None
 
 
 @pytest.mark.parametrize(

@@ -17,12 +17,17 @@ from tests.random_problems import REGIMES, log_uniform, random_problem
 from tests.support import PUSHES, codes, command, estimate, strict_json
 
 PUSHED = {"scheme": "scheme2", "samples": 2000}
+# These are raised in test_assess.py.
+OF_ASSESS = {"grid-exit", "long-horizon", "many-modes", "unconverged"}
 CASES = [
     ("no-exits", {"scheme": "standard", "horizon": 1}),
     ("few-exits", {"scheme": "standard", "epsilon": 0.12, "horizon": 4}),
     ("few-exits", {"samples": 20}),
     ("few-exits", {**PUSHED, "samples": 20}),
     ("heavy-weights", {"scheme": "unmollified", "horizon": 16, "epsilon": 0.09}),
+    ("understated-error", {**PUSHED, "alpha": [1, 1.5], "samples": 4000}),
+    ("understated-error", {"alpha": [1], "push": "2x", "horizon": 20}),
+    ("understated-error", {**PUSHED, "alpha": [1, 9], "horizon": 400, "samples": 200}),
     ("weak-gap", {**PUSHED, "preset": "weak-gap"}),
     ("no-gap", {**PUSHED, "preset": "no-gap"}),
     ("no-gap", {**PUSHED, "alpha": "1, 1, k^2"}),
@@ -65,6 +70,12 @@ def test_raised_and_cured(code, settings):
     assert code not in codes_before_sampling(changed(settings, warning.fix))
     for other in result.warnings:
         make_job({**result.settings(), **other.fix})
+
+
+@pytest.mark.parametrize("settings", [{}, {"horizon": 2}, {"horizon": 1e6}, {"scheme": "scheme1"}])
+def test_an_honest_error_is_not_called_understated(settings):
+    result = estimate(**{**PUSHED, "alpha": [1, 9], "samples": 6000, **settings})
+    assert "understated-error" not in codes(result)
 
 
 def codes_before_sampling(settings):
@@ -140,7 +151,7 @@ def test_every_code_has_a_case_and_a_row_in_the_manual():
     source = "".join(path.read_text(encoding="utf-8") for path in files)
     manual = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
     defined = set(re.findall(r'(?:Caution\(\s*|if regime == )"([a-z-]+)"', source))
-    assert defined == {code for code, _ in CASES}
+    assert defined == {code for code, _ in CASES} | OF_ASSESS
     assert all(f"| `{code}` |" in manual for code in defined)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 
 # Products of two such numbers are still normal floats, which keeps them fast.
 _TINY = 1e-150
@@ -23,6 +23,8 @@ class Chances(NamedTuple):
 
     times: Floats
     logs: Floats
+    is_lost: Mask
+    """Where ϑ has underflowed, so that its log is only a floor."""
 
 
 class Fate(NamedTuple):
@@ -81,7 +83,7 @@ class Walk:
             times.append(times[-1] + step)
             rows.append(matrix @ rows[-1])
         logs = np.log(np.maximum(rows[per_octave:], _TINY)) + self._leading
-        return Chances(np.array(times[per_octave:]), logs)
+        return Chances(np.array(times[per_octave:]), logs, np.array(rows[per_octave:]) <= _TINY)
 
     def fate(self, horizon: float) -> Fate:
         """Find how the walk ends, if an exponential clock with the mean `horizon` also ends it.

@@ -65,7 +65,7 @@ class _Trial:
         self.relaxation = 1 / float(model.alpha[0])
         first = 0.01 * min(self.relaxation, model.radius**2 / model.law.power.sum())
         self.walk = valley.walk(_LONGEST * self.relaxation)
-        self.times, self.logs = self.walk.chances(first, _LONGEST * self.relaxation, 8)
+        self.times, self.logs, _ = self.walk.chances(first, _LONGEST * self.relaxation, 8)
         self.fate = self.walk.fate(model.horizon)
 
     def first_guess(self, well: int) -> tuple[float, int]:

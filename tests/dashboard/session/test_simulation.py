@@ -19,6 +19,13 @@ def test_the_page_gives_the_library_s_numbers(control):
     assert (run.status, run.check) == (DONE, None)
 
 
+def test_the_exact_value_of_two_modes_comes_after_the_first_estimate(control):
+    run, kinds = control(Simulation, alpha="1, 4", modes=2, exit="continuous", samples=500), []
+    run.param.watch(lambda *_: kinds.append(run.facts and run.facts.reference.kind), "facts")
+    finish(run)
+    assert kinds[-2:] == ["approximate", "exact"]
+
+
 def test_a_change_cancels_the_run_and_a_result_never_stands_beside_another_job(control):
     run, seen = control(Simulation, tolerance=1e-5), []
     run.param.watch(lambda *_: seen.append((run.job, run.result)), ["job", "result"])
@@ -81,8 +88,9 @@ def test_a_stored_result_is_shown_as_it_was_saved_until_the_next_change(control)
 def test_a_doubtful_estimate_gets_an_independent_check(control):
     run = control(Simulation)
     run.state.use_preset("no-gap")
-    run.state.edit(scheme="scheme2", samples=4000)
-    check, truth = finish(run).check, spdecore.estimate(preset="no-gap", seed=9)
+    three = {"alpha": "1, 1.3, 9", "lam": "1, 1.25, 1", "modes": 3}  # two have an exact value
+    run.state.edit(scheme="scheme2", samples=4000, **three)
+    check, truth = finish(run).check, spdecore.estimate(preset="no-gap", seed=9, **three)
     assert check.probability == pytest.approx(
         truth.probability, rel=6 * check.relative_error, abs=0
     )
