@@ -23,11 +23,11 @@ browser: $(INSTALLED)
 
 # Run this on an otherwise idle machine.
 bench: browser
-	status=0; for name in speed custom horizon stiff reaction table3 browser sweeps class; do \
+	status=0; for name in speed custom assess horizon stiff reaction table3 browser sweeps class; do \
 		$(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
 
-accuracy: $(addprefix accuracy-,studies step stiff_bias coverage trust tables cubics wells)
+accuracy: $(addprefix accuracy-,studies step stiff_bias coverage trust tables cubics wells moments)
 
 accuracy-%: browser
 	$(BIN)/python -m tests.benchmarks.bench_$*

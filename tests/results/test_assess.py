@@ -178,8 +178,8 @@ def test_its_warnings_and_their_fixes(settings, code):
 
 
 def test_values_that_have_not_settled_say_so_and_are_as_near_as_they_say():
-    job = make_assessed_job({**ONE, "horizon": 0.15, "scheme": "standard"})
-    found = assess_job(job, FINE._replace(operations=1e8))
+    job = make_assessed_job({**ONE, "horizon": 0.1, "scheme": "standard"})
+    found = assess_job(job, FINE._replace(operations=3e8))
     exact = spdecore.reference(found.problem).probability
     assert (found.exact, codes(found)) == (False, {"unconverged"})
     assert found.probability == pytest.approx(exact, rel=found.accuracy, abs=0)
