@@ -11,7 +11,6 @@ from spdecore.frontend import FORMULAS, ladder, number_setting, numbers_in
 
 from ..session.state import State
 from .fields import Field, form
-from .parts import WHOLE_ROW
 
 _HELP = "A named number of your formula. Type a value to move the slider's range."
 
@@ -54,7 +53,7 @@ class NumberSliders(pn.viewable.Viewer):
             self._form.objects = parts
         # A grid's own `display` would override `visible`.
         display = "grid" if parts else "none"
-        self._form.styles = {**self._form.styles, **WHOLE_ROW, "display": display}
+        self._form.styles = {**self._form.styles, "display": display}
 
     def _field(self, name: str, value: float) -> tuple[Field, list[float]]:
         """The name's field and its slider's marks, which are new unless those still serve."""

@@ -54,7 +54,8 @@ def with_settings_row(state: State, top: Any) -> Any:
                     forms[name] = form(*setting_widgets(state, name))
             wanted = [forms[name] for name in names]
             if "let" in job.settings():
-                forms["let"] = forms.get("let") or column(NumberSliders(state))
+                if "let" not in forms:
+                    forms["let"] = pn.panel(NumberSliders(state))
                 wanted.append(forms["let"])
             if wanted != fields.objects:
                 fields.objects = wanted

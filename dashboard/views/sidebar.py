@@ -72,6 +72,8 @@ class Sidebar(pn.viewable.Viewer):
         if not self._numbers and self.state.settings["let"]:
             own = NumberSliders(self.state, OWN_FORMULAS, besides=_TYPED)
             self._numbers = [pn.panel(NumberSliders(self.state, _TYPED)), pn.panel(own)]
+            for part in self._numbers:
+                part.styles = {**part.styles, **WHOLE_ROW}
         parts = [
             *(problem, *self._fields(*first), *self._numbers[:1]),
             *(scheme, *self._fields("scheme", *options), *self._numbers[1:]),

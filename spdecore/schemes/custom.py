@@ -20,7 +20,7 @@ from ..engines.push import FunctionPush
 from ..errors import InputError
 from ..limits import LARGEST
 from ..model.base import Model
-from ..model.posing import linearised
+from ..model.posing import in_ball, linearised
 from ..numerals import short
 from ..settings import FormulaOrFunction, Pieces, Settings, numbers_in
 from ..spectrum.formula import Formula, evaluate
@@ -30,6 +30,7 @@ from ..spectrum.pushes import read_pieces, read_push
 from .base import FirstPush
 from .forward import Softened, valley_cautions
 from .poles import Spot, find_pole
+from .sides import side_cautions
 from .subsolution import SoftMinimum, tree_on
 
 
@@ -184,8 +185,9 @@ class Custom(Softened):
         return walking_sampler(model, engine, applied)
 
     def cautions(self, model: Model) -> Iterator[Caution]:
-        """Warn if paths may exit by another way than mode 1, which alone is pushed."""
-        return valley_cautions(model)
+        """Warn if paths may exit by another way than those that are pushed."""
+        yield from valley_cautions(model)
+        yield from side_cautions(in_ball(model, "The scheme custom"), self.first_push(model))
 
     def remark(self, model: Model) -> str | None:
         """Say what T means at a long horizon, where paths are not drawn that far."""

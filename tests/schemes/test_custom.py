@@ -240,3 +240,21 @@ def test_the_warning_on_the_gap_has_a_fix_that_runs():
     warning = next(warning for warning in found.warnings if warning.code == "no-gap")
     mended = spdecore.estimate(**{**found.settings(), **warning.fix}).settings()
     assert (mended["scheme"], mended["let"]) == ("conditional", {"p": 2})
+
+
+@pytest.mark.parametrize(
+    ("given", "side"),
+    [
+        ({"push": f"max({PUSH}, 0)"}, "x₁ < 0"),
+        ({"push": "2x - 0.7", "reaction": "-u^3/10", "modes": 4}, "x₁ > 0"),
+        ({"push": PUSH}, None),
+        ({"push": "0"}, None),
+        ({"push": "2x tanh(8x^2) (1 + sign(x sin(9t)))"}, None),
+        ({"push": "max(2x, 0)", "start": 0.8}, None),
+        ({"push": "max(2x, 0)", "reaction": "u^2", "modes": 1}, None),
+    ],
+)
+def test_a_side_that_counts_may_not_be_neglected(given, side):
+    job = make_job(given)
+    messages = [w.message for w in job.scheme.cautions(job.model) if w.code == "one-sided"]
+    assert [side in message for message in messages] == [True] * bool(side)
