@@ -195,6 +195,7 @@ def test_values_that_have_not_settled_say_so_and_are_as_near_as_they_say():
         ({**ONE, "epsilon": 1e-3}, "epsilon", "below 10⁻³²⁰"),
         ({**ONE, "horizon": 1e-20}, "epsilon", "below 10⁻³²⁰"),
         ({**ONE, "horizon": 1e30, "scheme": "scheme1"}, "horizon", "depends on t"),
+        ({**ONE, "epsilon": 3, "horizon": 1e3, "push": "80x max(0, t - 999)"}, "horizon", "lasts"),
         ({"epsilon": 10}, "modes", "fill the ball"),
     ],
 )

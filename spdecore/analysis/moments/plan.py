@@ -48,6 +48,8 @@ class Levels:
             rarity, haste = self._try_plain()
             self.shift = haste / problem.horizon
             """The rate at which θ grows with the horizon, where that is faster than linear."""
+            self.empties = rarity < 1 / _SUSPECT
+            """Whether the horizon is so many mean exit times that next to no path lasts to it."""
             steps = (4 if is_line else 2) + math.ceil(min(2 * haste, 6 * math.sqrt(haste)))
             self.plain = [Stretch(0.0, problem.horizon, steps)]
             # The well is as wide as 1/√rarity, and on a hasty way out θ changes over 1/haste.
@@ -169,7 +171,7 @@ class Levels:
         self.pushed = []
         for begin, length in zip(self._knots, np.diff(self._knots), strict=False):
             flow = flow_at(Stretch(begin, length, 1))
-            count = math.ceil(steps * length / problem.horizon)
+            count = max(3, math.ceil(steps * length / problem.horizon))
             if not bears(flow, length / count):
                 # So many e-folds outweigh the cost of any way to where they are, and out again.
                 ample = 100 + 8 * problem.radius**2 / problem.variance(length)[0]

@@ -86,6 +86,9 @@ def solve_moments(
             log_probability = min(firsts.value, 0.0)
             change = firsts.change
             is_over = is_over or ratios.is_above(_LOG_LARGEST_RATIO)
+            if is_over and plan.depends_on_time and plan.empties:
+                message = "Q explodes, but perhaps only at times to which no path lasts."
+                raise UnresolvedError("horizon", f"{message} Shorten the horizon.")
             if push is None:
                 log_second = log_probability
             elif is_over:
