@@ -44,7 +44,8 @@ export function render({model}) {
     asked = null
   })
 
-  button.addEventListener("click", () => {
+  // A dialog draws this again each time it opens, with the same button, so no listener is added.
+  button.onclick = () => {
     if (asked) return
     const arriving = new Promise((resolve, reject) => (asked = {resolve, reject}))
     const whenHere = (use) => arriving.then(use, () => {})  // a fault is already on show
@@ -52,6 +53,6 @@ export function render({model}) {
     if (model.filename) return whenHere((text) => save(text, model.filename))
     const offer = () => whenHere((text) => window.prompt("Copy this:", text))
     copy(arriving).then(() => model.send_msg("copied"), offer)
-  })
+  }
   return holder
 }

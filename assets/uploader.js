@@ -5,7 +5,7 @@ export function render({model}) {
   Object.assign(input, {type: "file", hidden: true})
   Object.assign(fault, {className: "error", role: "alert", hidden: true})
   const button = model.get_child("button")
-  button.addEventListener("click", () => input.click())
+  button.onclick = () => input.click()  // it replaces that of an earlier drawing
   holder.append(button, input, fault)
 
   input.addEventListener("change", async () => {

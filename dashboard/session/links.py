@@ -149,6 +149,10 @@ def read(state: State, query: str) -> None:
 def _free_the_step(state: State) -> None:
     """A link records the step that was used. If that was the automatic one, it stays automatic."""
     model = state.job.model
-    is_free = model.exit == "continuous" and "step" not in state.chosen
+    is_the_paper_s = model.exit == "grid" and "exit" not in state.chosen
+    is_free = not is_the_paper_s and "step" not in state.chosen
     if is_free and edited(model, step=None).step == model.step:
-        state.settings = {**state.settings, "step": None}
+        news = state.news
+        rejected = state.rejected
+        state.replace({**state.settings, "step": None}, state.chosen)
+        state.param.update(news=news, rejected=rejected)

@@ -346,6 +346,8 @@ class State(Layout):
         notes += formulas.news_of_names(base, self.settings, edits)
         edits = formulas.with_own_scheme(base, edits)
         self.chosen = chosen if verbatim else chosen | (METHOD & edits.keys())
+        if settings["step"] is None:  # asking for the automatic step is no choice of one
+            self.chosen -= {"step"}
         if rules.given_by(old) != rules.given_by(self.settings):
             self._other = rules.dynamics_in(old)
         news = [] if verbatim else rules.news_of(old, self.settings, edits)
@@ -387,7 +389,8 @@ class State(Layout):
         """Publish the job that belongs to `settings`, and record the step."""
         # Param takes setting any object as a change, and a change of job restarts the run.
         fresh: dict[str, Any] = {}
-        if job.settings() != self.job.settings():
+        is_same = job.settings() == self.job.settings()
+        if not is_same or job.model.asked_step != self.job.model.asked_step:
             fresh = {"job": job, "stored": None, "paused": False}
         if self.rivals == usual_rivals(self.job):
             fresh["rivals"] = usual_rivals(job)

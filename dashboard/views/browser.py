@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -45,9 +46,10 @@ class Browser(JSComponent):
         if message == self.ticket:
             self.param.trigger("painted")
         elif isinstance(message, dict):
-            with pn.io.hold():
-                self._move(message)
+            # A widget misses a change that comes while it is first drawn.
+            pn.state.onload(partial(self._move, message))
 
+    @pn.io.hold()
     def _move(self, message: dict[str, Any]) -> None:
         state = self._state
         if "memory" in message:

@@ -53,6 +53,12 @@ _STEP = {
     "& .MuiButton-startIcon > *": {"fontSize": "20px !important"},
     "&.Mui-disabled": {"color": "#ffffff60"},
 }
+# A phone's header has room for the first word only.
+_STOP = {
+    **_ON_HEADER,
+    "fontSize": {"xs": 0, "lg": "0.9rem"},
+    "&::after": {"content": {"xs": '"Stop" / ""', "lg": "none"}, "fontSize": "0.9rem"},
+}
 _TAB = {
     "color": "#ffffffc0",
     "minWidth": 0,
@@ -111,7 +117,8 @@ def frame(state: State, browser: Browser, side: Any, main: Any, save: Callable[[
     present = button(
         pn.bind(lambda is_on: "Stop presenting" if is_on else "Present", p.present),
         lambda: p.update(present=not state.present),
-        **style,
+        variant="text",
+        sx=pn.bind(lambda is_on: _STOP if is_on else _ON_HEADER, p.present),
     )
     link = copy_button(
         "Copy link", lambda: links.write(state)[0], partial(_note_copy, state), True, **style

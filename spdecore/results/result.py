@@ -28,7 +28,7 @@ FORMAT = 3
 
 # The names that a reader of format 2 does not know in a formula.
 _LATER_NAMES = re.compile(
-    r"(?<![a-z])(a(rc)?(sin|cos|tan)|tan|sinh|cosh|si?gn|(min|max)(imum)?|pow(er)?|q)(?![a-z])",
+    r"(?<![a-z])(a(rc)?(sin|cos|tan)|tan|sinh|cosh|si?gn|(min|max)(imum)?|pow(er)?|q|then)(?![a-z])",
     re.IGNORECASE,
 )
 

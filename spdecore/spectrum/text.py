@@ -28,7 +28,9 @@ from .printouts import MATRIX, NAMED, strip_printout
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
 _THIN_GROUPS = re.compile(r"\b[0-9]{1,3}(?:(?:[\u2009\u202f]|\\,)[0-9]{3})+\b")
-_TIGHT_COMMA = re.compile(r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20})(?![0-9.])( ?[*/]? ?[kq])?)")
+_TIGHT_COMMA = re.compile(
+    r"(?<![\w.])([0-9]{1,20}),(?=([0-9]{1,20}(?:[eE][-+]?[0-9]{1,3})?)(?![0-9.])( ?[*/]? ?[kq])?)"
+)
 _THEN = "then "
 _MAX_TEXT = 32 * MAX_MODES
 _MAX_EXPRESSIONS = 1000

@@ -110,7 +110,7 @@ def test_every_download_twice_on_every_tab(v, tmp_path):
     v.tab("Spectral gap")
     v.type("alpha", "1, 1.3")
     v.type("horizon", "3")
-    v.shows("Weak gap")
+    v.shows("No guarantee at T = 3")
     v.press("Save")
     report = unescape(v.download("Report (HTML)", tmp_path).read_text("utf-8"))
     truth = spdecore.estimate(alpha="1, 1.3", horizon=3, seed=9)

@@ -7,6 +7,7 @@ import pickle
 import numpy as np
 import pytest
 
+import spdecore
 from spdecore import Problem
 from spdecore.spectrum.boxes import box_modes, sine_basis
 from spdecore.spectrum.text import list_text, parse_spectrum
@@ -116,3 +117,11 @@ def test_a_problem_is_an_immutable_value():
         problem.epsilon = 1
     with pytest.raises(ValueError, match="read-only"):
         problem.alpha[0] = 2
+
+
+def test_a_note_on_a_tight_comma_quotes_the_whole_number():
+    assert "'1,1e4' was read as two items" in parse_spectrum("1,1e4", "alpha").notes[0]
+
+
+def test_a_list_that_goes_on_in_words_is_stored_as_format_3():
+    assert spdecore.estimate(lam="1, 0.5, then 1", samples=1).to_dict()["format"] == 3

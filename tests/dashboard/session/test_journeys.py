@@ -58,7 +58,8 @@ def problem_in(settings):
 
 def linked(state):
     """All that the visitor has asked to have computed."""
-    return state.job.settings(), state.chosen, [getattr(state, name) for name in QUESTIONS]
+    questions = [getattr(state, name) for name in QUESTIONS]
+    return state.job.settings(), state.chosen, state.job.model.asked_step, questions
 
 
 def work_of(state):
