@@ -54,7 +54,7 @@ class Choices(param.Parameterized):
     scheme = param.Selector(
         default="conditional", objects={scheme.label: name for name, scheme in SCHEMES.items()},
         label="Scheme",
-        doc="How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen, "
+        doc="How the paths are drawn. For a nonlinear reaction, one that suits it is chosen, "
             "and for a push or a subsolution, custom.")
 # fmt: on
 
@@ -148,6 +148,7 @@ def make_endless_job(settings: Settings, base: Model | None = None) -> Job:
     """Make the job for the mean exit time. The horizon of a preset or of `base` is dropped."""
     if settings.get("horizon") is not None:
         raise InputError("horizon", "The mean exit time has no horizon. Leave it out.")
+    # Any horizon serves to check the other settings, and the shortest is never refused.
     job = outline_job({**settings, "horizon": SMALLEST}, base)
     job = job.on(endless(job.model))
     job.scheme.check_values(job.model)

@@ -70,8 +70,8 @@ class Keywords(ProblemKeywords, total=False):
     """All the settings: the problem, the scheme, the stops and the run."""
 
     scheme: str | None
-    """Scheme. How the paths are drawn. For a nonlinear reaction, profile or splitting is chosen,
-    and for a push or a subsolution, custom. One of: standard, unmollified, scheme1, scheme2,
+    """Scheme. How the paths are drawn. For a nonlinear reaction, one that suits it is chosen, and
+    for a push or a subsolution, custom. One of: standard, unmollified, scheme1, scheme2,
     conditional, profile, splitting, custom. Default: conditional.
     """
     push: Function | None

@@ -14,7 +14,7 @@ from .layout import OWN
 from .service import Limits, Service
 from .state import State
 from .table_request import Planned, TableRequest, cell_settings, checked, describe_plan
-from .work import Controller, Task, cancel
+from .work import Controller, NotReadyError, Task, cancel
 
 
 class Origin(NamedTuple):
@@ -100,12 +100,15 @@ class Tabulation(Controller):
             self._file.requests.append(TableRequest.of(self.state))
 
     def sweep(self) -> Sweep:
-        """Return the finished cells of the table on show, or raise `InputError` if it has none."""
+        """Return the finished cells of the table on show, or raise to say why it has none."""
         found = self.sheet.sweep() if self.sheet and self.is_current else None
-        if not found:
-            reason = self.failure if self.is_current else None
-            raise InputError("table", reason or "No cell of this table is finished yet.")
-        return found
+        if found:
+            return found
+        reason = self.failure if self.is_current else None
+        is_coming = self.state.tab == "tables" and not (self.state.paused or self._stored)
+        if is_coming and not reason:
+            raise NotReadyError
+        raise InputError("table", reason or "No cell of this table is finished yet.")
 
     def poll(self, is_watched: bool) -> bool:
         """Start a new table if another is asked for, and publish the cells that are done."""

@@ -24,6 +24,7 @@ from ..session.what_if import Answers, WhatIf
 from .base import Session, Tab
 from .fields import plain_field
 from .parts import FIELD, Notice, Notices, button, column, row, text
+from .pause import paused_notices
 
 _TALL = "clamp(300px, 100vh - (250px + var(--above, 0px)) * var(--zoom, 1), 720px)"
 _HINT = "Click the plot to ask for the probability at that height. Each dot is a separate run."
@@ -123,8 +124,7 @@ def notices_on(work: WhatIf) -> list[Notice]:
         doubts += [f"Pinned: {words}" for words in _doubts(pinned) if words not in doubts]
         doubts += [_UNLIKE] * (pinned.model.exit != own.model.exit)
     notices = [Notice(words, True) for words in doubts]
-    if state.paused and not own.is_done:
-        notices.append(Notice("Paused.", False, "Resume", lambda: state.param.update(paused=False)))
+    notices += paused_notices(state, state.paused and not own.is_done)
     if work.adopting:
         notices.append(Notice("The value will be used as soon as it is found."))
     return notices

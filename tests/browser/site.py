@@ -109,8 +109,10 @@ class Visit:
     def shows(self, words):
         return self.page.get_by_text(words).filter(visible=True).first.wait_for()
 
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
+    def press(self, name, within=None):
+        (within or self.page).get_by_role("button", name=name, exact=True).filter(
+            visible=True
+        ).first.click()
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
@@ -149,9 +151,9 @@ class Visit:
     def clipboard(self):
         return self.page.evaluate("navigator.clipboard.readText()")
 
-    def download(self, name, folder):
+    def download(self, name, folder, within=None):
         with self.page.expect_download() as arriving:
-            self.press(name)
+            self.press(name, within)
         arriving.value.save_as(path := folder / arriving.value.suggested_filename)
         return path
 

@@ -96,7 +96,8 @@ def test_an_upload_and_its_pin_outlive_a_reload(v, tmp_path):
     v.press("Undo")
     expect(v.field("modes")).to_have_value("300")
     v.press("Save")
-    assert load_spectrum(v.download("Download spectrum", tmp_path)).alpha.tolist() == rates
+    spectrum = v.download("Download spectrum", tmp_path, v.page.get_by_role("dialog"))
+    assert load_spectrum(spectrum).alpha.tolist() == rates
     v.page.keyboard.press("Escape")
     expect(v.page.get_by_role("dialog")).to_have_count(0)
     v.page.keyboard.press("Control+Shift+Z")
@@ -123,6 +124,8 @@ def test_every_download_twice_on_every_tab(v, tmp_path):
         v.tab(name)
         v.wait_url(f"tab={key}")
         v.page.get_by_role("figure").filter(visible=True).first.locator("canvas").first.wait_for()
+        for _ in range(2 * (key == "gap")):
+            assert load_spectrum(v.download("Download spectrum", tmp_path)).alpha[1] == 1.3
         if key == "tables":
             the_table_s_own_files(v, tmp_path)
         v.press("Save")
@@ -133,7 +136,8 @@ def test_every_download_twice_on_every_tab(v, tmp_path):
             assert result.probability == pytest.approx(truth.probability, rel=spread, abs=0)
             report = unescape(v.download("Report (HTML)", tmp_path).read_text("utf-8"))
             assert "alpha='1, 1.3'" in report
-            assert load_spectrum(v.download("Download spectrum", tmp_path)).alpha[1] == 1.3
+            spectrum = v.download("Download spectrum", tmp_path, v.page.get_by_role("dialog"))
+            assert load_spectrum(spectrum).alpha[1] == 1.3
             rows = rows_of(v.download("Plotted data (CSV)", tmp_path))
             assert any(FIRST_PLOTS[key] in row["plot"] and row["x"] for row in rows), name
         v.page.keyboard.press("Escape")
@@ -141,7 +145,6 @@ def test_every_download_twice_on_every_tab(v, tmp_path):
 
 
 def the_table_s_own_files(v, tmp_path):
-    v.page.get_by_text(" of 64 cells done").filter(has_not_text="0 of").first.wait_for()
     for _ in range(2):
         head = v.download("Sweep file", tmp_path).read_text("utf-8").splitlines()[0]
         assert '"tables": [3]' in json.dumps(json.loads(head))

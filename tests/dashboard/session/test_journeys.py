@@ -227,6 +227,26 @@ class Journey(RuleBasedStateMachine):
         run = self.page.run
         self.page.wait(lambda: run.is_current or run.failure, is_saving=True)
 
+    @precondition(lambda self: not self.state.paused)
+    @rule(cell=st.integers(0, 1))
+    def open_a_cell_of_an_own_table(self, cell):
+        table = self.page.tabs["tables"]
+        self.state.param.update(tab="tables", table="own")
+        self.step()
+        self.page.wait(lambda: table.is_current and (table.sheet or table.failure))
+        if table.sheet:
+            job = table.sheet.plan.job(cell)
+            self.leave()
+            table.open_cell(cell)
+            assert (self.state.tab, self.state.job.seed) == ("simulate", job.seed)
+            assert (self.state.job.model, self.state.job.scheme) == (job.model, job.scheme)
+            self.step()
+
+    @invariant()
+    def the_table_and_the_race_in_front_are_the_present_ones(self):
+        if self.state.tab in ("tables", "compare"):
+            assert self.page.tabs[self.state.tab].is_current
+
     @invariant()
     def the_link_reopens_to_the_same_state(self):
         query, full = links.write(self.state)
