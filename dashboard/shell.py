@@ -23,6 +23,7 @@ from .session.work import NotReadyError
 from .views.base import Session, Tab
 from .views.browser import Browser, Ticker
 from .views.compare import CompareTab
+from .views.design import DesignTab
 from .views.equation import EQUATION_HEIGHT, TypesetEquation
 from .views.frame import frame
 from .views.gap import GapTab
@@ -42,6 +43,7 @@ _VIEWS: dict[str, type[Tab]] = {
     "gap": GapTab,
     "what-if": WhatIfTab,
     "compare": CompareTab,
+    "design": DesignTab,
     "tables": TablesTab,
     "learn": LearnTab,
 }
@@ -138,7 +140,7 @@ class Shell(param.Parameterized):
     def _pictures(self) -> list[Any]:
         """The pictures of the tab in front, once they are those of the present state."""
         front = self._tabs.get(self.state.tab)
-        if front is None or self._is_stale:
+        if front is None or self._is_stale or not front.is_drawn:
             raise NotReadyError
         if front.shows_run:
             found = self.run.finished_snapshot()

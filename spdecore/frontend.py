@@ -7,6 +7,15 @@ It is no public interface.
 # ruff: noqa: F401
 from .analysis.gap import GapAnalysis
 from .analysis.verdict import broken_by, verdict
+from .design.rating import (
+    PAPER_SCHEMES,
+    rate_fully,
+    rate_paper_scheme,
+    rate_quickly,
+    short_step_job,
+)
+from .design.starters import starters
+from .design.tuning import Best, Tuning
 from .engines import choose_engine
 from .engines.base import Sampler
 from .errors import quoted
@@ -21,13 +30,14 @@ from .job import (
     make_job,
     named_numbers,
 )
-from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS
+from .limits import MAX_FILE_BYTES, MAX_MODES, MAX_STEPS, MAX_SUBSOLUTION
 from .model.base import Model
 from .model.editing import renumbered, with_mode, with_ratios
 from .model.linear.model import LinearModel
 from .model.posing import edited, linearised, notes_on
 from .model.presets import PRESETS
 from .numerals import duration, percent, scientific, short
+from .plot_data.design import NOISE_FACTORS, Decay, Portrait, decay_at, portray
 from .plot_data.estimates import check_job, is_doubtful, needs_check
 from .plot_data.facts import Facts, gather_facts, sharpen_facts
 from .plot_data.film import Film, make_film
@@ -35,6 +45,7 @@ from .plot_data.paths import Paths, sample_paths
 from .plot_data.ranking import ScanPoint, TrueValue, best_values, fastest, scan_points
 from .plot_data.typeset import equation_latex
 from .plot_data.what_if import Curve, Known, know_curve, plan_curve
+from .results.assessment import error_in_words
 from .results.comparison import log10_gain, seconds_to_one_percent
 from .results.diagnostics import HEAVY_TAIL
 from .results.exit_time import exit_time_of, mean_in_words

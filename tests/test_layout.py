@@ -18,7 +18,17 @@ LAYERS = {
     "spdecore": [
         *("arrays caution errors limits numerals version data", "spectrum", "settings"),
         *("dynamics events", "model", "analysis", "engines", "schemes", "keywords job"),
-        *("results", "sampling", "sweeps", "plot_data", "api", "plot", "", "frontend", "cli"),
+        *(
+            "results",
+            "sampling",
+            "sweeps design",
+            "plot_data",
+            "api",
+            "plot",
+            "",
+            "frontend",
+            "cli",
+        ),
         "__main__",
     ],
     "dashboard": [

@@ -15,6 +15,7 @@ TABS = {
     "Spectral gap": "gap",
     "What if": "what-if",
     "Compare": "compare",
+    "Design": "design",
     "Tables": "tables",
     "Learn": "learn",
 }

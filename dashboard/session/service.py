@@ -51,6 +51,11 @@ class Limits:
     slow_engine: bool = True
     """Whether NumPy may be asked for. It holds the interpreter's lock, and so slows every page."""
 
+    @property
+    def operations(self) -> float:
+        """The most work, in nanoseconds, that may hold a thread at a stretch."""
+        return self.batch_seconds * 1e9
+
     def check_settings(self, settings: Settings) -> None:
         """Refuse, before any array is made, what is plainly too large."""
         if (read(SETTINGS["modes"], settings.get("modes")) or 0) > self.modes:
@@ -94,7 +99,7 @@ class Limits:
 
     def admit(self, sampler: Sampler) -> None:
         """Refuse a sampler whose largest batch would hold a thread for too long."""
-        if sampler.largest_batch * sampler.path_cost > self.batch_seconds * 1e9:
+        if sampler.largest_batch * sampler.path_cost > self.operations:
             raise InputError(
                 "modes", f"This problem is over the page's compute budget. {_ELSEWHERE}"
             )

@@ -24,8 +24,8 @@ class Session:
     simulation: Simulation
     look: Any
     """A reference to the plots' `Look`."""
-    wake: Callable[[], None]
-    """Call it after giving a controller something to do."""
+    wake: Callable[..., None]
+    """Call it after giving a controller something to do. It may be given a delay, in seconds."""
     later: Callable[..., None]
     """Builds a costly part in its turn."""
 
@@ -53,6 +53,11 @@ class Tab(pn.viewable.Viewer):
     def shows_run(self) -> bool:
         """Whether the tab shows the main run, which otherwise does not compute."""
         return False
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether its own pictures may be saved. If not, they soon may."""
+        return True
 
     def figure(self, picture: Callable[[], Any] | str, height: str, **options: Any) -> Figure:
         """Add a figure to the tab and return it. A name stands for that picture of the main run."""

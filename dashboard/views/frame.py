@@ -63,7 +63,7 @@ _TAB = {
     "color": "#ffffffc0",
     "minWidth": 0,
     "flex": {"xs": "1 1 auto", "md": "none"},
-    "px": {"xs": "2px", "md": 2},
+    "px": {"xs": "2px", "md": "5px", "lg": 1.5},
     "fontSize": {"xs": "0.8rem", "sm": "0.95rem"},
 }
 _MENU = {

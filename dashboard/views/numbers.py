@@ -1,14 +1,15 @@
 """A field and a slider for each named number of the formulas in use."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
 import param
 
-from spdecore.frontend import FORMULAS, ladder, number_setting, numbers_in
+from spdecore.frontend import FORMULAS, Settings, ladder, number_setting, numbers_in
 
+from ..session.edits import merged
 from ..session.state import State
 from .fields import Field, form
 
@@ -23,13 +24,21 @@ class NumberSliders(pn.viewable.Viewer):
     """
 
     def __init__(
-        self, state: State, formulas: Sequence[str] = FORMULAS, besides: Sequence[str] = ()
+        self,
+        state: State,
+        formulas: Sequence[str] = FORMULAS,
+        besides: Sequence[str] = (),
+        over: Callable[[State], Settings] = lambda state: {},
     ) -> None:
-        """A number that also stands in one of the formulas `besides` is left to another viewer."""
+        """A number that also stands in one of the formulas `besides` is left to another viewer.
+
+        `over` gives settings that are shown as if the state had them, and that go with each change.
+        """
         super().__init__()
         self._state = state
         self._formulas = formulas
         self._besides = besides
+        self._over = over
         self._fields = dict[str, tuple[Field, list[float]]]()
         self._values = dict[str, float]()
         self._form = form()
@@ -37,11 +46,12 @@ class NumberSliders(pn.viewable.Viewer):
         self._show()
 
     def _show(self, *events: param.parameterized.Event) -> None:
-        settings = self._state.job.settings()
+        over = self._over(self._state)
+        settings = {**self._state.job.settings(), **over}
         numbers = numbers_in(settings)
         used = numbers.used_by(*map(settings.get, self._formulas))
         elsewhere = numbers.used_by(*map(settings.get, self._besides))
-        typed = numbers_in({"let": self._state.draft.let})  # a refused value stays on show
+        typed = numbers_in({"let": self._state.draft.let, **over})  # a refused value stays on show
         self._values = {name: typed.get(name, used[name]) for name in used if name not in elsewhere}
         self._fields = {name: self._field(name, value) for name, value in self._values.items()}
         for name, (field, _) in self._fields.items():
@@ -70,10 +80,13 @@ class NumberSliders(pn.viewable.Viewer):
 
     def _edit(self, name: str, value: float) -> None:
         if value != self._values.get(name, value):
-            self._state.edit(let={name: value})
+            self._state.edit(**self._change(name, value))
 
     def _drag(self, name: str, value: float | None) -> None:
-        self._state.drag({} if value is None else {"let": {name: value}})
+        self._state.drag({} if value is None else self._change(name, value))
+
+    def _change(self, name: str, value: float) -> dict[str, Any]:
+        return merged(self._over(self._state), {"let": {name: value}})
 
     def __panel__(self) -> Any:
         return self._form

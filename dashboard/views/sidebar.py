@@ -61,7 +61,7 @@ class Sidebar(pn.viewable.Viewer):
                 self._widgets[name] = setting_widgets(self.state, name, name in _RUN)
         return [part for name in names for part in self._widgets[name]]
 
-    @param.depends("more", "state.job", "state.rejected", watch=True)
+    @param.depends("more", "state.tab", "state.job", "state.rejected", watch=True)
     def _arrange(self) -> None:
         used = self.state.job.scheme.options()
         problem, scheme, run = self._headings
@@ -74,9 +74,12 @@ class Sidebar(pn.viewable.Viewer):
             self._numbers = [pn.panel(NumberSliders(self.state, _TYPED)), pn.panel(own)]
             for part in self._numbers:
                 part.styles = {**part.styles, **WHOLE_ROW}
+        how = [scheme, *self._fields("scheme", *options), *self._numbers[1:]]
+        if self.state.tab == "design":  # the tab has the formula and its numbers
+            is_soft = "delta" in self.state.job.scheme.options_for(self.state.settings)
+            how = [scheme, *self._fields("delta")] * is_soft
         parts = [
-            *(problem, *self._fields(*first), *self._numbers[:1]),
-            *(scheme, *self._fields("scheme", *options), *self._numbers[1:]),
+            *(problem, *self._fields(*first), *self._numbers[:1], *how),
             *(run, *self._fields(*_RUN), *self._actions, *self._fields(*rarer)),
         ]
         if parts != self._form.objects:

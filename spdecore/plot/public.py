@@ -13,11 +13,13 @@ from ..errors import InputError
 from ..job import SETTINGS, Job, make_job
 from ..model.linear.model import LinearModel
 from ..model.problem import Problem, model_of
+from ..plot_data.design import NOISE_FACTORS, Portrait, decay_at, portray
 from ..plot_data.estimates import check_job, needs_check
 from ..plot_data.fields import domain_of
 from ..plot_data.paths import sample_paths
 from ..plot_data.ranking import scan_points
 from ..plot_data.what_if import know_curve, plan_curve
+from ..results.assessment import Assessment
 from ..results.exit_time import ExitTime
 from ..results.gap import Gap, analysis_of
 from ..results.result import Result, can_repeat, record_of
@@ -27,7 +29,7 @@ from ..settings import read
 from ..sweeps.published import printed
 from ..sweeps.sheet import Sheet
 from ..sweeps.sweep import Sweep, plan_of, results_by_cell
-from . import runs, spectral, tables, trajectories, waiting, what_if
+from . import design, runs, spectral, tables, trajectories, waiting, what_if
 from .finish import finished, spaced
 
 ProblemLike = Problem | Gap | Result
@@ -36,18 +38,22 @@ Rivals = Iterable[Result] | Mapping[str, Result]
 _CANCELLED = "No path has finished."
 
 
-def overview(subject: Result | Gap | Sweep | ExitTime) -> hv.Layout | hv.Overlay:
-    """The usual pictures of a result, a gap, a sweep or an exit time, as its `plot` gives them.
+def overview(subject: Result | Gap | Sweep | ExitTime | Assessment) -> hv.Layout | hv.Overlay:
+    """The usual pictures of what a function of `spdecore` returned, as its `plot` gives them.
 
     Args:
-        subject: What `estimate`, `gap`, `sweep` or `exit_time` returned. The last has one picture.
+        subject: From `estimate`, `assess`, `gap`, `sweep` or `exit_time`. The last has one picture.
 
     >>> len(spdecore.plot.overview(spdecore.gap(alpha="k^2")))
     4
     """
     if isinstance(subject, ExitTime):
         return finished(waiting.exit_chance(subject))
-    if isinstance(subject, Result) and not can_repeat(subject):
+    if isinstance(subject, Assessment):
+        found = _portrait(subject)
+        pictures = design.push, design.variance, design.subsolution
+        parts = [*(finished(draw(found)) for draw in pictures), decay(subject)]
+    elif isinstance(subject, Result) and not can_repeat(subject):
         parts = [draw(subject) for draw in (convergence, error, exit_times, weights)]
     elif isinstance(subject, Result):
         is_linear = isinstance(model_of(subject.problem), LinearModel)
@@ -173,6 +179,62 @@ def control(result: Result) -> hv.Overlay:
     >>> figure = spdecore.plot.control(spdecore.estimate(scheme="scheme2", samples=100))
     """
     return finished(trajectories.control(_job(result)))
+
+
+def push(subject: Assessment | Result) -> hv.Overlay:
+    """The scheme's push on mode 1 against the one with no variance, early and late.
+
+    Args:
+        subject: What `assess` or `estimate` returned.
+
+    >>> figure = spdecore.plot.push(spdecore.assess(alpha=[1], push="2x tanh(8x^2)"))
+    """
+    return finished(design.push(_portrait(subject)))
+
+
+def variance(subject: Assessment | Result) -> hv.Overlay:
+    """Where mode 1 makes the variance, over (t, x₁): red by too hard a push, and blue by too weak.
+
+    The colour is the share of the variance in unit time and length.
+
+    Args:
+        subject: What `assess` or `estimate` returned.
+
+    >>> figure = spdecore.plot.variance(spdecore.assess(alpha=[1], scheme="unmollified"))
+    """
+    return finished(design.variance(_portrait(subject)))
+
+
+def subsolution(subject: Assessment | Result) -> hv.Overlay:
+    """The pieces F_i with their soft minimum U, shaded where the paper's 𝒢^ε is negative.
+
+    Of a scheme with no pieces, it shows the U whose slope gives the push.
+
+    Args:
+        subject: What `assess` or `estimate` returned.
+
+    >>> figure = spdecore.plot.subsolution(spdecore.assess(alpha=[1], scheme="scheme2"))
+    """
+    return finished(design.subsolution(_portrait(subject)))
+
+
+def decay(subject: Assessment | Result) -> hv.Overlay:
+    """−ε log Q of mode 1 against ε, between the paper's bound and the optimum, −2ε log θ.
+
+    Args:
+        subject: What `assess` or `estimate` returned. Its ε is varied from a quarter to double.
+
+    >>> figure = spdecore.plot.decay(spdecore.assess(alpha=[1], scheme="scheme2"))
+    """
+    job = _assessed(subject)
+    points = []
+    refusals = []
+    for factor in NOISE_FACTORS:
+        try:
+            points.append(decay_at(job, factor))
+        except InputError as error:
+            refusals.append(error.message)
+    return finished(design.decay(job, points or refusals[0]))
 
 
 def energy(problem: ProblemLike) -> hv.Overlay:
@@ -382,6 +444,20 @@ def _checked(result: Result) -> Result:
 
 def _job(result: Result) -> Job:
     return make_job(_checked(result).settings())
+
+
+def _assessed(subject: Assessment | Result) -> Job:
+    if not isinstance(subject, Assessment | Result):
+        raise InputError("subject", "Must be what spdecore.assess or spdecore.estimate returns.")
+    return make_job(subject.settings())
+
+
+def _portrait(subject: Assessment | Result) -> Portrait | str:
+    job = _assessed(subject)
+    try:
+        return portray(job)
+    except InputError as error:
+        return error.message
 
 
 def _analysis(problem: ProblemLike) -> GapAnalysis:

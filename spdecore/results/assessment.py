@@ -28,7 +28,7 @@ from ..model.problem import Problem, problem_of
 from ..numerals import percent, scientific, short, supported_digits
 from ..schemes.standard import Standard
 from ..settings import Settings, overridden, storable
-from .display import html_table, text_table
+from .display import html_table, overview, text_table
 from .result import equation_rows, formula_rows, python_rows
 from .true_error import error_text
 
@@ -101,6 +101,13 @@ class Assessment:
         'scheme2'
         """
         return dict(self._inputs)
+
+    def plot(self) -> Any:
+        """Draw the push, where its variance is made, its subsolution and −ε log Q, as a layout.
+
+        >>> figure = spdecore.assess(alpha=[1], push="2x tanh(8x^2)").plot()
+        """
+        return overview(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `spdecore assess --json` prints. An infinite error is None.
@@ -184,11 +191,11 @@ def make_assessed_job(settings: Settings, base: Model | None = None) -> Job:
     return make_job({**settings, "scheme": "profile"}, base)
 
 
-def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
-    """Assess the job's scheme on its model, or raise `InputError` if that cannot be done."""
+def assess_job(job: Job, effort: Effort = FINE, most: int = 2) -> Assessment:
+    """Assess the job's scheme on at `most` so many modes, or raise `InputError` to say why not."""
     model = in_ball(job.model, "assess")
     scheme = job.scheme
-    few = reduce_modes(model)
+    few = reduce_modes(model, most)
     if scheme.push_depends_on_time:
         check_horizon(few.problem)
     push = scheme.first_push(model)
@@ -204,7 +211,7 @@ def assess_job(job: Job, effort: Effort = FINE) -> Assessment:
     found = solve_reduced(few, pushed, scheme.push_depends_on_time, effort)
     doubts = tuple(_doubts(model, few, found, effort))
     return Assessment(
-        exact=model.modes <= 2 and not doubts,
+        exact=model.modes <= most and not doubts,
         log10_probability=found.log_probability / math.log(10),
         relative_error_per_sample=found.error_per_sample,
         log10_second_moment=(
