@@ -25,7 +25,8 @@ from spdecore.frontend import (
 from .kernels import NotCachedError, refuse_to_compile
 from .work import Controller, Task, cancel
 
-Parts = dict[str | float, Any]
+Parts = dict[str | float, Callable[[], Any]]
+"""Things to compute, by name."""
 
 SLICE_SECONDS = 0.15
 """A task that has computed for so long begins nothing more."""
@@ -48,7 +49,7 @@ class Findings(NamedTuple):
     is_done: bool = False
 
 
-def _work_out(parts: dict[str | float, Callable[[], Any]], seconds: float) -> Parts:
+def work_out(parts: Parts, seconds: float) -> dict[str | float, Any]:
     """Compute the first part, and as many more as time allows. A refusal gives its message."""
     found = {}
     began = time.thread_time()
@@ -73,8 +74,10 @@ class Study:
         self.job = job
         self._owner = owner
         limit = {"operations": owner.service.limits.operations}
-        rivals = {name: partial(rate_paper_scheme, job, name, **limit) for name in PAPER_SCHEMES}
-        self._parts: dict[str | float, Callable[[], Any]] = {
+        rivals: Parts = {
+            name: partial(rate_paper_scheme, job, name, **limit) for name in PAPER_SCHEMES
+        }
+        self._parts: Parts = {
             "quick": partial(rate_quickly, job, **limit),
             "portrait": partial(portray, job, **limit),
             "scheme2": rivals["scheme2"],
@@ -82,7 +85,7 @@ class Study:
             **rivals,
             **{factor: partial(decay_at, job, factor, **limit) for factor in NOISE_FACTORS},
         }
-        self._found: Parts = {}
+        self._found: dict[str | float, Any] = {}
         self._task: Task[Any] | None = None
         self._stale: list[Task[Any]] = []
         self._short: Job | str | None = None
@@ -112,7 +115,7 @@ class Study:
         held = sum(task.busy for task in self._stale)
         if is_due and not self._task and held <= self.is_urgent:
             seconds = 0.0 if self.is_urgent else SLICE_SECONDS
-            self._task = Task(self._owner.service, _work_out, left, seconds)
+            self._task = Task(self._owner.service, work_out, left, seconds)
         is_running = self._advance_run(is_watched and may_go_on and not self.is_urgent)
         return is_due or is_running
 
@@ -123,7 +126,7 @@ class Study:
         points = tuple(point for point in tried if isinstance(point, Decay))
         is_solved = len(found) == len(self._parts)
         runs = self._runs
-        run = self._short if isinstance(self._short, str) else None
+        run: Result | str | None = self._short if isinstance(self._short, str) else None
         if runs and not self._kernel:
             run = runs.results.get(0) or self._owner.failure_of(runs)
         has_run = isinstance(run, str) or bool(run and runs and not runs.busy)

@@ -50,6 +50,8 @@ _PAIRS = "repeat(auto-fill, minmax(84px, 0.6fr) minmax(130px, 1fr))"
 # Two errors this near are the same, as far as the quick solver can tell.
 _TIE = 0.015
 _FAR = 1.5
+# The map has one mesh, and its sum is rough beyond this error per sample.
+_WELL_MAPPED = 20
 
 
 def _digits(value: float, count: int) -> str:
@@ -120,8 +122,13 @@ def _run_doubts(found: Findings) -> list[str]:
         return [f"There is no run. {run}"] * (run != found.rating)
     if run is None or not run.stopped:
         return []
-    truth = found.rating.relative_error_per_sample if isinstance(found.rating, Assessment) else 0
-    if truth > _FAR * (run.relative_error_per_sample or math.inf):
+    rating = found.rating
+    far = _FAR * (run.relative_error_per_sample or math.inf)
+    if (
+        isinstance(rating, Assessment)
+        and not rating.warnings
+        and rating.relative_error_per_sample > far
+    ):
         return ["The run understates its error: it has not met the rare, heavy paths."]
     return [f"The run: {warning.message}" for warning in run.warnings[:1]]
 
@@ -132,7 +139,7 @@ def _rival_mode(found: Findings) -> list[str]:
     sources = found.portrait.sources if isinstance(found.portrait, Portrait) else None
     if not (isinstance(rating, Assessment) and sources and len(rating.kept_modes) > 1):
         return []
-    if rating.relative_error_per_sample < _FAR * sources.error:
+    if sources.error > _WELL_MAPPED or rating.relative_error_per_sample < _FAR * sources.error:
         return []
     return [
         f"The pictures show mode 1, which alone would give {short(sources.error, 2)}. "

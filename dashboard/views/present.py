@@ -53,7 +53,7 @@ def with_settings_row(state: State, top: Any) -> Any:
                 if name not in forms:
                     forms[name] = form(*setting_widgets(state, name))
             wanted = [forms[name] for name in names]
-            if "let" in job.settings():
+            if "let" in job.settings() and tab != "design":
                 if "let" not in forms:
                     forms["let"] = pn.panel(NumberSliders(state))
                 wanted.append(forms["let"])

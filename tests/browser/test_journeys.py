@@ -24,6 +24,7 @@ FIRST_PLOTS = {
     "gap": "Where the modes",
     "what-if": "More noise",
     "compare": "estimate",
+    "design": "The push",
     "tables": "Table 3",
     "learn": "",
 }

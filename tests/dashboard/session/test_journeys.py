@@ -18,6 +18,7 @@ from hypothesis.stateful import (
 )
 from spde_dashboard.session import links
 from spde_dashboard.session.comparison import Comparison
+from spde_dashboard.session.design import Designer, formula_of
 from spde_dashboard.session.exports import as_command, repeatable
 from spde_dashboard.session.layout import TABS, TRYING
 from spde_dashboard.session.lessons import lessons
@@ -75,6 +76,7 @@ class Page:
         links.read(state, query)
         self.run = Simulation(state, service)
         kinds = {"gap": Upload, "what-if": WhatIf, "compare": Comparison, "tables": Tabulation}
+        kinds["design"] = Designer
         self.tabs = {tab: kind(state, service) for tab, kind in kinds.items()}
 
     def tick(self, is_saving=False):
@@ -179,6 +181,17 @@ class Journey(RuleBasedStateMachine):
         self.state.stage = TRYING
         assert self.state.job.model == lessons()[name].job.model
         self.step()
+
+    @rule(text=st.sampled_from(["2x tanh(a x^2)", "2x tanh(", "L^2 - x^2; L^2 - epsilon^kappa"]))
+    def design(self, text):
+        designer = self.page.tabs["design"]
+        self.state.tab = "design"
+        self.page.tick()
+        designer.type(text)
+        designer.enter()
+        assert self.state.rejected or formula_of(self.state.job.settings()) == text
+        self.step()
+        self.page.wait(lambda: designer.findings.rating)
 
     @rule()
     def pause_or_resume(self):
@@ -311,6 +324,20 @@ class Journey(RuleBasedStateMachine):
         was_chosen = any("exit" in chosen for _, chosen, *_ in self.past)
         if self.state.tab == "what-if" and work.pinned and not (was_chosen or self.entries):
             assert work.pinned.model.exit == work.answers.model.exit
+
+    @invariant()
+    def a_design_s_findings_are_those_of_one_job(self):
+        designer = self.page.tabs["design"]
+        found = designer.findings
+        for part in (found.rating, *found.rivals, found.run):
+            if part and not isinstance(part, str):
+                same = {name: found.job.settings().get(name) for name in ("epsilon", "alpha")}
+                assert {name: part.settings().get(name) for name in same} == same
+        if found.rating and not isinstance(found.rating, str):
+            assert formula_of(found.rating.settings()) == formula_of(found.job.settings())
+        assert getattr(found.portrait, "job", found.job) is found.job
+        if designer.is_ready and found.job:
+            assert found.job.model == self.state.job.model
 
     @invariant()
     def the_rivals_race_on_the_present_problem(self):
