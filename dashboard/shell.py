@@ -146,9 +146,10 @@ class Shell(param.Parameterized):
             found = self.run.finished_snapshot()
             if not (self.run.is_current and self.run.film is found.film):
                 raise NotReadyError
-        drawn = (figure.current() for figure in front.figures if figure.visible)
+        drawn = [figure.current() for figure in front.figures if figure.visible]
         pictures = [p for p in drawn if p is not None and not sentence_of(p)]
-        if not pictures and self.busy:
+        has_first = pictures and pictures[0] is drawn[0]
+        if self.busy and not (has_first or front.shows_run):
             raise NotReadyError
         if not pictures:
             raise InputError("plots", "Nothing is plotted on this tab yet.")

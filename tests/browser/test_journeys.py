@@ -23,7 +23,7 @@ FIRST_PLOTS = {
     "simulate": "The estimate",
     "gap": "Where the modes",
     "what-if": "More noise",
-    "compare": "estimate",
+    "compare": "Estimates",
     "design": "The push",
     "tables": "Table 3",
     "learn": "",
