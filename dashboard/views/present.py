@@ -31,7 +31,7 @@ class TopMarker(JSComponent):
 
 def _main_option(job: Job) -> list[str]:
     """The first of `_OPTIONS` that the job's scheme has, if there is one."""
-    return [name for name in _OPTIONS if name in job.scheme.options()][:1]
+    return [name for name in _OPTIONS if name in job.scheme.options_for(job.settings())][:1]
 
 
 def with_settings_row(state: State, top: Any) -> Any:

@@ -45,8 +45,9 @@ def test_short_reactions(text, value):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a x - x^3", "'a' and 'x' are both unknown"),
-        ("-sni(x)", "'sni' and 'x' are both unknown"),
+        ("a x - x^3", "--let a=1"),
+        ("a v - v^3", "'a' and 'v' are both unknown"),
+        ("-sni(x)", "'sni' is not understood here. Use x,"),
         ("-r R", "'r' and 'R' are both unknown"),
         ("sni(u)", "'sni' is not understood here. Use u,"),
         ("a u - u^3", "'a' is not understood"),
