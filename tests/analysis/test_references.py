@@ -72,7 +72,8 @@ def test_the_sharp_formula_is_withheld_where_it_fails(settings):
 
 @pytest.mark.parametrize(
     ("settings", "probability", "accuracy"),
-    every(3, (row for row in data_rows() if int(row[0]["modes"]) <= 2)),
+    # The long interval takes over a second. It is among the tests of `assess`.
+    every(3, (r for r in data_rows() if int(r[0]["modes"]) <= 2 and r[0]["length"] != "6")),
 )
 def test_reactions_of_one_or_two_modes_are_exact(settings, probability, accuracy):
     reference = spdecore.reference(**settings)

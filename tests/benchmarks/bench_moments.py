@@ -1,12 +1,11 @@
 """How right `assess` is: on random problems, with many modes, and against the paper's Table 5.
 
-python -m tests.benchmarks.bench_moments [--only closed|many|table]
+python -m tests.benchmarks.bench_moments [--only closed|many|errors|table]
 
 Runs under 100 random pushes are among the studies, in tests/results/test_assess.py.
 """
 
 import sys
-from contextlib import suppress
 
 import numpy as np
 
@@ -50,29 +49,43 @@ def closed(targets, rng):
         targets.add(name, text, "≤ 5e-3", max(errors) <= 5e-3)
 
 
+def spread(values):
+    return f"median {np.median(values):+.1%}, {min(values):+.1%} to {max(values):+.1%}"
+
+
+def random_modes(rng, nearest, most):
+    """Scheme 2 on a spectrum whose other decay rates are from `nearest` to 90."""
+    others = int(rng.integers(2, most))
+    return {
+        "alpha": [1, *sorted(log_uniform(rng, nearest, 90) for _ in range(others))],
+        "lam": [1, *rng.uniform(0.6, 1, others)],
+        "epsilon": log_uniform(rng, 0.03, 0.12),
+        "horizon": log_uniform(rng, 2.5, 8),
+        "scheme": "scheme2",
+    }
+
+
 def many(targets, rng):
-    """Scheme 2 on 3 to 12 modes, against runs."""
-    rows = {False: [], True: []}
-    while len(rows[False]) < 20:
-        modes = int(rng.integers(3, 13))
-        settings = {
-            "alpha": list(np.append(1, np.sort(np.exp(rng.uniform(0.9, 4.5, modes - 1))))),
-            "lam": list(np.append(1, rng.uniform(0.6, 1, modes - 1))),
-            "epsilon": log_uniform(rng, 0.03, 0.12),
-            "horizon": log_uniform(rng, 2.5, 8),
-            "scheme": "scheme2",
-        }
-        with suppress(spdecore.InputError):
-            found = spdecore.assess(**settings)
-            (first, _), (second, _) = sampled_moments(settings, found, 20_000, 1)
-            ratio = (1 + found.relative_error_per_sample**2) * second / first**2
-            truth = spdecore.estimate(found.problem, tolerance=0.005)
-            misses = excess(found, truth), found.relative_error_per_sample / (ratio - 1) ** 0.5 - 1
-            rows["many-modes" in codes(found)].append(misses)
-    for is_warned, found in rows.items():
-        for name, values in zip(("θ", "error"), np.transpose(found), strict=False):
-            text = f"median {np.median(values):+.1%}, {values.min():+.1%} to {values.max():+.1%}"
-            targets.add(f"{name}, {len(found)} spectra {'' if is_warned else 'un'}warned", text)
+    """θ for 3 to 30 modes, against the conditional sampler at 0.5%."""
+    misses = {False: [], True: []}
+    for _ in range(60):
+        found = spdecore.assess(**random_modes(rng, 1, 30))
+        truth = spdecore.estimate(found.problem, tolerance=0.005)
+        misses["many-modes" in codes(found)].append(excess(found, truth))
+    targets.add(f"θ, {len(misses[False])} spectra with no warning", spread(misses[False]))
+    targets.add(f"θ, {len(misses[True])} spectra with many-modes", spread(misses[True]))
+
+
+def many_errors(targets, rng):
+    """The error per sample for 3 to 12 modes with a gap, against runs at a short step."""
+    misses = []
+    for _ in range(20):
+        settings = random_modes(rng, 2.5, 12)
+        found = spdecore.assess(**settings)
+        (first, _), (second, _) = sampled_moments(settings, found, 20_000, 1)
+        error = found.relative_error_per_sample
+        misses.append(error / ((1 + error**2) * second / first**2 - 1) ** 0.5 - 1)
+    targets.add("Error per sample, 20 spectra with a gap", spread(misses))
 
 
 def table_5(targets, rng):
@@ -90,14 +103,18 @@ def table_5(targets, rng):
             ratios.append(error / cell.value - 1)
         else:
             targets.add(name, f"{error:.3g} ± {found.accuracy:.1%}, printed {cell.value}")
-    text = f"median {np.median(ratios):+.1%}, {min(ratios):+.1%} to {max(ratios):+.1%}"
     worst = max(map(abs, ratios))
-    targets.add(f"Table 5, {len(ratios)} cells under 5", text, "within 10%", worst <= 0.1)
+    targets.add(f"Table 5, {len(ratios)} cells under 5", spread(ratios), "within 10%", worst <= 0.1)
 
 
 def main():
     options, targets = arguments(__doc__, only="", seed=1), Targets()
-    for name, study in {"closed": closed, "many": many, "table": table_5}.items():
+    for name, study in {
+        "closed": closed,
+        "many": many,
+        "errors": many_errors,
+        "table": table_5,
+    }.items():
         if options.only in ("", name):
             study(targets, np.random.default_rng(options.seed))
     targets.show()

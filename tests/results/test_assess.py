@@ -145,7 +145,7 @@ def test_an_explosion_is_over_a_million_and_has_no_number(settings):
 
 
 def test_a_push_that_swings_within_a_cell_is_not_averaged_away():
-    """To leading order, a fast swing of mean square s multiplies each weight by exp(sτ/2ε)."""
+    """A fast swing of mean square s multiplies Q by exp(sτ/ε), and τ is over 3 for most exits."""
     calm, swinging = (
         spdecore.assess(**ONE, push=f"2x tanh(8x^2) + {size} sin(300x)") for size in (0, 0.1)
     )
