@@ -41,7 +41,7 @@ class VarianceMap(NamedTuple):
 def map_variance(
     problem: FewModes, push: FirstPush, depends_on_time: bool = False, effort: Effort = FINE
 ) -> VarianceMap:
-    """Tabulate u, u* and the variance that is made, on one mesh and so to a few percent.
+    """Tabulate u, u* and the variance that is made, on one mesh and with no extrapolation.
 
     The problem must have one mode. It raises `UnresolvedError` where `solve_moments` would.
     """
