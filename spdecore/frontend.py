@@ -13,6 +13,7 @@ from .design.rating import (
     rate_paper_scheme,
     rate_quickly,
     short_step_job,
+    sound_error,
 )
 from .design.starters import starters
 from .design.tuning import Best, Tuning

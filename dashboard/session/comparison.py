@@ -31,6 +31,7 @@ from spdecore.frontend import (
 
 from .formulas import OWN_FORMULAS, with_own_scheme
 from .rivals import MOST, Rival, parse_rivals, rival_label
+from .scan_curve import ScanCurve
 from .service import Service
 from .state import State
 from .work import Controller, Task, cancel
@@ -91,6 +92,8 @@ class Scan(NamedTuple):
     is_over: bool
     values: tuple[float, ...] = ()
     """All that are to be tried."""
+    computed: dict[float, float] | None = None
+    """The true error per sample, where it is known."""
 
 
 def _job(state: State, changes: Settings) -> Job:
@@ -163,6 +166,7 @@ class Comparison(Controller):
         self._paths: list[Task[Paths]] = []
         self._rivals: list[tuple[str, Job]] = []
         self._scanned: Scan | None = None
+        self._curve: ScanCurve | None = None
         self._refusal: str | None = None
         self._scan_refusal: str | None = None
 
@@ -190,6 +194,7 @@ class Comparison(Controller):
             for value, job in jobs.items()
         )
         self._scans = self.start(runs, each=_SCAN_SECONDS)
+        self._curve = ScanCurve(self.service, jobs)
         state.paused = False
 
     def poll(self, is_watched: bool) -> bool:
@@ -201,6 +206,8 @@ class Comparison(Controller):
             self._start_race()
         # A scan takes the race's turns, so that a page has one share of the pool.
         is_scanning = self.advance(self._scans, is_watched)
+        if self._curve:
+            is_scanning |= self._curve.advance(is_watched and not self.state.paused)
         is_racing = self.advance(self._race, is_watched and not is_scanning)
         is_drawing = any(task and task.busy for task in (self._facts, *self._paths))
         if is_watched:
@@ -210,6 +217,8 @@ class Comparison(Controller):
     def close(self) -> None:
         """Cancel the race, the scan and the sample paths."""
         cancel(self._race, self._scans, self._facts, *self._paths)
+        if self._curve:
+            self._curve.close()
 
     def _start_race(self) -> None:
         state = self.state
@@ -283,14 +292,19 @@ class Comparison(Controller):
 
     def _drop_scan(self) -> None:
         cancel(self._scans)
+        if self._curve:
+            self._curve.close()
         self._scans = None
+        self._curve = None
         self._scanned = None
         self._scan_refusal = None
 
     def _scan(self) -> Scan | None:
-        if self._scans is None or self._scanned is None:
+        if self._scans is None or self._scanned is None or self._curve is None:
             return None
         runs = defaultdict(list)
         for (value, _), result in self._scans.results.items():
             runs[value].append(result)
-        return self._scanned._replace(points=scan_points(runs), is_over=not self._scans.busy)
+        return self._scanned._replace(
+            points=scan_points(runs), is_over=not self._scans.busy, computed=self._curve.errors
+        )

@@ -29,10 +29,13 @@ from ..resources import ASSETS
 from .service import Limits
 
 SECTIONS = ("Predict", "Try", "Why")
-PLOTS = (
+_OF_SETTING = (
     *("estimate", "error", "paths", "gap", "time", "field", "control", "exit-times", "weights"),
     *("phase", "spectra", "costs", "optimal", "shape", "energy", "motion"),
 )
+OF_PUSH = ("push", "variance", "subsolution")
+"""The plots that explain a scheme, and so cannot show a lesson's setting with plain paths."""
+PLOTS = (*_OF_SETTING, *OF_PUSH)
 _CONTROLS = [name for name in SETTINGS if name not in ("preset", "workers")]
 _KEYS = {
     "title": (str, "text in quotes"),
@@ -167,7 +170,7 @@ def _check(keys: dict[str, Any]) -> None:
         raise InputError("answer", f"Must be the number of one of the {count} choices.")
     _check_names("controls", keys["controls"], _CONTROLS)
     _check_names("plots", keys["plots"], PLOTS)
-    _check_names("picture", [keys["picture"]], PLOTS)
+    _check_names("picture", [keys["picture"]], _OF_SETTING)
 
 
 def _check_names(key: str, names: list[Any], known: Sequence[str]) -> None:

@@ -13,16 +13,19 @@ from spdecore.frontend import (
     Film,
     GapAnalysis,
     Job,
+    Portrait,
     Runs,
     Settings,
     check_job,
     gather_facts,
     make_film,
     needs_check,
+    portray,
     sharpen_facts,
 )
 
 from .kernels import NotCachedError, refuse_to_compile
+from .lessons import OF_PUSH, lessons
 from .service import Service
 from .state import State
 from .work import Controller, NotReadyError, Task, cancel
@@ -30,7 +33,10 @@ from .work import Controller, NotReadyError, Task, cancel
 DONE = "Done"
 WARMING = "Warming up"
 _NOT_RUN = "Not run"
-_NOTHING = {**dict.fromkeys(("result", "facts", "check", "failure")), "status": "Starting…"}
+_NOTHING = {
+    **dict.fromkeys(("result", "facts", "check", "portrait", "failure")),
+    "status": "Starting…",
+}
 _FRESH_SECONDS = 0.7
 _PREVIEW_SECONDS = 20.0
 
@@ -52,6 +58,7 @@ class Snapshot(param.Parameterized):
     film = param.Parameter(doc="Clouds of sample paths, frame by frame.")
     paths = param.Parameter(doc="A few of them in full.")
     pair = param.Tuple((1, 2), doc="The two modes that they show.")
+    portrait = param.Parameter(doc="What explains the push, if a lesson draws that.")
     status = param.String("Starting…", doc="Why there is no result, or what the run is doing.")
     failure = param.String(None)
 
@@ -77,6 +84,7 @@ class Simulation(Controller, Snapshot):
         self._sharper: Task[Facts] | None = None
         """The facts with a reference that takes longer. It waits for the first estimate."""
         self._paths: Task[Film] | None = None
+        self._portrait: Task[Portrait] | None = None
         self._kernel: Future[None] | None = None
         """Set while NumPy stands in for a kernel that is being compiled."""
         self._previewed: tuple[Any, ...] = ()
@@ -147,6 +155,7 @@ class Simulation(Controller, Snapshot):
         assert self._facts
         is_sharpening = bool(self._sharper and self._sharper.busy)
         tasks = is_sharpening or self._facts.busy or bool(self._paths and self._paths.busy)
+        tasks |= bool(self._portrait and self._portrait.busy)
         is_running = self._advance_run(is_watched) | self.advance(self._check, is_watched)
         self.busy = is_watched and (tasks or is_running or bool(self._kernel))
 
@@ -171,7 +180,8 @@ class Simulation(Controller, Snapshot):
         """Cancel the run and all the work beside it. The next watched `poll` starts afresh."""
         cancel(self._runs, self._check, self._facts, self._sharper, self._paths, self._kernel)
         self._begun = self._runs = self._check = self._facts = self._paths = None
-        self._kernel = self._sharper = None
+        cancel(self._portrait)
+        self._kernel = self._sharper = self._portrait = None
         self.busy = False
 
     def _asked(self) -> tuple[Any, ...]:
@@ -184,6 +194,7 @@ class Simulation(Controller, Snapshot):
             "result": result,
             "facts": (self._sharper and self._sharper.value) or (self._facts and self._facts.value),
             "check": self._check and self._check.results.get(0),
+            "portrait": self._portrait and (self._portrait.value or self._portrait.refusal),
             "status": self._status(bool(result)),
             "failure": None if self._kernel else self.failure_of(self._runs),
         }
@@ -219,6 +230,9 @@ class Simulation(Controller, Snapshot):
             self._runs = self.start([(0, job)], together=True)
             self._kernel = None
             self._began = time.monotonic()
+        is_drawn = state.tab == "learn" and set(lessons()[state.lesson].plots) & set(OF_PUSH)
+        if is_drawn and not self._portrait:
+            self._portrait = Task(self.service, portray, job, self.service.limits.operations)
         pair = state.across, state.up
         film = self._film()
         if self._paths is None or (film and film.pair != pair):

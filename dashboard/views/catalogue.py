@@ -9,7 +9,7 @@ from typing import Any
 import panel as pn
 
 from spdecore.frontend import Facts, Film, GapAnalysis, Job, LinearModel
-from spdecore.plot import motion, runs, spectral, trajectories
+from spdecore.plot import design, motion, runs, spectral, trajectories
 
 from ..session.simulation import Snapshot
 
@@ -50,6 +50,10 @@ def _of_gap(draw: Callable[[GapAnalysis], Any]) -> Callable[[Snapshot], Picture]
     return lambda run: pn.bind(draw, run.param.gap)
 
 
+def _of_push(draw: Callable[..., Any]) -> Callable[[Snapshot], Picture]:
+    return lambda run: pn.bind(lambda found: draw(found or "Computing…"), run.param.portrait)
+
+
 def _field(run: Snapshot) -> Picture:
     def picture(paths: Any, facts: Facts | None) -> Any:
         return trajectories.field(facts and paths, facts and facts.domain)
@@ -74,6 +78,9 @@ PICTURES: dict[str, Callable[[Snapshot], Picture]] = {
     "motion": lambda run: pn.bind(lambda film: motion.moving_field(film).still, run.param.film),
     "energy": _of_gap(lambda gap: trajectories.energy(gap.model)),
     "control": lambda run: pn.bind(trajectories.control, run.param.dragged),
+    "push": _of_push(design.push),
+    "variance": _of_push(design.variance),
+    "subsolution": _of_push(design.subsolution),
     "gap": _of_gap(spectral.psi),
     "phase": _of_gap(spectral.phase),
     "spectra": _of_gap(spectral.spectra),

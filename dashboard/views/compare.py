@@ -90,7 +90,9 @@ def _outcome(standings: list[Standing], leaders: list[int]) -> str:
 def _scan_picture(scan: Scan | None) -> Any:
     if scan is None:
         return None
-    return runs.scan(scan.points, scan.scheme, scan.option, scan.values, scan.is_over)
+    return runs.scan(
+        scan.points, scan.scheme, scan.option, scan.values, scan.is_over, scan.computed
+    )
 
 
 def scan_notices(scan: Scan | None) -> list[Notice]:

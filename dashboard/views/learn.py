@@ -20,7 +20,8 @@ from .catalogue import PICTURES
 from .fields import form, setting_widgets
 from .headline import remarks
 from .motion import tile
-from .parts import FIELD, Notice, Notices, button, column, maths, row
+from .numbers import NumberSliders
+from .parts import FIELD, WHOLE_ROW, Notice, Notices, button, column, maths, row
 
 _HEIGHT = "max(240px, min(460px, (100vh - 60px - 70px * var(--zoom, 1)) / var(--plots) - 20px))"
 
@@ -140,7 +141,7 @@ class LearnTab(Tab):
             self._next.visible = stage == EXPLAINED and name != list(lessons())[-1]
             if is_open:
                 for control in set(lesson.controls) - self._widgets.keys():
-                    self._widgets[control] = setting_widgets(self.state, control)
+                    self._widgets[control] = self._fields(control)
                 self._controls.objects = [
                     part for c in lesson.controls for part in self._widgets[c]
                 ]
@@ -148,6 +149,13 @@ class LearnTab(Tab):
                 self._setting.illustrate(lesson.settings)
                 self._choices.objects = [*map(self._choice, enumerate(lesson.choices, 1))]
             self._show_plots(is_open, lesson.plots if is_open else [lesson.picture])
+
+    def _fields(self, control: str) -> list[Any]:
+        if control != "let":
+            return setting_widgets(self.state, control)
+        sliders = pn.panel(NumberSliders(self.state))
+        sliders.styles = {**sliders.styles, **WHOLE_ROW}
+        return [sliders]
 
     def _choice(self, numbered: tuple[int, str]) -> Any:
         large = {"size": "large", "height": None, "sx": {"fontSize": "calc(16px * var(--zoom, 1))"}}

@@ -54,6 +54,15 @@ def _assess(job: Job, effort: Effort, most: int) -> Assessment:
     return assess_job(replace(job, model=job.model.varied(exit="continuous")), effort, most)
 
 
+def sound_error(job: Job, operations: float = math.inf) -> float | None:
+    """Return the job's quick error per sample, or None if it is refused, in doubt or over 10⁶."""
+    with suppress(InputError):
+        found = rate_quickly(job, operations)
+        if not found.warnings and found.relative_error_per_sample < math.inf:
+            return found.relative_error_per_sample
+    return None
+
+
 def is_settled(found: Assessment) -> bool:
     """Whether the solver reached its digits."""
     return all(warning.code != "unconverged" for warning in found.warnings)

@@ -9,6 +9,7 @@ import holoviews as hv
 from ..analysis.gap import GapAnalysis
 from ..analysis.reference import find_reference
 from ..api import Run
+from ..design.rating import sound_error
 from ..errors import InputError
 from ..job import SETTINGS, Job, make_job
 from ..model.linear.model import LinearModel
@@ -371,6 +372,8 @@ def race_errors(results: Rivals) -> hv.Overlay:
 def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
     """The error per sample against one setting, with a best value marked if one is clear and sound.
 
+    Against κ or M, the true error is drawn beneath, where `assess` can compute it.
+
     Args:
         results: A sweep, or any results of one scheme. Those with the same value count as
             independent runs, and give a 95% band.
@@ -390,7 +393,9 @@ def scan(results: Iterable[Result], setting: str) -> hv.Overlay:
         schemes.add(inputs["scheme"])
     if len(schemes) != 1:
         raise InputError("results", "Give one or more results, all of one scheme.")
-    return finished(runs.scan(scan_points(groups), schemes.pop(), setting, list(groups)))
+    computed = _computed(groups) if setting in ("kappa", "M") else None
+    points = scan_points(groups)
+    return finished(runs.scan(points, schemes.pop(), setting, list(groups), computed=computed))
 
 
 def table(sweep: Sweep, *, number: int | None = None) -> hv.Overlay:
@@ -444,6 +449,18 @@ def _checked(result: Result) -> Result:
 
 def _job(result: Result) -> Job:
     return make_job(_checked(result).settings())
+
+
+def _computed(groups: Mapping[float, list[Result]]) -> dict[float, float]:
+    """The true error at each value whose results all have one problem and one scheme."""
+    found = {}
+    for value, results in groups.items():
+        jobs = [_job(result) for result in results] if all(map(can_repeat, results)) else []
+        is_one = len({(job.model, job.scheme) for job in jobs}) == 1
+        error = sound_error(jobs[0]) if is_one else None
+        if error:
+            found[value] = error
+    return found
 
 
 def _assessed(subject: Assessment | Result) -> Job:

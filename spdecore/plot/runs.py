@@ -242,15 +242,18 @@ def scan(
     setting: str,
     tried: Sequence[float],
     is_over: bool = True,
+    computed: Mapping[float, float] | None = None,
 ) -> hv.Overlay:
     """Draw the error per sample against one setting, and mark the values that are in doubt.
 
     `points` has those of `tried` that had exits. Once the scan is over, a clear best is marked.
+    `computed` has the true errors that are known, which are drawn beneath.
     """
     symbol = axis_title(setting)
     title = f"{SCHEMES[scheme].label}: the error against {symbol}"
     sketch = Sketch(title, ("setting", symbol), ("error_per_sample", "error per sample"), "y")
     colour = scheme_colour(scheme)
+    truth = sketch.line("Truth", "Computed, for a short step", INK, 1.5, "dashed")
     shade = sketch.band("Band", "95% band", colour)
     line = sketch.line("Error", "", colour, 2)
     dots = sketch.dots("Tried", "", colour)
@@ -270,6 +273,9 @@ def scan(
         named = ", ".join(f"{value:g}" for value in leaders)
         label = f"{'Best' if len(leaders) == 1 else 'Equally good'}: {symbol} = {named}"
         best.show(leaders, [points[value].error for value in leaders], label=label)
+    if computed:
+        truth.show(*zip(*sorted(computed.items()), strict=True))
+        errors = np.append(errors, list(computed.values()))
     return sketch.draw(
         1.1 * min(0, *tried), 1.1 * max(0, *tried), errors.min() / 1.5, errors.max() * 1.5
     )

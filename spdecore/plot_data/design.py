@@ -1,7 +1,7 @@
 """The numbers that show why a push is good or bad. They are those of mode 1.
 
-The other modes count by their mean energy, which takes a little from the radius. See "The pictures
-of a scheme" in docs/your-own-scheme.md.
+The other modes count by their mean energy, which takes a little from the radius. See "Of a scheme"
+in docs/plots.md.
 """
 
 import math

@@ -43,6 +43,12 @@ NEW_CURVES = STOPWATCH.replace(
     "plot.model.renderers.map(({data_source: {data: d}}) => [d.horizon?.[1], d.psi?.[9]]).join()",
 ).replace("TEST", "read() !== old")
 
+NEW_ERROR = (
+    STOPWATCH.replace('".headline"', '".design"')
+    .replace("READ", """host.querySelector(".estimate").textContent""")
+    .replace("TEST", "read() !== old")
+)
+
 
 def thumb(visit, name):
     box = visit.page.locator(f".control-{name} .MuiSlider-thumb").bounding_box()
@@ -113,17 +119,24 @@ def releases(visit):
         visit.page.wait_for_timeout(1200)
 
 
-def drags(visit, x, y, title):
+def drags(visit, x, y, title, stopwatch=NEW_CURVES):
     mouse = visit.page.mouse
     mouse.move(x, y)
     mouse.down()
     mouse.move(x - 8, y)
     for turn in range(2, ROUNDS + 2):
         visit.page.wait_for_timeout(250)
-        visit.page.evaluate(NEW_CURVES, ["pointermove", title])
+        visit.page.evaluate(stopwatch, ["pointermove", title])
         mouse.move(x - 5 * turn - 3, y)
         yield visit.page.evaluate("window.lap")
     mouse.up()
+
+
+def design_lags(browser, server):
+    visit = settle(browser, server, "tab=design", "run of 10,000 paths")
+    lags = list(drags(visit, *thumb(visit, "kappa"), "The push", NEW_ERROR))
+    visit.context.close()
+    return lags
 
 
 def main():
@@ -157,6 +170,7 @@ def main():
             lags = drags(visit, *visit.screen_point("Where the modes", 4, 1), "ap:")
             report("Spectral gap tab behind a dragged mode, N = 10,000", 200, lags)
             visit.context.close()
+            report("Design's true error behind a drag of κ", 300, design_lags(browser, server))
         first_use(browser, targets)
     targets.show()
 

@@ -7,8 +7,8 @@ from tests.support import sized
 
 
 def test_lessons_from_prediction_to_explanation(visit):
-    """The last three have a choice of the exit rule, a long horizon and an equation."""
-    names = list(lessons())[sized(-3, 0) :]
+    """The last five have the exit rule, a long horizon, an equation, a push and a false error."""
+    names = list(lessons())[sized(-5, 0) :]
     v = visit(f"tab=learn&lesson={names[0]}")
     for name in names:
         number, lesson = list(lessons()).index(name) + 1, lessons()[name]

@@ -25,6 +25,8 @@ def main():
     shape = plot.exit_shape(spdecore.gap(preset="rectangle"))
     sheet("gap", [*(draw(gap) for draw in of_gap), shape])
 
+    sheet("design", list(spdecore.assess(alpha=[1], scheme="scheme2").plot()), 2)
+
     quiet = {"samples": 20_000, "progress": False}
     schemes = "unmollified", "scheme2", "conditional"
     rivals = [spdecore.estimate(scheme=scheme, samples=50_000) for scheme in schemes]

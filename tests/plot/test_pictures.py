@@ -60,6 +60,7 @@ def test_both_backends_draw_a_sweep(tmp_path):
     )
     figure = found.plot() + plot.scan(found, "kappa")
     assert len(figure) == 4
+    assert not figure.traverse(specs="Curve.Truth")  # each κ has two problems
     plot.save(figure, tmp_path / "figure.pdf")
     plot.save(figure, tmp_path / "figure.html")
     assert "<script src" not in (tmp_path / "figure.html").read_text()

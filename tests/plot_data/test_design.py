@@ -83,3 +83,10 @@ def test_an_assessment_has_four_pictures_or_reasons(settings, tmp_path):
     assert len(figure) == 4
     assert len(reasons) == (4 if settings.get("modes") == 2 else found.log10_second_moment is None)
     plot.save(figure, tmp_path / "figure.html")
+
+
+def test_a_scan_of_kappa_has_the_true_error_beneath_it():
+    run = {"alpha": [1], "scheme": "scheme2", "samples": 100}
+    results = [spdecore.estimate(**run, kappa=kappa) for kappa in (0.8, 0.6)]
+    (curve,) = plot.scan(results, "kappa").traverse(specs="Curve.Truth")
+    np.testing.assert_allclose(curve.array()[0], [0.6, 1.318], rtol=0.01)

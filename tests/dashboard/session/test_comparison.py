@@ -1,6 +1,6 @@
 import pytest
 from spde_dashboard.session.comparison import Comparison
-from spde_dashboard.views.compare import scan_notices
+from spde_dashboard.views.compare import _scan_picture, scan_notices
 
 from spdecore.plot import runs
 from spdecore.plot_data.ranking import best_values
@@ -33,6 +33,9 @@ def test_a_scan_finds_the_good_kappa_and_a_new_problem_drops_it(control):
     assert low < error < high
     assert abs(error - 1.4) < 0.05 + (high - low)  # Table 5, to its last digit
     assert scan.points[0.3][0] > 2 * error
+    assert scan.computed.keys() == set(scan.values)
+    assert abs(scan.computed[0.6] - 1.4) < 0.05
+    assert len(_scan_picture(scan).Truth.values()[0]) == len(scan.values)
     assert 0.5 <= best_values(scan.points)[0] <= 0.8
     race.state.edit(epsilon=0.09)
     assert not race.is_current

@@ -9,6 +9,7 @@ from spde_dashboard.session.service import Limits
 from spde_dashboard.session.state import State
 
 import spdecore
+from spdecore.job import SCHEME_OPTIONS
 from spdecore.model.problem import model_of
 from spdecore.plot_data.energy import energy_profile
 from tests.support import sized
@@ -23,10 +24,16 @@ def continuous(result):
     return spdecore.reference(result.problem, exit="continuous").probability
 
 
+def scheme_of(result):
+    names = "scheme", "let", *SCHEME_OPTIONS
+    return {name: value for name, value in result.settings().items() if name in names}
+
+
 MEASURES = {
     "hits": lambda r: r.hits,
     "probability": lambda r: r.probability,
     "error_per_sample": lambda r: r.relative_error_per_sample,
+    "true_error": lambda r: spdecore.assess(r.problem, **scheme_of(r)).relative_error_per_sample,
     "barrier": lambda r: energy_profile(model_of(r.problem)).barrier[1],
     "over_truth": lambda r: r.probability / truth(r.problem),
     "interval_top_over_truth": lambda r: r.interval[1] / truth(r.problem),
@@ -72,7 +79,7 @@ def test_a_lesson_is_left_by_a_preset_and_not_by_its_own_fields(state, name):
         assert set(departures(state)) == changes.keys() - set(lesson.controls)
         assert departures(reloaded) == departures(state)
     state.use_preset("reopening")
-    assert "alpha" in departures(state)
+    assert {"alpha", "lam"} - set(lesson.controls) <= set(departures(state))
     state.edit(seed=77)
     state.use_lesson()
     assert state.job.settings() == lesson.job.settings()
