@@ -160,7 +160,7 @@ class Designer(Controller):
         if is_watched:
             self._follow_state()
         study = self._study
-        may_go_on = not (state.dragged or self._tuning)
+        may_go_on = not (state.dragged or is_searching)
         is_studying = bool(study and study.advance(is_watched, may_go_on))
         if not is_watched:
             return False

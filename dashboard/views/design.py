@@ -14,6 +14,7 @@ from spdecore.frontend import (
     PAPER_SCHEMES,
     SCHEMES,
     Best,
+    LinearModel,
     Portrait,
     error_in_words,
     record_of,
@@ -28,6 +29,7 @@ from ..session.design import Designer, kind_of, unadopted
 from ..session.formulas import OWN_FORMULAS
 from ..session.study import Findings
 from .base import Session, Tab, grid
+from .headline import EARLY_WARNINGS
 from .numbers import NumberSliders
 from .parts import FIELD, Notice, Notices, button, column, hint, row, text
 from .pause import paused_notices
@@ -46,9 +48,10 @@ _READING = (
     "negative. With more than one mode, the pictures are those of mode 1."
 )
 _CODE = {"& textarea": {"fontFamily": "ui-monospace, Menlo, Consolas, monospace"}}
-_PAIRS = "repeat(auto-fill, minmax(84px, 0.6fr) minmax(130px, 1fr))"
+_PAIRS = "repeat(auto-fill, minmax(calc(120px * var(--zoom, 1)), 0.6fr) minmax(130px, 1fr))"
 # Two errors this near are the same, as far as the quick solver can tell.
 _TIE = 0.015
+_SHARP = 0.002
 _FAR = 1.5
 # The map has one mesh, and its sum is rough beyond this error per sample.
 _WELL_MAPPED = 20
@@ -62,7 +65,8 @@ def _number(rating: Assessment, is_final: bool = True) -> str:
     error = rating.relative_error_per_sample
     if rating.warnings or not 0.01 <= error < math.inf:
         return error_in_words(rating)
-    return f"{'' if rating.exact and is_final else '≈ '}{_digits(error, 3)}"
+    is_sharp = rating.exact and is_final and rating.accuracy < _SHARP
+    return f"{'' if is_sharp else '≈ '}{_digits(error, 3)}"
 
 
 def _verdict(own: Assessment, paper: Assessment) -> tuple[str, str] | None:
@@ -120,17 +124,18 @@ def _run_doubts(found: Findings) -> list[str]:
     run = found.run
     if isinstance(run, str):
         return [f"There is no run. {run}"] * (run != found.rating)
-    if run is None or not run.stopped:
+    if run is None:
         return []
     rating = found.rating
-    far = _FAR * (run.relative_error_per_sample or math.inf)
+    far = _FAR * ((run.stopped and run.relative_error_per_sample) or math.inf)
     if (
         isinstance(rating, Assessment)
         and not rating.warnings
         and rating.relative_error_per_sample > far
     ):
         return ["The run understates its error: it has not met the rare, heavy paths."]
-    return [f"The run: {warning.message}" for warning in run.warnings[:1]]
+    warnings = [w for w in run.warnings if run.stopped or w.code not in EARLY_WARNINGS]
+    return [f"The run: {warning.message}" for warning in warnings[:1]]
 
 
 def _rival_mode(found: Findings) -> list[str]:
@@ -164,7 +169,10 @@ def design_notices(work: Designer) -> list[Notice]:
     refusals = [words for words in (found.rating, work.best) if isinstance(words, str)]
     warnings = found.rating.warnings if isinstance(found.rating, Assessment) else ()
     doubts = [*refusals, *(warning.message for warning in warnings), *_run_doubts(found)]
-    notices = [Notice(words, True) for words in doubts]
+    notices = [Notice(words.replace("use estimate", "use Simulate"), True) for words in doubts]
+    model = found.job and found.job.model
+    if notices and model and not isinstance(model, LinearModel) and model.modes > 2:
+        notices[0] = notices[0]._replace(label="Keep 1 mode", action=partial(state.edit, modes=1))
     notices += map(Notice, _rival_mode(found))
     if isinstance(work.best, Best):
         notices.append(Notice(best_in_words(work.best)))

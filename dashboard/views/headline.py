@@ -18,7 +18,7 @@ _REGIMES = {
     "weak-gap": ("bad", "! Weak gap"),
     "no-gap": ("bad", "✗ No gap"),
 }
-_EARLY_WARNINGS = ("no-exits", "few-exits", "heavy-weights")
+EARLY_WARNINGS = ("no-exits", "few-exits", "heavy-weights")
 _PATIENCE_SECONDS = 2.0
 _RARE = 0.1
 _CERTAIN = 0.99
@@ -84,7 +84,7 @@ def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
     # Every run begins with too few exits; that is news only if it stays so.
     is_early = result and not result.stopped and (lesson or result.seconds < _PATIENCE_SECONDS)
     for code, warning in warnings.items():
-        if not ((code in _EARLY_WARNINGS and is_early) or (code == "budget" and run.failure)):
+        if not ((code in EARLY_WARNINGS and is_early) or (code == "budget" and run.failure)):
             is_new = warning.fix and all(notice.label != warning.advice for notice in notices)
             changes = {name for name, value in warning.fix.items() if value is not None}
             leaves = lesson and not changes <= set(lesson.controls)

@@ -24,6 +24,7 @@ from ..design.rating import within
 from ..errors import InputError
 from ..job import Job
 from ..model.posing import edited, in_ball
+from ..model.reaction.model import ReactionModel
 from ..schemes.subsolution import Surface
 
 NOISE_FACTORS = 1.0, 0.5, 2.0, 0.25, 0.7, 1.4, 0.35
@@ -134,6 +135,9 @@ def decay_at(job: Job, factor: float, operations: float = math.inf) -> Decay:
 
 def _first_mode(job: Job) -> tuple[FewModes, FirstPush]:
     model = in_ball(job.model, "This picture")
+    if model.modes > 1 and isinstance(model, ReactionModel):
+        message = "A reaction couples the modes, so mode 1 cannot be drawn alone. Keep 1 mode."
+        raise InputError("modes", message)
     problem = reduce_modes(model, 1).problem
     if job.scheme.push_depends_on_time:
         check_horizon(problem)

@@ -146,7 +146,15 @@ def test_every_problem_has_a_number_or_a_reason(control, monkeypatch, edits):
     assert all([found.rating, found.portrait, found.decay, found.run])
     is_refused = isinstance(found.rating, str)
     assert ("Not assessed" in findings_markup(found, False)) == is_refused
-    assert not is_refused or found.rating in said(work)
+    assert not is_refused or found.rating[:40] in said(work)
+
+
+def test_a_reaction_of_many_modes_is_offered_one(control, monkeypatch):
+    monkeypatch.setattr(rating, "_PATHS", 16)
+    work = control(Designer, reaction="-u^3", modes=4, epsilon=0.2, horizon=1)
+    design_notices(finish(work))[0].action()
+    assert finish(work).findings.rating.exact
+    assert work.findings.portrait.sources.error == pytest.approx(error(work), rel=0.05)
 
 
 def test_in_a_class_each_solution_and_the_search_keep_to_the_budget(control, monkeypatch):
