@@ -6,8 +6,11 @@ from the sums of the rows, as in the method of Grassmann, Taksar and Heyman. So 
 times as long as a jump of the walk.
 """
 
+import importlib
 import math
 from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +26,8 @@ _TINY = 1e-300
 _LOWEST_GAUGE = -575.0
 # Each jump of the walk may add a rounding error.
 _MOST_JUMPS = 1e11
+# Up to here a Python loop will do, so that `gap` and a run's check need not wait to import SciPy.
+_FEW_NODES = 128
 
 
 class TooLongError(ArithmeticError):
@@ -55,8 +60,6 @@ class LineStep:
     """One step for one mode, whose matrix has three diagonals."""
 
     def __init__(self, gauge: Gauge, flow: Flow, step: float) -> None:
-        from scipy.linalg.lapack import dgttrs  # slow to import
-
         up, down = step * flow.rates
         found = []
         share = 1.0  # of the walks from the node below, those that never come back
@@ -73,15 +76,37 @@ class LineStep:
         lower = -(down * gauge.ratios[1])[1:] / pivots[:-1]
         order = np.arange(1, len(pivots) + 1, dtype=np.int32)
         self._factors = lower, pivots, upper, np.zeros(len(pivots) - 2), order
-        self._substitute = dgttrs
 
     def solve(self, values: Floats) -> Floats:
         """Apply the inverse of the step's matrix."""
-        return np.asarray(self._substitute(*self._factors, values)[0])
+        if len(values) > _FEW_NODES:
+            return np.asarray(_lapack().dgttrs(*self._factors, values)[0])
+        lower, pivots, upper = self._lists
+        value = 0.0
+        forward = []
+        for given, factor in zip(values.tolist(), lower, strict=True):
+            value = given - factor * value
+            forward.append(value)
+        back = []
+        for given, pivot, factor in zip(reversed(forward), pivots, upper, strict=True):
+            value = (given - factor * value) / pivot
+            back.append(value)
+        return np.array(back[::-1])
 
     def carry(self, masses: Floats) -> Floats:
         """Apply the transpose of that inverse, which moves a density forward in time."""
-        return np.asarray(self._substitute(*self._factors, masses, trans="T")[0])
+        return np.asarray(_lapack().dgttrs(*self._factors, masses, trans="T")[0])
+
+    @cached_property
+    def _lists(self) -> tuple[list[float], ...]:
+        """The factors, in the order in which `solve` meets them."""
+        lower, pivots, upper, *_ = self._factors
+        return [0.0, *lower.tolist()], pivots[::-1].tolist(), [0.0, *upper[::-1].tolist()]
+
+
+@cache
+def _lapack() -> ModuleType:
+    return importlib.import_module("scipy.linalg.lapack")
 
 
 class DiscStep:
