@@ -70,7 +70,9 @@ class Field(WidgetBase):
         self._text = pmui.TextInput(max_length=10**8, description=self.description, **common)
         self.parts = [self._text]
         if self._marks:
-            options = {f"{mark:g}": mark for mark in self._marks}
+            # Its values are places, since Panel sends a release as a value and reads it as a place.
+            # The space keeps it from taking a label for a value.
+            options = {f"{mark:g} ": place for place, mark in enumerate(self._marks)}
             common |= {"sx": _SLIDER, "styles": _HALF, "align": "center"}
             self._slider = pmui.DiscreteSlider(options=options, show_value=False, **common)
             remove_debounce(self._slider)  # the ticker already turns a burst of changes into one
@@ -95,9 +97,10 @@ class Field(WidgetBase):
         return "none" if self.used is None else _as_text(self.used)
 
     @property
-    def _mark(self) -> float:
+    def _place(self) -> int:
         now = self.used if self.value is None else self.value
-        return min(self._marks, key=lambda mark: abs(mark - (now or 0)))
+        distances = [abs(mark - (now or 0)) for mark in self._marks]
+        return distances.index(min(distances))
 
     def _type(self, event: Any) -> None:
         # A number that is typed into "auto (…)" is meant too.
@@ -124,11 +127,11 @@ class Field(WidgetBase):
         raise InputError(self._setting.name, _EMPTY)
 
     def _drag(self, event: Any) -> None:
-        self.dragged = None if event.new == self._mark else event.new
+        self.dragged = None if event.new == self._place else self._marks[event.new]
 
     def _release(self, event: Any) -> None:
-        if event.new != self._mark:
-            self._set(event.new)
+        if event.new != self._place:
+            self._set(self._marks[event.new])
 
     def _set(self, value: object) -> None:
         with pn.io.hold():  # whatever follows from it goes out as one message
@@ -141,7 +144,7 @@ class Field(WidgetBase):
         if self._marks:
             # A slider reports its release only if that differs from the last one it knows of.
             with edit_constant(self._slider):
-                self._slider.param.update(value=self._mark, value_throttled=self._mark)
+                self._slider.param.update(value=self._place, value_throttled=self._place)
         self._show_error()
 
     @param.depends("used", watch=True)

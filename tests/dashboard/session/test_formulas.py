@@ -110,14 +110,14 @@ def test_a_slider_drags_edits_and_shows_a_refusal(state):
     form = NumberSliders(state).__panel__()
     state.edit(push="x/(a - x^2)", let="a=2")
     text, slider = form.objects
-    slider.value = 3
+    slider.value = slider.options["3 "]
     assert state.preview().settings()["let"] == {"a": 3}
     assert numbers(state) == {"a": 2}
     text.value = "0.25"
     assert "not finite" in text.helper_text
     text.value = "500"
     assert numbers(state) == {"a": 500}
-    assert form.objects[1].value == 500
+    assert form.objects[1].value == form.objects[1].options["500 "]
     state.undo()
     assert form.objects[0].value == "2"
     state.edit(push="x")

@@ -15,10 +15,11 @@ from spdecore.settings import PROBLEM, ladder
 
 def test_typed_text_takes_the_grammar_of_the_spectra(state):
     text, slider = setting_widgets(state, "epsilon")
+    at = slider.options.get
     text.value = "1/20"
-    assert (state.job.model.epsilon, text.value, slider.value) == (0.05, "0.05", 0.05)
+    assert (state.job.model.epsilon, text.value, slider.value) == (0.05, "0.05", at("0.05 "))
     state.use_preset("rectangle")
-    assert (text.value, slider.value) == ("0.15", 0.15)
+    assert (text.value, slider.value) == ("0.15", at("0.15 "))
 
 
 @pytest.mark.parametrize(
@@ -40,8 +41,21 @@ def test_a_slider_previews_while_held_and_showing_a_value_is_no_drag(state):
     text, slider = setting_widgets(state, "horizon")
     state.edit(horizon=7.7)
     assert (state.dragged, state.job.model.horizon) == ({}, 7.7)
-    slider.value = 2.0
+    slider.value = slider.options["2 "]
     assert (state.dragged, state.job.model.horizon, text.value) == ({"horizon": 2}, 7.7, "7.7")
+
+
+@pytest.mark.parametrize("name", ["epsilon", "horizon", "modes"])
+def test_the_browser_and_the_server_mean_the_same_place_of_a_slider(state, name):
+    slider = setting_widgets(state, name)[1]
+    model = slider.get_root()
+    for place, mark in enumerate(ladder(PROBLEM[name])[:70]):
+        slider._process_events({"value": place})
+        assert state.dragged == {name: mark} or state.settings[name] == mark
+        slider._process_events({"value_throttled": place})
+        assert state.settings[name] == mark
+    state.undo()
+    assert model.data.value == model.data.value_throttled == place - 1
 
 
 @pytest.mark.parametrize("name", ["epsilon", "horizon"])
