@@ -31,6 +31,7 @@ from .state import State
 from .work import Controller, NotReadyError, Task, cancel
 
 DONE = "Done"
+PAUSED = "Paused"
 WARMING = "Warming up"
 _NOT_RUN = "Not run"
 _NOTHING = {
@@ -248,5 +249,5 @@ class Simulation(Controller, Snapshot):
         if runs and not runs.busy:
             return DONE if has_result and not self.failure_of(runs) else _NOT_RUN
         if self.state.paused:
-            return "Paused"
+            return PAUSED
         return "Running" if has_result else "Starting…"

@@ -21,6 +21,7 @@ from spdecore.frontend import (
     know_curve,
     make_endless_job,
     plan_curve,
+    symbol,
 )
 
 from . import links
@@ -239,7 +240,16 @@ class WhatIf(Controller):
             self.state.news = ["Nothing was changed, as the search did not find a value."]
         elif solution:
             self.adopting = None
-            self.state.adopt(**{solution.unknown: float(f"{solution.value:.6g}")})
+            self._use(solution.unknown, float(f"{solution.value:.6g}"))
+
+    def _use(self, name: str, value: float) -> None:
+        """It says what it did, since the setting's field may be out of sight."""
+        state = self.state
+        state.adopt(**{name: value})
+        setting = f"{symbol(SETTINGS[name])} = {value:g}"
+        refusal = state.rejected.get(name)
+        done = f"{setting} was refused. {refusal}" if refusal else f"The page now has {setting}."
+        state.news = [" ".join([done, *state.news])]
 
     def _posed(self) -> Job:
         """The state's job, but counting every exit unless the visitor chose the time grid."""

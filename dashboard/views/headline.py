@@ -10,8 +10,9 @@ import param
 from spdecore.frontend import LinearModel, headline, percent, short, uncertainty
 
 from ..session.lessons import Lesson
-from ..session.simulation import DONE, WARMING, Simulation, Snapshot
+from ..session.simulation import DONE, PAUSED, WARMING, Simulation, Snapshot
 from .parts import Notice, Notices, column, text
+from .pause import paused_notices
 
 _REGIMES = {
     "gap": ("good", "✓ Spectral gap"),
@@ -80,6 +81,8 @@ def remarks(run: Simulation, lesson: Lesson | None = None) -> list[Notice]:
     result = run.result
     model = run.job.model
     notices = [Notice(run.failure, True)] if run.failure else []
+    has_sidebar = not (lesson or run.state.present)
+    notices += paused_notices(run.state, run.status == PAUSED and not has_sidebar)
     warnings = {warning.code: warning for warning in result.warnings} if result else {}
     # Every run begins with too few exits; that is news only if it stays so.
     is_early = result and not result.stopped and (lesson or result.seconds < _PATIENCE_SECONDS)
@@ -111,7 +114,9 @@ class Headline(pn.viewable.Viewer):
         self._draw()
 
     @param.depends(
-        "run.result", "run.status", "run.failure", "run.gap", "run.state.tab", watch=True
+        *("run.result", "run.status", "run.failure", "run.gap"),
+        *("run.state.tab", "run.state.present"),
+        watch=True,
     )
     def _draw(self) -> None:
         self._number.object = headline_markup(self.run)

@@ -142,7 +142,9 @@ class WhatIfTab(Tab):
         style = {**FIELD, "sizing_mode": None, "width": 160, "css_classes": ["control-unknown"]}
         unpin = button("Unpin", lambda: asked.update(pinned=""), visible=asked.pinned.rx.bool())
         causes = p.answers, p.pinned, p.failure, p.adopting, asked.paused
-        picture = pn.bind(self._picture, p.answers, p.pinned, p.failure)
+        picture = pn.bind(
+            self._picture, p.answers, p.pinned, p.failure, asked.unknown, asked.paused
+        )
         self.layout = column(
             text(pn.bind(answers_markup, p.answers, p.pinned, asked.paused)),
             row(
@@ -174,7 +176,15 @@ class WhatIfTab(Tab):
         counts_more = answers.model and answers.model.exit != self.state.job.model.exit
         return f'<span class="muted">{_HINT} {_EVERY_EXIT if counts_more else ""}</span>'
 
-    def _picture(self, answers: Answers, pinned: Answers | None, failure: str | None) -> Any:
-        along = answers.curve.along if answers.curve else self.state.unknown
+    def _picture(
+        self,
+        answers: Answers,
+        pinned: Answers | None,
+        failure: str | None,
+        unknown: str,
+        is_paused: bool,
+    ) -> Any:
+        along = answers.curve.along if answers.curve else unknown
+        waiting = failure or ("Paused." if is_paused else "Starting…")
         other = pinned.curve if pinned else None
-        return what_if.curve(along, answers.curve, answers.solution, other, failure or "Starting…")
+        return what_if.curve(along, answers.curve, answers.solution, other, waiting)

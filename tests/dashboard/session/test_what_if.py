@@ -38,6 +38,7 @@ def test_the_curve_the_mean_time_and_the_solution_are_the_exact_ones(control):
     work.adopt()
     work.poll(True)
     assert work.state.job.model.epsilon == pytest.approx(work.answers.solution.value, rel=1e-5)
+    assert work.state.news == [f"The page now has ε = {work.state.job.model.epsilon:g}."]
 
 
 def test_a_pinned_curve_outlives_a_change_and_a_link(control):
