@@ -17,24 +17,36 @@ function followAddress(model) {
       // Storage is full or turned off, so the address alone must do.
     }
   }
+  const mark = (bookmark) => attempt(() => history.replaceState(bookmark, ""))
   const show = (method) => {
-    const [query, bookmark] = model.address
-    history[method](null, "", `?${query}`)
-    attempt(() => history.replaceState(bookmark, ""))
+    history[method](null, "", `?${model.address.query}`)
+    mark(model.address.bookmark)
   }
   const remember = () => {
-    const kept = JSON.stringify({search: location.search, memory: model.address[2]})
+    const kept = JSON.stringify({search: location.search, memory: model.address.memory})
+    attempt(() => sessionStorage.removeItem("spdecore"))  // if there is no room, none is better than an old one
     attempt(() => sessionStorage.setItem("spdecore", kept))
   }
 
-  const saved = attempt(() => JSON.parse(sessionStorage.getItem("spdecore")))
-  if (saved?.memory) model.send_msg({memory: saved.memory, is_reload: saved.search === location.search})
-  show("replaceState")
+  // Until the server has caught up with Back and Forward, its addresses are those of other entries.
+  let asked = model.address.returns
+  let answered = asked
+  const returnTo = (message) => model.send_msg({...message, count: ++asked})
   model.on("address", () => {
-    show(place(model.address[0]) === place(location.search) ? "replaceState" : "pushState")
+    const {query, left, returns} = model.address
+    if (returns < asked) return
+    const isNew = returns === answered && place(query) !== place(location.search)
+    answered = returns
+    if (isNew && left) mark(left)
+    show(isNew ? "pushState" : "replaceState")
     remember()
   })
-  window.addEventListener("popstate", ({state}) => (state ? model.send_msg({bookmark: state}) : location.reload()))
+  window.addEventListener("popstate", ({state}) => (state ? returnTo({bookmark: state}) : location.reload()))
+
+  const saved = attempt(() => JSON.parse(sessionStorage.getItem("spdecore")))
+  const earlier = {memory: saved?.memory, is_reload: saved?.search === location.search, bookmark: history.state}
+  if (earlier.memory || earlier.bookmark) returnTo(earlier)
+  else show("replaceState")
 }
 
 export function render({model}) {

@@ -173,7 +173,7 @@ class Shell(param.Parameterized):
         above = EQUATION_HEIGHT if self.state.given_by == "equation" else "0px"
         self._main.styles = {**self._main.styles, "--zoom": str(self.look.zoom), "--above": above}
         self._browser.show_state()
-        is_too_long = links.left_out(self._browser.address[0]) == "spectrum"
+        is_too_long = links.left_out(self._browser.address["query"]) == "spectrum"
         if is_too_long and not len(self._offer):
             notice = text(f'<div class="notice">{_TOO_LONG}</div>')
             self._offer.extend([notice, spectrum_download(self.state)])

@@ -73,6 +73,8 @@ class State(Layout):
         """For each field whose text could not be read at all, the reason."""
         self._other: dict[str, Any] = _FIRST_EQUATION
         """The dynamics that the switch between Spectrum and Equation brings back."""
+        self._opened: tuple[Settings, Result] | None = None
+        """The last result that was opened from a file, after the settings that it stands for."""
         self._history = History(self._step())
         self._is_within_step = False
         self.job = self.make(self.settings)
@@ -135,8 +137,9 @@ class State(Layout):
 
     def follow(self, settings: Settings, chosen: Iterable[str] = METHOD) -> None:
         """Open these settings in Simulate. The browser's Back returns to the present tab."""
-        self.replace(settings, chosen)
-        self.tab = "simulate"
+        with self.one_step():
+            self.replace(settings, chosen)
+            self.tab = "simulate"
 
     def use_preset(self, name: str) -> None:
         """Take a preset's problem, and keep the stops and the settings of the run."""
@@ -148,10 +151,11 @@ class State(Layout):
         self.replace(lessons()[self.lesson].settings)
 
     def open_result(self, result: Result) -> None:
-        """Take a saved result's settings, and show its own numbers until the next change."""
+        """Take a saved result's settings, and show its own numbers whenever the page has them."""
         settings = record_of(result).inputs
         self.make(settings)
         self.follow(settings)
+        self._opened = self.job.settings(), result
         self.stored = result
 
     def drag(self, changes: dict[str, Any]) -> None:
@@ -167,7 +171,9 @@ class State(Layout):
 
     def repeat(self) -> None:
         """Ask the controllers to start their work again, with the same settings."""
-        self.param.update(repeats=self.repeats + 1, paused=False, stored=None)
+        if self.tab in ("simulate", "learn"):  # or else it is a race or a table that is meant
+            self._opened = None
+        self.param.update(repeats=self.repeats + 1, paused=False, stored=self._saved(self.job))
 
     def begin(self, news: list[str]) -> None:
         """Make the present state the first step, with no refused values and with this news."""
@@ -213,6 +219,10 @@ class State(Layout):
     def bookmark(self) -> str:
         """Return the present step and tab as text, for an entry of the browser's history."""
         return json.dumps({**self._step(), **{name: getattr(self, name) for name in _PLACE}})
+
+    def amended(self, bookmark: str) -> str:
+        """Return a bookmark with its own tab and the last finished step, for a tab that is left."""
+        return json.dumps({**json.loads(bookmark), **self._history.present})
 
     def return_to(self, bookmark: str) -> None:
         """Go to a bookmark, as Back and Forward do. It is a step like any other."""
@@ -270,6 +280,9 @@ class State(Layout):
         self.chosen = chosen
         self._commit(job, {}, [])
         self.param.update(questions)
+
+    def _saved(self, job: Job) -> Result | None:
+        return self._opened[1] if self._opened and self._opened[0] == job.settings() else None
 
     def _drop_refused(self) -> None:
         self._waiting = {}
@@ -391,7 +404,7 @@ class State(Layout):
         fresh: dict[str, Any] = {}
         is_same = job.settings() == self.job.settings()
         if not is_same or job.model.asked_step != self.job.model.asked_step:
-            fresh = {"job": job, "stored": None, "paused": False}
+            fresh = {"job": job, "stored": self._saved(job), "paused": False}
         if self.rivals == usual_rivals(self.job):
             fresh["rivals"] = usual_rivals(job)
         unused = rules.displaced(self.settings)

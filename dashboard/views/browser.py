@@ -25,7 +25,7 @@ _ABSENT = 0.5
 class Browser(JSComponent):
     """An unseen component that keeps the address and the history, and reports each paint."""
 
-    address = param.List(doc="The query for the address bar, the bookmark, and the memory.")
+    address = param.Dict(doc="The query for the address bar, and what the browser's history keeps.")
     narrow = param.Boolean(False, doc="Whether a sidebar would cover the page.")
     ticket = param.Integer(0, doc="The latest tick.")
     painted = param.Event(doc="The browser has painted that tick.")
@@ -35,12 +35,27 @@ class Browser(JSComponent):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(**params)
         self._state = state
+        self._returns = 0
+        """How many of the browser's returns to an entry of its history have been made."""
+        self._left: str | None = None
+        """The bookmark of the tab or lesson that was just left, with its very last edit."""
         self.show_state()
+        state.param.watch(self._leave, ["tab", "lesson"])
 
     def show_state(self) -> None:
         """Give the browser all that it needs to come back to the present state."""
         state = self._state
-        self.address = [links.write(state)[0], state.bookmark(), state.memory()]
+        self.address = {
+            "query": links.write(state)[0],
+            "bookmark": state.bookmark(),
+            "memory": state.memory(),
+            "left": self._left,
+            "returns": self._returns,
+        }
+        self._left = None
+
+    def _leave(self, *events: object) -> None:
+        self._left = self._left or self._state.amended(self.address["bookmark"])
 
     def _handle_msg(self, message: object) -> None:
         if message == self.ticket:
@@ -52,10 +67,13 @@ class Browser(JSComponent):
     @pn.io.hold()
     def _move(self, message: dict[str, Any]) -> None:
         state = self._state
-        if "memory" in message:
-            state.recall(str(message["memory"]), bool(message["is_reload"]))
-        elif "bookmark" in message:
-            state.return_to(str(message["bookmark"]))
+        if "count" in message:
+            self._returns = int(message["count"])
+            with state.one_step():
+                if message.get("memory"):
+                    state.recall(str(message["memory"]), bool(message["is_reload"]))
+                if message.get("bookmark"):
+                    state.return_to(str(message["bookmark"]))
         elif message["move"] == "redo":
             state.redo()
         else:

@@ -106,5 +106,6 @@ class GapTab(Tab):
 
     def _run_suggestion(self) -> None:
         scheme = suggestion(GapAnalysis(self.state.job.model))[0]
-        self.state.edit(scheme=scheme, **dict.fromkeys(SCHEMES[scheme].options()))
-        self.state.tab = "simulate"
+        with self.state.one_step():
+            self.state.edit(scheme=scheme, **dict.fromkeys(SCHEMES[scheme].options()))
+            self.state.tab = "simulate"

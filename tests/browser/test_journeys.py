@@ -80,13 +80,39 @@ def test_an_action_takes_in_what_was_typed_and_back_returns(v, tmp_path):
     expect(v.page.locator(".answers")).to_contain_text("gives θ = 1.00 × 10⁻⁹")
 
 
+def test_back_keeps_what_was_typed_last_and_may_be_pressed_twice_at_once(v):
+    v.field("epsilon").fill("0.09")
+    v.tab("Spectral gap")
+    v.wait_url("tab=gap")
+    v.tab("Learn")
+    v.wait_url("tab=learn")
+    v.page.evaluate("history.back(); setTimeout(() => history.back(), 150)")
+    expect(v.page.get_by_role("tab", name="Simulate")).to_have_attribute("aria-selected", "true")
+    v.wait_url("epsilon=0.09")
+    entries = v.page.evaluate("navigation.entries().map((entry) => entry.url)")
+    assert [keys_of(link)["tab"] for link in entries] == ["simulate", "gap", "learn"]
+    assert v.page.evaluate("navigation.currentEntry.index") == 0
+
+
 def test_an_upload_and_its_pin_outlive_a_reload(v, tmp_path):
-    rates = [k**2.1 + 1 / 3 for k in range(1, 301)]
+    rates = [k**2.1 + 1 / 3 for k in range(1, 251)]
     (mine := tmp_path / "mine.csv").write_text("\n".join(["alpha", *map(repr, rates)]))
     v.tab("Spectral gap")
     v.field("lam").fill("1/k")
     v.upload("Upload spectrum", mine)
     expect(v.page.locator(".upload-report")).to_contain_text("λ = 1, 0.5")
+    v.wait_url("omitted=1")
+    v.page.reload()
+    expect(v.field("modes")).to_have_value("250")
+    v.page.get_by_role("slider", name="Modes N").press("ArrowLeft")
+    expect(v.field("modes")).to_have_value("249")
+    v.press("Undo")
+    expect(v.field("modes")).to_have_value("250")
+
+    v.page.goto(v.page.url.partition("?")[0] + "?tab=gap&epsilon=0.2")
+    v.wait_url("format=")
+    v.page.go_back()
+    expect(v.field("modes")).to_have_value("250")
     v.tab("What if")
     v.press("Pin this curve")
     v.type("alpha", "2 k^2")
@@ -95,7 +121,7 @@ def test_an_upload_and_its_pin_outlive_a_reload(v, tmp_path):
     v.page.reload()
     expect(v.page.locator(".pinned")).to_contain_text("αₖ = 1.33333")
     v.press("Undo")
-    expect(v.field("modes")).to_have_value("300")
+    expect(v.field("modes")).to_have_value("250")
     v.press("Save")
     spectrum = v.download("Download spectrum", tmp_path, v.page.get_by_role("dialog"))
     assert load_spectrum(spectrum).alpha.tolist() == rates

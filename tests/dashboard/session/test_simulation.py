@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from spde_dashboard.session.service import CLASSROOM
 from spde_dashboard.session.simulation import DONE, WARMING, Simulation
+from spde_dashboard.views.headline import remarks
 
 import spdecore
 from spdecore.results.result import record_of
@@ -83,6 +84,24 @@ def test_a_stored_result_is_shown_as_it_was_saved_until_the_next_change(control)
     assert run.job.settings() == record_of(saved).inputs
     run.state.edit(seed=2)
     assert finish(run).result.seed == 2
+    run.state.undo()
+    assert finish(run).result == saved
+    run.state.tab = "compare"
+    run.state.repeat()
+    assert finish(run).result == saved
+    run.state.tab = "simulate"
+    run.state.repeat()
+    assert finish(run).status == "Done"
+
+
+def test_a_paused_run_can_be_resumed_where_there_is_no_sidebar(control):
+    run = control(Simulation, tolerance=1e-5)
+    run.state.param.update(paused=True, present=True)
+    advance(run, lambda: run.status == "Paused")
+    (resume,) = (notice for notice in remarks(run) if notice.label == "Resume")
+    resume.action()
+    advance(run, lambda: run.result)
+    assert "Resume" not in [notice.label for notice in remarks(run)]
 
 
 def test_a_doubtful_estimate_gets_an_independent_check(control):
