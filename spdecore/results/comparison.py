@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.costs import exit_costs
 from ..model.linear.model import LinearModel
 from ..model.posing import read_model
-from ..settings import EQUATION
+from ..settings import EQUATION, numbers_in
 from .result import Result, record_of
 from .summary import Z95
 
@@ -62,7 +62,7 @@ def action_and_rate(result: Result) -> tuple[float | None, float]:
     inputs = record_of(result).inputs
     rate = -inputs["epsilon"] * math.log(10) * result.log10_probability
     names = "alpha", "lam", "modes", "horizon", "radius", *EQUATION
-    shape = {name: inputs.get(name) for name in names}
+    shape = {name: inputs.get(name) for name in names} | {"let": numbers_in(inputs)}
     return None if any(inputs["start"]) else _action(**shape), rate
 
 
