@@ -24,6 +24,7 @@ from ..errors import quoted
 from ..limits import MAX_FORMULA
 from .boxes import box_modes
 from .numerals import AMBIGUOUS, GROUPED, UNSIGNED, plain, to_number
+from .slips import slip_near
 
 NAME = r"[A-Za-z_]+[0-9]*|[Α-Ωα-ωϑϕϵµ]"
 """The pattern of a name: a word that may end in digits, or one Greek letter."""
@@ -226,6 +227,9 @@ class Formula:
         synonyms: Mapping[str, str] | None = None,
     ) -> None:
         check_length(text)
+        slip = slip_near(text, numbers or ())
+        if slip:
+            raise FormulaError(slip)
         parser = _Parser(text, variables, numbers or {}, synonyms or {})
         self.numbers = numbers or {}
         self.text = text

@@ -6,8 +6,9 @@ from functools import lru_cache
 from ..errors import InputError, quoted
 from ..limits import MAX_PIECES, MAX_SUBSOLUTION
 from .formula import Formula, FormulaError, check_length, doubt_about_power
-from .named import NamedNumbers, refusal
+from .named import NamedNumbers, names_in, refusal
 from .numerals import plain
+from .slips import slip_near
 
 VARIABLES = ("x", "t", "alpha", "lam", "epsilon", "T", "L")
 """What such a formula is called with. The last five are the problem's, and of mode 1."""
@@ -22,6 +23,8 @@ _SYNONYMS = {
 }
 # Elsewhere the x in 2 x 10^3 is a multiplication sign.
 _TIMES_TEN = re.compile(r"[0-9] ?[xX] ?10(\^|\*\*|[⁻⁰¹²³⁴-⁹])")
+# Elsewhere 2d+1 is 20, as Fortran prints it.
+_FORTRAN = re.compile(r"(?<![\w.])[0-9.]+([dD])[-+][0-9]+")
 
 
 @lru_cache(maxsize=32)
@@ -56,7 +59,11 @@ def _read(text: str, numbers: NamedNumbers) -> Formula:
         raise FormulaError("A push is one formula. Pieces between semicolons are a subsolution.")
     if _TIMES_TEN.search(text):
         raise FormulaError("Here x is mode 1, and no multiplication sign. Write 2 * 10^3, or 2e3.")
-    doubt = doubt_about_power(text)
+    number = _FORTRAN.search(text)
+    if number:
+        fix = f"Put * before {number[1]}, or write an exponent with e"
+        raise FormulaError(f"{quoted(number[0])} reads as one number. {fix}.")
+    doubt = doubt_about_power(text) or slip_near(text, names_in([text]))
     if doubt:
         raise FormulaError(doubt)
     for name in numbers.keys() & _SYNONYMS.keys():

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from .named import UndefinedNameError
-from .numerals import plain
+from .numerals import IS_COMPLEX, plain
 from .text import parse_spectrum
 
 _ONE_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?(?:[eEdD][-+]?[0-9]+)?"
@@ -27,7 +27,9 @@ def as_it_was_read(name: str, value: Any) -> Any:
         parse_spectrum(value, name, waves=name == "lam")
     except UndefinedNameError:
         return value
-    except InputError:
+    except InputError as error:
+        if IS_COMPLEX in error.message:  # 2j is stored only beside a number that is called j
+            return value
         text = _WRAPPER.sub("", plain(value).strip()).strip()
         words = text.replace(";", " ").replace(",", ".").split()
         if words[1:] and "." not in text and all(re.fullmatch(_ONE_NUMBER, w) for w in words):

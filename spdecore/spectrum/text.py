@@ -24,6 +24,7 @@ from .numerals import (
     plain,
 )
 from .printouts import MATRIX, NAMED, strip_printout
+from .slips import slip_near
 
 _LATEX = re.compile(r"\$|\\[()\[\],;! ]|\\left|\\right|\\(?=\{[^{}]*\\\})|\\(?=\})")
 _BRACKETED = re.compile(r"(?!\{[^{}]*\}[^;])[\[{](.*)[\]}];?|\(([^()]*,[^()]*)\)", re.DOTALL)
@@ -157,7 +158,7 @@ def _parse(
         text = (bracketed[2] or bracketed[1]).strip()
     if not text:
         raise FormulaError("Enter a formula such as k^2, or a list such as 1, 4, 9.")
-    doubt = doubt_about_power(text)
+    doubt = doubt_about_power(text) or slip_near(text, variables)
     if doubt:
         notes.append(doubt)
     items = _with_decimal_commas(text, bool(bracketed), notes)
@@ -166,12 +167,17 @@ def _parse(
         items = _items(text, bool(bracketed), notes)
     if len(items) > MAX_MODES:
         raise FormulaError(f"A list may have at most {MAX_MODES:,} values.")
-    if len(items) == 1 and not bracketed and not isinstance(literal_value(items[0]), complex):
+    if len(items) == 1 and _may_be_list(items[0], variables, numbers):
+        doubt = f"{quoted(items[0])} is one number. Put commas between the items of a list"
+        if bracketed:
+            raise FormulaError(f"{doubt}, or * in a product.")
+        notes.append(f"{doubt}.")
+    if len(items) == 1 and not bracketed and not isinstance(_literal(items[0], numbers), complex):
         return [], Formula(items[0], *variables, numbers=numbers)
     head = []
     expressions = 0
     for place, item in enumerate(items, 1):
-        value = literal_value(item) if len(item) <= MAX_FORMULA else None
+        value = _literal(item, numbers) if len(item) <= MAX_FORMULA else None
         if value is not None:
             if value.imag:
                 raise FormulaError(f"{quoted(item)} {IS_COMPLEX}")
@@ -191,6 +197,23 @@ def _parse(
             raise FormulaError(f"A list may hold {_MAX_EXPRESSIONS:,} expressions: use numbers.")
         head.append(float(formula()))
     return head, None
+
+
+def _literal(item: str, numbers: NamedNumbers) -> float | complex | None:
+    """The value of a plain number. With a number that is called j, 2j is none."""
+    return None if numbers.used_by(item) else literal_value(item)
+
+
+def _may_be_list(item: str, variables: tuple[str, ...], numbers: NamedNumbers) -> bool:
+    """Whether only spaces part its constants, as in '1 a', which looks like the list '1 2'."""
+    if not numbers.used_by(item):
+        return False
+    words = split_outside(item, r"\s+")
+    try:
+        parts = [Formula(word, *variables, numbers=numbers) for word in words]
+    except FormulaError:
+        return False
+    return len(parts) > 1 and not any(part.varies for part in parts)
 
 
 def _with_decimal_commas(text: str, bracketed: bool, notes: list[str]) -> list[str] | None:

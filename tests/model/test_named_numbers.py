@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import pickle
 
 import pytest
@@ -12,6 +13,7 @@ import spdecore
 from spdecore import InputError, Problem
 from spdecore.cli import app
 from spdecore.job import make_job, named_numbers
+from spdecore.results.comparison import action_and_rate
 from spdecore.results.stored import read_result
 
 QUICK = {"modes": 3, "epsilon": 0.2, "horizon": 1, "samples": 100}
@@ -25,6 +27,12 @@ QUICK = {"modes": 3, "epsilon": 0.2, "horizon": 1, "samples": 100}
         ({"reaction": "λ u - u^3"}, {"λ": 0.3}, {"reaction": "0.3u - u^3"}),
         ({"reaction": "f(x) = -b2 x^3"}, ["b2=2"], {"reaction": "-2u^3"}),
         ({"reaction": "a x", "lam": "q^s"}, "a=-1,s=-1", {"reaction": "-u", "lam": "1/q"}),
+        ({"alpha": "1, 2j, 1 + 2 j"}, "j=2", {"alpha": "1, 4, 5"}),
+        (
+            {"alpha": "2 a k", "lam": "[a * 2, 1, 2e - a]"},
+            "a=2",
+            {"alpha": "4k", "lam": "4,1,2e-(2)"},
+        ),
         ({"push": "κ x^2 + 2x"}, {"κ": "1/4"}, {"push": "0.25x^2 + 2x"}),
     ],
 )
@@ -64,6 +72,16 @@ def test_a_problem_keeps_its_numbers():
         ({"push": "epsilon x", "let": "epsilon=1"}, "let", "the setting --epsilon"),
         ({"push": "ε x", "let": "ε=1"}, "push", "means epsilon"),
         ({"push": "2d-1", "let": "d=1"}, "push", "one number"),
+        ({"push": "x/(2d+1)"}, "push", "one number"),
+        ({"alpha": "1, 2d+1", "let": "d=2"}, "alpha", "one number"),
+        ({"alpha": "[1 a]", "let": "a=2"}, "alpha", "Put commas"),
+        ({"lam": "[a b]", "let": "a=2,b=1"}, "lam", "Put commas"),
+        ({"lam": "9 + 1e-a", "let": "a=2"}, "lam", "10\\^-a"),
+        ({"alpha": "a**1/2 k", "let": "a=2"}, "alpha", "before the slash"),
+        ({"reaction": "-1E+a u", "let": "a=2"}, "reaction", "may be a slip"),
+        ({"push": "2e-t"}, "push", "may be a slip"),
+        ({"push": "x e^-2t"}, "push", "Only the number is the power"),
+        ({"subsolution": "-x^2; -epsilon^1/2"}, "subsolution", "before the slash"),
         ({"push": "a x", "let": "a=0,3"}, "let", "one value"),
         ({"push": "a x", "let": ["a=1", "a=2"]}, "let", "twice"),
         ({"push": "a x", "let": {"a": float("nan")}}, "let", "a: Must be between"),
@@ -76,6 +94,21 @@ def test_a_bad_name_is_explained(given, field, words):
     with pytest.raises(InputError, match=words) as raised:
         make_job({"modes": 2, **given})
     assert raised.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [({"lam": "1 b", "let": "b=0.7"}, "Put commas"), ({"lam": "e^-3k"}, "Only the number")],
+)
+def test_a_doubtful_spectrum_has_a_note(given, words, caplog):
+    Problem(modes=2, **given)
+    assert words in caplog.text
+
+
+def test_the_action_follows_a_named_number():
+    for a in (1, 2):
+        found = spdecore.estimate(alpha="a k^2", let={"a": a}, **QUICK)
+        assert action_and_rate(found)[0] == pytest.approx(a / (1 - math.exp(-2 * a)))
 
 
 def test_the_names_that_are_lacking_are_listed():
