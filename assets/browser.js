@@ -44,7 +44,7 @@ function followAddress(model) {
   window.addEventListener("popstate", ({state}) => (state ? returnTo({bookmark: state}) : location.reload()))
 
   const saved = attempt(() => JSON.parse(sessionStorage.getItem("spdecore")))
-  const earlier = {memory: saved?.memory, is_reload: saved?.search === location.search, bookmark: history.state}
+  const earlier = {memory: saved?.memory ?? null, is_reload: saved?.search === location.search, bookmark: history.state}
   if (earlier.memory || earlier.bookmark) returnTo(earlier)
   else show("replaceState")
 }
@@ -55,7 +55,11 @@ export function render({model}) {
   // A field sends its text when it loses the focus, which a tap on a button or a plot may not take.
   const takeInText = (event) => {
     const field = focused()
-    if (isText(field) && !event.composedPath().includes(field.parentElement)) field.blur()
+    const path = event.composedPath()
+    if (!isText(field) || path.includes(field.parentElement)) return
+    field.blur()
+    // News of the edit may move the button from under the pointer before it is let go.
+    path.find((part) => part.matches?.("button, input[type=checkbox]"))?.setPointerCapture(event.pointerId)
   }
   document.addEventListener("pointerdown", takeInText, true)
 

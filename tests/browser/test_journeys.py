@@ -94,6 +94,28 @@ def test_back_keeps_what_was_typed_last_and_may_be_pressed_twice_at_once(v):
     assert v.page.evaluate("navigation.currentEntry.index") == 0
 
 
+def test_a_press_outlasts_the_news_of_its_edit_and_an_upload_a_full_storage(v, tmp_path):
+    v.tab("What if")
+    (pin := v.page.get_by_role("button", name="Pin this curve")).wait_for()
+    v.field("alpha").fill("1, 9")
+    pin.hover()
+    top = pin.bounding_box()["y"]
+    v.page.mouse.down()
+    until(lambda: pin.bounding_box()["y"] > top + 20)
+    v.page.mouse.up()
+    v.wait_url("pinned=alpha%3D1")
+
+    v.tab("Spectral gap")
+    for modes in (250, 260):
+        rates = (repr(k**2.1 + 1 / 3) for k in range(1, modes + 1))
+        (mine := tmp_path / "mine.csv").write_text("\n".join(["alpha", *rates]))
+        v.upload("Upload spectrum", mine)
+        v.page.wait_for_function("n => JSON.parse(history.state).modes === n", arg=modes)
+        v.page.evaluate("() => { Storage.prototype.setItem = () => { throw Error('full') } }")
+    v.page.reload()
+    expect(v.field("modes")).to_have_value("260")
+
+
 def test_an_upload_and_its_pin_outlive_a_reload(v, tmp_path):
     rates = [k**2.1 + 1 / 3 for k in range(1, 251)]
     (mine := tmp_path / "mine.csv").write_text("\n".join(["alpha", *map(repr, rates)]))
