@@ -130,13 +130,14 @@ class Study:
         if runs and not self._kernel:
             run = runs.results.get(0) or self._owner.failure_of(runs)
         has_run = isinstance(run, str) or bool(run and runs and not runs.busy)
-        rating = found.get("full", found.get("quick"))
-        if isinstance(rating, str) and "full" not in found:  # the full solver may yet manage
-            rating = None
+        # One solver may manage where the other gives up.
+        is_final = isinstance(found.get("full"), Assessment)
+        has_quick = isinstance(found.get("quick"), Assessment)
+        rating = found.get("quick" if has_quick and not is_final else "full")
         return Findings(
             job=self.job,
             rating=rating,
-            is_final="full" in found,
+            is_final=is_final,
             portrait=found.get("portrait"),
             rivals=tuple(map(found.get, PAPER_SCHEMES)),
             decay=points or (tried[0] if is_solved else None),

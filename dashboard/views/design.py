@@ -156,6 +156,8 @@ def best_in_words(best: Best) -> str:
     """Return a sentence on what the search for the best values found."""
     values = ", ".join(f"{name} = {value:g}" for name, value in best.values.items())
     late = " The search ran out of time, so try it again." * best.is_cut_short
+    if best.error == math.inf:
+        return f"The search met no values whose error could be computed and is under 10⁶.{late}"
     if not best.error < best.first_error:
         return f"Nothing better than {values} was found.{late}"
     before = "" if best.first_error == math.inf else f" from {short(best.first_error, 3)}"

@@ -152,7 +152,9 @@ def test_every_problem_has_a_number_or_a_reason(control, monkeypatch, edits):
 def test_a_reaction_of_many_modes_is_offered_one(control, monkeypatch):
     monkeypatch.setattr(rating, "_PATHS", 16)
     work = control(Designer, reaction="-u^3", modes=4, epsilon=0.2, horizon=1)
-    design_notices(finish(work))[0].action()
+    work.find_best()
+    assert "met no values" in said(finish(work))
+    design_notices(work)[0].action()
     assert finish(work).findings.rating.exact
     assert work.findings.portrait.sources.error == pytest.approx(error(work), rel=0.05)
 
@@ -172,7 +174,8 @@ def test_in_a_class_each_solution_and_the_search_keep_to_the_budget(control, mon
     advance(work, lambda: work.findings.is_solved)
     assert len(allowed) > 10
     assert max(allowed) <= CLASSROOM.batch_seconds * 1e9
-    assert isinstance(work.findings.rating, str) or work.findings.rating.warnings
+    assert not work.findings.is_final  # the full solver gave up, and the quick value stays
+    assert 'class="estimate">≈ 3' in findings_markup(work.findings, False)
 
     work = control(Designer, replace(CLASSROOM, run_seconds=1e-6, steps=10_000))
     work.find_best()
