@@ -13,13 +13,13 @@ from typing import Any
 
 import param
 
-from .errors import InputError, quoted
+from .errors import InputError, log_once, quoted
 from .limits import LARGEST, MAX_MODES, MAX_NAMED_NUMBERS, SMALLEST
 from .spectrum.brackets import split_outside
 from .spectrum.formula import NAME, FormulaError, is_free_name, read_number
 from .spectrum.functions import PythonFunction
 from .spectrum.named import NO_NUMBERS, NamedNumbers, names_in
-from .spectrum.text import list_text
+from .spectrum.text import list_text, parse_spectrum
 
 Settings = Mapping[str, Any]
 """Values by the names of their settings. None counts as not given."""
@@ -187,7 +187,19 @@ def overridden(base: Settings, changes: Settings) -> dict[str, Any]:
     if base.get("let"):
         kept = used_numbers({**merged, "let": base["let"]})
         merged["let"] = {**kept, **numbers_in(changes)} or None
+    if changes.get("alpha") is not None and base.get("modes") and "modes" not in changes:
+        _note_a_cut_list(merged)
     return merged
+
+
+def _note_a_cut_list(settings: Settings) -> None:
+    """A problem keeps its N when it is given other decay rates, which is easily overlooked."""
+    text = read(PROBLEM["alpha"], settings["alpha"])
+    length = parse_spectrum(text, "alpha", numbers=numbers_in(settings)).length or 0
+    modes = settings["modes"]
+    if length > modes:
+        kept = f"The problem keeps N = {modes}, though the list has {length} values."
+        log_once("alpha", f"{kept} Give modes={length} to use them all.")
 
 
 def can_name_number(name: str) -> bool:

@@ -389,7 +389,8 @@ class State(Layout):
         settings = rules.complete(after)
         job = self.make(settings)
         kept = chosen | edits.keys()
-        if not verbatim and "scheme" not in kept and rules.has_outgrown(job):
+        is_wanted = verbatim or kept & {"scheme", *job.scheme.options()}
+        if not is_wanted and rules.has_outgrown(job):
             settings = rules.freed(settings, kept)
             job = self.make(settings)
         return settings, job

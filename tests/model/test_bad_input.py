@@ -92,3 +92,11 @@ def test_a_real_process_ends_with_status_2_and_no_traceback(name, flag):
     done = python("-m", "spdecore", name, flag)
     assert (done.returncode, done.stdout) == (2, "")
     assert "Traceback" not in done.stderr
+
+
+def test_a_longer_list_for_a_problem_is_not_cut_in_silence(caplog):
+    one = spdecore.Problem(alpha=[1])
+    assert one.replace(alpha=[1, 1.5, 7], modes=None).modes == 3
+    assert not caplog.text
+    assert one.replace(alpha=[1, 1.5, 7]).modes == 1
+    assert "Give modes=3 to use them all" in caplog.text
