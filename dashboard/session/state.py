@@ -260,9 +260,17 @@ class State(Layout):
                 self.news = [f"That step cannot be opened here. {error.message}"]
             history.place = place
             history.steps[place] = self._step()
-        moved = [name for name, value in self._step().items() if value != before[name]]
-        if moved and set(moved) <= QUESTIONS.keys():  # or else nothing would be seen to change
-            self.tab = QUESTIONS[moved[0]]
+        self._bring_into_view([name for name, v in self._step().items() if v != before[name]])
+
+    def _bring_into_view(self, moved: list[str]) -> None:
+        """Go to a tab on which a change of these can be seen."""
+        tabs = [QUESTIONS.get(name) for name in moved]
+        is_predicting = self.tab == "learn" and self.stage == PREDICTING
+        hides_settings = is_predicting or (self.tab == "tables" and self.table != OWN)
+        if tabs and all(tabs):
+            self.tab = tabs[0]
+        elif tabs and hides_settings and self.tab not in tabs:
+            self.tab = "simulate"
 
     def _restore(self, step: Step) -> None:
         """A step may come from the browser, so all of it is checked before any of it is used."""

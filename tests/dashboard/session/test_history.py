@@ -61,6 +61,16 @@ def test_undo_shows_the_tab_whose_question_it_takes_back(state):
     assert (state.probability, state.tab) == (1e-6, "what-if")
 
 
+@pytest.mark.parametrize(
+    ("tab", "shown"), [("tables", "simulate"), ("learn", "simulate"), ("gap", "gap")]
+)
+def test_undo_changes_no_setting_out_of_sight(state, tab, shown):
+    state.edit(epsilon=0.1)
+    state.tab = tab
+    state.undo()
+    assert (state.job.model.epsilon, state.tab) == (0.04, shown)
+
+
 def test_a_pin_that_is_too_long_for_a_link_stays_over_a_reload_and_spares_the_spectrum(state):
     state.pinned = links.problem_text({"alpha": str(RATES)})
     state.edit(alpha="1, 7")
