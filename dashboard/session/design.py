@@ -81,7 +81,7 @@ class Designer(Controller):
         self._step: Task[Best | None] | None = None
         self._tuned: Job | None = None
         """The state's job to which the search, or its outcome, belongs."""
-        self.text = self._formula()
+        self.text = self.formula()
 
     @property
     def is_ready(self) -> bool:
@@ -107,7 +107,7 @@ class Designer(Controller):
         self._typed_at = None
         if self._is_refused():
             state.try_edit()
-        if text == self._formula():
+        if text == self.formula():
             return
         word = _LAST_WORD.search(text)
         numbers = named_numbers({kind: text, "let": state.settings["let"]})
@@ -180,7 +180,8 @@ class Designer(Controller):
         self._study = None
         self._entered = ()
 
-    def _formula(self) -> str:
+    def formula(self) -> str:
+        """Return the formula in use, which the field does not hold while its text is refused."""
         return formula_of(unadopted(self.state) or self.state.job.scheme.values())
 
     def _is_refused(self) -> bool:
@@ -202,8 +203,8 @@ class Designer(Controller):
 
     def _follow_state(self) -> None:
         is_editing = self._typed_at or self._is_refused()
-        if not is_editing and _one_line(self.text) != self._formula():
-            self.text = self._formula()
+        if not is_editing and _one_line(self.text) != self.formula():
+            self.text = self.formula()
         if self._entered == self._asked():
             return
         is_repeat = self._entered[:1] != self._asked()[:1]

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 from html import escape
+from textwrap import shorten
 from typing import Any
 
 import panel as pn
@@ -36,21 +37,26 @@ from .pause import paused_notices
 
 _TALL = "clamp(280px, 100vh - (315px + var(--above, 0px)) * var(--zoom, 1), 560px)"
 _SOON = 0.02
+_QUOTED = 70
 _WAITING = "Computing…"
 _LABELS = {"push": "Push u₁(t, x)", "subsolution": "Subsolution: pieces Fᵢ(t, x)"}
 _HINTS = {
     "push": "x is mode 1. A new name gets a slider. Semicolons would make it a subsolution.",
     "subsolution": "Edit the pieces, or replace them all by a push such as 2x tanh(8x^2).",
 }
+_MEANING = "K paths give a relative error of this number over √K, so smaller is better."
 _READING = (
-    "The map's colour is the share of the variance in unit time and length. Q is the mean squared "
-    "weight. The paper bounds it through Gᵋ[(1 − η)U, U], and the bound loses wherever that is "
-    "negative. With more than one mode, the pictures are those of mode 1."
+    f"The true error per sample is computed with no sampling. {_MEANING} The map shows the share "
+    "of the variance made in unit time and length, with a minus sign where the push is too weak. "
+    "U is the function whose slope gives the push. Q is the mean squared weight, so a higher "
+    "−ε log Q is better. The paper bounds Q by testing U with Gᵋ[(1 − η)U, U], where η is a "
+    "margin, and the bound loses wherever that is negative. With more than one mode, the pictures "
+    "are those of mode 1."
 )
 _CODE = {"& textarea": {"fontFamily": "ui-monospace, Menlo, Consolas, monospace"}}
 _PAIRS = "repeat(auto-fill, minmax(calc(120px * var(--zoom, 1)), 0.6fr) minmax(130px, 1fr))"
 # Two errors this near are the same, as far as the quick solver can tell.
-_TIE = 0.015
+_TIE = 0.025
 _SHARP = 0.002
 _FAR = 1.5
 # The map has one mesh, and its sum is rough beyond this error per sample.
@@ -78,8 +84,8 @@ def _verdict(own: Assessment, paper: Assessment) -> tuple[str, str] | None:
     if abs(ratio - 1) < _TIE:
         return "About as many paths", "as Scheme 2 needs"
     if ratio < 1:
-        return f'<span class="good">✓ {_digits(ratio**-2, 3)}× fewer paths</span>', "than Scheme 2"
-    return f'<span class="bad">{_digits(ratio**2, 3)}× more paths</span>', "than Scheme 2"
+        return f'<span class="good">✓ {_digits(ratio**-2, 2)}× fewer paths</span>', "than Scheme 2"
+    return f'<span class="bad">{_digits(ratio**2, 2)}× more paths</span>', "than Scheme 2"
 
 
 def _rival(name: str, rating: Assessment | str | None) -> tuple[str, str]:
@@ -115,7 +121,8 @@ def findings_markup(found: Findings, is_paused: bool) -> str:
     doing = "Done" if found.is_done else "Paused" if is_paused else "Running"
     stats.append((f'<span class="status">{doing}</span>', "&nbsp;"))
     cells = "".join(f'<div class="stat"><b>{v}</b><small>{name}</small></div>' for v, name in stats)
-    first = f'<div><span {number}</span><div class="caption">{caption}</div></div>'
+    below = f'<div class="caption">{caption}</div>'
+    first = f'<div title="{_MEANING}"><span {number}</span>{below}</div>'
     return f'<div class="headline answers design">{first}{cells}</div>'
 
 
@@ -176,7 +183,7 @@ def design_notices(work: Designer) -> list[Notice]:
     if notices and model and not isinstance(model, LinearModel) and model.modes > 2:
         notices[0] = notices[0]._replace(label="Keep 1 mode", action=partial(state.edit, modes=1))
     notices += map(Notice, _rival_mode(found))
-    if isinstance(work.best, Best):
+    if isinstance(work.best, Best) and not state.dragged:
         notices.append(Notice(best_in_words(work.best)))
     if work.tries is not None:
         notices.append(Notice(f"Searching: {work.tries} tried.", False, "Stop", work.stop_search))
@@ -184,11 +191,15 @@ def design_notices(work: Designer) -> list[Notice]:
     return [*notices, *paused_notices(state, state.paused and is_unfinished)]
 
 
-def _hint_markup(formula: str, rejected: dict[str, str]) -> str:
+def hint_markup(work: Designer) -> str:
+    """Return the line under the field: a hint, or why its text is refused and what is in use."""
+    rejected = work.state.rejected
     reasons = [rejected[name] for name in OWN_FORMULAS if name in rejected]
-    if reasons:
-        return f'<span class="caption" role="status">Not in use yet. {escape(reasons[0])}</span>'
-    return f'<span class="caption">{_HINTS[kind_of(formula)]}</span>'
+    if not reasons:
+        return f'<span class="caption">{_HINTS[kind_of(work.text)]}</span>'
+    reason = f'<span class="bad">Not in use yet. {escape(reasons[0])}</span>'
+    in_use = f"Below is still <code>{escape(shorten(work.formula(), _QUOTED))}</code>"
+    return f'<span class="caption" role="status">{reason} {in_use}</span>'
 
 
 class DesignTab(Tab):
@@ -224,10 +235,11 @@ class DesignTab(Tab):
             "Find the best values", partial(self._act, work.find_best), variant="contained"
         )
         causes = p.findings, p.best, p.tries, asked.paused
+        advice = pn.bind(lambda *_: hint_markup(work), p.text, asked.rejected, asked.job)
         self.layout = column(
             self._field,
             row(
-                text(pn.bind(_hint_markup, p.text, asked.rejected), styles={"flex": "1 1 300px"}),
+                text(advice, styles={"flex": "1 1 300px"}),
                 text('<span class="caption">Start from</span>', sizing_mode=None),
                 *starts,
                 wrap=True,

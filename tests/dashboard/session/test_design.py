@@ -6,7 +6,7 @@ from spde_dashboard.session import design, links, study
 from spde_dashboard.session.design import Designer
 from spde_dashboard.session.service import CLASSROOM, Limits
 from spde_dashboard.session.state import State
-from spde_dashboard.views.design import design_notices, findings_markup
+from spde_dashboard.views.design import design_notices, findings_markup, hint_markup
 
 import spdecore
 from spdecore.analysis.moments.plan import Levels
@@ -47,7 +47,7 @@ def test_it_opens_on_scheme_2_changes_nothing_and_a_push_beats_it(control, monke
     work.type(TANH)
     assert not work.is_ready
     assert error(finish(work)) == spdecore.assess(alpha=[1], push=TANH).relative_error_per_sample
-    assert "fewer paths" in findings_markup(work.findings, False)
+    assert "✓ 2.1× fewer paths" in findings_markup(work.findings, False)
     links.read(again := State(Limits()), links.write(state)[0])
     assert again.job.scheme.push == state.job.scheme.push == TANH
     state.undo()
@@ -63,6 +63,8 @@ def test_half_typed_text_keeps_the_last_findings(control, half):
     finish(work)
     assert (work.findings is found, work.state.job is job, work.text) == (True, True, half)
     assert len(work.state.rejected) == 1
+    assert "Below is still <code>alpha/lam^2 (L^2 - x^2); " in hint_markup(work)
+    assert "<img" not in hint_markup(work)
     work.type("2 x tanh(steep x^2)")
     assert (finish(work).state.rejected, work.findings.job.scheme.numbers) == ({}, {"steep": 1})
 
@@ -91,6 +93,9 @@ def test_the_best_values_are_one_step_and_an_edit_ends_the_search(control):
     assert state.job.scheme.numbers == best.values
     assert (best.first_error, best.error) == (first, error(work))
     assert f"kappa = {best.values['kappa']}" in said(work)
+    state.drag({"let": {"kappa": 0.5}})
+    assert "Best found" not in said(work)
+    state.drag({})
     state.undo()
     assert (state.job.scheme, finish(work).best) == (scheme, None)
     work.find_best()
