@@ -58,7 +58,9 @@ _PAIRS = "repeat(auto-fill, minmax(calc(120px * var(--zoom, 1)), 0.6fr) minmax(1
 # Two errors this near are the same, as far as the quick solver can tell.
 _TIE = 0.025
 _SHARP = 0.002
+# A run understates its error if the truth is so many times larger: at its end, and before.
 _FAR = 1.5
+_FAR_EARLY = 10
 # The map has one mesh, and its sum is rough beyond this error per sample.
 _WELL_MAPPED = 20
 
@@ -134,7 +136,7 @@ def _run_doubts(found: Findings) -> list[str]:
     if run is None:
         return []
     rating = found.rating
-    far = _FAR * ((run.stopped and run.relative_error_per_sample) or math.inf)
+    far = (_FAR if run.stopped else _FAR_EARLY) * (run.relative_error_per_sample or math.inf)
     if (
         isinstance(rating, Assessment)
         and not rating.warnings

@@ -74,7 +74,7 @@ class Tuning:
         self.best: Best | None = None
         self._first = tunable_numbers(job)
         if not self._first:
-            message = "The scheme has no named number. Put a name in its formula, as in a x."
+            message = "The scheme has no named number. Put a name in it, as in 2x tanh(a x^2)."
             raise InputError("let", message)
         self._scales = np.array([abs(value) / 2 or 0.5 for value in self._first.values()])
         self._operations = operations

@@ -15,6 +15,8 @@ from .sketch import Sketch
 _PLACE = "x", "x₁"
 # A few cells, where paths start or time ends, would otherwise take the whole scale of colours.
 _BRIGHTEST = 99.8
+# Beside an edge that paths hardly reach, the ideal push has a spike that would flatten the rest.
+_BULK = 90
 _NEGLIGIBLE = 1e-6
 
 
@@ -35,7 +37,7 @@ def push(found: Portrait | str) -> hv.Overlay:
         if varies or row == 0:
             label = scheme.label + when * varies
             owns[row].show(places, pushes[row], label=label, colour=scheme_colour(scheme.name))
-    reach = np.abs(ideal).max()
+    reach = min(np.abs(ideal).max(), 2 * np.percentile(np.abs(ideal), _BULK))
     top = 1.08 * np.clip(np.abs(pushes).max(), reach, 3 * reach)
     radius = found.job.model.radius
     return sketch.draw(-radius, radius, -top, top)
@@ -50,7 +52,9 @@ def variance(found: Portrait | str) -> hv.Overlay:
     if isinstance(found, str):
         return sketch.say(found)
     if found.sources is None:
-        return sketch.say("The variance is too large to be mapped. Try a gentler push.")
+        return sketch.say(
+            "The variance is too large to be mapped. Try a push nearer the thin curves."
+        )
     times, places, density, too_hard, _ = found.sources
     model = found.job.model
     sketch.title = "Where mode 1 makes variance" if model.modes > 1 else sketch.title

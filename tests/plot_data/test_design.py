@@ -9,6 +9,8 @@ import pytest
 import spdecore
 from spdecore import plot
 from spdecore.job import make_job
+from spdecore.plot import design
+from spdecore.plot.sketch import layers_of
 from spdecore.plot_data.design import decay_at, portray
 from tests.support import sized
 
@@ -90,3 +92,10 @@ def test_a_scan_of_kappa_has_the_true_error_beneath_it():
     results = [spdecore.estimate(**run, kappa=kappa) for kappa in (0.8, 0.6)]
     (curve,) = plot.scan(results, "kappa").traverse(specs="Curve.Truth")
     np.testing.assert_allclose(curve.array()[0], [0.6, 1.318], rtol=0.01)
+
+
+def test_a_spike_of_the_ideal_push_does_not_set_the_frame():
+    found = portray(make_job({"alpha": [1], "push": "2x"}))
+    found.pushes[3][:, 0] = -40
+    bottom, top = layers_of(design.push(found))[0].vdims[0].range
+    assert 2 < top == -bottom < 5

@@ -188,6 +188,16 @@ def test_in_a_class_each_solution_and_the_search_keep_to_the_budget(control, mon
     assert "too long for a step" in work.findings.run
 
 
+def test_a_run_far_below_the_truth_is_doubted_before_it_ends(control):
+    work = finish(control(Designer, alpha="[1]", push=TANH))
+    found = work.findings
+    going = replace(found.run, stopped=None)
+    work.findings = found._replace(run=going)
+    assert "understates" not in said(work)
+    work.findings = found._replace(run=going, rating=spdecore.assess(alpha=[1], push="0"))
+    assert "understates" in said(work)
+
+
 def test_a_page_never_holds_more_than_two_threads(control, monkeypatch):
     gate = threading.Event()
     begun = []
