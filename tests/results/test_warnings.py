@@ -33,6 +33,7 @@ CASES = [
     ("no-gap", {**PUSHED, "alpha": "1, 1, k^2"}),
     ("no-gap", {**PUSHED, "start": [0, 0.97], "horizon": 3}),
     ("untied-modes", {**PUSHED, "forced": 2}),
+    ("one-sided", {"alpha": [1], "push": "max(2x, 0)"}),
     ("short-horizon", {**PUSHED, "alpha": [1, 4], "epsilon": 0.09, "horizon": 0.3}),
     ("scheme-conditions", {**PUSHED, "kappa": 0.95}),
     ("scheme-conditions", {**PUSHED, "radius": 0.5, "kappa": 0.3}),
