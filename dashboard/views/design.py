@@ -35,7 +35,7 @@ from .numbers import NumberSliders
 from .parts import FIELD, Notice, Notices, button, column, hint, row, text
 from .pause import paused_notices
 
-_TALL = "clamp(280px, 100vh - (315px + var(--above, 0px)) * var(--zoom, 1), 560px)"
+_TALL = "clamp(280px, 100vh - (315px + var(--above, 0px)) * var(--zoom, 1), min(560px, 85vw))"
 _SOON = 0.02
 _QUOTED = 70
 _WAITING = "Computing…"
