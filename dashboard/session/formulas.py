@@ -28,6 +28,15 @@ def with_own_scheme(base: Settings, edits: Settings) -> dict[str, Any]:
     return dict(edits)
 
 
+def own_scheme_in(settings: Settings) -> dict[str, Any]:
+    """Return the settings that make the visitor's own scheme, or none if another is in use."""
+    if settings["scheme"] != "custom":
+        return {}
+    own = {name: settings[name] for name in ("scheme", *OWN_FORMULAS, "delta")}
+    numbers = used_numbers({**own, "let": settings["let"]})
+    return {name: value for name, value in {**own, "let": numbers}.items() if value}
+
+
 def new_names(settings: Settings) -> list[str]:
     """Name the numbers that the formulas lack, less the words that are likelier to be slips."""
     texts = [text for text in map(settings.get, FORMULAS) if isinstance(text, str)]

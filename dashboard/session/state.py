@@ -142,9 +142,11 @@ class State(Layout):
             self.tab = "simulate"
 
     def use_preset(self, name: str) -> None:
-        """Take a preset's problem, and keep the stops and the settings of the run."""
+        """Take a preset's problem. The stops and the run's settings stay, and so does a design."""
         kept = {key: self.settings.get(key) for key in (*STOPS, *RUN)}
-        self._apply(rules.complete(kept), frozenset(), expand({"preset": name}), verbatim=True)
+        design = formulas.own_scheme_in(self.settings) if self.tab == "design" else {}
+        given = {**expand({"preset": name}), **design}
+        self._apply(rules.complete(kept), METHOD.intersection(design), given, verbatim=True)
 
     def use_lesson(self) -> None:
         """Take the lesson's settings, and keep nothing of those from before."""

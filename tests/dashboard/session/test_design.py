@@ -11,6 +11,7 @@ from spde_dashboard.views.design import design_notices, findings_markup, hint_ma
 import spdecore
 from spdecore.analysis.moments.plan import Levels
 from spdecore.design import rating
+from spdecore.model.problem import model_of
 from tests.dashboard.support import advance, finish
 from tests.support import EACH_PRESET, every
 
@@ -215,3 +216,16 @@ def test_a_page_never_holds_more_than_two_threads(control, monkeypatch):
     assert work.findings.rating is None
     gate.set()
     assert (finish(work).findings.rating.epsilon, begun) == (0.09, [0.05, 0.06, 0.09])
+
+
+@pytest.mark.parametrize("preset", ["paper-tied", "no-gap", "double-well"])
+def test_a_preset_keeps_the_design_on_its_own_tab_only(state, preset):
+    state.edit(alpha="b k^2", push="2x tanh(a x^2)", let={"a": 8, "b": 2})
+    state.tab = "design"
+    state.preset = preset
+    used = state.job.settings()
+    assert (used["push"], used["let"], state.rejected) == ("2x tanh(a x^2)", {"a": 8}, {})
+    assert state.job.model == model_of(spdecore.gap(preset=preset).problem)
+    state.tab = "simulate"
+    state.preset = "paper"
+    assert state.job.scheme.name == "scheme2"
