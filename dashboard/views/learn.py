@@ -147,7 +147,7 @@ class LearnTab(Tab):
                 ]
             else:
                 self._setting.illustrate(lesson.settings)
-                self._choices.objects = [*map(self._choice, enumerate(lesson.choices, 1))]
+                self._show_choices(lesson.choices)
             self._show_plots(is_open, lesson.plots if is_open else [lesson.picture])
 
     def _fields(self, control: str) -> list[Any]:
@@ -156,6 +156,11 @@ class LearnTab(Tab):
         sliders = pn.panel(NumberSliders(self.state))
         sliders.styles = {**sliders.styles, **WHOLE_ROW}
         return [sliders]
+
+    def _show_choices(self, choices: list[str]) -> None:
+        """Buttons that are already right stay, since a press on one that is replaced is lost."""
+        if [choice.label for choice in self._choices] != choices:
+            self._choices.objects = [*map(self._choice, enumerate(choices, 1))]
 
     def _choice(self, numbered: tuple[int, str]) -> Any:
         large = {"size": "large", "height": None, "sx": {"fontSize": "calc(16px * var(--zoom, 1))"}}
