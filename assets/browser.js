@@ -19,8 +19,12 @@ function followAddress(model) {
   }
   const mark = (bookmark) => attempt(() => history.replaceState(bookmark, ""))
   const show = (method) => {
-    history[method](null, "", `?${model.address.query}`)
-    mark(model.address.bookmark)
+    const {query, bookmark} = model.address
+    try {
+      history[method](bookmark, "", `?${query}`)
+    } catch {
+      history[method](null, "", `?${query}`)  // the bookmark is too large
+    }
   }
   const remember = () => {
     const kept = JSON.stringify({search: location.search, memory: model.address.memory})

@@ -131,7 +131,9 @@ class Simulation(Controller, Snapshot):
         if self._previewed != (state.job, state.dragged):
             self._previewed = state.job, state.dragged
             dragged = state.preview()
-            gap = GapAnalysis(dragged.model, self.gap)
+            # The end of a drag gives the problem whose curves are already drawn.
+            is_drawn = self.gap and self.gap.model == dragged.model
+            gap = self.gap if is_drawn else GapAnalysis(dragged.model, self.gap)
             settled = self.settled if state.dragged else gap
             self.publish(dragged=dragged, is_dragging=bool(state.dragged), gap=gap, settled=settled)
 

@@ -65,7 +65,9 @@ class Sidebar(pn.viewable.Viewer):
     def _arrange(self) -> None:
         used = self.state.job.scheme.options()
         problem, scheme, run = self._headings
-        options = (name for name in SCHEME_OPTIONS if name in used or name in self._widgets)
+        options = [name for name in SCHEME_OPTIONS if name in used or name in self._widgets]
+        if "delta" in options and not self._shows_delta():
+            options.remove("delta")
         first = _PROBLEM[self.state.given_by]
         rejected = self.state.rejected
         rarer = (name for name in _RARER if name not in first and (self.more or name in rejected))
@@ -84,6 +86,12 @@ class Sidebar(pn.viewable.Viewer):
         ]
         if parts != self._form.objects:
             self._form.objects = parts
+
+    def _shows_delta(self) -> bool:
+        """The paper's schemes seldom need another δ, so there it is one of the rarer settings."""
+        state = self.state
+        is_given = state.settings["delta"] is not None or "delta" in state.rejected
+        return self.more or is_given or state.job.scheme.name == "custom"
 
     def __panel__(self) -> Any:
         return self._form

@@ -74,6 +74,10 @@ def test_closed_forms_follow_a_drag_and_the_run_does_not(control):
     run.follow_drag()
     assert (run.gap.model.horizon, finish(run).job.model.horizon) == (2, 8)
     assert run.settled.model.horizon == 8
+    drawn = run.gap
+    run.state.edit(horizon=2)
+    run.follow_drag()
+    assert run.gap is run.settled is drawn  # so that the first estimate waits for no redrawing
 
 
 def test_a_stored_result_is_shown_as_it_was_saved_until_the_next_change(control):
