@@ -149,15 +149,8 @@ class Notices(pn.viewable.Viewer):
     @param.depends("notices", watch=True)
     def _show(self) -> None:
         notices = self.notices
-        for place in range(len(self._layout), len(notices)):
-            self._layout.append(
-                row(
-                    text(styles={"flex": "1 1 260px"}),
-                    button("", partial(self._act, place)),
-                    wrap=True,
-                )
-            )
-        for place, line in enumerate(self._layout):
+        new = [self._line(place) for place in range(len(self._layout), len(notices))]
+        for place, line in enumerate([*self._layout, *new]):
             line.visible = place < len(notices)
             if line.visible:
                 notice = notices[place]
@@ -165,7 +158,13 @@ class Notices(pn.viewable.Viewer):
                 kind = 'warning" role="alert' if notice.is_warning else '" role="status'
                 words.object = f'<div class="notice {kind}">{escape(notice.message)}</div>'
                 action.param.update(label=notice.label, visible=bool(notice.action))
+        if new:  # only now, since a button misses a change that comes while it is first drawn
+            self._layout.extend(new)
         self._layout.visible = bool(notices)
+
+    def _line(self, place: int) -> Any:
+        words = text(styles={"flex": "1 1 260px"})
+        return row(words, button("", partial(self._act, place)), wrap=True)
 
     def _act(self, place: int) -> None:
         action = self.notices[place].action if place < len(self.notices) else None
